@@ -1,0 +1,1 @@
+"""The Icon debug adapter."""

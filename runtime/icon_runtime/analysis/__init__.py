@@ -1,0 +1,1 @@
+"""What can be known of an expression without running it: shape, types and effects."""

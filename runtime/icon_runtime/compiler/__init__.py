@@ -1,0 +1,1 @@
+"""From the tree and its analysis to Python code."""

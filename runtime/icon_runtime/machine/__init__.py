@@ -1,0 +1,1 @@
+"""What compiled code runs on: values, operations, co-expressions, errors and the host."""

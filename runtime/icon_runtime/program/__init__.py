@@ -1,0 +1,1 @@
+"""From files to a linked program: search paths, declarations and name resolution."""

@@ -1,0 +1,1 @@
+"""From bytes to a typed tree. Imports no other part of the core."""

@@ -1,0 +1,375 @@
+"""The typed tree. Nodes are bare, frozen data, and are compared and hashed by identity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Literal, TypeVar, dataclass_transform
+
+from icon_runtime.syntax.source import Problem, Source, Span
+
+_T = TypeVar("_T")
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def _node(cls: type[_T]) -> type[_T]:
+    return dataclass(frozen=True, eq=False, slots=True)(cls)
+
+
+@_node
+class Node:
+    span: Span
+
+
+@_node
+class Identifier(Node):
+    """A name where it is declared, or a field's name. A name in an expression is a `Name`."""
+
+    name: str
+
+
+@_node
+class Expr(Node):
+    mark: Span
+    """The token that stands for the operation: its operator, reserved word or opening bracket.
+
+    Its line is the one that a run-time error in the operation reports.
+    """
+
+
+@_node
+class Empty(Expr):
+    """An omitted expression, as in `f(a, , b)` or a bare `return`. It produces the null value."""
+
+
+@_node
+class Broken(Expr):
+    """What could not be parsed. Nothing is known of it."""
+
+    names: tuple[Name, ...] = ()
+    """The identifiers in its text, any of which it may read or assign."""
+
+
+@_node
+class NumberLiteral(Expr):
+    value: int | float
+
+
+@_node
+class StringLiteral(Expr):
+    value: str
+    """Bytes, as code points 0 to 255, with escapes resolved."""
+
+
+@_node
+class CsetLiteral(Expr):
+    value: str
+
+
+@_node
+class Name(Expr):
+    name: str
+
+
+@_node
+class Keyword(Expr):
+    name: str
+    """Without the ampersand."""
+
+
+@_node
+class Unary(Expr):
+    """One of `. ! + - ~ = ^ * / \\ ? @`. A token such as `--` gives a node for each character."""
+
+    op: str
+    operand: Expr
+
+
+@_node
+class Binary(Expr):
+    """Arithmetic, comparison, concatenation, a set operation, or transmission (`@`)."""
+
+    op: str
+    left: Expr
+    right: Expr
+
+
+@_node
+class Assignment(Expr):
+    op: Literal[":=", "<-", ":=:", "<->"]
+    target: Expr
+    value: Expr
+
+
+@_node
+class Augmented(Expr):
+    """`target op:= value`, where `op` is a `Binary` operator, `?` or `&`."""
+
+    op: str
+    target: Expr
+    value: Expr
+
+
+@_node
+class Conjunction(Expr):
+    left: Expr
+    right: Expr
+
+
+@_node
+class Alternation(Expr):
+    left: Expr
+    right: Expr
+
+
+@_node
+class RepeatedAlternation(Expr):
+    operand: Expr
+
+
+@_node
+class Not(Expr):
+    operand: Expr
+
+
+@_node
+class Limitation(Expr):
+    operand: Expr
+    limit: Expr
+
+
+@_node
+class ToBy(Expr):
+    first: Expr
+    last: Expr
+    step: Expr | None
+
+
+@_node
+class Scan(Expr):
+    subject: Expr
+    body: Expr
+
+
+@_node
+class Call(Expr):
+    """`callee(arguments)`. `f()` has no arguments; `f(,)` has two `Empty` ones."""
+
+    callee: Expr
+    arguments: tuple[Expr, ...]
+
+
+@_node
+class BraceCall(Expr):
+    """`callee{a, b}`, which is `callee([create a, create b])`. Each `Create` spans its argument."""
+
+    callee: Expr
+    arguments: tuple[Create, ...]
+
+
+@_node
+class Apply(Expr):
+    """`callee ! arguments`."""
+
+    callee: Expr
+    arguments: Expr
+
+
+@_node
+class Subscript(Expr):
+    """`base[index]`. `x[i, j]` is two nodes, as `x[i][j]` is."""
+
+    base: Expr
+    index: Expr
+
+
+@_node
+class Section(Expr):
+    op: Literal[":", "+:", "-:"]
+    base: Expr
+    first: Expr
+    second: Expr
+
+
+@_node
+class Field(Expr):
+    base: Expr
+    field: Identifier
+
+
+@_node
+class ListLiteral(Expr):
+    elements: tuple[Expr, ...]
+
+
+@_node
+class Parentheses(Expr):
+    """Grouping, or with several items mutual evaluation. `()` has one `Empty` item."""
+
+    items: tuple[Expr, ...]
+
+
+@_node
+class Compound(Expr):
+    """`{a; b}`. There is at least one item, and an item may be `Empty`."""
+
+    items: tuple[Expr, ...]
+
+
+@_node
+class If(Expr):
+    condition: Expr
+    then: Expr
+    otherwise: Expr | None
+
+
+@_node
+class CaseClause(Node):
+    selector: Expr | None
+    """None for `default`."""
+    body: Expr
+
+
+@_node
+class Case(Expr):
+    subject: Expr
+    clauses: tuple[CaseClause, ...]
+
+
+@_node
+class While(Expr):
+    condition: Expr
+    body: Expr | None
+
+
+@_node
+class Until(Expr):
+    condition: Expr
+    body: Expr | None
+
+
+@_node
+class Every(Expr):
+    generator: Expr
+    body: Expr | None
+
+
+@_node
+class Repeat(Expr):
+    body: Expr
+
+
+@_node
+class Break(Expr):
+    value: Expr
+
+
+@_node
+class Next(Expr):
+    pass
+
+
+@_node
+class Return(Expr):
+    value: Expr
+
+
+@_node
+class Suspend(Expr):
+    """`suspend value do body`. It is a loop, for `break` and `next`."""
+
+    value: Expr
+    body: Expr | None
+
+
+@_node
+class Fail(Expr):
+    pass
+
+
+@_node
+class Create(Expr):
+    body: Expr
+
+
+@_node
+class Capture(Expr):
+    """`$body`, a captured expression (TR 86-20)."""
+
+    body: Expr
+
+
+@_node
+class Declaration(Node):
+    pass
+
+
+@_node
+class Procedure(Declaration):
+    name: Identifier
+    parameters: tuple[Identifier, ...]
+    variadic: bool
+    locals: tuple[Identifier, ...]
+    statics: tuple[Identifier, ...]
+    initial: Expr | None
+    body: tuple[Expr, ...]
+    """The statements, without empty ones."""
+    end: Span
+
+
+@_node
+class Record(Declaration):
+    name: Identifier
+    fields: tuple[Identifier, ...]
+
+
+@_node
+class Global(Declaration):
+    names: tuple[Identifier, ...]
+
+
+@_node
+class Link(Declaration):
+    modules: tuple[Identifier, ...]
+    """A module named by a string has the string's value as its name."""
+
+
+@_node
+class Invocable(Declaration):
+    everything: bool
+    names: tuple[Identifier, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    """One parsed file, with what it includes."""
+
+    source: Source
+    declarations: tuple[Declaration, ...]
+    comments: tuple[Span, ...]
+    problems: tuple[Problem, ...]
+
+
+@cache
+def _field_names(kind: type[Node]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.name not in ("span", "mark"))
+
+
+def children(node: Node) -> Iterator[Node]:
+    """The nodes directly below one, in source order."""
+    for name in _field_names(type(node)):
+        value = getattr(node, name)
+        if isinstance(value, Node):
+            yield value
+        elif isinstance(value, tuple):
+            yield from value
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """A node and all below it, parents first, in source order."""
+    pending = [node]
+    while pending:
+        current = pending.pop()
+        yield current
+        pending.extend(reversed(list(children(current))))

@@ -1,0 +1,222 @@
+"""How a built-in is declared. Hover, completion, the analysis and the compiler all read this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Flag, auto
+from typing import Any, NamedTuple, TypeVar
+
+from icon_runtime.machine import conversions
+from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.values import FAIL, Cset, List, Procedure, Table, Value
+from icon_runtime.machine.variables import Variable, deref
+
+TYPES = frozenset(
+    {"null", "integer", "real", "string", "cset", "file", "co-expression", "procedure"}
+    | {"list", "set", "table", "record", "expression"}
+)
+"""Every type, with all records as one."""
+SCALARS = frozenset({"integer", "real", "string", "cset"})
+
+
+class Effect(Flag):
+    """What a built-in depends on, besides its arguments, and what it changes."""
+
+    NONE = 0
+    READS_SCAN = auto()
+    """`&subject` or `&pos`, if only as a default for an omitted argument."""
+    MOVES_POS = auto()
+    CHANGES_STRUCTURE = auto()
+    """The structure that is its first argument."""
+    RANDOM = auto()
+    HOST = auto()
+    """Anything outside the program: files, the clock, the environment, processes."""
+    STATE = auto()
+    """Other state of the machine, or the program's variables by name."""
+
+
+class Results(NamedTuple):
+    """Bounds on the number of results, where no error occurs."""
+
+    least: int
+    most: int | None
+    endless: bool = False
+    returns: bool = True
+
+
+ONE = Results(1, 1)
+MAYBE = Results(0, 1)
+MANY = Results(0, None)
+FAILS = Results(0, 0)
+ENDLESS = Results(1, None, endless=True)
+NEVER_RETURNS = Results(0, 0, returns=False)
+
+
+class Conversion(NamedTuple):
+    """How an argument becomes what the implementation takes."""
+
+    name: str
+    """The type as a signature shows it."""
+    accepts: frozenset[str]
+    """A value of any other type is certainly an error."""
+    convert: Callable[[Value], Any] | None = None
+    """Raises Icon's error. None passes the argument as it is, for the implementation to check."""
+    unchanged: type | None = None
+    """The class of the values that need no converting."""
+
+
+def exactly(kind: type, name: str, error: int) -> Conversion:
+    def check(value: Value) -> Value:
+        if value.__class__ is not kind:
+            raise IconError(error, value)
+        return value
+
+    return Conversion(name, frozenset({name}), check, kind)
+
+
+def one_of(*types: str) -> Conversion:
+    """For an implementation that looks at the type itself."""
+    return Conversion(" | ".join(types), frozenset(types))
+
+
+ANY = Conversion("any", TYPES)
+VARIABLE = Conversion("variable", TYPES)
+"""The argument is not dereferenced."""
+STRING = Conversion("string", SCALARS, conversions.to_string, str)
+CSET = Conversion("cset", SCALARS, conversions.to_cset, Cset)
+INTEGER = Conversion("integer", SCALARS, conversions.to_word)
+LARGE_INTEGER = Conversion("integer", SCALARS, conversions.to_integer, int)
+REAL = Conversion("real", SCALARS, conversions.to_real, float)
+NUMBER = Conversion("number", SCALARS, conversions.to_numeric, int)
+LIST = exactly(List, "list", 108)
+TABLE = exactly(Table, "table", 124)
+
+
+class Parameter(NamedTuple):
+    name: str
+    conversion: Conversion = ANY
+    default: Value = FAIL
+    """What replaces a null argument; `FAIL` if nothing does.
+
+    With None, the implementation gets None and works the default out for itself.
+    """
+    shown: str | None = None
+    """The default as a signature shows it, where its image would not do: `&subject`."""
+    rest: bool = False
+    """It takes all remaining arguments, as they are."""
+
+    def convert(self, argument: Value) -> Any:
+        if argument is None and self.default is not FAIL:
+            return self.default
+        convert = self.conversion.convert
+        return convert(argument) if convert else argument
+
+
+class Function(NamedTuple):
+    name: str
+    parameters: tuple[Parameter, ...]
+    results: Results
+    types: frozenset[str]
+    effects: Effect
+    help: str
+    implementation: Callable[..., Any]
+    """Takes converted arguments. Gives a value or `FAIL`, or an iterable if it `generates`."""
+    reversible: bool = False
+    """It undoes its effect when it is resumed."""
+    variable: bool = False
+    """Its results are variables."""
+    runs: bool = True
+    """False if it is known by name only, as the graphics functions are."""
+
+    @property
+    def generates(self) -> bool:
+        return self.reversible or self.results.most is None or self.results.most > 1
+
+    @property
+    def variadic(self) -> bool:
+        return bool(self.parameters) and self.parameters[-1].rest
+
+    @property
+    def fixed(self) -> tuple[Parameter, ...]:
+        """The parameters that take one argument each."""
+        return self.parameters[:-1] if self.variadic else self.parameters
+
+    def procedure(self) -> Procedure:
+        """The function as a value, for calls that the compiler cannot see through."""
+        implementation, fixed = self.implementation, self.fixed
+
+        def call(*arguments: Value) -> Any:
+            pairs = zip(fixed, arguments, strict=False)
+            return implementation(*[p.convert(a) for p, a in pairs], *arguments[len(fixed) :])
+
+        def call_for_value(*arguments: Value) -> Any:
+            return deref(call(*arguments))
+
+        return Procedure(
+            self.name,
+            "function",
+            -len(self.parameters) if self.variadic else len(fixed),
+            call_for_value if self.variable else call,
+            generates=self.generates,
+            variable_code=call,
+            takes_variables=any(p.conversion is VARIABLE for p in fixed),
+        )
+
+
+class Keyword(NamedTuple):
+    name: str
+    """Without the ampersand."""
+    results: Results
+    types: frozenset[str]
+    effects: Effect
+    help: str
+    implementation: Callable[[], Any] | None
+    """As a function's. None for `&line` and `&file`, which the compiler knows, and a variable."""
+    variable: Variable | None = None
+
+    @property
+    def generates(self) -> bool:
+        return self.results.most is None or self.results.most > 1
+
+
+FUNCTIONS: dict[str, Function] = {}
+KEYWORDS: dict[str, Keyword] = {}
+"""Both are filled as each family's module is imported. Read them through `catalog`."""
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def type_set(names: str) -> frozenset[str]:
+    """From names separated by spaces, or "any"."""
+    return TYPES if names == "any" else frozenset(names.split())
+
+
+def function(
+    name: str,
+    *parameters: Parameter,
+    results: Results = ONE,
+    types: str,
+    effects: Effect = Effect.NONE,
+    help: str,
+    reversible: bool = False,
+    variable: bool = False,
+    runs: bool = True,
+) -> Callable[[_F], _F]:
+    """Declare the decorated implementation as a built-in function."""
+
+    def declare(implementation: _F) -> _F:
+        FUNCTIONS[name] = Function(
+            name,
+            parameters,
+            results,
+            type_set(types),
+            effects,
+            help,
+            implementation,
+            reversible,
+            variable,
+            runs,
+        )
+        return implementation
+
+    return declare

@@ -1,0 +1,165 @@
+"""Conversions between types. `as_x` gives None if there is none; `to_x` raises Icon's error."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from math import isfinite
+
+from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.values import Cset, Value
+
+WORD = 1 << 63
+"""Integers from -WORD to WORD - 1 fit in a machine word; others are large integers."""
+
+_NUMBER = re.compile(
+    r"\s*([+-]?)(?:(\d+)(?:[rR]([0-9A-Za-z]+))?|((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?))\s*",
+    re.ASCII,
+)
+_CHUNK = 600
+"""Python may refuse to convert more than 640 digits at once."""
+
+
+def _from_digits(digits: str, radix: int) -> int:
+    if len(digits) <= _CHUNK:
+        return int(digits, radix)
+    half = len(digits) // 2
+    scale: int = radix**half
+    return _from_digits(digits[:-half], radix) * scale + _from_digits(digits[-half:], radix)
+
+
+def integer_text(number: int) -> str:
+    if number.bit_length() <= 3 * _CHUNK:
+        return str(number)
+    if number < 0:
+        return "-" + integer_text(-number)
+    half = number.bit_length() * 3 // 20
+    high, low = divmod(number, 10**half)
+    return integer_text(high) + integer_text(low).zfill(half)
+
+
+def real_text(number: float) -> str:
+    text = f"{number + 0.0:.10g}"
+    return text if "." in text or "e" in text else text + ".0"
+
+
+def parse_number(text: str) -> int | float | None:
+    found = _NUMBER.fullmatch(text)
+    if not found:
+        return None
+    sign, whole, radix_digits, real = found.groups()
+    number: int | float
+    if real:
+        number = float(real)
+        if not isfinite(number):
+            return None
+    elif radix_digits:
+        radix = _from_digits(whole, 10)
+        if not 2 <= radix <= 36 or int(max(radix_digits.lower()), 36) >= radix:
+            return None
+        number = _from_digits(radix_digits, radix)
+    else:
+        number = _from_digits(whole, 10)
+    return -number if sign == "-" else number
+
+
+def as_string(value: Value) -> str | None:
+    kind = value.__class__
+    if kind is str:
+        return value  # type: ignore[no-any-return]
+    if kind is int:
+        return integer_text(value)
+    if kind is float:
+        return real_text(value)
+    return value.text if kind is Cset else None
+
+
+def as_numeric(value: Value) -> int | float | None:
+    kind = value.__class__
+    if kind is int or kind is float:
+        return value  # type: ignore[no-any-return]
+    if kind is str:
+        return parse_number(value)
+    return parse_number(value.text) if kind is Cset else None
+
+
+def as_integer(value: Value) -> int | None:
+    """An integer of any size. A real is truncated."""
+    number = as_numeric(value)
+    if isinstance(number, float):
+        return int(number) if isfinite(number) else None
+    return number
+
+
+def as_word(value: Value) -> int | None:
+    """An integer that fits in a machine word, as positions and counts must."""
+    number = as_integer(value)
+    return number if number is not None and -WORD <= number < WORD else None
+
+
+def as_real(value: Value) -> float | None:
+    number = as_numeric(value)
+    try:
+        return None if number is None else float(number)
+    except OverflowError:
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _short_cset(text: str) -> Cset:
+    return Cset(text)
+
+
+def cset_of(text: str) -> Cset:
+    """Csets made again and again from one string share their compiled searches."""
+    return _short_cset(text) if len(text) <= 256 else Cset(text)
+
+
+def as_cset(value: Value) -> Cset | None:
+    if isinstance(value, Cset):
+        return value
+    text = as_string(value)
+    return None if text is None else cset_of(text)
+
+
+def to_string(value: Value) -> str:
+    if (text := as_string(value)) is None:
+        raise IconError(103, value)
+    return text
+
+
+def to_numeric(value: Value) -> int | float:
+    if (number := as_numeric(value)) is None:
+        raise IconError(102, value)
+    return number
+
+
+def to_integer(value: Value) -> int:
+    if (number := as_integer(value)) is None:
+        raise IconError(101, value)
+    return number
+
+
+def to_word(value: Value) -> int:
+    if (number := as_word(value)) is None:
+        raise IconError(101, value)
+    return number
+
+
+def to_real(value: Value) -> float:
+    if (number := as_real(value)) is None:
+        raise IconError(102, value)
+    return number
+
+
+def to_cset(value: Value) -> Cset:
+    if (cset := as_cset(value)) is None:
+        raise IconError(104, value)
+    return cset
+
+
+def position(index: int, size: int) -> int:
+    """A position, which may count from the right, as one from the left; 0 if out of range."""
+    if index > 0:
+        return index if index <= size + 1 else 0
+    return max(index + size + 1, 0)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from icon_runtime.syntax import tree
@@ -15,9 +16,12 @@ DYNAMIC: frozenset[Kind] = frozenset({"parameter", "local", "undeclared"})
 """The kinds of variable that belong to one call of a procedure."""
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Symbol:
-    """A variable. Procedures, records and built-in functions are globals with a first value."""
+    """A variable. Procedures, records and built-in functions are globals with a first value.
+
+    After an edit, a global of the same name and kind is the same object, with a new declaration.
+    """
 
     name: str
     kind: Kind
@@ -25,9 +29,12 @@ class Symbol:
     """None for a built-in function, an undeclared local, or a name known only from ucode."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Scope:
-    """The names of one procedure."""
+    """The names of one procedure.
+
+    After an edit, a procedure whose text and symbols are unchanged keeps its scope.
+    """
 
     procedure: tree.Procedure
     module: tree.Module
@@ -50,3 +57,5 @@ class Program:
     """Those of every module, and those of linking. A program with any cannot run."""
     complete: bool
     """False while a link is unresolved or has no source, so that a name may be missing."""
+    links: dict[tree.Identifier, Path] = field(default_factory=dict)
+    """The file that each name in a `link` declaration was found to mean."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 
@@ -14,18 +15,24 @@ class Source:
 
     name: str
     """What `&file` and messages call the file: its name as the user or `link` gave it."""
-    text: str
+    text: str = field(repr=False)
     path: Path | None = None
     encoding: str = "utf-8"
     """How the characters of a literal become the bytes of an Icon string."""
+    renumberings: dict[int, tuple[str | None, int]] = field(default_factory=dict, repr=False)
+    """For the offset of each `$line`, in order, the file name and number that it gives its line."""
+
+    @cached_property
+    def anchor(self) -> Anchor:
+        return Anchor(self, 0)
 
     @cached_property
     def line_starts(self) -> list[int]:
-        starts = [0]
-        find = self.text.find
-        while (newline := find("\n", starts[-1])) >= 0:
-            starts.append(newline + 1)
-        return starts
+        lines = self.text.split("\n")[:-1]
+        return list(accumulate((len(line) + 1 for line in lines), initial=0))
+
+    def span(self, start: int, end: int) -> Span:
+        return Span(self, start, end)
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and the column, in characters, of an offset. Both count from 1."""
@@ -34,16 +41,52 @@ class Source:
 
     def reported(self, offset: int) -> tuple[str, int]:
         """The file name and line that a running program reports, which `$line` can change."""
-        return self.name, self.position(offset)[0]
+        name, shift = self.name, 0
+        for start, (new_name, number) in self.renumberings.items():
+            if start > offset:
+                break
+            name, shift = new_name or name, number - self.position(start)[0]
+        return name, self.position(offset)[0] + shift
 
 
-@dataclass(frozen=True, slots=True)
+class Anchor:
+    """A point from which spans are measured.
+
+    When an edit leaves a declaration as it was, its anchor is moved into the new text. So its
+    nodes, and all that is known of them, stay valid.
+    """
+
+    __slots__ = ("offset", "source")
+
+    def __init__(self, source: Source, offset: int) -> None:
+        self.source = source
+        self.offset = offset
+
+
 class Span:
-    """A range of characters. Text that came from `$define` has the span of the defined name."""
+    """A range of characters. Text that came from `$define` has the span of the defined name.
 
-    source: Source
-    start: int
-    end: int
+    Spans compare by position, which an edit changes: key lasting tables by node instead.
+    """
+
+    __slots__ = ("_anchor", "_end", "_start")
+
+    def __init__(self, origin: Source | Anchor, start: int, end: int) -> None:
+        self._anchor = origin if isinstance(origin, Anchor) else origin.anchor
+        self._start = start
+        self._end = end
+
+    @property
+    def source(self) -> Source:
+        return self._anchor.source
+
+    @property
+    def start(self) -> int:
+        return self._anchor.offset + self._start
+
+    @property
+    def end(self) -> int:
+        return self._anchor.offset + self._end
 
     @property
     def text(self) -> str:
@@ -60,6 +103,32 @@ class Span:
     @property
     def reported(self) -> tuple[str, int]:
         return self.source.reported(self.start)
+
+    def through(self, last: Span) -> Span:
+        """From this span to the end of a later one, if `$include` has not parted them."""
+        if last._anchor is not self._anchor or last._end < self._end:
+            return self
+        return Span(self._anchor, self._start, last._end)
+
+    def part(self, start: int, end: int) -> Span:
+        """Some of this span, counted from its start."""
+        limit = self._end
+        return Span(self._anchor, min(self._start + start, limit), min(self._start + end, limit))
+
+    def after(self) -> Span:
+        """The empty span at the end of this one."""
+        return Span(self._anchor, self._end, self._end)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Span):
+            return NotImplemented
+        return (self.source, self.start, self.end) == (other.source, other.start, other.end)
+
+    def __hash__(self) -> int:
+        return hash((self.source, self.start, self.end))
+
+    def __repr__(self) -> str:
+        return f"Span({self.source.name!r}, {self.start}, {self.end})"
 
 
 @dataclass(frozen=True, slots=True)

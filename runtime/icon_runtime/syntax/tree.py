@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Literal, TypeVar, dataclass_transform
 
@@ -14,12 +14,16 @@ _T = TypeVar("_T")
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 def _node(cls: type[_T]) -> type[_T]:
-    return dataclass(frozen=True, eq=False, slots=True)(cls)
+    # mypy holds nodes frozen. Doing so at run time too would double the cost of making one.
+    return dataclass(eq=False, repr=False, slots=True)(cls)
 
 
 @_node
 class Node:
     span: Span
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.span.text[:60]!r})"
 
 
 @_node
@@ -316,6 +320,8 @@ class Procedure(Declaration):
     body: tuple[Expr, ...]
     """The statements, without empty ones."""
     end: Span
+    uses: tuple[str, ...] = ()
+    """The names in its expressions, once each, in source order."""
 
 
 @_node
@@ -341,6 +347,36 @@ class Invocable(Declaration):
     names: tuple[Identifier, ...]
 
 
+@_node
+class Macro(Node):
+    """A name where `$define` defines it, or where it is replaced. The span is the name's."""
+
+    name: str
+    value: str
+
+
+@_node
+class Inclusion(Node):
+    """An `$include` that found its file. The span is the file name's."""
+
+    source: Source
+
+
+@dataclass(eq=False)
+class Directives:
+    """What the preprocessor did, in order, in a file and in those that it includes."""
+
+    lines: list[Span] = field(default_factory=list)
+    skipped: list[Span] = field(default_factory=list)
+    definitions: list[Macro] = field(default_factory=list)
+    expansions: list[Macro] = field(default_factory=list)
+    inclusions: list[Inclusion] = field(default_factory=list)
+
+    def extend(self, later: Directives) -> None:
+        for name, items in vars(later).items():
+            getattr(self, name).extend(items)
+
+
 @dataclass(frozen=True, eq=False)
 class Module:
     """One parsed file, with what it includes."""
@@ -349,21 +385,30 @@ class Module:
     declarations: tuple[Declaration, ...]
     comments: tuple[Span, ...]
     problems: tuple[Problem, ...]
+    directives: Directives = field(default_factory=Directives)
 
 
 @cache
-def _field_names(kind: type[Node]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind) if field.name not in ("span", "mark"))
+def _child_fields(kind: type) -> tuple[str, ...]:
+    leaves = ("span", "mark", "op", "uses")
+    return tuple(each.name for each in fields(kind) if each.name not in leaves)
+
+
+def child_list(node: Node) -> list[Node]:
+    """The nodes directly below one, in source order."""
+    found: list[Node] = []
+    kind: type = type(node)
+    for name in _child_fields(kind):
+        value = getattr(node, name)
+        if isinstance(value, Node):
+            found.append(value)
+        elif isinstance(value, tuple):
+            found += value
+    return found
 
 
 def children(node: Node) -> Iterator[Node]:
-    """The nodes directly below one, in source order."""
-    for name in _field_names(type(node)):
-        value = getattr(node, name)
-        if isinstance(value, Node):
-            yield value
-        elif isinstance(value, tuple):
-            yield from value
+    return iter(child_list(node))
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -372,4 +417,4 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         current = pending.pop()
         yield current
-        pending.extend(reversed(list(children(current))))
+        pending += child_list(current)[::-1]

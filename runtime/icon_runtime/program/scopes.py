@@ -1,0 +1,121 @@
+"""Name resolution: the globals of a set of modules, and what each name in a procedure means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from icon_runtime.program.model import Kind, Program, Scope, Symbol
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Problem
+
+_GLOBAL_KINDS = ("global", "procedure", "record", "function")
+
+
+def declared_names(module: tree.Module) -> Iterator[tuple[tree.Identifier, Kind, tree.Declaration]]:
+    """The global names that a module declares, in order."""
+    for declaration in module.declarations:
+        if isinstance(declaration, tree.Procedure):
+            yield declaration.name, "procedure", declaration
+        elif isinstance(declaration, tree.Record):
+            yield declaration.name, "record", declaration
+        elif isinstance(declaration, tree.Global):
+            for name in declaration.names:
+                yield name, "global", declaration
+
+
+class Resolver:
+    """Gives names their symbols, reusing those of an earlier version of the program."""
+
+    def __init__(self, previous: Program | None = None) -> None:
+        # The catalogue is imported late, so that parsing alone does not pay for it.
+        try:
+            from icon_runtime.builtins.catalog import FUNCTIONS
+        except ModuleNotFoundError:
+            FUNCTIONS = {"write": None, "writes": None, "image": None}
+
+        self._functions = FUNCTIONS
+        self._old_globals = previous.globals if previous else {}
+        self._old_scopes = previous.procedures if previous else {}
+        self.globals: dict[str, Symbol] = {}
+        self.procedures: dict[str, Scope] = {}
+        self.records: dict[str, tree.Record] = {}
+        self.problems: list[Problem] = []
+
+    def resolve(self, modules: Sequence[tree.Module], foreign: Iterable[str] = ()) -> None:
+        """`foreign` names globals of which nothing more is known."""
+        chosen: dict[str, tuple[tree.Identifier, Kind]] = {}
+        procedures = []
+        for module in modules:
+            for identifier, kind, declaration in declared_names(module):
+                earlier = chosen.get(identifier.name)
+                if earlier and earlier[1] != "global":
+                    if kind != "global":
+                        self.problems.append(_redeclared(identifier, *earlier))
+                    continue
+                if not earlier or kind != "global":
+                    chosen[identifier.name] = identifier, kind
+                if isinstance(declaration, tree.Procedure):
+                    procedures.append((declaration, module))
+                elif isinstance(declaration, tree.Record):
+                    self.records[identifier.name] = declaration
+        for name, (identifier, kind) in chosen.items():
+            self._add_global(name, kind, identifier)
+        for name in foreign:
+            if name not in chosen:
+                self._add_global(name, "global", None)
+        for procedure, module in procedures:
+            name = procedure.name.name
+            self.procedures[name] = self._kept_scope(procedure, module) or self.scope(
+                procedure, module
+            )
+
+    def _add_global(self, name: str, kind: Kind, declaration: tree.Identifier | None) -> Symbol:
+        symbol = self._old_globals.get(name)
+        if symbol is None or symbol.kind != kind:
+            symbol = Symbol(name, kind, declaration)
+        symbol.declaration = declaration
+        self.globals[name] = symbol
+        return symbol
+
+    def _global(self, name: str) -> Symbol | None:
+        symbol = self.globals.get(name)
+        if symbol is None and name in self._functions:
+            return self._add_global(name, "function", None)
+        return symbol
+
+    def _kept_scope(self, procedure: tree.Procedure, module: tree.Module) -> Scope | None:
+        scope = self._old_scopes.get(procedure.name.name)
+        if scope is None or scope.procedure is not procedure:
+            return None
+        for name, symbol in scope.symbols.items():
+            if symbol.kind in _GLOBAL_KINDS:
+                if self._global(name) is not symbol:
+                    return None
+            elif symbol.kind == "undeclared" and name in self.globals:
+                return None
+        scope.module = module
+        return scope
+
+    def scope(self, procedure: tree.Procedure, module: tree.Module) -> Scope:
+        symbols: dict[str, Symbol] = {}
+        declared: list[tuple[tree.Identifier, Kind]] = [
+            (each, "local") for each in procedure.locals
+        ]
+        declared += [(each, "static") for each in procedure.statics]
+        declared.sort(key=lambda pair: pair[0].span.start)
+        for each in procedure.parameters:
+            symbols.setdefault(each.name, Symbol(each.name, "parameter", each))
+        for each, kind in declared:
+            symbols.setdefault(each.name, Symbol(each.name, kind, each))
+        for name in procedure.uses:
+            if name not in symbols:
+                symbols[name] = self._global(name) or Symbol(name, "undeclared", None)
+        return Scope(procedure, module, symbols)
+
+
+def _redeclared(again: tree.Identifier, first: tree.Identifier, kind: Kind) -> Problem:
+    place = f"line {first.span.line}"
+    if first.span.source is not again.span.source:
+        place += f" of {first.span.source.name}"
+    message = f"`{again.name}` is already declared as a {kind}, at {place}"
+    return Problem(again.span, "redeclared", message)

@@ -1,0 +1,88 @@
+"""Where `link` and `$include` look for files."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+OWN_LIBRARY = Path(__file__).parent.parent / "library"
+_PACKAGED = ("/usr/lib/icon-ipl",)
+_IPL_FOLDERS = ("procs", "gprocs", "incl", "gincl")
+
+
+@dataclass(frozen=True)
+class SearchPath:
+    cwd: Path
+    ipath: tuple[Path, ...] = ()
+    lpath: tuple[Path, ...] = ()
+    installed: tuple[Path, ...] = ()
+    """The folders of an installed Icon Program Library."""
+
+    @classmethod
+    def from_environment(
+        cls,
+        environment: Mapping[str, str] | None = None,
+        cwd: Path | None = None,
+        ipath: Iterable[str | Path] = (),
+    ) -> SearchPath:
+        """Folders in `ipath` come before those of the IPATH and LPATH variables."""
+        variables = os.environ if environment is None else environment
+        base = Path(os.path.abspath(cwd or "."))
+        extra = [base / folder for folder in ipath]
+
+        def folders(variable: str) -> tuple[Path, ...]:
+            names = re.split(rf"[\s{os.pathsep}]+", variables.get(variable, ""))
+            return (*extra, *(base / name for name in names if name))
+
+        return cls(base, folders("IPATH"), folders("LPATH"), _installed(variables.get("PATH", "")))
+
+    @property
+    def libraries(self) -> tuple[Path, ...]:
+        """The folders that belong to an installation rather than to the user."""
+        return (OWN_LIBRARY, *self.installed)
+
+    def link_folders(self, origin: Path | None) -> list[Path]:
+        """The folders to search, in order, on behalf of a file."""
+        return self._folders(origin, (*self.ipath, *self.lpath))
+
+    def include_folders(self, origin: Path | None) -> list[Path]:
+        return self._folders(origin, (*self.lpath, *self.ipath))
+
+    def _folders(self, origin: Path | None, chosen: tuple[Path, ...]) -> list[Path]:
+        near = [origin.parent] if origin else []
+        return list(dict.fromkeys([*near, self.cwd, *chosen, *self.libraries]))
+
+    def not_found(self, what: str, folders: list[Path]) -> str:
+        places = ", ".join(str(folder) for folder in folders)
+        advice = (
+            "If it is elsewhere, add its folder to IPATH"
+            if self.installed
+            else "If it is part of the Icon Program Library, install that (Debian and Ubuntu: "
+            "`apt install icon-ipl`; otherwise from https://github.com/gtownsend/icon), "
+            "or add its folder to IPATH"
+        )
+        return f"cannot find {what}; looked in {places}. {advice}"
+
+
+def candidates(folders: Iterable[Path], name: str) -> Iterator[Path]:
+    for folder in folders:
+        if os.path.isfile(path := os.path.join(folder, name)):
+            yield Path(os.path.normpath(path))
+
+
+@cache
+def _installed(command_path: str) -> tuple[Path, ...]:
+    folders = [Path(folder) for folder in _PACKAGED]
+    commands = [Path(folder) for folder in command_path.split(os.pathsep) if folder]
+    for icont in candidates(commands, "icont.exe" if os.name == "nt" else "icont"):
+        root = icont.resolve().parent.parent
+        folders += [root / "ipl" / name for name in _IPL_FOLDERS]
+        # An installed Icon keeps its library's ucode and include files in lib.
+        if os.path.isfile(root / "lib" / "options.u2"):
+            folders.append(root / "lib")
+        break
+    return tuple(folder for folder in folders if os.path.isdir(folder))

@@ -1,0 +1,168 @@
+"""Runs the LALR tables over tokens, and recovers from an error at the next statement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from icon_runtime.syntax import builder
+from icon_runtime.syntax.explanations import explain, unclosed
+from icon_runtime.syntax.source import Problem
+from icon_runtime.syntax.tables import tables
+from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, Token
+
+_Rule = tuple[str, int, Callable[..., Any] | None]
+_PROBES = ("NAME", "THEN", "OF", "COLON", "LBRACE", "LPAREN", "RPAREN", "RBRACK", "RBRACE", "COMMA")
+
+
+@cache
+def _rules() -> list[_Rule]:
+    return [
+        (symbol, length, getattr(builder, alias) if alias else None)
+        for symbol, length, alias in tables()["rules"]
+    ]
+
+
+class Driver:
+    """One parse of some tokens, of which the last is `$END`."""
+
+    def __init__(self, start: str, tokens: list[Token], problems: list[Problem]) -> None:
+        first, self._accepting = tables()["starts"][start]
+        self._actions = tables()["actions"]
+        self._tokens = tokens
+        self._problems = problems
+        self._states = [first]
+        self._values: list[Any] = [None]
+        self._ends = [0]
+        """For each entry of the stack, the index of the token after it."""
+        self._index = 0
+        self.wants_more = False
+        """Whether the first error is only that the tokens ran out."""
+
+    def parse(self) -> Any:
+        """The start symbol's value, or None after an error from which there is no recovery."""
+        resumed_at = -1
+        while not self._run():
+            token = self._tokens[self._index]
+            if resumed_at < 0:
+                self.wants_more = token.kind == "$END"
+            if token.kind == "$END" and self._close_brace(report=self._index > resumed_at):
+                resumed_at = self._index
+                continue
+            # A second error at once is more likely an echo of the first than a new fault.
+            if token.kind != "INVALID" and (resumed_at < 0 or self._index > resumed_at + 1):
+                expected = {kind for kind in _PROBES if self._accepts(kind)}
+                stack = [value for value in self._values if isinstance(value, Token)]
+                self._problems.append(explain(self._tokens, self._index, expected, stack))
+            if not self._skip_statement():
+                return None
+            resumed_at = self._index
+        return self._values[-1]
+
+    def _run(self) -> bool:
+        """Parse on to the end, or to an error."""
+        actions, rules, tokens = self._actions, _rules(), self._tokens
+        states, values, ends = self._states, self._values, self._ends
+        index, state = self._index, states[-1]
+        token = tokens[index]
+        kind = token.kind
+        while (action := actions[state].get(kind)) is not None:
+            if action >= 0:
+                state = action
+                index += 1
+                states.append(state)
+                values.append(token)
+                ends.append(index)
+                token = tokens[index]
+                kind = token.kind
+                continue
+            symbol, length, build = rules[~action]
+            if build is None:
+                state = states[-1] = actions[states[-2]][symbol]
+                continue
+            base = len(values) - length
+            values[base:] = (build(*values[base:]),)
+            state = actions[states[base - 1]][symbol]
+            states[base:] = (state,)
+            ends[base:] = (index,)
+        self._index = index
+        return state == self._accepting and kind == "$END"
+
+    def _accepts(self, kind: str) -> bool:
+        """Whether a token could come next. A state's own entries allow more than that."""
+        states = self._states[:]
+        while (action := self._actions[states[-1]].get(kind)) is not None:
+            if action >= 0:
+                return True
+            symbol, length, _ = _rules()[~action]
+            del states[len(states) - length :]
+            states.append(self._actions[states[-1]][symbol])
+        return False
+
+    def _close_brace(self, *, report: bool) -> bool:
+        """Supply a missing `}`, which keeps all that is inside the braces."""
+        if not self._accepts("RBRACE"):
+            return False
+        if report:
+            opener = next(
+                value
+                for value in reversed(self._values)
+                if isinstance(value, Token) and value.kind == "LBRACE"
+            )
+            self._problems.append(unclosed(opener))
+        place = self._tokens[self._index - 1].span.after()
+        self._tokens.insert(self._index, Token("RBRACE", "", place))
+        return True
+
+    def _skip_statement(self) -> bool:
+        """Put BROKEN in place of the innermost statement or case clause that holds the error."""
+        level = len(self._states) - 1
+        while level >= 0 and "BROKEN" not in self._actions[self._states[level]]:
+            level -= 1
+        if level < 0:
+            return False
+        in_braces = any(
+            isinstance(value, Token) and value.kind == "LBRACE"
+            for value in self._values[: level + 1]
+        )
+        start = self._ends[level]
+        end = _statement_end(self._tokens, start, self._index, in_braces)
+        skipped = self._tokens[start:end]
+        if skipped:
+            span = skipped[0].span.through(skipped[-1].span)
+        else:
+            span = self._tokens[end].span.part(0, 0)
+        self._states[level + 1 :] = [self._actions[self._states[level]]["BROKEN"]]
+        self._values[level + 1 :] = [builder.Skipped(skipped, span)]
+        self._ends[level + 1 :] = [end]
+        self._index = end
+        if self._tokens[end].kind == "$END" and in_braces:
+            self._tokens.insert(end, Token("RBRACE", "", span.after()))
+        return True
+
+
+def _statement_end(tokens: list[Token], start: int, error: int, in_braces: bool) -> int:
+    """The index of the token that ends the statement in which an error lies."""
+    braces = brackets = 0
+    first_break = None
+    for index in range(start, len(tokens)):
+        kind = tokens[index].kind
+        if kind == "LBRACE":
+            braces += 1
+        elif kind == "RBRACE":
+            if not braces and in_braces and index >= error:
+                break
+            braces = max(braces - 1, 0)
+        elif kind in CLOSER_OF:
+            brackets += 1
+        elif kind in CLOSERS:
+            brackets = max(brackets - 1, 0)
+        elif kind == "SEMICOLON" and not braces and index >= error:
+            if not brackets:
+                return index
+            # The statement goes on only if its open bracket turns out to be closed, and soon.
+            first_break = first_break or index
+            if index - first_break > 500:
+                break
+    return first_break or index

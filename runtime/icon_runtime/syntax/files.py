@@ -1,0 +1,92 @@
+"""Source files as people save them: encodings, line ends and marks."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+
+from icon_runtime.syntax import limits
+from icon_runtime.syntax.source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_LITERAL_OR_RETURN = r"""#[^\r\n]*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\r"""
+
+
+class UnreadableSource(Exception):
+    """A file cannot be used as source. The message names the file and the cause."""
+
+
+@dataclass(frozen=True)
+class Storage:
+    """How a file holds its text, so that a changed text can be saved in the same way."""
+
+    codec: str
+    mark: bytes
+    newline: str
+    trailer: str
+
+    def encode(self, text: str) -> bytes:
+        return self.mark + (text.replace("\n", self.newline) + self.trailer).encode(self.codec)
+
+
+def decode(data: bytes) -> tuple[str, Storage]:
+    """A file's text, with plain newlines. What has no mark and is not UTF-8 is Latin-1."""
+    mark, codec = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", "utf-8"))
+    data = data[len(mark) :]
+    try:
+        text = data.decode(codec, "strict" if codec == "utf-8" else "replace")
+    except UnicodeDecodeError:
+        codec = "latin-1"
+        text = data.decode(codec)
+    trailer = ""
+    if "\x1a" in text and (kept := text.rstrip("\x1a\r\n")) and "\x1a" in text[len(kept) :]:
+        cut = text.index("\x1a", len(kept))
+        text, trailer = text[:cut], text[cut:]
+    newline = "\n"
+    if "\r" in text:
+        if "\n" not in text:
+            newline, text = "\r", text.replace("\r", "\n")
+        else:
+            newline = "\r\n" if 2 * text.count("\r\n") > text.count("\n") else "\n"
+            text = text.replace("\r\n", "\n")
+    if "\r" in text:
+        # Where newlines end the lines, a return between quotes is a character of the literal.
+        text = re.sub(_LITERAL_OR_RETURN, lambda found: found[0].strip("\r") or "\n", text)
+    return text, Storage(codec, mark, newline, trailer)
+
+
+def from_bytes(data: bytes, name: str, path: Path | None = None) -> Source:
+    text, storage = decode(data)
+    return from_text(text, name, path, "latin-1" if storage.codec == "latin-1" else "utf-8")
+
+
+def from_text(text: str, name: str, path: Path | None = None, encoding: str = "utf-8") -> Source:
+    return Source(name, text if text.endswith("\n") else text + "\n", path, encoding)
+
+
+def read_bytes(path: Path, *, regular: bool = False) -> bytes:
+    """A file's content. With `regular`, refuse a pipe or device, on which reading may hang."""
+    try:
+        if regular and not stat.S_ISREG(os.stat(path).st_mode):
+            raise UnreadableSource(f"cannot read {path}: it is not an ordinary file")
+        with open(path, "rb") as file:
+            data = file.read(limits.SOURCE_SIZE + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        raise UnreadableSource(f"cannot read {path}: {reason.lower()}") from None
+    if len(data) > limits.SOURCE_SIZE:
+        raise UnreadableSource(f"cannot read {path}: it is over {limits.SOURCE_SIZE >> 20} MB")
+    return data
+
+
+def read(path: Path, name: str | None = None) -> Source:
+    """Read a source file, or raise `UnreadableSource`."""
+    return from_bytes(read_bytes(path), name or str(path), Path(os.path.abspath(path)))

@@ -1,0 +1,176 @@
+"""Parses whole files, and after an edit parses again only what has changed.
+
+A file is cut into chunks at the lines that start procedures. A chunk's tree depends only on its
+text, the preprocessor's state at its start, and the files that it includes.
+"""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain
+
+from icon_runtime.syntax import limits, preprocessor, tree
+from icon_runtime.syntax.files import UnreadableSource
+from icon_runtime.syntax.lexer import lex
+from icon_runtime.syntax.parser import Parser
+from icon_runtime.syntax.preprocessor import PREDEFINED, Includer, Output, Preprocessor
+from icon_runtime.syntax.source import Anchor, Problem, Source
+
+_PROCEDURE_LINE = re.compile(r"\n(?=[ \t]*procedure[ \t])")
+_MOST_PROBLEMS = 100
+
+_State = tuple[frozenset[tuple[str, str]], int]
+"""The definitions, and the number of open conditionals."""
+
+
+@dataclass(eq=False)
+class _Chunk:
+    text: str
+    anchor: Anchor
+    output: Output
+    declarations: list[tree.Declaration]
+    state_after: _State
+    last: bool
+    """Whether the file's end stopped it, which may be in the midst of skipped text."""
+
+
+def no_includes(name: str, _: Source) -> Source:
+    raise UnreadableSource(f"cannot include `{name}` here")
+
+
+class ModuleParser:
+    """Parses the versions of one file. Each result takes over nodes from the one before."""
+
+    def __init__(self, definitions: Mapping[str, str] = PREDEFINED) -> None:
+        self._first_state: _State = frozenset(definitions.items()), 0
+        self._chunks: dict[tuple[str, _State], list[_Chunk]] = {}
+        self._module: tree.Module | None = None
+        self._including: list[_Chunk] = []
+
+    def parse(self, source: Source, include: Includer = no_includes) -> tree.Module:
+        if (
+            self._module
+            and self._module.source is source
+            and all(_includes_hold(chunk, source, include) for chunk in self._including)
+        ):
+            return self._module
+        if len(source.text) > limits.SOURCE_SIZE + 1:
+            message = f"this file is over {limits.SOURCE_SIZE >> 20} MB"
+            return tree.Module(source, (), (), (Problem(source.span(0, 0), "limit", message),))
+        chunks = self._cut(source, include)
+        self._including = [chunk for chunk in chunks if chunk.output.requests]
+        self._module = _join(source, chunks)
+        return self._module
+
+    def _cut(self, source: Source, include: Includer) -> list[_Chunk]:
+        text = source.text
+        stops = _stops(text)
+        old, self._chunks = self._chunks, {}
+        chunks = []
+        position, state, allowance = 0, self._first_state, limits.SOURCE_SIZE
+
+        def next_stop(offset: int) -> int:
+            return stops[min(bisect_right(stops, offset), len(stops) - 1)]
+
+        while position < len(text):
+            key = text[position : next_stop(position)], state
+            chunk = old[key].pop(0) if old.get(key) else None
+            if (
+                chunk
+                and text.startswith(chunk.text, position)
+                and next_stop(end := position + len(chunk.text) - 1) == end + 1
+                and (not chunk.last or end + 1 == len(text))
+                and _includes_hold(chunk, source, include)
+            ):
+                chunk.anchor.source, chunk.anchor.offset = source, position
+            else:
+                definitions = dict(state[0])
+                reader = Preprocessor(definitions, state[1], include, allowance)
+                anchor = Anchor(source, position)
+                end = reader.read(anchor, next_stop)
+                unchanged = reader.definitions == definitions
+                after = state[0] if unchanged else frozenset(reader.definitions.items())
+                declarations = _parse_output(reader.output)
+                chunk = _Chunk(
+                    text[position:end],
+                    anchor,
+                    reader.output,
+                    declarations,
+                    (after, reader.depth),
+                    end == len(text),
+                )
+            self._chunks.setdefault(key, []).append(chunk)
+            chunks.append(chunk)
+            position += len(chunk.text)
+            state = chunk.state_after
+            allowance -= chunk.output.added
+        return chunks
+
+
+def parse_module(source: Source, include: Includer = no_includes) -> tree.Module:
+    return ModuleParser().parse(source, include)
+
+
+def _stops(text: str) -> list[int]:
+    stops = []
+    for found in _PROCEDURE_LINE.finditer(text):
+        last = found.start()
+        while last > 0 and text[last].isspace():
+            last -= 1
+        # After one of these, the line may be the rest of a literal.
+        if text[last] not in "_\\^":
+            stops.append(found.end())
+    return [*stops, len(text)]
+
+
+def _includes_hold(chunk: _Chunk, source: Source, include: Includer) -> bool:
+    return all(
+        preprocessor.ask(include, name, asker or source) == answer
+        for name, asker, answer in chunk.output.requests
+    )
+
+
+def _parse_output(output: Output) -> list[tree.Declaration]:
+    lexed = lex(*output.take_text())
+    output.comments += lexed.comments
+    output.comments.sort(key=lambda span: span.start)
+    output.problems += lexed.problems
+    return list(Parser(output.problems).declarations(lexed.tokens))
+
+
+def _join(source: Source, chunks: list[_Chunk]) -> tree.Module:
+    directives = tree.Directives()
+    problems: list[Problem] = []
+    conditionals = []
+    source.renumberings.clear()
+    for chunk in chunks:
+        output = chunk.output
+        problems += output.problems
+        if output.directives.lines or output.directives.expansions:
+            directives.extend(output.directives)
+            conditionals += output.conditionals
+            for line, name, number in output.renumberings:
+                line.source.renumberings[line.start] = name, number
+    problems += preprocessor.unclosed_conditionals(conditionals)
+    return tree.Module(
+        source,
+        tuple(chain.from_iterable(chunk.declarations for chunk in chunks)),
+        tuple(chain.from_iterable(chunk.output.comments for chunk in chunks)),
+        _worth_reporting(source, problems),
+        directives,
+    )
+
+
+def _worth_reporting(source: Source, problems: list[Problem]) -> tuple[Problem, ...]:
+    if not problems:
+        return ()
+    if unicon := [problem for problem in problems if problem.code == "unicon"]:
+        return (unicon[0],)
+    if (zero := source.text.find("\0")) >= 0:
+        message = "this is not a text file; if it is UTF-16, save it with a byte-order mark"
+        return (Problem(source.span(zero, zero + 1), "syntax", message),)
+    problems.sort(key=lambda problem: (problem.span.source is source, problem.span.start))
+    return tuple(problems[:_MOST_PROBLEMS])

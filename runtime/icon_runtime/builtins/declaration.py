@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from icon_runtime.machine import conversions
 from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.files import File
 from icon_runtime.machine.values import FAIL, Cset, List, Procedure, Table, Value
 from icon_runtime.machine.variables import Variable, deref
 
@@ -90,6 +91,7 @@ REAL = Conversion("real", SCALARS, conversions.to_real, float)
 NUMBER = Conversion("number", SCALARS, conversions.to_numeric, int)
 LIST = exactly(List, "list", 108)
 TABLE = exactly(Table, "table", 124)
+FILE = exactly(File, "file", 105)
 
 
 class Parameter(NamedTuple):
@@ -173,6 +175,10 @@ class Keyword(NamedTuple):
     implementation: Callable[[], Any] | None
     """As a function's. None for `&line` and `&file`, which the compiler knows, and a variable."""
     variable: Variable | None = None
+    needs_graphics: bool = False
+    """It always fails here. Its shape and types are those that it has in an Icon with graphics."""
+    assignable: bool = False
+    """It is a variable, if only in an Icon with graphics."""
 
     @property
     def generates(self) -> bool:
@@ -217,6 +223,23 @@ def function(
             variable,
             runs,
         )
+        return implementation
+
+    return declare
+
+
+def keyword(
+    name: str,
+    *,
+    results: Results = ONE,
+    types: str,
+    effects: Effect = Effect.NONE,
+    help: str,
+) -> Callable[[_F], _F]:
+    """Declare the decorated implementation as a keyword."""
+
+    def declare(implementation: _F) -> _F:
+        KEYWORDS[name] = Keyword(name, results, type_set(types), effects, help, implementation)
         return implementation
 
     return declare

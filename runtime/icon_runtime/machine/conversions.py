@@ -141,6 +141,8 @@ def to_integer(value: Value) -> int:
 
 
 def to_word(value: Value) -> int:
+    if value.__class__ is int and -WORD <= value < WORD:
+        return value
     if (number := as_word(value)) is None:
         raise IconError(101, value)
     return number

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Value
 
 MESSAGES = {
@@ -98,3 +99,15 @@ class Exit(BaseException):
 
     def __init__(self, status: int) -> None:
         self.status = status
+
+
+def reserve_string(size: int) -> None:
+    """Call before making a string whose size the program chooses."""
+    if size > M.largest:
+        raise IconError(306)
+
+
+def reserve_block(size: int) -> None:
+    """The same for a list's elements or a large integer's bytes."""
+    if size > M.largest:
+        raise IconError(307)

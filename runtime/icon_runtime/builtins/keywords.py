@@ -1,0 +1,218 @@
+"""The keywords, but for those of graphics."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable
+
+from icon_runtime import __version__
+from icon_runtime.builtins.declaration import (
+    FAILS,
+    KEYWORDS,
+    MAYBE,
+    ONE,
+    Effect,
+    Keyword,
+    Results,
+    keyword,
+    type_set,
+)
+from icon_runtime.machine.image import NAMED_CSETS
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import FAIL, Cset, Value, type_name
+from icon_runtime.machine.variables import KEYWORD_VARIABLES
+
+_PLATFORMS = {"win32": ("MS Windows",), "darwin": ("UNIX", "Macintosh")}
+_FEATURES = (
+    *_PLATFORMS.get(sys.platform, ("UNIX",)),
+    "ASCII",
+    "co-expressions",
+    "environment variables",
+    "keyboard functions",
+    "large integers",
+    "pipes",
+    "system function",
+)
+_DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def constant(name: str, value: Value, help: str) -> None:
+    keyword(name, types=type_name(value), help=help)(lambda: value)
+
+
+constant("null", None, "The null value, which every variable has at first.")
+constant("e", math.e, "The base of natural logarithms, 2.71828…")
+constant("pi", math.pi, "The ratio of a circle's circumference to its diameter, 3.14159…")
+constant("phi", 1.618033988749895, "The golden ratio, 1.61803…")
+constant("version", f"Icon Version 9.5, icon-tools {__version__}", "The version of Icon.")
+
+for _name, _help in {
+    "ascii": "The 128 ASCII characters.",
+    "cset": "All 256 characters.",
+    "digits": "The ten digits.",
+    "lcase": "The 26 lower-case letters.",
+    "letters": "The 52 upper- and lower-case letters.",
+    "ucase": "The 26 upper-case letters.",
+}.items():
+    constant(_name, Cset(NAMED_CSETS[_name]), _help)
+
+
+def _variable(name: str, types: str, effects: Effect, help: str) -> None:
+    variable = KEYWORD_VARIABLES[name]
+    KEYWORDS[name] = Keyword(
+        name, ONE, type_set(types), effects, help, None, variable, assignable=True
+    )
+
+
+_variable(
+    "subject",
+    "string",
+    Effect.READS_SCAN,
+    "The string being scanned. Assigning to it sets `&pos` to 1.",
+)
+_variable(
+    "pos",
+    "integer",
+    Effect.READS_SCAN,
+    "The position in `&subject`. Assigning one that is out of range fails.",
+)
+_variable("random", "integer", Effect.RANDOM, "The seed of the random sequence, at first 0.")
+_variable("progname", "string", Effect.STATE, "The name of the running program.")
+_variable(
+    "error",
+    "integer",
+    Effect.STATE,
+    "While it is not 0, a run-time error becomes failure and takes 1 from it.",
+)
+_variable(
+    "trace",
+    "integer",
+    Effect.STATE,
+    "While it is not 0, calls and co-expression switches are traced. Each line takes 1 from it.",
+)
+_variable(
+    "dump",
+    "integer",
+    Effect.STATE,
+    "If it is not 0 when the program ends, the variables are displayed.",
+)
+
+for _name, _types, _help in (
+    ("line", "integer", "The number of this source line."),
+    ("file", "string", "The name of this source file."),
+):
+    KEYWORDS[_name] = Keyword(_name, ONE, type_set(_types), Effect.STATE, _help, None)
+
+keyword("fail", results=FAILS, types="", help="Fails.")(lambda: FAIL)
+keyword("column", results=FAILS, types="", help="Reserved for the source column. It fails.")(
+    lambda: FAIL
+)
+
+
+def _state(name: str, attribute: str, types: str, help: str) -> None:
+    keyword(name, types=types, effects=Effect.STATE, help=help)(lambda: getattr(M, attribute))
+
+
+_state("input", "input", "file", "The standard input.")
+_state("output", "output", "file", "The standard output.")
+_state("errout", "errout", "file", "The standard error output.")
+_state("current", "current", "co-expression", "The co-expression that is running.")
+_state("main", "main", "co-expression", "The co-expression in which the program began.")
+_state("level", "level", "integer", "The depth of the current procedure call.")
+
+
+@keyword(
+    "source",
+    types="co-expression",
+    effects=Effect.STATE,
+    help="The co-expression that activated the current one.",
+)
+def source() -> Value:
+    return M.current.source
+
+
+def _last_error(name: str, attribute: str, types: str, what: str) -> None:
+    help = (
+        f"The {what} of the last error that `&error` turned into failure. Fails if there is none."
+    )
+    keyword(name, results=MAYBE, types=types, effects=Effect.STATE, help=help)(
+        lambda: getattr(M.last_error, attribute, FAIL)
+    )
+
+
+_last_error("errornumber", "number", "integer", "number")
+_last_error("errortext", "text", "string", "message")
+_last_error("errorvalue", "value", "any", "offending value")
+
+
+@keyword(
+    "features",
+    results=Results(1, None),
+    types="string",
+    effects=Effect.STATE,
+    help="Generates the names of this implementation's features.",
+)
+def features() -> Iterable[str]:
+    return iter(_FEATURES)
+
+
+def _storage(name: str, count: int, what: str) -> None:
+    help = f"Generates {what}. There are no regions here, so each is 0."
+    keyword(name, results=Results(count, count), types="integer", effects=Effect.STATE, help=help)(
+        lambda: iter((0,) * count)
+    )
+
+
+_storage("allocated", 4, "the bytes allocated in all, and in the static, string and block regions")
+_storage("collections", 4, "the number of garbage collections in all, and for each region")
+_storage("regions", 3, "the sizes of the static, string and block regions")
+_storage("storage", 3, "the bytes in use in the static, string and block regions")
+
+
+@keyword("clock", types="string", effects=Effect.HOST, help="The time of day, as `hh:mm:ss`.")
+def clock() -> str:
+    return "{3:02}:{4:02}:{5:02}".format(*M.host.local_time())
+
+
+@keyword("date", types="string", effects=Effect.HOST, help="The date, as `yyyy/mm/dd`.")
+def date() -> str:
+    return "{:04}/{:02}/{:02}".format(*M.host.local_time())
+
+
+@keyword(
+    "dateline",
+    types="string",
+    effects=Effect.HOST,
+    help="The date and time, as in `Friday, May 1, 2026  9:05 am`.",
+)
+def dateline() -> str:
+    year, month, day, hour, minute, _, weekday = M.host.local_time()
+    time = f"{(hour - 1) % 12 + 1}:{minute:02} {'am' if hour < 12 else 'pm'}"
+    return f"{_DAYS.split()[weekday]}, {_MONTHS.split()[month - 1]} {day}, {year}  {time}"
+
+
+@keyword(
+    "time",
+    types="integer",
+    effects=Effect.HOST,
+    help="The processor time used so far, in milliseconds.",
+)
+def time() -> int:
+    return M.host.processor_time()
+
+
+@keyword("host", types="string", effects=Effect.HOST, help="The name of this computer.")
+def host() -> str:
+    return M.host.name()
+
+
+for _name in ("code", "source", "value"):
+    keyword(
+        f"event{_name}",
+        results=MAYBE,
+        types="any",
+        effects=Effect.STATE,
+        help=f"The {_name} of an event in a monitored program. Here it is always null.",
+    )(lambda: None)

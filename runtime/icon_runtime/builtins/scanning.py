@@ -1,0 +1,197 @@
+"""Functions that analyse strings, and those that move through the subject of a scan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_runtime.builtins.declaration import (
+    CSET,
+    INTEGER,
+    MANY,
+    MAYBE,
+    STRING,
+    Effect,
+    Parameter,
+    function,
+)
+from icon_runtime.machine.conversions import position
+from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.image import NAMED_CSETS
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import FAIL, Cset, Value
+
+_C = Parameter("c", CSET)
+_I = Parameter("i", INTEGER)
+_BOUNDS = Parameter("i", INTEGER, None, "&pos"), Parameter("j", INTEGER, None, "0")
+_IN_S = (Parameter("s", STRING, None, "&subject"), *_BOUNDS)
+_S1_IN_S2 = (Parameter("s1", STRING), Parameter("s2", STRING, None, "&subject"), *_BOUNDS)
+_MOVES = Effect.READS_SCAN | Effect.MOVES_POS
+_FROM_1 = " If the string is given, `i` defaults to 1."
+
+
+def _region(text: str | None, first: int | None, last: int | None) -> tuple[str, int, int]:
+    """The string and the Python bounds to look in. A position out of range makes `end` -1."""
+    if text is None:
+        text = M.subject
+        if first is None:
+            first = M.pos
+    size = len(text)
+    start = 1 if first is None else position(first, size)
+    end = size + 1 if last is None else position(last, size)
+    if not (start and end):
+        return "", 0, -1
+    return (text, start - 1, end - 1) if start <= end else (text, end - 1, start - 1)
+
+
+@function(
+    "any",
+    _C,
+    *_IN_S,
+    results=MAYBE,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="The position after the first character of `s[i:j]`, if that is in `c`." + _FROM_1,
+)
+def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
+    text, start, end = _region(subject, first, last)
+    return start + 2 if start < end and text[start] in wanted.members else FAIL
+
+
+@function(
+    "many",
+    _C,
+    *_IN_S,
+    results=MAYBE,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="The position after the longest run of characters in `c` that begins `s[i:j]`. "
+    "Fails if there is none." + _FROM_1,
+)
+def many(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
+    found = wanted.span(*_region(subject, first, last))
+    return found.end() + 1 if found else FAIL
+
+
+@function(
+    "match",
+    *_S1_IN_S2,
+    results=MAYBE,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="The position after `s1`, if `s2[i:j]` begins with it." + _FROM_1,
+)
+def match(wanted: str, subject: str | None, first: int | None, last: int | None) -> Value:
+    text, start, end = _region(subject, first, last)
+    return start + len(wanted) + 1 if end >= 0 and text.startswith(wanted, start, end) else FAIL
+
+
+@function(
+    "find",
+    *_S1_IN_S2,
+    results=MANY,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="Generates each position at which `s1` occurs in `s2[i:j]`." + _FROM_1,
+)
+def find(wanted: str, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
+    text, start, end = _region(subject, first, last)
+    while start <= end and (start := text.find(wanted, start, end) + 1):
+        yield start
+
+
+@function(
+    "upto",
+    _C,
+    *_IN_S,
+    results=MANY,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="Generates each position in `s[i:j]` that comes before a character in `c`." + _FROM_1,
+)
+def upto(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
+    text, start, end = _region(subject, first, last)
+    while found := wanted.search(text, start, end):
+        start = found.end()
+        yield start
+
+
+@function(
+    "bal",
+    Parameter("c1", CSET, Cset(NAMED_CSETS["cset"])),
+    Parameter("c2", CSET, Cset("(")),
+    Parameter("c3", CSET, Cset(")")),
+    *_IN_S,
+    results=MANY,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="Like `upto(c1)`, but only where the openers `c2` and closers `c3` passed so far "
+    "balance." + _FROM_1,
+)
+def bal(
+    wanted: Cset,
+    openers: Cset,
+    closers: Cset,
+    subject: str | None,
+    first: int | None,
+    last: int | None,
+) -> Iterator[int]:
+    text, start, end = _region(subject, first, last)
+    depth = 0
+    for index in range(start, end):
+        character = text[index]
+        if not depth and character in wanted.members:
+            yield index + 1
+        if character in openers.members:
+            depth += 1
+        elif character in closers.members:
+            if not depth:
+                return
+            depth -= 1
+
+
+@function(
+    "pos",
+    _I,
+    results=MAYBE,
+    types="integer",
+    effects=Effect.READS_SCAN,
+    help="`&pos`, if it is at position `i`, which may count from the right.",
+)
+def pos(index: int) -> Value:
+    return M.pos if position(index, len(M.subject)) == M.pos else FAIL
+
+
+def _go(target: int) -> Iterator[str]:
+    old, subject = M.pos, M.subject
+    if 0 < target <= len(subject) + 1:
+        M.pos = target
+        yield subject[old - 1 : target - 1] if old <= target else subject[target - 1 : old - 1]
+        if old > len(M.subject) + 1:
+            raise IconError(205, M.pos)
+        M.pos = old
+
+
+@function(
+    "tab",
+    _I,
+    results=MAYBE,
+    types="string",
+    effects=_MOVES,
+    reversible=True,
+    help="Moves `&pos` to `i` and gives the characters passed over. Moves back if resumed.",
+)
+def tab(index: int) -> Iterator[str]:
+    return _go(position(index, len(M.subject)))
+
+
+@function(
+    "move",
+    _I,
+    results=MAYBE,
+    types="string",
+    effects=_MOVES,
+    reversible=True,
+    help="Adds `i` to `&pos` and gives the characters passed over. Moves back if resumed.",
+)
+def move(distance: int) -> Iterator[str]:
+    return _go(M.pos + distance)

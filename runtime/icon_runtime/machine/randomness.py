@@ -1,0 +1,23 @@
+"""Arizona's random sequence: a linear congruential generator whose state is `&random`."""
+
+from __future__ import annotations
+
+from icon_runtime.machine.conversions import WORD
+from icon_runtime.machine.state import M
+
+_DIGIT_BITS = 32
+
+
+def fraction() -> float:
+    """The next number, from 0 to just under 1."""
+    M.random = state = (1103515245 * M.random + 453816694) & 0x7FFFFFFF
+    return state * 4.65661286e-10
+
+
+def random_integer(limit: int) -> int:
+    """From 1 to `limit`."""
+    if limit < WORD:
+        return int(fraction() * limit) + 1
+    # One more digit than the limit has, the least significant drawn first.
+    shifts = range(0, limit.bit_length() + _DIGIT_BITS, _DIGIT_BITS)
+    return sum(int(fraction() * (1 << _DIGIT_BITS)) << shift for shift in shifts) % limit + 1

@@ -18,6 +18,9 @@ from icon_runtime.syntax.source import Problem, Source
 
 __all__ = ["Loader", "SearchPath", "UnreadableSource", "load_file", "load_source", "load_text"]
 
+_LINK_CODES = ("unresolved-link", "ucode-only")
+_NOTHING = Source(os.devnull, "\n")
+
 
 def load_file(path: Path, search: SearchPath | None = None) -> Program:
     """Raises `UnreadableSource` if the file cannot be read. Other faults are in `problems`."""
@@ -71,14 +74,21 @@ class Loader:
             self._sources.pop(key, None)
 
     def include(self, name: str, asker: Source) -> Source:
+        if name == os.devnull:
+            return _NOTHING
         folders = self.search.include_folders(asker.path)
         for path in candidates(folders, name):
             return self.source(path, name)
         raise UnreadableSource(self.search.not_found(f"`{name}` to include", folders))
 
     def load(self, main: Source | tree.Module, previous: Program | None = None) -> Program:
-        """`previous` is an earlier version of the program, whose symbols and scopes are reused."""
+        """`previous` is an earlier version of the program, whose symbols and scopes are reused.
+
+        If no file has changed, it is the result.
+        """
         linking = _Linking(self, main if isinstance(main, tree.Module) else self.module(main))
+        if previous and linking.is_that_of(previous):
+            return previous
         resolver = Resolver(previous)
         resolver.resolve(linking.modules, linking.foreign)
         problems = [problem for module in linking.modules for problem in module.problems]
@@ -152,6 +162,12 @@ class _Linking:
                 self._link(name, identifier, origin)
             except UnreadableSource as error:
                 self.problems.append(Problem(identifier.span, "unresolved-link", str(error)))
+
+    def is_that_of(self, program: Program) -> bool:
+        problems = [each for each in program.problems if each.code in _LINK_CODES]
+        return (tuple(self.modules), self.problems) == (program.modules, problems) and all(
+            name in program.globals for name in self.foreign
+        )
 
     def _link(self, name: str, identifier: tree.Identifier, origin: Path | None) -> None:
         loader = self._loader

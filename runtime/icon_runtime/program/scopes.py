@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.model import Kind, Program, Scope, Symbol
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Problem
@@ -27,13 +28,6 @@ class Resolver:
     """Gives names their symbols, reusing those of an earlier version of the program."""
 
     def __init__(self, previous: Program | None = None) -> None:
-        # The catalogue is imported late, so that parsing alone does not pay for it.
-        try:
-            from icon_runtime.builtins.catalog import FUNCTIONS
-        except ModuleNotFoundError:
-            FUNCTIONS = {"write": None, "writes": None, "image": None}
-
-        self._functions = FUNCTIONS
         self._old_globals = previous.globals if previous else {}
         self._old_scopes = previous.procedures if previous else {}
         self.globals: dict[str, Symbol] = {}
@@ -50,7 +44,7 @@ class Resolver:
                 earlier = chosen.get(identifier.name)
                 if earlier and earlier[1] != "global":
                     if kind != "global":
-                        self.problems.append(_redeclared(identifier, *earlier))
+                        self.problems.append(_redeclared(identifier, earlier[0]))
                     continue
                 if not earlier or kind != "global":
                     chosen[identifier.name] = identifier, kind
@@ -79,7 +73,7 @@ class Resolver:
 
     def _global(self, name: str) -> Symbol | None:
         symbol = self.globals.get(name)
-        if symbol is None and name in self._functions:
+        if symbol is None and name in FUNCTIONS:
             return self._add_global(name, "function", None)
         return symbol
 
@@ -113,9 +107,10 @@ class Resolver:
         return Scope(procedure, module, symbols)
 
 
-def _redeclared(again: tree.Identifier, first: tree.Identifier, kind: Kind) -> Problem:
-    place = f"line {first.span.line}"
-    if first.span.source is not again.span.source:
-        place += f" of {first.span.source.name}"
-    message = f"`{again.name}` is already declared as a {kind}, at {place}"
-    return Problem(again.span, "redeclared", message)
+def _redeclared(later: tree.Identifier, earlier: tree.Identifier) -> Problem:
+    if later.span.source is earlier.span.source:
+        message = f"`{later.name}` is already declared at line {earlier.span.line}"
+        return Problem(later.span, "redeclared", message)
+    # The earlier module is nearer to the one that the user wrote.
+    place = f"line {later.span.line} of {later.span.source.name}"
+    return Problem(earlier.span, "redeclared", f"`{later.name}` is also declared at {place}")

@@ -16,7 +16,7 @@ from icon_runtime.syntax.preprocessor import (
     Preprocessor,
     unclosed_conditionals,
 )
-from icon_runtime.syntax.source import Problem, Source
+from icon_runtime.syntax.source import Anchor, Problem, Source
 from icon_runtime.syntax.tokens import DECLARERS, Token
 
 PROCEDURE_NAME = "(expression)"
@@ -57,7 +57,7 @@ def parse_fragment(
     """Parse expressions and declarations in any order."""
     source = files.from_text(text, name) if isinstance(text, str) else text
     reader = Preprocessor(definitions, 0, include, limits.SOURCE_SIZE)
-    reader.read(source.anchor, lambda _: len(source.text))
+    reader.read(Anchor(source, 0), lambda _: len(source.text))
     output = reader.output
     lexed = lex(*output.take_text())
     problems = output.problems + lexed.problems

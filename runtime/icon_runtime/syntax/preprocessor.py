@@ -283,7 +283,7 @@ class Preprocessor:
         outer = self.depth, self.output.conditionals
         self.depth, self.output.conditionals = 0, []
         try:
-            self._read(answer.anchor, lambda _: len(answer.text))
+            self._read(Anchor(answer, 0), lambda _: len(answer.text))
             self.output.problems += unclosed_conditionals(self.output.conditionals)
         finally:
             self.depth, self.output.conditionals = outer

@@ -23,10 +23,6 @@ class Source:
     """For the offset of each `$line`, in order, the file name and number that it gives its line."""
 
     @cached_property
-    def anchor(self) -> Anchor:
-        return Anchor(self, 0)
-
-    @cached_property
     def line_starts(self) -> list[int]:
         lines = self.text.split("\n")[:-1]
         return list(accumulate((len(line) + 1 for line in lines), initial=0))
@@ -72,7 +68,7 @@ class Span:
     __slots__ = ("_anchor", "_end", "_start")
 
     def __init__(self, origin: Source | Anchor, start: int, end: int) -> None:
-        self._anchor = origin if isinstance(origin, Anchor) else origin.anchor
+        self._anchor = origin if isinstance(origin, Anchor) else Anchor(origin, 0)
         self._start = start
         self._end = end
 
@@ -106,9 +102,15 @@ class Span:
 
     def through(self, last: Span) -> Span:
         """From this span to the end of a later one, if `$include` has not parted them."""
-        if last._anchor is not self._anchor or last._end < self._end:
-            return self
-        return Span(self._anchor, self._start, last._end)
+        anchor, end = self._anchor, last._end
+        if last._anchor is not anchor:
+            end = last.end - anchor.offset if last.source is anchor.source else 0
+        return Span(anchor, self._start, end) if end > self._end else self
+
+    def touches(self, source: Source, offset: int) -> bool:
+        """Whether a cursor is in this span or at its end."""
+        anchor = self._anchor
+        return self._start <= offset - anchor.offset <= self._end and anchor.source is source
 
     def part(self, start: int, end: int) -> Span:
         """Some of this span, counted from its start."""

@@ -1,0 +1,115 @@
+"""The world of a file in an editor, whose procedures may be called from anywhere with anything."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from icon_runtime.analysis.calls import Arguments
+from icon_runtime.analysis.frame import ERROR
+from icon_runtime.analysis.outcomes import Facts, Summary
+from icon_runtime.analysis.procedures import evaluate
+from icon_runtime.analysis.survey import EVERY_NAME, survey
+from icon_runtime.analysis.typesets import ANY, PROCEDURE
+from icon_runtime.analysis.world import CALLABLE, World
+from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.program.reachability import linked_globals
+
+_VERSIONS = 4
+"""Recursion takes a procedure through a few analyses, and each is worth keeping."""
+
+
+class _Setting(NamedTuple):
+    """All that the whole program contributes to a procedure's analysis, summaries apart."""
+
+    reassigned: frozenset[str]
+    """Procedures, records and functions that are assigned to, and `&error` if it is."""
+    reflects: bool
+    complete: bool
+
+
+class _Memo(NamedTuple):
+    setting: _Setting
+    callees: dict[str, Summary]
+    facts: Facts
+
+
+_memos: WeakKeyDictionary[Scope, list[_Memo]] = WeakKeyDictionary()
+"""A scope outlives an edit only if its procedure does, and so may its facts."""
+
+
+class OpenWorld(World):
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self._callees: dict[str, Summary] = {}
+
+    @cached_property
+    def setting(self) -> _Setting:
+        program = self.program
+        linked = set(program.modules[1:])
+        roots = [name for name, scope in program.procedures.items() if scope.module not in linked]
+        assigned: set[str] = set()
+        handed_out: set[str] = set()
+        assigns_results = reflects = False
+        for name in {*roots, *linked_globals(program, roots)} & program.procedures.keys():
+            scope = program.procedures[name]
+            found = survey(scope)
+            assigned.update(each for each in found.assigned if _of_note(scope, each))
+            handed_out.update(each for each in found.handed_out if _of_note(scope, each))
+            assigns_results |= found.assigns_results
+            reflects |= found.reflective
+        if assigns_results:
+            assigned |= handed_out
+        return _Setting(frozenset(assigned), reflects, program.complete)
+
+    def _evaluate(self, scope: Scope) -> Facts:
+        memos = _memos.setdefault(scope, [])
+        for memo in memos:
+            if memo.setting == self.setting and all(
+                self.summary(name) == summary for name, summary in memo.callees.items()
+            ):
+                return memo.facts
+        outer, self._callees = self._callees, {}
+        facts = evaluate(self, scope, [ANY] * len(scope.procedure.parameters), 0)
+        memos[:] = [_Memo(self.setting, self._callees, facts), *memos[: _VERSIONS - 1]]
+        self._callees = outer
+        return facts
+
+    def call(self, name: str, arguments: Arguments, unset: int) -> Summary:
+        summary = self.summary(name)
+        self._callees.setdefault(name, summary)
+        return summary
+
+    def _is_reassigned(self, name: str) -> bool:
+        reassigned = self.setting.reassigned
+        return name in reassigned or EVERY_NAME in reassigned
+
+    def is_constant(self, symbol: Symbol) -> bool:
+        return symbol.kind in CALLABLE and not self._is_reassigned(symbol.name)
+
+    def is_local(self, scope: Scope, name: str) -> bool:
+        """One that is never assigned is more likely a global of a file that we have not seen."""
+        return self.program.complete and name in survey(scope).assigned
+
+    def read(self, key: Hashable) -> int:
+        return PROCEDURE if isinstance(key, Symbol) and self.is_constant(key) else ANY
+
+    def or_else(self, types: int, usual: int) -> int:
+        """One mistake should not make all that follows it look like others."""
+        return types or usual
+
+    def errors_fail(self) -> bool:
+        return self._is_reassigned(ERROR)
+
+    def reflects(self) -> bool:
+        return self.setting.reflects
+
+    def has_captures(self) -> bool:
+        return True
+
+
+def _of_note(scope: Scope, name: str) -> bool:
+    symbol = scope.symbols.get(name)
+    return symbol.kind in CALLABLE if symbol else name == ERROR or not name.startswith("&")

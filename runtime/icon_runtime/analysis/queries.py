@@ -1,0 +1,100 @@
+"""The questions that can be asked of a program's analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_runtime.analysis.closed_world import ClosedWorld
+from icon_runtime.analysis.open_world import OpenWorld
+from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Outcome
+from icon_runtime.analysis.procedures import evaluate_alone
+from icon_runtime.analysis.shapes import Shape
+from icon_runtime.analysis.world import World
+from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.syntax import tree
+
+
+def analyze(program: Program, *, whole_program: bool) -> Analysis:
+    """With `whole_program`, the claims hold for a run that starts at `main`, and no other.
+
+    Without it, nothing is assumed of parameters, globals and structures, and a procedure is
+    analysed when it is first asked about. Call it, and the analysis, under `stack.deep`.
+    """
+    return Analysis(program, whole_program)
+
+
+class Analysis:
+    def __init__(self, program: Program, whole_program: bool) -> None:
+        self.program = program
+        self._open = OpenWorld(program)
+        self._world: World = self._open
+        self._outcomes: dict[tree.Expr, Outcome] = {}
+        self._unreachable: dict[tree.Expr, Outcome] = {}
+        self._loaded: set[Scope] = set()
+        if whole_program and "main" in program.procedures and not program.problems:
+            self._world = ClosedWorld(program)
+            for name, facts in self._world.facts.items():
+                self._outcomes.update(facts.outcomes)
+                self._loaded.add(program.procedures[name])
+
+    def shape(self, expr: tree.Expr) -> Shape:
+        """For dead code, it is the shape that the code would have if control reached it."""
+        outcome = self._outcomes.get(expr) or self._unreachable.get(expr) or self._find(expr)
+        return outcome.shape if outcome else UNKNOWN.shape
+
+    def reachable(self, expr: tree.Expr) -> bool:
+        """Whether control can reach it from the start of its procedure."""
+        self.shape(expr)
+        return expr in self._outcomes
+
+    def summary(self, procedure_name: str) -> Shape:
+        """The shape of a call whose arguments have one result each."""
+        summary = self._world.summaries.get(procedure_name)
+        return (summary or self._open.summary(procedure_name)).shape
+
+    def is_constant(self, symbol: Symbol) -> bool:
+        """Whether it is a procedure, record or function to which nothing can assign."""
+        return self._world.is_constant(symbol)
+
+    @property
+    def errors_fail(self) -> bool:
+        """Whether `&error` can be assigned, so that an error may become failure."""
+        return self._world.errors_fail()
+
+    def facts(self, scope: Scope) -> Facts:
+        """A procedure's facts in the open world: the same object for as long as they hold."""
+        name = scope.procedure.name.name
+        self._open.summary(name)
+        return self._open.facts[name]
+
+    def reads_earlier_values(self, scope: Scope, expr: tree.Expr) -> bool:
+        """Whether it may use a value that a local had before it began."""
+        return evaluate_alone(self._open, scope, expr).reads_outer
+
+    def _find(self, expr: tree.Expr) -> Outcome | None:
+        for scope in self._likely_scopes(expr):
+            if scope not in self._loaded:
+                self._loaded.add(scope)
+                self._outcomes.update(self.facts(scope).outcomes)
+                if expr in self._outcomes:
+                    return self._outcomes[expr]
+            for node in tree.walk(scope.procedure):
+                if isinstance(node, tree.Expr) and not (
+                    node in self._outcomes or node in self._unreachable
+                ):
+                    self._unreachable.update(evaluate_alone(self._open, scope, node).outcomes)
+            if expr in self._unreachable:
+                return self._unreachable[expr]
+        return None
+
+    def _likely_scopes(self, expr: tree.Expr) -> Iterator[Scope]:
+        """The procedures around its text, then the rest, one of which may `$include` it."""
+        source, start = expr.span.source, expr.span.start
+        others = []
+        for scope in self.program.procedures.values():
+            span = scope.procedure.span
+            if span.source is source and span.start <= start <= span.end:
+                yield scope
+            else:
+                others.append(scope)
+        yield from (scope for scope in others if expr in tree.walk(scope.procedure))

@@ -6,6 +6,7 @@ from icon_runtime.builtins import (  # noqa: F401
     graphics,
     keywords,
     numeric,
+    reflection,
     scanning,
     strings,
     structures,

@@ -7,7 +7,7 @@ There is one `Machine` object, `M`, so that built-ins and compiled code reach it
 from __future__ import annotations
 
 from _thread import RLock
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from icon_runtime.machine.errors import IconError
     from icon_runtime.machine.files import File
     from icon_runtime.machine.host import Host
+    from icon_runtime.machine.values import Procedure
     from icon_runtime.machine.variables import Variable
 
 
@@ -33,12 +34,16 @@ class Machine:
     progname: str
     level: int
     """Kept only by programs compiled with tracing, as all that mention `&level` are."""
+    latest: tuple[str, int] | None
+    """The file and line of the latest operation, likewise: where a resumption is traced from."""
     last_error: IconError | None
     """The latest error that `&error` turned into failure."""
     current: CoExpression
     main: CoExpression
     scheduler: Scheduler
     globals: dict[str, Variable]
+    function: Callable[[str], Procedure | None]
+    """Finds a built-in function by name."""
     lists: int
     """How many lists have been made, which gives each its serial number. So for the next four."""
     sets: int
@@ -55,7 +60,7 @@ class Machine:
         self.subject = self.progname = ""
         self.pos = 1
         self.random = self.error = self.trace = self.dump = self.level = 0
-        self.last_error = None
+        self.last_error = self.latest = None
         self.globals = {}
         self.lists = self.sets = self.tables = self.coexpressions = self.expressions = 0
         self.largest = 1 << 32

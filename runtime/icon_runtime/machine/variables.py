@@ -234,6 +234,14 @@ def deref(result: Any) -> Value:
     return result.get() if isinstance(result, Variable) else result
 
 
+def peek(result: Any) -> Value:
+    """The same for an onlooker, for whom a substring that is no longer there is just empty."""
+    try:
+        return deref(result)
+    except IconError:
+        return ""
+
+
 def leaving(result: Any) -> Any:
     """A result as it leaves a procedure or co-expression, whose locals cannot be handed out."""
     return result.get() if isinstance(result, Variable) and result.is_local() else result

@@ -1,0 +1,57 @@
+"""What the routines of one compilation share: options, sites, links and finished functions."""
+
+from __future__ import annotations
+
+import ast
+from itertools import count
+from typing import Any, NamedTuple
+
+from icon_runtime.compiler import templates
+from icon_runtime.compiler.facts import Facts
+from icon_runtime.machine.code import Site
+
+
+class Options(NamedTuple):
+    ports: bool = False
+    """Report each expression's start, results, resumptions and failure to an observer."""
+    leaves: bool = False
+    """Names and literals have ports too."""
+    ticks: bool = False
+    """Count each call and each turn of a loop: a clock for replay, and a budget."""
+    careful: bool = False
+    """Inline nothing, so that every operation checks the size of its result."""
+    tracing: bool = False
+    """Tracing may be on from the start."""
+
+
+class Output:
+    def __init__(self, facts: Facts, options: Options, first_site: int) -> None:
+        self.facts = facts
+        self.options = options
+        self.inline = not (options.careful or facts.features.forgiving)
+        self.tracing = options.tracing or facts.features.tracing
+        self.sites: list[Site] = []
+        self.links: dict[str, tuple[Any, ...]] = {}
+        self.functions: list[ast.stmt] = []
+        self.variable_versions: dict[str, None] = {}
+        """The procedures of which some call needs the results as variables."""
+        self.any_variable_version = False
+        """Such a call is made through a value."""
+        self._first_site = first_site
+        self._linked: dict[tuple[Any, ...], str] = {}
+        self._numbers = count()
+
+    def add_site(self, site: Site) -> int:
+        self.sites.append(site)
+        return self._first_site + len(self.sites) - 1
+
+    def unique(self, prefix: str) -> str:
+        """A Python global's name that no earlier unit of the program has used."""
+        return f"{prefix}{self._first_site}_{next(self._numbers)}"
+
+    def link(self, *recipe: Any) -> ast.Name:
+        """A Python global that the loader makes by this recipe."""
+        if recipe not in self._linked:
+            key = self._linked[recipe] = self.unique("k")
+            self.links[key] = recipe
+        return templates.name(self._linked[recipe])

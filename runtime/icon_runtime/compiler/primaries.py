@@ -1,0 +1,83 @@
+"""Literals, names and keywords."""
+
+from __future__ import annotations
+
+from icon_runtime.builtins.catalog import KEYWORDS
+from icon_runtime.builtins.declaration import Effect
+from icon_runtime.compiler import templates
+from icon_runtime.compiler.results import (
+    CSET,
+    LIST,
+    KeywordResult,
+    Named,
+    Result,
+    Value,
+    Want,
+    literal,
+)
+from icon_runtime.compiler.translator import Translator, translates
+from icon_runtime.machine.code import global_key, local_key, static_key
+from icon_runtime.machine.host import from_os
+from icon_runtime.program.model import DYNAMIC
+from icon_runtime.syntax import tree
+
+
+@translates(tree.Empty)
+def _empty(t: Translator, node: tree.Empty, want: Want) -> Result:
+    return literal(None)
+
+
+@translates(tree.Broken)
+def _broken(t: Translator, node: tree.Broken, want: Want) -> Result:
+    """A program with errors is never run, but the sound parts of it can be previewed."""
+    t.at(node)
+    t.do("raise FatalError(500)")
+    return t.leave()
+
+
+@translates(tree.NumberLiteral, tree.StringLiteral)
+def _literal(t: Translator, node: tree.NumberLiteral | tree.StringLiteral, want: Want) -> Result:
+    return literal(node.value)
+
+
+@translates(tree.CsetLiteral)
+def _cset(t: Translator, node: tree.CsetLiteral, want: Want) -> Result:
+    return Value(t.output.link("cset", node.value), CSET)
+
+
+@translates(tree.ListLiteral)
+def _list(t: Translator, node: tree.ListLiteral, want: Want) -> Result:
+    elements = [t.load(result) for result in t.operands(node.elements)]
+    t.at(node, "list")
+    return Value(t.keep(t.expr("List([*elements])", elements=elements)), LIST)
+
+
+@translates(tree.Name)
+def _name(t: Translator, node: tree.Name, want: Want) -> Result:
+    name, kind = node.name, t.scope.symbols[node.name].kind
+    if kind in DYNAMIC:
+        return Named(templates.name(local_key(name)), name, "local")
+    key = static_key(t.routine.name, name) if kind == "static" else global_key(name)
+    return Named(templates.name(key), name, "global")
+
+
+@translates(tree.Keyword)
+def _keyword(t: Translator, node: tree.Keyword, want: Want) -> Result:
+    keyword = KEYWORDS[node.name]
+    t.at(node, "keyword")
+    if keyword.variable:
+        return KeywordResult(node.name, keyword.types)
+    if not keyword.implementation:
+        file, line = node.mark.reported
+        return literal(line if node.name == "line" else from_os(file))
+    if keyword.effects is Effect.NONE:
+        if keyword.results.most == 0:
+            return t.leave()
+        if keyword.types == {"null"}:
+            return literal(None)
+        if keyword.types == CSET:
+            return Value(t.output.link("cset", keyword.implementation().text), CSET)
+    implementation = t.output.link("keyword", node.name)
+    if keyword.generates:
+        return Value(t.generate(node, t.results_of(implementation, ())), keyword.types)
+    return t.perform(implementation, (), keyword.types, can_fail=not keyword.results.least)

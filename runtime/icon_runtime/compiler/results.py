@@ -1,0 +1,84 @@
+"""A result as the compiler holds it: a value, or a variable that has yet to be dereferenced."""
+
+from __future__ import annotations
+
+import ast
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+from icon_runtime.builtins.declaration import TYPES
+from icon_runtime.compiler import templates
+from icon_runtime.machine.values import type_name
+
+Types = frozenset[str]
+NULL, INTEGER, STRING, CSET, LIST = (
+    frozenset({name}) for name in ("null", "integer", "string", "cset", "list")
+)
+
+
+class Want(IntEnum):
+    """How much of its result an expression's context needs."""
+
+    NOTHING = 0
+    VALUE = 1
+    """It is used before anything can change, so it may be dereferenced at once."""
+    CONTAINER = 2
+    """It is subscripted at once, so it must be a variable only if it holds a string."""
+    TARGET = 3
+    """It is assigned to before any structure can change."""
+    VARIABLE = 4
+
+
+@dataclass(slots=True)
+class Value:
+    expr: ast.expr
+    """Has no effect and cannot raise. If it reads a variable, it must be used at once."""
+    types: Types = TYPES
+
+    @property
+    def constant(self) -> Any:
+        """Its value, if that is known and is a number or a string."""
+        return self.expr.value if isinstance(self.expr, ast.Constant) else None
+
+
+@dataclass(slots=True)
+class Named:
+    """A variable that Python can assign to directly: a local, global, static or field."""
+
+    expr: ast.Name | ast.Attribute
+    name: str
+    kind: str
+    """One of "local", "global" and "field"."""
+    types: Types = TYPES
+
+
+@dataclass(slots=True)
+class KeywordResult:
+    name: str
+    types: Types
+
+
+@dataclass(slots=True)
+class Dynamic:
+    """A Python local that holds a value or a `Variable`."""
+
+    expr: ast.expr
+    types: Types = TYPES
+
+
+@dataclass(slots=True)
+class Slot:
+    """`box[key]`: an element about to be assigned to. `old` is its value until then."""
+
+    box: ast.Name
+    key: ast.Name
+    old: ast.Name
+    types: Types = TYPES
+
+
+Result = Value | Named | KeywordResult | Dynamic | Slot
+
+
+def literal(value: int | float | str | None) -> Value:
+    return Value(templates.constant(value), frozenset({type_name(value)}))

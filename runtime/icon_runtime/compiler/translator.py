@@ -1,0 +1,278 @@
+"""Translates expressions: finds each node's handler, and has the means that handlers share.
+
+A handler writes a node's code, leaves the cursor where the node has produced a result, and
+returns that result. The families of handlers are in the modules that `program` imports.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from icon_runtime.builtins.declaration import TYPES
+from icon_runtime.compiler import flow, templates
+from icon_runtime.compiler.flow import Label
+from icon_runtime.compiler.output import Output
+from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want
+from icon_runtime.compiler.writer import Writer
+from icon_runtime.machine.code import HISTORY, Held, Port, Routine
+from icon_runtime.program.model import Scope
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Span
+
+_Handler = TypeVar("_Handler", bound=Callable[..., Result])
+_HANDLERS: dict[type, Callable[..., Result]] = {}
+_LEAVES = (tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral)
+
+
+def translates(*kinds: type[tree.Expr]) -> Callable[[_Handler], _Handler]:
+    def register(handler: _Handler) -> _Handler:
+        _HANDLERS.update(dict.fromkeys(kinds, handler))
+        return handler
+
+    return register
+
+
+def _is_grouping(node: tree.Expr) -> bool:
+    return isinstance(node, tree.Parentheses) and len(node.items) == 1
+
+
+@dataclass
+class OpenLoop:
+    """A loop that `break` and `next` can leave."""
+
+    broken: Label
+    scans: int
+    """How many scans were open outside it."""
+    next: Label | None = None
+    """None where `next` merely fails: in the generator of `every` and `suspend`."""
+    breaks: list[tree.Expr] = field(default_factory=list)
+    which: ast.Name | None = None
+    """Holds the index of the value that was broken with."""
+
+
+class Translator(Writer):
+    def __init__(
+        self, output: Output, scope: Scope, routine: Routine, start: Span, *, variables: bool
+    ) -> None:
+        super().__init__(output, routine, start)
+        self.facts = output.facts
+        self.scope = scope
+        self.variables = variables
+        """The routine's results stay variables."""
+        self.loops: list[OpenLoop] = []
+        self.inert = False
+        """Nothing in the enclosing bounded expression changes a variable."""
+        self._lines: set[tuple[object, int]] = set()
+        self._generators: dict[tree.Expr, Held] = {}
+        self.leading: set[tree.Expr] = set()
+
+    def translate(self, node: tree.Expr, want: Want) -> Result:
+        if want in (Want.CONTAINER, Want.TARGET) and not (
+            isinstance(node, tree.Subscript)
+            or _is_grouping(node)
+            or (isinstance(node, tree.Unary) and node.op in "/\\")
+        ):
+            want = Want.VARIABLE
+        if self.output.options.ports and self._has_ports(node):
+            result = self._with_ports(node, max(want, Want.VALUE))
+        else:
+            result = _HANDLERS[type(node)](self, node, want)
+        if want and (types := self.facts.types(node)) is not TYPES:
+            result = replace(result, types=result.types & types)
+        return self.hold(result) if want > Want.VALUE and isinstance(result, Value) else result
+
+    def _has_ports(self, node: tree.Expr) -> bool:
+        if isinstance(node, (tree.Compound, tree.Empty)) or _is_grouping(node):
+            return False
+        line = node.span.source, node.span.line
+        if line not in self._lines:
+            self._lines.add(line)
+            self.leading.add(node)
+        return node in self.leading or self.output.options.leaves or not isinstance(node, _LEAVES)
+
+    def _with_ports(self, node: tree.Expr, want: Want) -> Result:
+        self.cursor += self.port(Port.START, node, leads=node in self.leading)
+        self.on_return(self.port(Port.FAIL, node))
+        result = _HANDLERS[type(node)](self, node, want)
+        shown: Result = result
+        if held := self._generators.pop(node, None):
+            if isinstance(result, Dynamic):
+                shown = Value(self.keep(self.expr("peek(x)", x=result)))
+            self.do(
+                "total += 1\nif total <= most: history.append(x)\nelse: history[-1] = x",
+                total=templates.name(held.total),
+                history=templates.name(held.history),
+                most=HISTORY,
+                x=(shown := self.atom(shown)),
+            )
+            self.held += (held,)
+        self.report(Port.RESULT, node, self.shown(shown))
+        self.on_return(self.port(Port.RESUME, node))
+        return result
+
+    def shown(self, result: Result) -> ast.expr:
+        """An expression for a result's value that costs nothing until a port is on."""
+        if isinstance(result, Dynamic):
+            return self.expr("peek(x)", x=result)
+        if hasattr(result, "expr"):
+            return result.expr
+        if hasattr(result, "old"):
+            return result.old
+        return self.expr("peek(x)", x=self.as_object(result))
+
+    def generator(self, node: tree.Expr, *guards: tuple[ast.Name, range]) -> None:
+        """This node's own operation starts here, and can be resumed."""
+        if self.output.options.ports:
+            history, total = self.keep(self.expr("[]")), self.keep(0)
+            limits = tuple((name.id, within) for name, within in guards)
+            self._generators[node] = Held(node, history.id, total.id, None, limits)
+
+    def generate(self, node: tree.Expr, results: ast.expr) -> ast.Name:
+        """The node's operation is a Python iterable."""
+        if self.output.options.ports:
+            self.generator(node)
+            results = self.keep(results)
+            self._generators[node] = self._generators[node]._replace(iterator=results.id)
+            # The loop takes its site from this name.
+            results = ast.Name(results.id, templates.LOAD, **self.place)
+        return self.each(results)
+
+    def guard_held(self, since: int, name: ast.Name, within: range) -> tuple[Held, ...]:
+        """The generators held after the first `since`, but only while a local is in a range."""
+        return tuple(h._replace(guards=(*h.guards, (name.id, within))) for h in self.held[since:])
+
+    # Operands
+
+    def writes(self, *nodes: tree.Node) -> bool:
+        return any(self.facts.conduct(node, self.scope).writes for node in nodes)
+
+    def is_calm(self, *nodes: tree.Expr) -> bool:
+        """Whether a variable produced before these is sure to keep its value until after them.
+
+        A generator among them is a threat too: what follows may assign, and then resume it.
+        """
+        return self.inert or not any(any(self.facts.conduct(n, self.scope)) for n in nodes)
+
+    def operands(self, nodes: Sequence[tree.Expr], *wants: Want) -> list[Result]:
+        """Evaluate operands, left to right, keeping variables that might yet change."""
+        calm_from = len(nodes)
+        while calm_from and self.is_calm(nodes[calm_from - 1]):
+            calm_from -= 1
+        results = []
+        for index, node in enumerate(nodes):
+            want = wants[index] if index < len(wants) else Want.VALUE
+            results.append(self.translate(node, want if index + 1 >= calm_from else Want.VARIABLE))
+        return results
+
+    def values(self, *nodes: tree.Expr) -> list[Value]:
+        """Icon dereferences operands only when all of them have been evaluated."""
+        return [self.atom(result) for result in self.operands(nodes)]
+
+    # Bounded expressions
+
+    def bounded(self, node: tree.Expr, want: Want = Want.NOTHING) -> Result:
+        """Translate an expression whose caller will see to it that it is never resumed."""
+        outer, self.inert = self.inert, not self.writes(node)
+        result = self.translate(node, want)
+        self.inert = outer
+        return result
+
+    def statement(self, node: tree.Expr) -> None:
+        with self.aside():
+            label = self.block()
+            self.bounded(node)
+            self.leave(flow.Exit(label))
+
+    def first(self, evaluate: Callable[[], Result]) -> Result:
+        """Go on from the first result of something, and fail without resuming it."""
+        state = self.cursor, self.resumable, self.held
+        before, block = flow.Seq(), flow.Block(Label())
+        self.cursor.append(before)
+        self.enter(block)
+        result = evaluate()
+        if self.resumable > state[1]:
+            found = self.temporary()
+            before.body += self.lines("found = False", found=found)
+            self.leave(*self.lines("found = True", found=found), flow.Exit(block.label))
+            self.cursor, self.resumable, self.held = state
+            self.require(found)
+        return result
+
+    def test(self, evaluate: Callable[[], object]) -> ast.expr:
+        """Evaluate something once, and give a Python test of whether it succeeded."""
+        before, label = flow.Seq(), Label()
+        self.cursor.append(before)
+        with self.aside():
+            code = self.cursor
+            evaluate()
+            if (tests := _plain_tests(code, self.cursor)) is not None:
+                del code[len(code) - bool(tests) :]
+                return templates.all_of(tests, self.place)
+            found = self.temporary()
+            before.body += self.lines("found = False", found=found)
+            self.leave(*self.lines("found = True", found=found), flow.Exit(label))
+        self.cursor[-1] = flow.Block(label, code)
+        return found
+
+    def leave_scans(self, node: tree.Node, kept: int) -> None:
+        """Restore the environment that was current when only `kept` scans were open."""
+        if len(self.scans) > kept:
+            self.report(Port.LEAVE_SCAN, node)
+            subject, pos = map(templates.name, self.scans[kept])
+            self.do("M.subject = subject; M.pos = pos", subject=subject, pos=pos)
+
+
+def _plain_tests(code: flow.Code, cursor: flow.Code) -> list[ast.expr] | None:
+    """The tests on the way to the cursor, if after the first of them there is nothing else."""
+    tests: list[ast.expr] = []
+    while code is not cursor:
+        last = code[-1] if code else None
+        if not isinstance(last, flow.If) or last.otherwise or (tests and len(code) > 1):
+            return None
+        tests.append(last.test)
+        code = last.body
+    return None if tests and code else tests
+
+
+class Arms:
+    """Several expressions, any of which gives the result of one node."""
+
+    def __init__(self, translator: Translator, want: Want, *, exclusive: bool) -> None:
+        self._t = t = translator
+        self._want = want
+        self._fork = flow.Fork(exclusive=exclusive)
+        self._result = t.temporary()
+        self._types: Types = frozenset()
+        self._variables = False
+        self._held: tuple[Held, ...] = t.held
+        self.taken = t.temporary()
+        """In the debug build, holds the number of the arm that is running."""
+        self._resumable = t.resumable
+        t.enter(self._fork)
+
+    def add(self, node: tree.Expr) -> None:
+        t, number = self._t, self._fork.joins
+        with t.aside():
+            resumable, outer = t.resumable, len(t.held)
+            if t.output.options.ports:
+                t.do("taken = number", taken=self.taken, number=number)
+            result = t.translate(node, self._want)
+            if self._want:
+                variable = self._want > Want.VALUE and not isinstance(result, Value)
+                given: Any = t.as_object(result) if variable else t.load(result)
+                t.do("result = given", result=self._result, given=given)
+                self._variables |= variable
+                self._types |= result.types
+            self._held += t.guard_held(outer, self.taken, range(number, number + 1))
+            self._fork.exclusive &= t.resumable == resumable
+            self._fork.joins += 1
+            t.leave(flow.Join(self._fork))
+
+    def join(self) -> Result:
+        t = self._t
+        t.cursor, t.held = self._fork.rest, self._held
+        t.resumable = self._resumable + (not self._fork.exclusive)
+        return (Dynamic if self._variables else Value)(self._result, self._types)

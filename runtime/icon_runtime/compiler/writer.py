@@ -1,0 +1,279 @@
+"""Writes the code of one routine, at a cursor.
+
+The cursor is always where control is once everything written so far has succeeded. An operation
+that can fail moves it into an `If`; a generator moves it into a `Loop`.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+from icon_runtime.builtins.declaration import TYPES
+from icon_runtime.compiler import flow, templates
+from icon_runtime.compiler.flow import Code, Label
+from icon_runtime.compiler.output import Output
+from icon_runtime.compiler.results import (
+    Dynamic,
+    KeywordResult,
+    Named,
+    Result,
+    Slot,
+    Types,
+    Value,
+)
+from icon_runtime.machine.code import Held, Operand, Port, Routine, Site
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Span
+
+_CLASSES = {"integer": "int", "real": "float", "string": "str"}
+_CLASSES |= {"cset": "Cset", "list": "List", "set": "Set", "table": "Table"}
+
+
+def _operand(expr: ast.expr) -> Operand:
+    if isinstance(expr, ast.Name):
+        return expr.id
+    return (expr.value if isinstance(expr, ast.Constant) else None,)
+
+
+class Writer:
+    def __init__(self, output: Output, routine: Routine, start: Span) -> None:
+        self.output = output
+        self.routine = routine
+        self.inline = output.inline
+        self.code: Code = []
+        self.cursor = self.code
+        self.resumable = 0
+        """Grows with each step towards the cursor that has more to do if control falls back."""
+        self.held: tuple[Held, ...] = ()
+        self.scans: tuple[tuple[str, str], ...] = ()
+        self.stored_globals: set[str] = set()
+        self.located = start.reported
+        """Of the latest operation written: icont gives this line to code with none of its own."""
+        self.place = templates.place(output.add_site(Site(*self.located, routine)))
+        self._numbers = count()
+
+    # Names and sites
+
+    def new_name(self) -> str:
+        return f"t{next(self._numbers)}"
+
+    def temporary(self) -> ast.Name:
+        return templates.name(self.new_name())
+
+    def at(self, node: tree.Expr, form: str = "", *operands: Value | Dynamic) -> None:
+        """What is written next is this operation, as far as errors and the debugger can tell."""
+        if not isinstance(node, tree.Apply):
+            self.located = node.mark.reported
+        site = Site(*self.located, self.routine, form, tuple(_operand(o.expr) for o in operands))
+        if self.output.options.ports:
+            site = site._replace(node=node, held=self.held, scans=self.scans)
+        self.place = templates.place(self.output.add_site(site))
+        self.note_line()
+
+    def note_line(self) -> None:
+        if self.output.tracing:
+            self.do("M.latest = line", line=self.located)
+
+    def port(
+        self, port: Port, node: tree.Node, value: Any = None, *, leads: bool = False
+    ) -> flow.Code:
+        """The code of a port, in the debug build."""
+        if not self.output.options.ports:
+            return []
+        span = node.span
+        if isinstance(node, tree.Procedure):
+            span = node.end if port is Port.FAILED else node.name.span
+        flag = f"on {span.source.name}:{span.line}"
+        site = Site(
+            *span.reported, self.routine, "", (), node, port, flag, leads, self.held, self.scans
+        )
+        number = self.output.add_site(site)
+        given = {"number": number, "value": value}
+        report = templates.statements("port(number, value)", templates.place(number), given)
+        return [flow.Ports(flag, report)]
+
+    def report(self, port: Port, node: tree.Node, value: Any = None) -> None:
+        self.cursor += self.port(port, node, value)
+
+    def tick(self) -> None:
+        if self.output.options.ticks:
+            self.do("if next(fuel, True): alarm()")
+
+    # Statements
+
+    def expr(self, pattern: str, /, **given: Any) -> ast.expr:
+        return templates.expression(pattern, self.place, given)
+
+    def lines(self, pattern: str, /, **given: Any) -> Code:
+        return [*templates.statements(pattern, self.place, given)]
+
+    def do(self, pattern: str, /, **given: Any) -> None:
+        self.cursor += templates.statements(pattern, self.place, given)
+
+    def keep(self, value: Any) -> ast.Name:
+        """Evaluate into a new temporary."""
+        temporary = self.temporary()
+        self.do("temporary = value", temporary=temporary, value=value)
+        return temporary
+
+    def enter(self, step: flow.If | flow.Loop | flow.Block | flow.Seq | flow.Fork) -> None:
+        self.cursor.append(step)
+        self.cursor = step.body
+
+    def require(self, test: ast.expr) -> None:
+        """Fail unless a Python test holds."""
+        self.enter(flow.If(test))
+
+    def unless_failed(self, outcome: ast.expr) -> ast.Name:
+        result = self.temporary()
+        self.require(self.expr("(result := outcome) is not FAIL", result=result, outcome=outcome))
+        return result
+
+    def each(self, iterable: ast.expr) -> ast.Name:
+        result = self.temporary()
+        self.loop(flow.Loop(result, iterable))
+        return result
+
+    def loop(self, loop: flow.Loop) -> None:
+        cursor = self.cursor
+        self.enter(loop)
+        self.resumable += 1
+        self.tick()
+        if self.output.tracing:
+            cursor += self.lines("M.latest = line", line=self.located)
+
+    def block(self) -> Label:
+        label = Label()
+        self.enter(flow.Block(label))
+        return label
+
+    def on_return(self, code: Code) -> None:
+        """Run `code` if control falls back to this point: never when it is abandoned."""
+        if code:
+            cursor = self.cursor
+            self.enter(flow.Seq())
+            cursor += code
+            self.resumable += 1
+
+    def leave(self, *steps: flow.Step) -> Value:
+        """Control goes elsewhere, or falls back. What is written next is never reached."""
+        self.cursor += steps
+        self.cursor = []
+        return Value(templates.constant(None), frozenset())
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Write code after which, whether it succeeds or not, control comes back here."""
+        state = self.cursor, self.resumable, self.held
+        self.enter(flow.Seq())
+        yield
+        self.cursor, self.resumable, self.held = state
+
+    # Results
+
+    def load(self, result: Result) -> Value:
+        """Dereference."""
+        match result:
+            case Value():
+                return result
+            case Named(expr=ast.Name()):
+                return Value(result.expr, result.types)
+            case Named():
+                return Value(self.keep(result.expr), result.types)
+            case KeywordResult():
+                state = ast.Attribute(
+                    templates.name("M"), result.name, templates.LOAD, **self.place
+                )
+                return Value(self.keep(state), result.types)
+            case Slot():
+                return Value(result.old, result.types)
+            case Dynamic():
+                value = self.expr("x.get() if isinstance(x, Variable) else x", x=result)
+                return Value(self.keep(value), result.types)
+
+    def atom(self, result: Result) -> Value:
+        """Its value as a name or a constant, to use at once but more than once."""
+        value = self.load(result)
+        if isinstance(value.expr, (ast.Name, ast.Constant)):
+            return value
+        return Value(self.keep(value), value.types)
+
+    def hold(self, result: Result) -> Value:
+        """Its value, where no assignment can change it."""
+        value = self.load(result)
+        expr = value.expr
+        if isinstance(expr, ast.Constant) or (isinstance(expr, ast.Name) and expr.id[0] in "tk"):
+            return value
+        return Value(self.keep(value), value.types)
+
+    def as_object(self, result: Result) -> ast.expr:
+        """An expression for the result itself, as a `Variable` if it is one."""
+        match result:
+            case Named(kind="local"):
+                return self.expr("Local(lambda: x, title)", x=result, title=result.name)
+            case Named(expr=ast.Name(id=key)):
+                return self.output.link("global", key, result.name)
+            case Named(expr=ast.Attribute(value=record, attr=slot)):
+                return self.expr("Field(record, slot)", record=record, slot=slot)
+            case KeywordResult():
+                return self.output.link("keyword variable", result.name)
+        assert not isinstance(result, Slot)
+        return result.expr
+
+    def dynamic(self, result: Result) -> Dynamic:
+        expr = self.as_object(result)
+        atomic = isinstance(expr, (ast.Name, ast.Constant))
+        return Dynamic(expr if atomic else self.keep(expr), result.types)
+
+    def store(self, target: Named, value: Any) -> None:
+        if target.kind == "global":
+            assert isinstance(target.expr, ast.Name)
+            self.stored_globals.add(target.expr.id)
+        self.do("target = value", target=target, value=value)
+
+    # Operations
+
+    def checks(self, *wanted: tuple[Value, str]) -> list[ast.expr] | None:
+        """Tests that each value has a type, where that is not known. None if one cannot."""
+        if not self.inline or any(kind not in value.types for value, kind in wanted):
+            return None
+        return [
+            self.expr("x.__class__ is kind", x=value, kind=templates.name(_CLASSES[kind]))
+            for value, kind in wanted
+            if len(value.types) > 1
+        ]
+
+    def choose(self, tests: list[ast.expr] | None, fast: ast.expr, slow: ast.expr) -> ast.expr:
+        if not tests:
+            return slow if tests is None else fast
+        return ast.IfExp(templates.all_of(tests, self.place), fast, slow, **self.place)
+
+    def perform(
+        self,
+        function: ast.expr | str,
+        operands: Sequence[Any],
+        types: Types = TYPES,
+        *,
+        can_fail: bool = False,
+    ) -> Value:
+        """Call something of the machine's that gives one result, and may raise Icon's errors."""
+        if isinstance(function, str):
+            function = templates.name(function)
+        forgiving = self.output.facts.features.forgiving
+        pattern = "attempt(f, *operands)" if forgiving else "f(*operands)"
+        outcome = self.expr(pattern, f=function, operands=operands)
+        return Value(
+            self.unless_failed(outcome) if can_fail or forgiving else self.keep(outcome), types
+        )
+
+    def results_of(self, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
+        """The same for a generator: an expression for its results."""
+        if isinstance(function, str):
+            function = templates.name(function)
+        forgiving = self.output.facts.features.forgiving
+        pattern = "attempt_each(f, *operands)" if forgiving else "f(*operands)"
+        return self.expr(pattern, f=function, operands=operands)

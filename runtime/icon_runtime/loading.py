@@ -1,0 +1,149 @@
+"""Turns compiled units into a running program's namespace. It needs neither parser nor compiler."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import islice, repeat
+from typing import Any
+
+from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
+from icon_runtime.machine import access, arithmetic, assignment, invocation, tracing
+from icon_runtime.machine.code import SITES, Entry, Site, Unit, code_key, global_key
+from icon_runtime.machine.coexpressions import CoExpression, Scheduler, activate
+from icon_runtime.machine.conversions import cset_of, position, to_cset, to_string, to_word
+from icon_runtime.machine.errors import FatalError
+from icon_runtime.machine.files import open_standard_files
+from icon_runtime.machine.frames import stack
+from icon_runtime.machine.operators import OPERATORS, move_back
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import (
+    Cset,
+    Expression,
+    List,
+    Procedure,
+    Record,
+    Set,
+    Table,
+    Value,
+    field_slot,
+)
+from icon_runtime.machine.variables import (
+    Element,
+    Field,
+    Global,
+    Local,
+    Variable,
+    leaving,
+    peek,
+)
+
+
+def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoExpression:
+    callers = list(islice(stack(), 1, 2))
+    return CoExpression(body, copies, callers[0].site if callers else M.current.origin)
+
+
+_SUPPORTING: tuple[Callable[..., Any], ...] = (
+    *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
+    *(Element, Field, Local, Variable, leaving, peek),
+    *(position, to_cset, to_string, to_word, move_back, activate, create),
+    *(access.element_values, access.elements, access.field, access.section),
+    *(access.subscript, access.subscript_value),
+    *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
+    *(invocation.attempt, invocation.attempt_each, invocation.spread),
+    *(invocation.invoke, invocation.invoke_on_variables),
+    *(tracing.trace_activation, tracing.trace_answer, tracing.trace_call),
+    *(tracing.trace_leaving, tracing.trace_resumption),
+)
+SUPPORT: dict[str, Any] = {"M": M, **{each.__name__: each for each in _SUPPORTING}}
+"""The names that the compiler's patterns may use, besides Python's own and `Image`'s three."""
+
+
+@cache
+def _function(name: str) -> Procedure:
+    return FUNCTIONS[name].procedure()
+
+
+def _runnable_function(name: str) -> Procedure | None:
+    return _function(name) if name in FUNCTIONS and FUNCTIONS[name].runs else None
+
+
+class Image:
+    """A program in memory, and the machine set up for it. Make it inside `fresh_machine`.
+
+    Code compiled with ticks calls `alarm()` whenever `next(fuel, True)` is true. Code compiled
+    with ports calls `port(site, value)` for each port whose flag is on. All are in `namespace`.
+    """
+
+    def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
+        self.sites = [Site("", 0, None)]
+        self.namespace: dict[str, Any] = {**SUPPORT, SITES: self.sites, "fuel": repeat(False)}
+        self._records: dict[tuple[str, tuple[str, ...]], type[Record]] = {}
+        M.function = _runnable_function
+        M.scheduler = Scheduler(on_create)
+        M.main = M.current = CoExpression(None, ())
+        open_standard_files()
+
+    def load(self, unit: Unit) -> None:
+        namespace = self.namespace
+        self.sites += unit.sites
+        for site in unit.sites:
+            if site.flag:
+                namespace.setdefault(site.flag, False)
+        for key, recipe in unit.links.items():
+            namespace[key] = self._link(*recipe)
+        exec(unit.code, namespace)
+        for name in unit.globals:
+            namespace.setdefault(global_key(name), None)
+            M.globals[name] = Global(namespace, global_key(name), name)
+        for entry in unit.entries:
+            namespace[global_key(entry.name)] = self._procedure(entry)
+
+    def _procedure(self, entry: Entry) -> Procedure:
+        if entry.kind == "function":
+            return _function(entry.name)
+        return Procedure(
+            entry.name,
+            entry.kind,
+            entry.arity,
+            self.namespace[code_key(entry.name)],
+            generates=entry.generates,
+            variable_code=self.namespace.get(code_key(entry.name, True))
+            if entry.kind == "procedure"
+            else None,
+        )
+
+    def _record(self, name: str, fields: tuple[str, ...]) -> type[Record]:
+        if (name, fields) not in self._records:
+            slots = tuple(map(field_slot, fields))
+            members = {"type_name": name, "field_names": fields, "slots": slots, "made": [0]}
+            self._records[name, fields] = type(name, (Record,), {"__slots__": slots, **members})
+        return self._records[name, fields]
+
+    def record_types(self) -> list[type[Record]]:
+        return list(self._records.values())
+
+    def _link(self, kind: str, name: str, *details: Any) -> Any:
+        match kind:
+            case "cset":
+                return cset_of(name)
+            case "operator":
+                return OPERATORS[name, details[0]].function
+            case "implementation":
+                return FUNCTIONS[name].implementation
+            case "parameter":
+                return FUNCTIONS[name].parameters[details[0]].convert
+            case "converting":
+                return _function(name).variable_code
+            case "keyword":
+                return KEYWORDS[name].implementation
+            case "keyword variable":
+                return KEYWORDS[name].variable
+            case "global":
+                return Global(self.namespace, name, *details)
+            case "record":
+                return self._record(name, *details)
+            case "records made":
+                return self._record(name, *details).made
+        raise ValueError(f"no recipe for {kind}")

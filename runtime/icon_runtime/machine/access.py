@@ -1,0 +1,215 @@
+"""Subscripts, sections, fields, `!` and `?`: the operations that reach into a value.
+
+Each takes its subject as a result, which may be a variable, and gives a variable where Icon does.
+A `_value` form is for a result that is dereferenced at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from icon_runtime.machine import hashing, randomness
+from icon_runtime.machine.conversions import (
+    as_integer,
+    as_string,
+    as_word,
+    position,
+    to_integer,
+)
+from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.files import File, lines
+from icon_runtime.machine.values import (
+    FAIL,
+    Cset,
+    Expression,
+    List,
+    Record,
+    Set,
+    Table,
+    Value,
+    field_slot,
+    to_key,
+)
+from icon_runtime.machine.variables import Element, Entry, Field, Substring, Variable, deref
+
+
+def _index(subscript: Value, size: int) -> int:
+    """From 1; 0 if it is out of range."""
+    if subscript.__class__ is not int:
+        subscript = to_integer(subscript)
+    index: int = subscript if subscript > 0 else subscript + size + 1
+    return index if 0 < index <= size else 0
+
+
+def _text(value: Value, error: int) -> str:
+    if (text := as_string(value)) is None:
+        raise IconError(error, value)
+    return text
+
+
+def _part(subject: Any, text: str, start: int, length: int) -> Any:
+    """Part of a string is a variable only if the whole is one, and needed no conversion."""
+    if isinstance(subject, Variable) and subject.get().__class__ is str:
+        return Substring(subject, start, length)
+    return text[start : start + length]
+
+
+def _named_or_numbered(record: Record, key: Value) -> Any:
+    if (number := as_word(key)) is not None:
+        index = _index(number, len(record.slots))
+        return Field(record, record.slots[index - 1]) if index else FAIL
+    name = _text(key, 101)
+    return Field(record, field_slot(name)) if name in record.field_names else FAIL
+
+
+def subscript(subject: Any, key: Value) -> Any:
+    value = subject.get() if isinstance(subject, Variable) else subject
+    kind = value.__class__
+    if kind is List:
+        index = _index(key, value.size)
+        return Element(value, value.before + index) if index else FAIL
+    if kind is Table:
+        return Entry(value, key)
+    if isinstance(value, Record):
+        return _named_or_numbered(value, key)
+    text = _text(value, 114)
+    index = _index(key, len(text))
+    return _part(subject, text, index - 1, 1) if index else FAIL
+
+
+def subscript_value(value: Value, key: Value) -> Value:
+    kind = value.__class__
+    if kind is str:
+        index = _index(key, len(value))
+        return value[index - 1] if index else FAIL
+    if kind is Table:
+        return value.entries.get(to_key(key), value.default)
+    if kind is List:
+        index = _index(key, value.size)
+        return value.items[value.before + index] if index else FAIL
+    return deref(subscript(value, key))
+
+
+def _between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
+    """Offsets from 0, in order."""
+    start = position(first if first.__class__ is int else to_integer(first), size)
+    end = position(second if second.__class__ is int else to_integer(second), size)
+    if not (start and end):
+        return None
+    return (start - 1, end - 1) if start <= end else (end - 1, start - 1)
+
+
+def section(subject: Any, first: Value, second: Value) -> Any:
+    value = subject.get() if isinstance(subject, Variable) else subject
+    if value.__class__ is List:
+        if not (bounds := _between(first, second, value.size)):
+            return FAIL
+        offset = value.before + 1
+        return List(value.items[offset + bounds[0] : offset + bounds[1]])
+    text = value if value.__class__ is str else _text(value, 110)
+    if not (bounds := _between(first, second, len(text))):
+        return FAIL
+    start, end = bounds
+    return text[start:end] if subject is value else _part(subject, text, start, end - start)
+
+
+def field_error(value: Value) -> IconError:
+    return IconError(207 if isinstance(value, Record) else 107, value)
+
+
+def field(value: Value, slot: str) -> Field:
+    if not hasattr(value, slot):
+        raise field_error(value)
+    return Field(value, slot)
+
+
+def _characters(variable: Variable) -> Iterator[Substring]:
+    """The string may change meanwhile, if only through the variables that this gives."""
+    start = 0
+    while True:
+        if (text := variable.get()).__class__ is not str:
+            raise IconError(103, text)
+        if start >= len(text):
+            return
+        yield Substring(variable, start, 1)
+        start += 1
+
+
+def _slots(owner: List) -> Iterator[Element]:
+    index = 0
+    while index < owner.size:
+        index += 1
+        yield Element(owner, owner.before + index)
+
+
+def elements(subject: Any) -> Iterable[Any]:
+    value = deref(subject)
+    kind = value.__class__
+    if kind is List:
+        return _slots(value)
+    if kind is str and subject is not value:
+        return _characters(subject)
+    if kind is Table:
+        return (Entry(value, key) for key in hashing.keys(value))
+    if kind is Set:
+        return hashing.keys(value)
+    if kind is File:
+        return lines(value)
+    if kind is Expression:
+        results: Iterator[Any] = value.code()
+        return results
+    if isinstance(value, Record):
+        return (Field(value, slot) for slot in value.slots)
+    return _text(value, 116)
+
+
+def values_of(results: Iterable[Any]) -> Iterator[Value]:
+    for result in results:
+        yield result.get() if isinstance(result, Variable) else result
+
+
+def _character_values(variable: Variable) -> Iterator[str]:
+    start = 0
+    while (text := variable.get()).__class__ is str:
+        if start >= len(text):
+            return
+        yield text[start]
+        start += 1
+    raise IconError(103, text)
+
+
+def element_values(subject: Any) -> Iterable[Value]:
+    """`subject` is a variable only if it holds a string."""
+    if isinstance(subject, Variable):
+        return _character_values(subject)
+    kind = subject.__class__
+    if kind is List or kind is str:
+        return iter(subject)
+    return elements(subject) if kind is Set else values_of(elements(subject))
+
+
+def _choose(size: int) -> int:
+    return int(randomness.fraction() * size)
+
+
+def random(subject: Any) -> Any:
+    value = subject.get() if isinstance(subject, Variable) else subject
+    kind = value.__class__
+    if kind is str or kind is Cset:
+        text = _text(value, 113)
+        return _part(subject, text, _choose(len(text)), 1) if text else FAIL
+    if kind is List:
+        return Element(value, value.before + 1 + _choose(value.size)) if value.size else FAIL
+    if kind is Table or kind is Set:
+        if not value.entries:
+            return FAIL
+        key = hashing.nth_key(value, _choose(len(value.entries)))
+        return key if kind is Set else Entry(value, key)
+    if isinstance(value, Record):
+        return Field(value, value.slots[_choose(len(value.slots))]) if value.slots else FAIL
+    if (number := value if kind is int else as_integer(value)) is None:
+        raise IconError(113, value)
+    if number < 0:
+        raise IconError(205, number)
+    return randomness.random_integer(number) if number else randomness.fraction()

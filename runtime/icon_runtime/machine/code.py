@@ -1,0 +1,126 @@
+"""What the compiler hands to the machine: Python code, and what each place in it means in Icon."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from types import CodeType
+from typing import Any, Literal, NamedTuple
+
+SITES = "$sites"
+"""The key of the list of sites in a program's namespace. A Python line number indexes it."""
+PART = "part"
+"""Begins the name of a Python function that runs a piece of its caller's Icon procedure."""
+HISTORY = 12
+"""How many of a generator's results the debug build remembers."""
+
+
+def local_key(name: str) -> str:
+    return f"v_{name}"
+
+
+def global_key(name: str) -> str:
+    return f"g_{name}"
+
+
+def code_key(name: str, variables: bool = False) -> str:
+    """The function of a procedure or record; or its version whose results stay variables."""
+    return f"{'q' if variables else 'p'}_{name}"
+
+
+def static_key(procedure: str, name: str) -> str:
+    return f"s_{procedure}.{name}"
+
+
+class Port(Enum):
+    """The points at which the debug build reports to an observer."""
+
+    # Every expression has these four.
+    START = auto()
+    RESULT = auto()
+    RESUME = auto()
+    FAIL = auto()
+    AGAIN = auto()
+    """A loop goes round."""
+    # A procedure call, seen from inside.
+    CALL = auto()
+    RETURN = auto()
+    SUSPEND = auto()
+    RESUMED = auto()
+    FAILED = auto()
+    ENTER_SCAN = auto()
+    LEAVE_SCAN = auto()
+    # Control is about to pass to another co-expression.
+    ACTIVATE = auto()
+    PRODUCE = auto()
+    EXHAUSTED = auto()
+
+
+class Routine(NamedTuple):
+    """A procedure, or the body of a `create` or of a captured expression in one."""
+
+    kind: Literal["procedure", "create", "capture"]
+    name: str
+    """The procedure's."""
+    parameters: tuple[str, ...]
+    locals: tuple[str, ...]
+    statics: tuple[str, ...]
+    node: Any = None
+    """Its tree, in the debug build."""
+
+
+class Held(NamedTuple):
+    """A generator that is suspended while a site runs. The strings name Python locals."""
+
+    node: Any
+    history: str
+    """Holds a list of its first results, whose last item is always the latest."""
+    total: str
+    iterator: str | None
+    guards: tuple[tuple[str, range], ...] = ()
+    """It is held only while each of these locals is in its range."""
+
+
+Operand = str | tuple[Any]
+"""The Python name that holds an operand, or a constant in a tuple."""
+
+
+class Site(NamedTuple):
+    """One operation, or one port, of compiled code."""
+
+    file: str
+    line: int
+    routine: Routine | None
+    form: str = ""
+    """Which operation it is, for a traceback: see `report`."""
+    operands: tuple[Operand, ...] = ()
+    # The rest is filled in by the debug build alone.
+    node: Any = None
+    port: Port | None = None
+    flag: str = ""
+    """The Python global that turns this port on, with the others on its line."""
+    leads: bool = False
+    """It belongs to the first expression that starts on its line."""
+    held: tuple[Held, ...] = ()
+    scans: tuple[tuple[str, str], ...] = ()
+    """The locals that keep the outer subject and position of each open scan, outermost first."""
+
+
+class Entry(NamedTuple):
+    """A global whose first value is a procedure."""
+
+    name: str
+    kind: Literal["procedure", "function", "record constructor"]
+    arity: int = 0
+    generates: bool = False
+
+
+class Unit(NamedTuple):
+    """A compiled program, or an addition to one. It is plain data, so that it can be cached."""
+
+    code: CodeType
+    sites: list[Site]
+    links: dict[str, tuple[Any, ...]]
+    """Python globals that the code needs, each with a recipe: see `loading`."""
+    entries: list[Entry]
+    globals: list[str]
+    """The Icon globals that it adds."""

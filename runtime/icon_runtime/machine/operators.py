@@ -1,0 +1,154 @@
+"""The table of operators, and those that are neither numeric nor reach into a value."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from icon_runtime.machine import access, arithmetic, assignment, hashing
+from icon_runtime.machine.coexpressions import CoExpression, refresh
+from icon_runtime.machine.conversions import as_cset, as_string, to_cset, to_numeric, to_string
+from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import FAIL, Cset, List, Record, Set, Table, Value, same
+from icon_runtime.machine.variables import deref
+
+_ALL_CHARACTERS = frozenset(map(chr, range(256)))
+
+
+def concatenate(left: Value, right: Value) -> str:
+    first, second = to_string(left), to_string(right)
+    if len(first) + len(second) > M.largest:
+        raise IconError(306)
+    return first + second
+
+
+def concatenate_lists(left: Value, right: Value) -> List:
+    for operand in (left, right):
+        if operand.__class__ is not List:
+            raise IconError(108, operand)
+    if left.size + right.size > M.largest // 16:
+        raise IconError(307)
+    return List(left.values() + right.values())
+
+
+def _lexical(holds: arithmetic.Binary) -> arithmetic.Binary:
+    def compare(left: Value, right: Value) -> Value:
+        left, right = to_string(left), to_string(right)
+        return right if holds(left, right) else FAIL
+
+    return compare
+
+
+def _set_operation(on_sets: arithmetic.Binary, on_members: arithmetic.Binary) -> arithmetic.Binary:
+    # Programs write `&letters ++ &digits` inside their loops.
+    @lru_cache(maxsize=256)
+    def on_csets(left: Cset, right: Cset) -> Cset:
+        return Cset(on_members(left.members, right.members))
+
+    def cset(value: Value) -> Cset:
+        if (converted := as_cset(value)) is None:
+            raise IconError(120, value)
+        return converted
+
+    def operate(left: Value, right: Value) -> Value:
+        if left.__class__ is Set and right.__class__ is Set:
+            return on_sets(left, right)
+        return on_csets(cset(left), cset(right))
+
+    return operate
+
+
+@lru_cache(maxsize=256)
+def _complement(cset: Cset) -> Cset:
+    return Cset(_ALL_CHARACTERS - cset.members)
+
+
+def size(value: Value) -> int:
+    if isinstance(value, str):
+        return len(value)
+    if isinstance(value, (List, CoExpression)):
+        return value.size
+    if isinstance(value, (Table, Set)):
+        return len(value.entries)
+    if isinstance(value, Record):
+        return len(value.slots)
+    if (text := as_string(value)) is None:
+        raise IconError(112, value)
+    return len(text)
+
+
+def move_back(position: int) -> int:
+    """Where `&pos` goes when a match is undone. The subject may have become shorter since."""
+    if position > len(M.subject) + 1:
+        raise IconError(205, M.pos)
+    return position
+
+
+def tab_match(value: Value) -> Iterator[str]:
+    text, start = to_string(value), M.pos
+    if M.subject.startswith(text, start - 1):
+        M.pos = start + len(text)
+        yield text
+        M.pos = move_back(start)
+
+
+class Operator(NamedTuple):
+    function: Callable[..., Any]
+    types: str
+    """Of its results, separated by spaces; or "any"."""
+    can_fail: bool = False
+    generates: bool = False
+    variables: int = 0
+    """How many of its operands, from the left, are not dereferenced."""
+
+
+_NUMBER = "integer real"
+OPERATORS: dict[tuple[str, int], Operator] = {
+    ("+", 1): Operator(to_numeric, _NUMBER),
+    ("-", 1): Operator(arithmetic.negate, _NUMBER),
+    ("*", 1): Operator(size, "integer"),
+    ("~", 1): Operator(lambda x: _complement(to_cset(x)), "cset"),
+    ("^", 1): Operator(refresh, "co-expression"),
+    (".", 1): Operator(lambda x: x, "any"),
+    ("=", 1): Operator(tab_match, "string", generates=True),
+    ("/", 1): Operator(lambda x: x if deref(x) is None else FAIL, "any", True, variables=1),
+    ("\\", 1): Operator(lambda x: FAIL if deref(x) is None else x, "any", True, variables=1),
+    ("?", 1): Operator(access.random, "any", True, variables=1),
+    ("!", 1): Operator(access.elements, "any", generates=True, variables=1),
+    ("+", 2): Operator(arithmetic.add, _NUMBER),
+    ("-", 2): Operator(arithmetic.subtract, _NUMBER),
+    ("*", 2): Operator(arithmetic.multiply, _NUMBER),
+    ("/", 2): Operator(arithmetic.divide, _NUMBER),
+    ("%", 2): Operator(arithmetic.remainder, _NUMBER),
+    ("^", 2): Operator(arithmetic.power, _NUMBER),
+    ("<", 2): Operator(arithmetic.less, _NUMBER, True),
+    ("<=", 2): Operator(arithmetic.at_most, _NUMBER, True),
+    ("=", 2): Operator(arithmetic.equal, _NUMBER, True),
+    (">=", 2): Operator(arithmetic.at_least, _NUMBER, True),
+    (">", 2): Operator(arithmetic.greater, _NUMBER, True),
+    ("~=", 2): Operator(arithmetic.unequal, _NUMBER, True),
+    ("<<", 2): Operator(_lexical(operator.lt), "string", True),
+    ("<<=", 2): Operator(_lexical(operator.le), "string", True),
+    ("==", 2): Operator(_lexical(operator.eq), "string", True),
+    (">>=", 2): Operator(_lexical(operator.ge), "string", True),
+    (">>", 2): Operator(_lexical(operator.gt), "string", True),
+    ("~==", 2): Operator(_lexical(operator.ne), "string", True),
+    ("===", 2): Operator(lambda x, y: y if same(x, y) else FAIL, "any", True),
+    ("~===", 2): Operator(lambda x, y: FAIL if same(x, y) else y, "any", True),
+    ("||", 2): Operator(concatenate, "string"),
+    ("|||", 2): Operator(concatenate_lists, "list"),
+    ("++", 2): Operator(_set_operation(hashing.union, operator.or_), "cset set"),
+    ("--", 2): Operator(_set_operation(hashing.difference, operator.sub), "cset set"),
+    ("**", 2): Operator(_set_operation(hashing.intersection, operator.and_), "cset set"),
+    (":=", 2): Operator(assignment.assign, "any", True, variables=1),
+    ("<-", 2): Operator(assignment.assign_reversibly, "any", generates=True, variables=1),
+    (":=:", 2): Operator(assignment.swap, "any", True, variables=2),
+    ("<->", 2): Operator(assignment.swap_reversibly, "any", generates=True, variables=2),
+    ("[]", 2): Operator(access.subscript, "any", True, variables=1),
+    ("[:]", 3): Operator(access.section, "string list", True, variables=1),
+    ("...", 3): Operator(arithmetic.to_by, "integer", generates=True),
+}
+"""By the name and number of operands with which a program can invoke each as a string."""

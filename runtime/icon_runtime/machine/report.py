@@ -1,0 +1,135 @@
+"""The report of a run-time error, and the listing of variables, in Arizona's words and layout."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from icon_runtime.machine.access import field_error
+from icon_runtime.machine.assignment import Box
+from icon_runtime.machine.code import Site
+from icon_runtime.machine.conversions import as_cset, as_numeric, as_string
+from icon_runtime.machine.errors import FatalError, IconError
+from icon_runtime.machine.frames import Frame
+from icon_runtime.machine.image import brief
+from icon_runtime.machine.invocation import fitted, procedure_named
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import FAIL, Procedure, Set, Value
+
+FAULTS = (IconError, RecursionError, MemoryError, AttributeError)
+"""What running code may raise for a fault in the Icon program. See `as_icon_error`."""
+_ENDS = 10
+"""How many calls are shown at each end of a stack that has overflowed."""
+_CONVERSIONS: dict[str, Callable[[Value], Value]] = {
+    **dict.fromkeys(("+", "-", "*", "/", "%", "<", "<=", "=", ">=", ">", "~="), as_numeric),
+    **dict.fromkeys(("||", "<<", "<<=", "==", ">>=", ">>", "~=="), as_string),
+    **dict.fromkeys(("++", "--", "**"), lambda x: None if isinstance(x, Set) else as_cset(x)),
+}
+_LAYOUTS = {
+    "...": "{{{0} to {1} by {2}}}",
+    "[]": "{{{0}[{1}]}}",
+    "[:]": "{{{0}[{1}:{2}]}}",
+    "scan": "{{{0} ? ..}}",
+    "apply": "{0} ! {1}",
+    "create": "{{create ..}}",
+    "limit": "limit counter: {0}",
+    "list": "[ ... ]",
+    "keyword": "bad keyword reference",
+}
+
+
+def as_icon_error(fault: Exception, frames: Sequence[Frame]) -> IconError:
+    """Compiled code leaves some checks to Python. Anything else is a bug here, and is raised."""
+    if isinstance(fault, IconError):
+        return fault
+    form = frames[0].site.form if frames else ""
+    if isinstance(fault, RecursionError):
+        return FatalError(301)
+    if isinstance(fault, MemoryError):
+        return FatalError(306 if form in ("||", "repl()", "left()", "right()", "center()") else 307)
+    if form[:1] == "." and form != "...":
+        return field_error(frames[0].read(frames[0].site.operands[0]))
+    raise fault
+
+
+def _as_converted(callee: Procedure, arguments: Sequence[Any]) -> Sequence[Any]:
+    return arguments
+
+
+def _invocation(callee: Value, arguments: Sequence[Any], error: IconError) -> str:
+    if not isinstance(callee, Procedure) and (name := as_string(callee)) is not None:
+        callee = procedure_named(name, len(arguments)) or name
+    if isinstance(callee, Procedure):
+        arguments = error.operands or _as_converted(callee, fitted(callee, arguments))
+    title = callee.name if isinstance(callee, Procedure) else brief(callee)
+    return f"{title}({','.join(map(brief, arguments))})"
+
+
+def _operation(frame: Frame, error: IconError) -> str:
+    """The operation that failed. Icon converts operands in place, so some show converted."""
+    form = frame.site.form
+    operands = [frame.read(operand) for operand in frame.site.operands]
+    operands = [each.target if isinstance(each, Box) else each for each in operands]
+    if form == "()":
+        return _invocation(operands[0], operands[1:], error)
+    if form.endswith("()"):
+        return _invocation(M.function(form[:-2]) if operands else form[:-2], operands, error)
+    if (convert := _CONVERSIONS.get(form)) and len(operands) == 2:
+        for index, operand in enumerate(operands):
+            if (converted := convert(operand)) is None:
+                break
+            operands[index] = converted
+    shown = [*map(brief, operands)]
+    if form in _LAYOUTS:
+        return _LAYOUTS[form].format(*shown)
+    if form[:1] == ".":
+        return f"{{{shown[0]} . {form[1:]}}}"
+    return f"{{{shown[0]} {form} {shown[1]}}}" if len(shown) == 2 else f"{{{form}{''.join(shown)}}}"
+
+
+def _from(site: Site | None) -> str:
+    return f" from line {site.line} in {site.file}" if site else ""
+
+
+def _traceback(error: IconError, frames: Sequence[Frame]) -> list[str]:
+    def call(index: int) -> str:
+        frame = frames[index]
+        caller = frames[index + 1].site if index + 1 < len(frames) else M.current.origin
+        return f"{frame.routine.name}({','.join(map(brief, frame.arguments()))}){_from(caller)}"
+
+    calls = range(len(frames) - 1, -1, -1)
+    if error.number != 301:
+        return [*map(call, calls), _operation(frames[0], error) + _from(frames[0].site)]
+    if len(calls) <= 3 * _ENDS:
+        return [*map(call, calls)]
+    omitted = f"... {len(calls) - 2 * _ENDS} more calls ..."
+    return [*map(call, calls[:_ENDS]), omitted, *map(call, calls[-_ENDS:])]
+
+
+def summary(error: IconError) -> list[str]:
+    lines = [error.text]
+    if error.value is not FAIL:
+        lines.append(f"offending value: {brief(error.value)}")
+    return [*lines, error.note] if error.note else lines
+
+
+def error_report(error: IconError, frames: Sequence[Frame]) -> str:
+    """`frames` are innermost first."""
+    if frames:
+        site = frames[0].site
+        lines = [f"Run-time error {error.number}", f"File {site.file}; Line {site.line}"]
+        lines += [*summary(error), "Traceback:", *_traceback(error, frames)]
+    else:
+        lines = [f"Run-time error {error.number} in startup code", *summary(error)]
+    return "\n" + "\n".join(lines) + "\n"
+
+
+def listing(frames: Iterable[Frame]) -> str:
+    """The variables of some calls and then the globals, as `display` and `&dump` write them."""
+    lines = []
+    for frame in frames:
+        lines.append(f"{frame.routine.name} local identifiers:")
+        lines += [f"   {name} = {brief(each.get())}" for name, each in frame.variables().items()]
+    lines += ["", "global identifiers:"]
+    lines += [f"   {name} = {brief(M.globals[name].get())}" for name in sorted(M.globals)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,74 @@
+"""What `&trace` prints, and the count behind `&level`.
+
+Only a program that can turn tracing on, or mentions `&level`, is compiled to call these.
+"""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import Any
+
+from icon_runtime.machine.code import Site
+from icon_runtime.machine.coexpressions import CoExpression
+from icon_runtime.machine.frames import Frame, stack
+from icon_runtime.machine.image import brief
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import FAIL
+
+
+def _show(where: tuple[str, int] | None, text: str) -> None:
+    M.trace -= 1
+    heading = f"{where[0][-13:]:<13}: {where[1]:4}  " if where else f"{'':13}:       "
+    M.errout.write(f"{heading}{'| ' * M.level}{text}\n")
+
+
+def _where(site: Site | None) -> tuple[str, int] | None:
+    return (site.file, site.line) if site else None
+
+
+def _call() -> tuple[Frame, Site | None]:
+    """The running call, and where it was made."""
+    frame, *callers = islice(stack(), 2)
+    return frame, callers[0].site if callers else None
+
+
+def trace_call() -> None:
+    if M.trace:
+        frame, caller = _call()
+        _show(_where(caller), f"{frame.routine.name}({','.join(map(brief, frame.arguments()))})")
+    M.level += 1
+
+
+def trace_leaving(verb: str, result: Any) -> None:
+    M.level -= 1
+    if M.trace:
+        frame, caller = _call()
+        shown = "" if result is FAIL else " " + brief(result)
+        _show(_where(frame.site), f"{frame.routine.name} {verb}{shown}")
+        M.latest = _where(caller)
+
+
+def trace_resumption() -> None:
+    if M.trace:
+        _show(M.latest, f"{_call()[0].routine.name} resumed")
+    M.level += 1
+
+
+def _trace_switch(action: str, target: Any) -> None:
+    if M.trace and isinstance(target, CoExpression):
+        frame = _call()[0]
+        _show(
+            _where(frame.site),
+            f"{frame.routine.name}; co-expression_{M.current.serial} {action} "
+            f"co-expression_{target.serial}",
+        )
+
+
+def trace_activation(transmitted: Any, target: Any) -> None:
+    _trace_switch(f": {brief(transmitted)} @", target)
+
+
+def trace_answer(result: Any) -> None:
+    _trace_switch(
+        "failed to" if result is FAIL else f"returned {brief(result)} to", M.current.source
+    )

@@ -1,0 +1,16 @@
+"""From a linked program to a unit that can run."""
+
+from __future__ import annotations
+
+from icon_runtime.analysis import analyze
+from icon_runtime.compiler.output import Options
+from icon_runtime.compiler.program import compile_unit
+from icon_runtime.machine.code import Unit
+from icon_runtime.program.model import Program
+from icon_runtime.program.reachability import linked_globals
+
+
+def translate(program: Program, options: Options) -> Unit:
+    """Compile all that `main` can reach, of a program with no problems. Run it under `deep`."""
+    analysis = analyze(program, whole_program=True)
+    return compile_unit(program, linked_globals(program), options, analysis=analysis)

@@ -47,7 +47,7 @@ def _converted(t: Translator, function: Function, index: int, argument: Value) -
     if conversion is WORD_CONVERSION:
         if (tests := t.checks((argument, "integer"))) is not None:
             tests.append(t.expr("-1000000000 < x < 1000000000", x=argument))
-    elif conversion.unchanged:
+    elif conversion.unchanged in _TYPE_OF_CLASS:
         tests = t.checks((argument, _TYPE_OF_CLASS[conversion.unchanged]))
     return t.choose(tests, argument.expr, slow)
 

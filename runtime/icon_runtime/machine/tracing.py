@@ -16,8 +16,15 @@ from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL
 
 
-def _show(where: tuple[str, int] | None, text: str) -> None:
+def _spend() -> bool:
+    """Each message lowers `&trace`, and tracing stops when that reaches 0."""
+    if not M.trace:
+        return False
     M.trace -= 1
+    return True
+
+
+def _show(where: tuple[str, int] | None, text: str) -> None:
     heading = f"{where[0][-13:]:<13}: {where[1]:4}  " if where else f"{'':13}:       "
     M.errout.write(f"{heading}{'| ' * M.level}{text}\n")
 
@@ -33,7 +40,7 @@ def _call() -> tuple[Frame, Site | None]:
 
 
 def trace_call() -> None:
-    if M.trace:
+    if _spend():
         frame, caller = _call()
         _show(_where(caller), f"{frame.routine.name}({','.join(map(brief, frame.arguments()))})")
     M.level += 1
@@ -41,7 +48,7 @@ def trace_call() -> None:
 
 def trace_leaving(verb: str, result: Any) -> None:
     M.level -= 1
-    if M.trace:
+    if _spend():
         frame, caller = _call()
         shown = "" if result is FAIL else " " + brief(result)
         _show(_where(frame.site), f"{frame.routine.name} {verb}{shown}")
@@ -49,13 +56,13 @@ def trace_leaving(verb: str, result: Any) -> None:
 
 
 def trace_resumption() -> None:
-    if M.trace:
+    if _spend():
         _show(M.latest, f"{_call()[0].routine.name} resumed")
     M.level += 1
 
 
 def _trace_switch(action: str, target: Any) -> None:
-    if M.trace and isinstance(target, CoExpression):
+    if isinstance(target, CoExpression) and _spend():
         frame = _call()[0]
         _show(
             _where(frame.site),

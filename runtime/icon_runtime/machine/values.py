@@ -152,7 +152,7 @@ class Table:
 
 
 class Record:
-    """The base of the class that each record declaration makes. Calling that class constructs."""
+    """The base of the class that each record declaration makes."""
 
     __slots__ = ("serial",)
     serial: int
@@ -165,6 +165,13 @@ class Record:
 
     def values(self) -> list[Value]:
         return [getattr(self, slot) for slot in self.slots]
+
+    def copy(self) -> Record:
+        twin = self.__class__()
+        twin.serial = self.made[0] = self.made[0] + 1
+        for slot in self.slots:
+            setattr(twin, slot, getattr(self, slot))
+        return twin
 
 
 def field_slot(field: str) -> str:

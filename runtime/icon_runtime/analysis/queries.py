@@ -14,7 +14,7 @@ from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
 
-def analyze(program: Program, *, whole_program: bool) -> Analysis:
+def analyze(program: Program, *, whole_program: bool = False) -> Analysis:
     """With `whole_program`, the claims hold for a run that starts at `main`, and no other.
 
     Without it, nothing is assumed of parameters, globals and structures, and a procedure is

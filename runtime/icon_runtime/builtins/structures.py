@@ -164,7 +164,7 @@ def copy(value: Value) -> Value:
     if isinstance(value, List):
         return List(value.values())
     if isinstance(value, Record):
-        return value.__class__(*value.values())
+        return value.copy()
     return hashing.copy(value) if isinstance(value, (Set, Table)) else value
 
 

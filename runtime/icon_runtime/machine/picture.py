@@ -1,0 +1,145 @@
+"""The structures reachable from a value, drawn in Graphviz's DOT language.
+
+A captured expression counts as a structure, since it points to the variables that it shares.
+The text is ASCII, so it reads the same whatever encoding carries it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from html import escape
+from itertools import islice
+
+from icon_runtime.machine.code import local_key
+from icon_runtime.machine.image import image
+from icon_runtime.machine.values import Expression, List, Record, Set, Table, Value, from_key
+
+# A larger picture could not be read, and Graphviz would be slow to lay it out.
+MOST_BOXES = 100
+MOST_ARROWS = 200
+MOST_ROWS = 30
+MOST_CHARACTERS = 40
+
+_BOXED = (List, Record, Set, Table, Expression)
+_WIDE_CHARACTER = re.compile(
+    "([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})"
+)
+
+
+class _Label(str):
+    """Text to show as it is, where any other string is an Icon value."""
+
+
+Row = tuple[Value, ...]
+
+
+def _shared(expression: Expression) -> list[Row]:
+    code, prefix = expression.code, local_key("")
+    cells = zip(code.__code__.co_freevars, code.__closure__ or (), strict=True)
+    return [
+        (_Label(key.removeprefix(prefix)), cell.cell_contents)
+        for key, cell in cells
+        if key.startswith(prefix)
+    ]
+
+
+def _contents(structure: Value) -> tuple[int, Iterator[Row]]:
+    """How many rows its box has, and the rows."""
+    rows: list[Row]
+    match structure:
+        case List():
+            return structure.size, ((_Label(i), each) for i, each in enumerate(structure, 1))
+        case Set():
+            return len(structure.entries), ((from_key(key),) for key in structure.entries)
+        case Table(default=default):
+            rows = [] if default is None else [(_Label("default"), default)]
+            size = len(rows) + len(structure.entries)
+            rows += [(from_key(k), v) for k, v in islice(structure.entries.items(), MOST_ROWS)]
+            return size, iter(rows)
+        case Record():
+            rows = list(zip(map(_Label, structure.field_names), structure.values(), strict=True))
+        case _:
+            rows = [(_Label("$" + " ".join(structure.text.split())),), *_shared(structure)]
+    return len(rows), iter(rows)
+
+
+def _readable(value: Value) -> str:
+    """A value's image, but with printable UTF-8 as text. Of a long string, only the start."""
+    if not isinstance(value, str):
+        return image(value)
+    parts = []
+    for part in _WIDE_CHARACTER.split(value[: 4 * MOST_CHARACTERS]):
+        text = part.encode("latin-1").decode(errors="replace")
+        is_text = not text.isascii() and text.isprintable() and "\ufffd" not in text
+        parts.append(text if is_text else image(part)[1:-1])
+    return f'"{"".join(parts)}"'
+
+
+def _markup(text: str) -> str:
+    if len(text) > MOST_CHARACTERS:
+        text = text[: MOST_CHARACTERS - 1] + "…"
+    text = "".join(c if c.isprintable() else "\ufffd" for c in text)
+    # Graphviz gives a meaning to backslashes, and its parser trips over a lone `]`.
+    text = escape(text, quote=False).replace("\\", "\\\\").replace("]", "&#93;")
+    return text.encode("ascii", "xmlcharrefreplace").decode()
+
+
+class _Picture:
+    def __init__(self) -> None:
+        self.structures: list[Value] = []
+        self.numbers: dict[int, int] = {}
+        self.arrows: list[str] = []
+        self.is_cut = False
+
+    def number(self, value: Value) -> int | None:
+        """The number of the box to point to for `value`, if there is room for box and arrow."""
+        if not isinstance(value, _BOXED):
+            return None
+        is_new = id(value) not in self.numbers
+        if len(self.arrows) == MOST_ARROWS or (is_new and len(self.structures) == MOST_BOXES):
+            self.is_cut = True
+            return None
+        if is_new:
+            self.structures.append(value)
+            self.numbers[id(value)] = len(self.structures)
+        return self.numbers[id(value)]
+
+    def cell(self, box: int, port: str, value: Value, span: int) -> str:
+        if isinstance(value, _Label):
+            return f'<td colspan="{span}"><i>{_markup(value)}</i></td>'
+        if target := self.number(value):
+            # Left to choose the sides, Graphviz draws arrows across the boxes.
+            side = ":w" if port.endswith("_0") and span == 1 else ":e"
+            arrival = side if target == box else ""
+            self.arrows.append(f"  s{box}:{port}{side} -> s{target}:top{arrival};")
+            return f'<td colspan="{span}" port="{port}">&bull;</td>'
+        return f'<td colspan="{span}">{_markup(_readable(value))}</td>'
+
+    def box(self, box: int, structure: Value) -> str:
+        size, rows = _contents(structure)
+        lines = [f'<td colspan="2" port="top" bgcolor="lightgrey">{_markup(image(structure))}</td>']
+        for at, row in enumerate(islice(rows, MOST_ROWS)):
+            cells = (self.cell(box, f"p{at}_{i}", v, 2 // len(row)) for i, v in enumerate(row))
+            lines.append("".join(cells))
+        if size > MOST_ROWS:
+            lines.append(f'<td colspan="2"><i>{size - MOST_ROWS} more</i></td>')
+        body = "".join(f"    <tr>{line}</tr>\n" for line in lines)
+        table = f'<table border="0" cellborder="1" cellspacing="0">\n{body}  </table>'
+        return f"  s{box} [label=<{table}>];"
+
+
+def dot(value: Value) -> str:
+    """A box for each structure and an arrow for each pointer, so sharing and cycles show."""
+    picture = _Picture()
+    lines = ["digraph structures {", "  rankdir=LR;", "  node [shape=plain];"]
+    if picture.number(value):
+        lines += ["  start [shape=point];", "  start -> s1:top;"]
+    else:
+        lines.append(f"  value [label=<{_markup(_readable(value))}>];")
+    # Drawing one structure may add others to the list.
+    for number, structure in enumerate(picture.structures, 1):
+        lines.append(picture.box(number, structure))
+    if picture.is_cut:
+        lines.append('  label="Too large to draw whole: some structures are only named.";')
+    return "\n".join([*lines, *picture.arrows, "}", ""])

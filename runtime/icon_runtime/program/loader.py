@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from icon_runtime.program.model import Program
@@ -19,7 +20,10 @@ from icon_runtime.syntax.source import Problem, Source
 __all__ = ["Loader", "SearchPath", "UnreadableSource", "load_file", "load_source", "load_text"]
 
 _LINK_CODES = ("unresolved-link", "ucode-only")
+_MAIN = re.compile(r"procedure\s+main\b")
 _NOTHING = Source(os.devnull, "\n")
+_SPARE_TEXT = 500_000
+"""Characters. A tree takes some 50 bytes for each."""
 
 
 def load_file(path: Path, search: SearchPath | None = None) -> Program:
@@ -62,13 +66,23 @@ class Loader:
         return known[1]
 
     def module(self, source: Source) -> tree.Module:
-        key = real_path(source.path) if source.path else source.name
-        if key not in self._parsers:
-            self._parsers[key] = ModuleParser()
-        return self._parsers[key].parse(source, self.include)
+        key = _key(source)
+        parser = self._parsers.pop(key) if key in self._parsers else ModuleParser()
+        self._parsers[key] = parser
+        return parser.parse(source, self.include)
 
-    def forget(self, key: Path | str) -> None:
+    def trim(self, in_use: Iterable[tree.Module]) -> None:
+        """Drop other trees, but for the few that were used last."""
+        kept, room = set(in_use), _SPARE_TEXT
+        for key, parser in reversed(list(self._parsers.items())):
+            if parser.module and parser.module not in kept:
+                room -= len(parser.module.source.text)
+                if room < 0:
+                    del self._parsers[key]
+
+    def forget(self, source: Source) -> None:
         """Drop what is kept of a file, or of a text with no path."""
+        key = _key(source)
         self._parsers.pop(key, None)
         if isinstance(key, Path):
             self._sources.pop(key, None)
@@ -117,13 +131,18 @@ class Loader:
 
     def _is_program(self, path: Path) -> bool:
         try:
-            return has_main(self.module(self.source(path)))
+            source = self.source(path)
+            return bool(_MAIN.search(source.text)) and has_main(self.module(source))
         except UnreadableSource:
             return False
 
 
 def real_path(path: Path) -> Path:
     return Path(os.path.realpath(path))
+
+
+def _key(source: Source) -> Path | str:
+    return real_path(source.path) if source.path else source.name
 
 
 def has_main(module: tree.Module) -> bool:

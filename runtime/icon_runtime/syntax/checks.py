@@ -64,6 +64,13 @@ def check_statement(
     return statement
 
 
+def unportable(node: tree.Node) -> list[Problem]:
+    """What we accept in a declaration or an expression, and icont does not."""
+    message = "a captured expression is not portable: icont does not accept `$`"
+    captures = (each for each in tree.walk(node) if isinstance(each, tree.Capture))
+    return [Problem(each.mark, "not-portable", message) for each in captures]
+
+
 def _unknown_keyword(name: str) -> str:
     from difflib import get_close_matches
 

@@ -47,23 +47,23 @@ class ModuleParser:
     def __init__(self, definitions: Mapping[str, str] = PREDEFINED) -> None:
         self._first_state: _State = frozenset(definitions.items()), 0
         self._chunks: dict[tuple[str, _State], list[_Chunk]] = {}
-        self._module: tree.Module | None = None
+        self.module: tree.Module | None = None
         self._including: list[_Chunk] = []
 
     def parse(self, source: Source, include: Includer = no_includes) -> tree.Module:
         if (
-            self._module
-            and self._module.source is source
+            self.module
+            and self.module.source is source
             and all(_includes_hold(chunk, source, include) for chunk in self._including)
         ):
-            return self._module
+            return self.module
         if len(source.text) > limits.SOURCE_SIZE + 1:
             message = f"this file is over {limits.SOURCE_SIZE >> 20} MB"
             return tree.Module(source, (), (), (Problem(source.span(0, 0), "limit", message),))
         chunks = self._cut(source, include)
         self._including = [chunk for chunk in chunks if chunk.output.requests]
-        self._module = _join(source, chunks)
-        return self._module
+        self.module = _join(source, chunks)
+        return self.module
 
     def _cut(self, source: Source, include: Includer) -> list[_Chunk]:
         text = source.text

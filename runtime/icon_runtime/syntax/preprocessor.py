@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from icon_runtime.syntax import limits
 from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.source import Anchor, Problem, Source, Span
-from icon_runtime.syntax.tree import Directives, Inclusion, Macro
+from icon_runtime.syntax.tree import Directives, Identifier, Inclusion, Macro
 
 Includer = Callable[[str, Source], Source]
 """Finds the file that a source includes, or raises `UnreadableSource`."""
@@ -22,7 +22,7 @@ PREDEFINED = dict.fromkeys([*_FEATURES.split(), *_SYSTEM], "1")
 DIRECTIVES = ("define", "undef", "ifdef", "ifndef", "else", "endif", "include", "line", "error")
 
 # `$` and a punctuation mark is a digraph or a capture.
-DIRECTIVE_LINE = re.compile(
+_DIRECTIVE_LINE = re.compile(
     r"^(?:[ \t\f\v\r]*\$(?![!-/:-@\[-`{-~])[ \t\f\v]*(\w*)|\#(line))[ \t\f\v]*(.*)", re.M | re.A
 )
 _QUOTED = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
@@ -112,7 +112,7 @@ class Preprocessor:
         self._files.append(anchor.source)
         while True:
             stop = next_stop(position)
-            found = DIRECTIVE_LINE.search(text, position, stop)
+            found = _DIRECTIVE_LINE.search(text, position, stop)
             self._copy(anchor, position, found.start() if found else stop)
             if not found:
                 self._files.pop()
@@ -169,6 +169,12 @@ class Preprocessor:
             rest = rest[: comment.start()]
         rest = rest.rstrip()
         self.output.directives.lines.append(line)
+        if name in ("ifdef", "ifndef", "undef", "define"):
+            words = [each for each in _NAME_OR_SKIPPED.finditer(rest) if each[1]]
+            self.output.directives.mentions += [
+                Identifier(argument.part(*word.span()), word[0])
+                for word in words[name == "define" :]
+            ]
         try:
             match name:
                 case None:
@@ -218,7 +224,7 @@ class Preprocessor:
     def _skip(self, anchor: Anchor, start: int, enders: tuple[str, ...]) -> int:
         text, nested = anchor.source.text, 0
         stop = resume = len(text)
-        for found in DIRECTIVE_LINE.finditer(text, start):
+        for found in _DIRECTIVE_LINE.finditer(text, start):
             name, line = found[1] or "line", _line_span(anchor, found)
             if name.startswith("if"):
                 nested += 1

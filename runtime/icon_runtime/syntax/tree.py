@@ -370,6 +370,8 @@ class Directives:
     skipped: list[Span] = field(default_factory=list)
     definitions: list[Macro] = field(default_factory=list)
     expansions: list[Macro] = field(default_factory=list)
+    mentions: list[Identifier] = field(default_factory=list)
+    """The names in `$ifdef`, `$ifndef` and `$undef`, and in the values of definitions."""
     inclusions: list[Inclusion] = field(default_factory=list)
 
     def extend(self, later: Directives) -> None:

@@ -1,0 +1,76 @@
+"""`icon-ls check`."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from icon_ls.rules import Diagnostic
+from icon_ls.workspace.folders import named_sources
+from icon_ls.workspace.options import Options
+from icon_ls.workspace.snapshots import take_snapshot
+from icon_runtime.program.loader import Loader, real_path
+from icon_runtime.syntax import files
+
+
+def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
+    """The exit status: 1 for an error or a warning, 2 if something could not be checked."""
+    sources = named_sources(paths)
+    if not sources:
+        print(f"icon-ls: no .icn files in {', '.join(map(str, paths))}", file=sys.stderr)
+        return 2
+    names = {real_path(path): str(path) for path in sources}
+    loader, status = Loader(), 0
+    printed: set[str] = set()
+    for number, path in enumerate(sources, 1):
+        _show_progress(f"checking {number}/{len(sources)} {path.name}")
+        try:
+            absolute = Path(os.path.abspath(path))
+            # A pipe, such as /dev/stdin, can be read only once.
+            source = files.read(path) if path.is_fifo() else loader.source(absolute)
+            snapshot = take_snapshot(loader, source, options)
+            diagnostics, complaints = snapshot.diagnostics(), snapshot.settings.problems
+            loader.trim(snapshot.program.modules[1:])
+        except files.UnreadableSource as error:
+            diagnostics, complaints = [], (str(error),)
+        _show_progress("")
+        for complaint in complaints:
+            status = 2
+            if complaint not in printed:
+                printed.add(complaint)
+                print(f"icon-ls: {complaint}", file=sys.stderr)
+        for diagnostic in diagnostics:
+            if diagnostic.severity in ("error", "warning"):
+                status = max(status, 1)
+            # A module's error is found again with each file that links the module.
+            line = _line(diagnostic, names, as_json)
+            if line not in printed and (as_json or diagnostic.severity != "hint"):
+                printed.add(line)
+                print(line)
+    return status
+
+
+def _line(diagnostic: Diagnostic, names: dict[Path, str], as_json: bool) -> str:
+    span = diagnostic.span
+    path = span.source.path
+    fields = {
+        "path": names.get(real_path(path), str(path)) if path else span.source.name,
+        "line": span.line,
+        "column": span.column,
+        "severity": diagnostic.severity,
+        "code": diagnostic.code,
+        "message": diagnostic.message,
+    }
+    if as_json:
+        return json.dumps(fields)
+    return "{path}:{line}:{column}: {severity} {code}: {message}".format_map(fields)
+
+
+def _show_progress(text: str) -> None:
+    if sys.stderr.isatty():
+        sys.stdout.flush()
+        room = shutil.get_terminal_size().columns - 1
+        print(f"\r{text[:room]:{room}}\r", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,110 @@
+"""The `icon-ls` command. Each subcommand imports only what it needs, to start quickly."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from icon_runtime import __version__
+from icon_runtime.stack import deep
+
+
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) < 65536):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="icon-ls",
+        description="The Icon language server. With no command, it serves an editor.",
+    )
+    parser.add_argument("--version", action="version", version=f"icon-ls {__version__}")
+    transport = parser.add_mutually_exclusive_group()
+    transport.add_argument(
+        "--stdio", action="store_true", help="serve on standard input and output (the default)"
+    )
+    transport.add_argument(
+        "--tcp", type=_port, metavar="PORT", help="serve one client on 127.0.0.1; 0 picks a port"
+    )
+    # VS Code's client library adds this.
+    parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str, statuses: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, epilog=statuses)
+
+    check = command(
+        "check",
+        "print diagnostics for files and folders",
+        "Exits with 1 on an error or warning, and with 2 if a file cannot be read.",
+    )
+    check.add_argument("--json", action="store_true", help="one object a line, with hints too")
+    check.add_argument("--strict", action="store_true", help="report what icont does not accept")
+    check.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    shape = command(
+        "shape",
+        "print the shape of an expression's result sequence",
+        "Exits with 1 if the expression has an error.",
+    )
+    shape.add_argument("--json", action="store_true", help="one object a line")
+    shape.add_argument("expression", metavar="EXPR", help="`-` reads one expression a line")
+    format_ = command(
+        "format",
+        "format files and folders in place",
+        "Exits with 1 if --check finds a file to change, and with 2 if one cannot be formatted.",
+    )
+    format_.add_argument("--check", action="store_true", help="only list the files to change")
+    format_.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    return parser
+
+
+def _protect_expression(words: list[str]) -> list[str]:
+    """An expression may start with a minus sign, and is then no option."""
+    if words[:1] != ["shape"] or "--" in words:
+        return words
+    options = [word for word in words[1:] if word in ("--json", "--help", "-h")]
+    return ["shape", *options, "--", *(word for word in words[1:] if word not in options)]
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    if arguments.command is None:
+        from icon_ls.server import serve
+
+        return serve(arguments.tcp)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments.command == "shape":
+        from icon_ls import shape_command
+
+        return shape_command.run(arguments.expression, as_json=arguments.json)
+    if arguments.command == "format":
+        from icon_ls import format_command
+
+        return format_command.run(arguments.paths, check=arguments.check)
+    from icon_ls import check_command
+    from icon_ls.workspace.options import Options
+
+    options = Options(strict=arguments.strict)
+    return check_command.run(arguments.paths, options, as_json=arguments.json)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(_protect_expression(list(words or sys.argv[1:])))
+    # Trees are many small objects that live long, and the default would keep scanning them.
+    gc.set_threshold(20_000, 10, 50)
+    try:
+        status = deep(_run, arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

@@ -1,0 +1,51 @@
+"""The files that `link` and `$include` name."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+from icon_runtime.program.loader import linked_names
+from icon_runtime.program.model import Program
+from icon_runtime.syntax.source import Source, Span
+
+
+class FileLink(NamedTuple):
+    span: Span
+    path: Path
+
+
+def _all_links(program: Program) -> list[FileLink]:
+    links = []
+    for module in program.modules:
+        found = (name for name in linked_names(module) if name in program.links)
+        links += [FileLink(name.span, program.links[name]) for name in found]
+        inclusions = module.directives.inclusions
+        links += [FileLink(each.span, each.source.path) for each in inclusions if each.source.path]
+    return links
+
+
+def file_links(program: Program) -> list[FileLink]:
+    """Those in the main module's own file."""
+    own = [link for link in _all_links(program) if link.span.source is program.modules[0].source]
+    return sorted(own, key=lambda link: link.span.start)
+
+
+def link_at(program: Program, offset: int) -> FileLink | None:
+    source = program.modules[0].source
+    return next((link for link in file_links(program) if link.span.touches(source, offset)), None)
+
+
+def way_to(program: Program, source: Source) -> Span:
+    """The name in the main file that brings in another file, directly or not."""
+    main = program.modules[0].source
+    links = _all_links(program)
+    reached = [source]
+    for each in reached:
+        for link in links:
+            if each.path and link.path.resolve() == each.path.resolve():
+                if link.span.source is main:
+                    return link.span
+                if link.span.source not in reached:
+                    reached.append(link.span.source)
+    return main.span(0, 0)

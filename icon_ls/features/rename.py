@@ -1,0 +1,110 @@
+"""Renaming, which refuses whatever would change a program's meaning."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from icon_ls.features.cursor import lex_range
+from icon_ls.features.names import Target, declared_in, declares, in_module, target_at
+from icon_ls.features.references import Usage, usage
+from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.workspace.workspace import Workspace
+from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.program.scopes import declared_names
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.preprocessor import PREDEFINED
+from icon_runtime.syntax.source import Span
+from icon_runtime.syntax.tokens import RESERVED
+
+
+class Refusal(Exception):
+    """The message tells the user why."""
+
+
+def prepare(workspace: Workspace, snapshot: Snapshot, offset: int) -> Usage:
+    target = target_at(snapshot.program, offset)
+    if target is None:
+        raise Refusal("there is no name here to rename")
+    found, name = usage(workspace, snapshot, target), target.name
+    if not found.declarations and found.target.kind != "local":
+        if target.kind == "global" and name in FUNCTIONS:
+            raise Refusal(f"`{name}` is a built-in function")
+        raise Refusal(f"`{name}` is not declared in any source of this program")
+    for source in {each.span.source for each in found.occurrences}:
+        if workspace.is_installed(source):
+            raise Refusal(f"`{name}` is in {source.name}, which is part of an installed library")
+    for each in found.occurrences:
+        if each.span.text != name:
+            raise Refusal(f"`{name}` is in the definition of `{each.span.text}`; change that first")
+    return found
+
+
+def rename(workspace: Workspace, snapshot: Snapshot, offset: int, new_name: str) -> list[Span]:
+    """The spans to replace with the new name."""
+    found = prepare(workspace, snapshot, offset)
+    if not re.fullmatch(r"[A-Za-z_]\w*", new_name, re.ASCII):
+        raise Refusal(f"`{new_name}` is not an identifier")
+    if new_name in RESERVED:
+        raise Refusal(f"`{new_name}` is a reserved word")
+    if new_name == found.target.name:
+        return []
+    modules = [workspace.module(each.source) for each in found.members if each.mentions(new_name)]
+    if clash := next(_clashes(found, snapshot, new_name, modules), None):
+        raise Refusal(f"`{new_name}` {clash}")
+    return [each.span for each in found.occurrences]
+
+
+def _clashes(
+    found: Usage, snapshot: Snapshot, new: str, modules: list[tree.Module]
+) -> Iterator[str]:
+    """`modules` are those of the programs concerned whose text holds the new name."""
+    target = found.target
+    if new in PREDEFINED:
+        yield "is defined by the preprocessor"
+    for module in modules:
+        defines = any(each.name == new for each in module.directives.definitions)
+        if defines and any(in_module(module, target)):
+            yield f"is defined by the preprocessor in {module.source.name}"
+    match target.kind:
+        case "local":
+            yield from _local_clashes(target, snapshot, new)
+        case "global":
+            yield from _global_clashes(found, new, modules)
+        case "field":
+            for each in found.declarations:
+                record = each.declaration
+                if isinstance(record, tree.Record) and any(f.name == new for f in record.fields):
+                    yield f"is already a field of `{record.name.name}`"
+        case "macro":
+            for source in {each.span.source for each in found.occurrences}:
+                if any(t.text == new for t in lex_range(source, 0, len(source.text)).tokens):
+                    yield f"is already used in {source.name}"
+
+
+def _local_clashes(target: Target, snapshot: Snapshot, new: str) -> Iterator[str]:
+    procedure = target.procedure
+    assert procedure
+    if new in procedure.uses or declares(procedure, new):
+        yield f"is already used in `{procedure.name.name}`"
+    if not declares(procedure, target.name) and (
+        new in snapshot.program.globals or new in FUNCTIONS
+    ):
+        yield f"is global, and `{target.name}` is not declared local"
+
+
+def _global_clashes(found: Usage, new: str, modules: list[tree.Module]) -> Iterator[str]:
+    if new in FUNCTIONS:
+        yield "is a built-in function"
+    users = {each.declaration for each in found.occurrences if each.role != "declaration"}
+    for module in modules:
+        if any(name.name == new for name, _, _ in declared_names(module)):
+            yield f"is already declared in {module.source.name}"
+    for module in modules:
+        for procedure in module.declarations:
+            if not isinstance(procedure, tree.Procedure):
+                continue
+            local = any(each.name == new for each in declared_in(procedure))
+            # Either the local would hide the global, or the global would capture the local.
+            if procedure in users if local else new in procedure.uses:
+                yield f"is a local variable of `{procedure.name.name}` in {module.source.name}"

@@ -1,0 +1,75 @@
+"""`icon-ls format`."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from icon_ls.formatter import CannotFormat, format_lines
+from icon_ls.workspace.folders import named_sources
+from icon_ls.workspace.options import Options
+from icon_ls.workspace.snapshots import configure
+from icon_runtime.program.loader import Loader, real_path
+from icon_runtime.syntax import files
+from icon_runtime.syntax.modules import parse_module
+
+
+def run(paths: list[Path], *, check: bool) -> int:
+    """The exit status: 1 if `check` finds a file to change, 2 if a file cannot be formatted."""
+    loader, status = Loader(), 0
+    for path in named_sources(paths):
+        try:
+            data = files.read_bytes(path, regular=True)
+            formatted = _formatted(data, path, loader)
+            if formatted == data:
+                continue
+            if check:
+                print(f"would format {path}")
+                status = max(status, 1)
+            else:
+                _replace(real_path(path), formatted)
+                print(f"formatted {path}")
+        except (files.UnreadableSource, CannotFormat) as error:
+            print(f"icon-ls: left alone: {error}", file=sys.stderr)
+            status = 2
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            print(f"icon-ls: cannot write {path}: {error.strerror}", file=sys.stderr)
+            status = 2
+    return status
+
+
+def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
+    text, storage = files.decode(data)
+    source = files.from_bytes(data, str(path), path.absolute())
+    loader.search = configure(source.path, Options(), None)[1]
+    lines = format_lines(parse_module(source, loader.include), loader.include)
+    formatted = "\n".join(lines) + "\n"
+    if formatted == text or not text:
+        return data
+    if files.decode(storage.encode(text))[0] != text or (
+        "\ufffd" in text and storage.codec != "utf-8"
+    ):
+        raise CannotFormat(f"{path}: it is not valid {storage.codec.upper()}")
+    return storage.encode(formatted)
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """Write a file so that, whatever happens, it holds either all the old or all the new."""
+    if not os.access(path, os.W_OK):
+        raise PermissionError(0, "it is read-only")
+    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    try:
+        with open(handle, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(handle)
+        shutil.copymode(path, draft)
+        os.replace(draft, path)
+    except BaseException:
+        os.unlink(draft)
+        raise

@@ -1,0 +1,104 @@
+"""How far each line is indented.
+
+A line is indented one step from the line on which the construct around it starts. As in the
+library, a closing bracket lines up with what it encloses.
+"""
+
+from __future__ import annotations
+
+from icon_ls.features.cursor import own_declarations
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.tokens import CLOSERS, Token
+
+STEP = 3
+
+_CHAINS = (tree.Binary, tree.Alternation, tree.Conjunction)
+_CONTROLS = (
+    *(tree.If, tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend, tree.Scan),
+    tree.CaseClause,
+)
+_BLOCKS = (tree.Procedure, tree.Compound, tree.Case)
+
+
+class Indenter:
+    """Is asked about the first token of each line, in order."""
+
+    def __init__(self, module: tree.Module) -> None:
+        self._source = module.source
+        nodes = (node for each in own_declarations(module) for node in tree.walk(each))
+        self._nodes = (node for node in nodes if node.span.source is module.source)
+        self._next = next(self._nodes, None)
+        self._around: list[tree.Node] = []
+        """The nodes that start before the present line's first token and hold it."""
+        self._levels: dict[int, int] = {}
+        """For each line, the indent from which a construct that starts on it is measured."""
+        self._firsts: set[int] = set()
+        self._last_level = 0
+
+    def indent(self, token: Token) -> int:
+        offset = token.span.start
+        while self._next and self._next.span.start < offset:
+            self._leave(self._next.span.start)
+            self._around.append(self._next)
+            self._next = next(self._nodes, None)
+        self._leave(offset)
+        indent = self._choose(token)
+        self._last_level = max(indent - STEP, 0) if token.kind in CLOSERS else indent
+        self._levels[token.span.line] = self._last_level
+        self._firsts.add(offset)
+        return indent
+
+    def continue_on(self, line: int) -> None:
+        """Note a line that starts inside a literal."""
+        self._levels[line] = self._last_level
+
+    def _leave(self, offset: int) -> None:
+        while self._around and self._around[-1].span.end <= offset:
+            self._around.pop()
+
+    def _level(self, node: tree.Node) -> int:
+        return self._levels.get(node.span.line, 0)
+
+    def _starts_line(self, node: tree.Node) -> bool:
+        return node.span.start in self._firsts
+
+    def _choose(self, token: Token) -> int:
+        if not self._around or token.kind == "END":
+            return 0
+        depth = len(self._around) - 1
+        node = self._around[depth]
+        if isinstance(node, tree.Compound):
+            return self._inside_braces(depth)
+        if isinstance(node, tree.If) and token.kind == "ELSE":
+            return self._else_level(depth)
+        if isinstance(node, tree.If) and node.otherwise and token.span.start >= node.then.span.end:
+            return self._else_level(depth) + STEP
+        if isinstance(node, _CHAINS):
+            while isinstance(self._around[depth - 1], _CHAINS):
+                depth -= 1
+            node = self._around[depth]
+            # Operands that are already on lines of their own line up with each other.
+            if self._starts_line(node) and not isinstance(self._around[depth - 1], _BLOCKS):
+                is_body = isinstance(self._around[depth - 1], _CONTROLS)
+                return self._level(node) + STEP * is_body
+        return self._level(node) + STEP
+
+    def _else_level(self, depth: int) -> int:
+        """An `else` lines up with its `if`, or with the first `if` of a chain."""
+        while isinstance(outer := self._around[depth - 1], tree.If):
+            if outer.otherwise is not self._around[depth] or self._starts_line(outer.otherwise):
+                break
+            depth -= 1
+        node = self._around[depth]
+        return self._level(node) + (0 if self._starts_line(node) else STEP)
+
+    def _inside_braces(self, depth: int) -> int:
+        braces, parent = self._around[depth], self._around[depth - 1]
+        if not isinstance(parent, _CONTROLS):
+            return self._level(braces) + STEP
+        if self._starts_line(braces):
+            return self._level(braces)
+        # The brace may end a condition of several lines, which are indented further.
+        if isinstance(parent, tree.If) and parent.otherwise is braces:
+            return self._level(braces) + STEP
+        return self._level(parent) + STEP

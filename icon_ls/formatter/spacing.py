@@ -1,0 +1,60 @@
+"""The space between the tokens of a line."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from icon_ls.features.cursor import lex_range
+from icon_runtime.syntax import files
+from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, ENDERS, OPERATORS, Token
+
+_OPERAND_ENDS = ENDERS - {"RETURN", "SUSPEND", "BREAK"}
+_OPERATOR_KINDS = frozenset(OPERATORS.values()) - CLOSERS - set(CLOSER_OF) - {"COMMA", "SEMICOLON"}
+
+
+def gaps(tokens: list[Token]) -> dict[Token, str]:
+    """The space before each token but the first, were it on the line of the one before."""
+    chosen = {}
+    opened: list[tuple[str, bool]] = []
+    """Each open bracket, and whether it follows an operand."""
+    is_prefix = False
+    for before, token in pairwise(tokens):
+        follows_operand = before.kind in _OPERAND_ENDS
+        inside, postfix = opened[-1] if opened else ("", False)
+        tight = _is_tight(before, token, is_prefix, inside, postfix)
+        gap = "" if tight and _stay_apart(before, token) else " "
+        written = token.span.source.text[before.span.end : token.span.start]
+        if inside == "LBRACE" and "COLON" in (before.kind, token.kind):
+            # Authors line up the colons of `case`, each in their own way.
+            gap = written if written or token.kind == "COLON" else " "
+        chosen[token] = gap
+        is_prefix = token.kind in _OPERATOR_KINDS - {"COLON", "OFFSET"} and not follows_operand
+        if token.kind in CLOSER_OF:
+            opened.append((token.kind, follows_operand))
+        elif token.kind in CLOSERS and opened:
+            opened.pop()
+    return chosen
+
+
+def _is_tight(before: Token, token: Token, after_prefix: bool, inside: str, postfix: bool) -> bool:
+    kinds = before.kind, token.kind
+    if token.kind in ("RPAREN", "RBRACK") or before.kind in ("LPAREN", "LBRACK"):
+        return kinds != ("COMMA", "RPAREN") or bool(token.span.start - before.span.end)
+    if token.kind == "COMMA":
+        return before.kind != "COMMA"
+    if token.kind == "SEMICOLON" or after_prefix or before.kind == "DOT":
+        return True
+    if before.kind == "LBRACE" or token.kind == "RBRACE":
+        return postfix or kinds == ("LBRACE", "RBRACE")
+    if token.kind in CLOSER_OF or token.kind == "DOT":
+        return before.kind in _OPERAND_ENDS
+    return inside != "LBRACE" and any(kind in ("COLON", "OFFSET") for kind in kinds)
+
+
+def _stay_apart(before: Token, token: Token) -> bool:
+    """Whether two tokens are still those two with no space between them."""
+    if before.span.end == token.span.start:
+        return True
+    text = before.text + token.text
+    joined = lex_range(files.from_text(text, ""), 0, len(text)).tokens
+    return [each.text for each in joined] == [before.text, token.text] and before.text != "$"

@@ -1,0 +1,105 @@
+"""What the server does between messages: diagnostics first, then indexing."""
+
+from __future__ import annotations
+
+from concurrent.futures import Future
+from pathlib import Path
+from time import monotonic
+
+from lsprotocol import types
+
+from icon_ls.server.diagnostics import Publisher
+from icon_ls.server.protocol import Interrupted
+from icon_ls.server.session import Session
+
+_AFTER_A_CHANGE = 0.01
+"""Seconds of quiet to wait for, since a request often follows a keystroke at once."""
+_BEFORE_INDEXING = 0.1
+_POLL = 2.0
+"""Not every client watches files, and none watches folders outside its workspace."""
+_FEW_FILES = 20
+"""So few are indexed too quickly for progress to be worth showing."""
+
+
+class Background:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._publisher = Publisher(session)
+        self._revision = 0
+        self._changed_at = self._polled_at = monotonic()
+        self._layout = -1
+        self._unindexed: list[Path] = []
+        self._progress: _Progress | None = None
+
+    def wait(self) -> float | None:
+        files, now = self._session.files, monotonic()
+        if not self._session.ready:
+            return None
+        if self._revision != files.revision:
+            self._revision, self._changed_at = files.revision, now
+            self._publisher.look_again()
+        if self._publisher.has_work:
+            due = self._changed_at + _AFTER_A_CHANGE
+        elif self._layout != files.layout or self._unindexed:
+            due = self._changed_at + _BEFORE_INDEXING
+        else:
+            due = self._polled_at + _POLL
+        return max(due - now, 0)
+
+    def work(self) -> None:
+        files = self._session.files
+        if self._publisher.has_work:
+            self._publisher.work()
+        elif self._layout != files.layout or self._unindexed:
+            self._index()
+        else:
+            self._polled_at = monotonic()
+            self._publisher.look_again()
+            files.drop_spare_trees()
+
+    def _index(self) -> None:
+        session, files = self._session, self._session.files
+        if self._layout != files.layout:
+            # A fault here must not be met again and again.
+            known, self._layout = self._layout, files.layout
+            try:
+                self._unindexed = files.paths_to_index()[::-1]
+            except Interrupted:
+                self._layout = known
+                raise
+            if len(self._unindexed) > _FEW_FILES and session.offers("window.workDoneProgress"):
+                self._progress = self._progress or _Progress(session, f"index-{self._layout}")
+        elif self._unindexed:
+            files.digest(self._unindexed.pop())
+        if self._progress:
+            self._progress.report(len(self._unindexed))
+            if not self._unindexed:
+                self._progress = None
+
+
+class _Progress:
+    """Nothing is reported until the client has accepted the token."""
+
+    def __init__(self, session: Session, token: str) -> None:
+        self._bar, self._token = session.work_done_progress, token
+        self._done = self._percentage = 0
+        self._begun = self._ended = False
+        answer = session.window_work_done_progress_create(types.WorkDoneProgressCreateParams(token))
+        answer.add_done_callback(self._begin)
+
+    def _begin(self, answer: Future[None]) -> None:
+        if not (self._ended or answer.cancelled() or answer.exception()):
+            self._begun = True
+            title = "Indexing Icon files"
+            self._bar.begin(self._token, types.WorkDoneProgressBegin(title, percentage=0))
+
+    def report(self, left: int) -> None:
+        self._done += 1
+        self._ended = not left
+        percentage = 100 * self._done // (self._done + left)
+        if self._begun and self._ended:
+            self._bar.end(self._token, types.WorkDoneProgressEnd())
+        elif self._begun and percentage >= self._percentage + 5:
+            self._percentage = percentage
+            report = types.WorkDoneProgressReport(message=f"{left} left", percentage=percentage)
+            self._bar.report(self._token, report)

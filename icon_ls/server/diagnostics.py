@@ -1,0 +1,146 @@
+"""Publishes diagnostics, and offers their fixes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lsprotocol import types
+
+from icon_ls.features.links import way_to
+from icon_ls.rules import Diagnostic, silencing_fix
+from icon_ls.server.protocol import Interrupted
+from icon_ls.server.session import Session, handles
+from icon_ls.workspace.documents import Document
+from icon_ls.workspace.snapshots import Snapshot
+
+_SEVERITIES = {
+    "error": types.DiagnosticSeverity.Error,
+    "warning": types.DiagnosticSeverity.Warning,
+    "info": types.DiagnosticSeverity.Information,
+    "hint": types.DiagnosticSeverity.Hint,
+}
+_REFRESHES = {
+    "workspace.semanticTokens.refreshSupport": types.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
+    "workspace.inlayHint.refreshSupport": types.WORKSPACE_INLAY_HINT_REFRESH,
+    "workspace.codeLens.refreshSupport": types.WORKSPACE_CODE_LENS_REFRESH,
+}
+_MOST_SHOWN = 1000
+
+
+class _Published(NamedTuple):
+    snapshot: Snapshot
+    version: int
+
+
+class Publisher:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._pending: list[str] = []
+        self._published: dict[str, _Published] = {}
+        self._complaints: set[str] = set()
+        self._displays_are_stale = False
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self._pending)
+
+    def look_again(self) -> None:
+        """The document that was changed last comes first, after any that were closed."""
+        documents = self._session.files.documents
+        self._pending = [*documents, *(uri for uri in self._published if uri not in documents)]
+
+    def work(self) -> None:
+        session, uri = self._session, self._pending.pop()
+        if document := session.files.documents.get(uri):
+            try:
+                self._publish(document)
+            except Interrupted:
+                self._pending.append(uri)
+                raise
+        else:
+            del self._published[uri]
+            session.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
+        if self._displays_are_stale and not self._pending:
+            self._displays_are_stale = False
+            for capability, method in _REFRESHES.items():
+                if session.offers(capability):
+                    session.protocol.send_request(method)
+
+    def _publish(self, document: Document) -> None:
+        session, last = self._session, self._published.get(document.uri)
+        now = _Published(session.files.snapshot(document), document.version)
+        if now == last:
+            return
+        # If the analysis has a fault, it is logged once and not at every look.
+        self._published[document.uri] = now
+        try:
+            found = now.snapshot.diagnostics(session.files.checkpoint)
+        except Interrupted:
+            self._published[document.uri] = now._replace(version=-1)
+            self._displays_are_stale |= bool(last and last.version == now.version)
+            raise
+        # An editor asks again for what it shows only when the document itself has changed.
+        self._displays_are_stale |= bool(last and last.version == now.version)
+        for complaint in now.snapshot.settings.problems:
+            if complaint not in self._complaints:
+                self._complaints.add(complaint)
+                session.warn(complaint)
+        if len(found) > _MOST_SHOWN:
+            found = sorted(found, key=lambda each: _SEVERITIES[each.severity])[:_MOST_SHOWN]
+        shown = [_convert(session, now.snapshot, each) for each in found]
+        session.text_document_publish_diagnostics(
+            types.PublishDiagnosticsParams(document.uri, shown, document.version)
+        )
+
+
+def _convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
+    span, message, related = found.span, found.message, None
+    if span.source is not snapshot.source:
+        if session.offers("textDocument.publishDiagnostics.relatedInformation"):
+            related = [types.DiagnosticRelatedInformation(session.location(span), message)]
+        message = f"in {span.source.name}, line {span.line}: {message}"
+        span = way_to(snapshot.program, span.source)
+    fades = found.unnecessary and session.offers("textDocument.publishDiagnostics.tagSupport")
+    return types.Diagnostic(
+        session.range(span),
+        message,
+        _SEVERITIES[found.severity],
+        found.code,
+        source="icon",
+        tags=[types.DiagnosticTag.Unnecessary] if fades else None,
+        related_information=related,
+    )
+
+
+@handles(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions([types.CodeActionKind.QuickFix]))
+def code_actions(session: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
+    only = params.context.only
+    # Without literals, an action could only be a command, and ours are edits.
+    if not session.offers("textDocument.codeAction.codeActionLiteralSupport") or (
+        only and not {"", "quickfix"}.intersection(only)
+    ):
+        return []
+    snapshot = session.snapshot(params.text_document.uri)
+    place = session.span(snapshot.source, params.range)
+    actions = [
+        action
+        for found in snapshot.diagnostics(session.files.checkpoint)
+        if found.span.source is place.source
+        and found.span.start <= place.end
+        and place.start <= found.span.end
+        for action in _actions(session, snapshot, found)
+    ]
+    return actions
+
+
+def _actions(session: Session, snapshot: Snapshot, found: Diagnostic) -> Iterator[types.CodeAction]:
+    can_prefer = session.offers("textDocument.codeAction.isPreferredSupport")
+    for fix in filter(None, (*found.fixes, silencing_fix(found))):
+        yield types.CodeAction(
+            fix.title,
+            types.CodeActionKind.QuickFix,
+            [_convert(session, snapshot, found)],
+            is_preferred=True if can_prefer and found.fixes == (fix,) else None,
+            edit=session.workspace_edit(fix.edits),
+        )

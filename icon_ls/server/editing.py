@@ -1,0 +1,72 @@
+"""Requests that change the text: renaming and formatting."""
+
+from __future__ import annotations
+
+from os.path import commonprefix
+
+from lsprotocol import types
+
+from icon_ls.features import rename
+from icon_ls.formatter import CannotFormat, format_lines
+from icon_ls.server.session import Session, failed, handles
+
+
+@handles(types.TEXT_DOCUMENT_PREPARE_RENAME)
+def prepare_rename(session: Session, params: types.PrepareRenameParams) -> types.Range:
+    snapshot, offset = session.cursor(params.text_document, params.position)
+    try:
+        return session.range(rename.prepare(session.files, snapshot, offset).target.span)
+    except rename.Refusal as refusal:
+        raise failed(str(refusal)) from None
+
+
+@handles(types.TEXT_DOCUMENT_RENAME)
+def do_rename(session: Session, params: types.RenameParams) -> types.WorkspaceEdit:
+    snapshot, offset = session.cursor(params.text_document, params.position)
+    try:
+        spans = rename.rename(session.files, snapshot, offset, params.new_name)
+    except rename.Refusal as refusal:
+        raise failed(str(refusal)) from None
+    return session.workspace_edit((span, params.new_name) for span in spans)
+
+
+@handles(types.TEXT_DOCUMENT_FORMATTING)
+def format_document(
+    session: Session, params: types.DocumentFormattingParams
+) -> list[types.TextEdit]:
+    return _format(session, params.text_document.uri, 0, None)
+
+
+@handles(types.TEXT_DOCUMENT_RANGE_FORMATTING)
+def format_range(
+    session: Session, params: types.DocumentRangeFormattingParams
+) -> list[types.TextEdit]:
+    start, end = params.range.start, params.range.end
+    # A selection of whole lines ends at the start of the next.
+    stop = end.line + (end.character > 0 or end.line == start.line)
+    return _format(session, params.text_document.uri, start.line, stop)
+
+
+def _format(session: Session, uri: str, first: int, stop: int | None) -> list[types.TextEdit]:
+    """An edit for each line that changes, and as little of it as can be, so that marks stay."""
+    snapshot = session.snapshot(uri)
+    source = snapshot.source
+    try:
+        lines = format_lines(snapshot.module, session.files.loader.include)
+    except CannotFormat as reason:
+        # Editors format on saving, when a dialog would only repeat the diagnostics.
+        note = types.LogMessageParams(types.MessageType.Info, f"Not formatted: {reason}")
+        session.window_log_message(note)
+        return []
+    edits = []
+    rows = list(zip(source.line_starts, source.text.split("\n"), lines, strict=False))
+    for start, old, new in rows[first:stop]:
+        if old != new:
+            head = len(commonprefix([old, new]))
+            tail = len(commonprefix([old[head:][::-1], new[head:][::-1]]))
+            span = source.span(start + head, start + len(old) - tail)
+            edits.append(session.text_edit(span, new[head : len(new) - tail]))
+    document, end = session.files.document_of(source), len(source.text)
+    if document and document.text and not document.ends_line and stop is None:
+        edits.append(session.text_edit(source.span(end - 1, end), "\n"))
+    return edits

@@ -1,0 +1,73 @@
+"""What is kept of every file in the workspace and the library. Their trees would be too large."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from icon_ls.hover.help import parameter_labels
+from icon_runtime.program.loader import has_main, linked_names
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Source, Span
+
+
+class Entry(NamedTuple):
+    name: str
+    kind: Literal["procedure", "record", "field", "variable", "macro"]
+    detail: str
+    span: Span
+    name_span: Span
+    children: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Digest:
+    sources: tuple[Source, ...]
+    """The file, then those that it includes."""
+    entries: tuple[Entry, ...]
+    links: tuple[str, ...]
+    is_program: bool
+
+    @property
+    def source(self) -> Source:
+        return self.sources[0]
+
+    @property
+    def subject(self) -> str:
+        """What a file in the library's style says that it is for."""
+        found = re.search(r"^#[ \t]*Subject:[ \t]*(.*)", self.source.text[:2000], re.MULTILINE)
+        return found[1].strip() if found else ""
+
+    def mentions(self, name: str) -> bool:
+        return any(name in source.text for source in self.sources)
+
+
+def digest_of(module: tree.Module) -> Digest:
+    return Digest(
+        (module.source, *(each.source for each in module.directives.inclusions)),
+        tuple(outline(module)),
+        tuple(each.name for each in linked_names(module)),
+        has_main(module),
+    )
+
+
+def entry(declaration: tree.Procedure | tree.Record) -> Entry:
+    name, detail = declaration.name, f"({', '.join(parameter_labels(declaration))})"
+    if isinstance(declaration, tree.Record):
+        fields = tuple(Entry(f.name, "field", "", f.span, f.span) for f in declaration.fields)
+        return Entry(name.name, "record", detail, declaration.span, name.span, fields)
+    return Entry(name.name, "procedure", detail, declaration.span, name.span)
+
+
+def outline(module: tree.Module) -> list[Entry]:
+    """What is declared in a module's own file, in order."""
+    macros = module.directives.definitions
+    entries = [Entry(each.name, "macro", each.value[:60], each.span, each.span) for each in macros]
+    for declaration in module.declarations:
+        if isinstance(declaration, tree.Procedure | tree.Record):
+            entries.append(entry(declaration))
+        elif isinstance(declaration, tree.Global):
+            entries += [Entry(g.name, "variable", "", g.span, g.span) for g in declaration.names]
+    own = [each for each in entries if each.name_span.source is each.span.source is module.source]
+    return sorted(own, key=lambda each: each.span.start)

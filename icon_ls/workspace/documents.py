@@ -1,0 +1,58 @@
+"""A buffer that is open in the editor."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from icon_ls.workspace.positions import Positions
+from icon_runtime.syntax import files
+from icon_runtime.syntax.source import Source
+
+Position = tuple[int, int]
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+class Document:
+    def __init__(self, uri: str, path: Path | None, text: str, version: int) -> None:
+        self.uri = uri
+        self.path = path
+        self.version = version
+        self._encoding = "utf-8"
+        if path and not text.isascii():
+            with suppress(files.UnreadableSource):
+                self._encoding = files.from_bytes(files.read_bytes(path, regular=True), "").encoding
+        self.replace(text)
+
+    @property
+    def newline(self) -> str:
+        return found[0] if (found := _LINE_END.search(self.text)) else "\n"
+
+    @property
+    def ends_line(self) -> bool:
+        return self.text.endswith(("\n", "\r"))
+
+    def replace(self, text: str) -> None:
+        self.text = text
+        """Exactly as the editor has it."""
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        # Some editors show a final Ctrl-Z. A form feed is white space of the same width.
+        if "\x1a" in text[-200:]:
+            body = text.rstrip("\x1a\n")
+            text = body + text[len(body) :].replace("\x1a", "\f")
+        name = self.path.name if self.path else self.uri
+        self.source: Source = files.from_text(text, name, self.path, self._encoding)
+
+    def edit(self, start: Position, end: Position, text: str, positions: Positions) -> None:
+        first, last = sorted(self._offset(*each, positions) for each in (start, end))
+        self.replace(self.text[:first] + text + self.text[last:])
+
+    def _offset(self, line: int, column: int, positions: Positions) -> int:
+        offset = positions.offset(self.source, line, column)
+        if "\r\n" not in self.text:
+            return offset
+        if line >= len(self.source.line_starts):
+            return len(self.text)
+        return offset + _LINE_END.findall(self.text)[:line].count("\r\n")

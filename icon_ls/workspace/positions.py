@@ -1,0 +1,41 @@
+"""Between offsets in a text and an editor's lines and columns, which count from 0."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from icon_runtime.syntax.source import Source
+
+_UNIT_SIZES = {"utf-8": 1, "utf-16": 2, "utf-32": 4}
+
+
+@dataclass(frozen=True)
+class Positions:
+    encoding: str = "utf-16"
+    """Columns count the code units of this encoding."""
+
+    def width(self, text: str) -> int:
+        if text.isascii():
+            return len(text)
+        codec = "utf-8" if self.encoding == "utf-8" else f"{self.encoding}-le"
+        return len(text.encode(codec, "surrogatepass")) // _UNIT_SIZES[self.encoding]
+
+    def position(self, source: Source, offset: int) -> tuple[int, int]:
+        line = bisect_right(source.line_starts, offset) - 1
+        return line, self.width(source.text[source.line_starts[line] : offset])
+
+    def offset(self, source: Source, line: int, column: int) -> int:
+        """A position past the end of its line, or of the text, means that end."""
+        starts, text = source.line_starts, source.text
+        if line >= len(starts):
+            return len(text)
+        start = starts[line]
+        end = starts[line + 1] - 1 if line + 1 < len(starts) else len(text)
+        if text[start:end].isascii():
+            return min(start + column, end)
+        for offset in range(start, end):
+            column -= self.width(text[offset])
+            if column < 0:
+                return offset
+        return end

@@ -1,0 +1,185 @@
+"""The open documents and the folders around them.
+
+Nothing here waits to be told of a change on disk. Each question checks the files that it needs,
+and the loader parses again only those that have changed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from icon_ls.workspace.digests import Digest, digest_of
+from icon_ls.workspace.documents import Document
+from icon_ls.workspace.folders import sources_in, walk_sources
+from icon_ls.workspace.options import Options
+from icon_ls.workspace.snapshots import Snapshot, configure, take_snapshot
+from icon_runtime.program.loader import Loader, SearchPath, real_path
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.files import UnreadableSource
+from icon_runtime.syntax.modules import parse_module
+from icon_runtime.syntax.source import Source
+
+MOST_FILES = 5000
+_MOST_FOLDERS = 20_000
+
+
+class Workspace:
+    def __init__(self, checkpoint: Callable[[], None]) -> None:
+        self.checkpoint = checkpoint
+        """Called often during long work. It raises if the work is no longer wanted."""
+        self.loader = Loader()
+        self.folders: list[Path] = []
+        self.options = Options()
+        self.documents: dict[str, Document] = {}
+        """By URI, the one changed most recently last."""
+        self.indexed: dict[Path, Digest] = {}
+        """Each file as it was when last read, for questions that cannot wait for a fresh look."""
+        self.revision = 0
+        """Counts the changes that the client has told of."""
+        self.layout = 0
+        """Counts those after which other files may need indexing."""
+        self._snapshots: dict[str, Snapshot] = {}
+
+    def note_disk_change(self) -> None:
+        self.revision += 1
+        self.layout += 1
+
+    def set_folders(self, folders: list[Path]) -> None:
+        self.folders = folders
+        self.note_disk_change()
+
+    def set_options(self, options: Options) -> None:
+        if options != self.options:
+            self.options = options
+            self.note_disk_change()
+
+    def update(self, document: Document) -> None:
+        """Take note of a document that is new or has changed."""
+        self.layout += self.documents.pop(document.uri, None) is None
+        self.revision += 1
+        self.documents[document.uri] = document
+        if document.path:
+            self.loader.overlay[real_path(document.path)] = document.source
+
+    def close(self, uri: str) -> None:
+        self._snapshots.pop(uri, None)
+        if document := self.documents.pop(uri, None):
+            self.loader.overlay = {
+                real_path(each.path): each.source for each in self.documents.values() if each.path
+            }
+            self.loader.forget(document.source)
+            self.note_disk_change()
+
+    def drop_spare_trees(self) -> None:
+        self.loader.trim(each for kept in self._snapshots.values() for each in kept.program.modules)
+
+    def document_of(self, source: Source) -> Document | None:
+        return next((each for each in self.documents.values() if each.source is source), None)
+
+    def snapshot(self, document: Document) -> Snapshot:
+        previous = self._snapshots.get(document.uri)
+        snapshot = self._snapshots[document.uri] = self._take(document.source, previous)
+        return snapshot
+
+    def snapshot_of_file(self, path: Path) -> Snapshot:
+        """Raises `UnreadableSource`."""
+        source = self.loader.source(path)
+        document = self.document_of(source)
+        return self.snapshot(document) if document else self._take(source, None)
+
+    def _take(self, source: Source, previous: Snapshot | None) -> Snapshot:
+        return take_snapshot(self.loader, source, self.options, self._cwd(source.path), previous)
+
+    def _cwd(self, path: Path | None) -> Path | None:
+        around = [folder for folder in self.folders if path and path.is_relative_to(folder)]
+        return next(iter(around or self.folders), None)
+
+    def search_for(self, path: Path | None) -> SearchPath:
+        return configure(path, self.options, self._cwd(path))[1]
+
+    def is_installed(self, source: Source) -> bool:
+        """Whether a file belongs to a library that the user did not write."""
+        if source.path is None:
+            return False
+        folder = real_path(source.path).parent
+        return any(folder == real_path(each) for each in self.loader.search.libraries)
+
+    def module(self, source: Source) -> tree.Module:
+        self.checkpoint()
+        self.loader.search = self.search_for(source.path)
+        return self.loader.module(source)
+
+    def digest(self, path: Path) -> Digest | None:
+        """A file as it is now, or None if it cannot be read."""
+        try:
+            source = self.loader.source(path)
+        except UnreadableSource:
+            self.indexed.pop(path, None)
+            return None
+        known = self.indexed.get(path)
+        if known and known.source is source and all(map(self._is_current, known.sources[1:])):
+            return known
+        self.loader.search = self.search_for(path)
+        if self.document_of(source):
+            module = self.loader.module(source)
+        else:
+            module = parse_module(source, self.loader.include)
+        digest = self.indexed[path] = digest_of(module)
+        return digest
+
+    def _is_current(self, source: Source) -> bool:
+        try:
+            return source.path is None or self.loader.source(source.path) is source
+        except UnreadableSource:
+            return False
+
+    def digests(self, paths: list[Path]) -> Iterator[Digest]:
+        for path in paths:
+            self.checkpoint()
+            if digest := self.digest(path):
+                yield digest
+
+    def own_paths(self) -> list[Path]:
+        """The sources in the workspace's folders, and beside open files that are outside them."""
+        found: dict[Path, None] = {}
+        for folder in self.folders:
+            for batch in islice(walk_sources(folder), _MOST_FOLDERS):
+                self.checkpoint()
+                found.update(dict.fromkeys(batch))
+                if len(found) > MOST_FILES:
+                    break
+        for document in self.documents.values():
+            path = document.path
+            if path and path not in found and not self.is_installed(document.source):
+                found.update(dict.fromkeys(sources_in(path.parent)))
+        return list(found)[:MOST_FILES]
+
+    def own_digests(self) -> list[Digest]:
+        """The open documents and the user's other files, as they are now."""
+        opened = [digest_of(self.module(each.source)) for each in self.documents.values()]
+        found = {each.source: each for each in [*opened, *self.digests(self.own_paths())]}
+        return list(found.values())
+
+    def library_paths(self) -> list[Path]:
+        """The sources that `link` finds from anywhere in the workspace."""
+        origins = [each.path for each in self.documents.values()] or [None]
+        searches = [self.search_for(origin) for origin in origins]
+        folders = [f for each in searches for f in (*each.ipath, *each.libraries)]
+        paths = [path for folder in dict.fromkeys(folders) for path in sources_in(folder)]
+        return paths[:MOST_FILES]
+
+    def paths_to_index(self) -> list[Path]:
+        """The files that are new or have changed. What is kept of vanished files is dropped."""
+        paths = dict.fromkeys([*self.own_paths(), *self.library_paths()])
+        for path in [each for each in self.indexed if each not in paths]:
+            source = self.indexed.pop(path).source
+            if not self.document_of(source):
+                self.loader.forget(source)
+        stale = []
+        for path in paths:
+            self.checkpoint()
+            if path not in self.indexed or not self._is_current(self.indexed[path].source):
+                stale.append(path)
+        return stale

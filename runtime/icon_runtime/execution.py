@@ -27,6 +27,7 @@ class Ending(NamedTuple):
 
 def run(work: Callable[[], object]) -> Ending:
     """Run something as `&main`."""
+    M.current = M.main
     try:
         M.scheduler.run(work)
     except Exit as end:

@@ -28,7 +28,7 @@ def _inner(t: Translator, node: tree.Create | tree.Capture) -> Translator:
 
 
 def _answer(body: Translator, node: tree.Create, port: Port, result: ast.expr) -> None:
-    body.at(node)
+    body.at(node, "" if port is Port.PRODUCE else "exhausted")
     body.report(port, node, body.shown(Dynamic(result)) if port is Port.PRODUCE else None)
     if body.output.tracing:
         body.do("trace_answer(result)", result=result)

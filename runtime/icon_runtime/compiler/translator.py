@@ -96,7 +96,9 @@ class Translator(Writer):
     def _with_ports(self, node: tree.Expr, want: Want) -> Result:
         self.cursor += self.port(Port.START, node, leads=node in self.leading)
         self.on_return(self.port(Port.FAIL, node))
+        outer, self.ported, self.operation = self.ported, node, None
         result = _HANDLERS[type(node)](self, node, want)
+        self.ported, self.operation = outer, None
         shown: Result = result
         if held := self._generators.pop(node, None):
             if isinstance(result, Dynamic):
@@ -128,7 +130,8 @@ class Translator(Writer):
         if self.output.options.ports:
             history, total = self.keep(self.expr("[]")), self.keep(0)
             limits = tuple((name.id, within) for name, within in guards)
-            self._generators[node] = Held(node, history.id, total.id, None, limits)
+            self._generators[node] = Held(node, history.id, total.id, None, limits, self.scans)
+            self.on_return(self.port(Port.SPENT, node, total))
 
     def generate(self, node: tree.Expr, results: ast.expr) -> ast.Name:
         """The node's operation is a Python iterable."""

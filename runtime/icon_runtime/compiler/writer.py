@@ -50,6 +50,10 @@ class Writer:
         """Grows with each step towards the cursor that has more to do if control falls back."""
         self.held: tuple[Held, ...] = ()
         self.scans: tuple[tuple[str, str], ...] = ()
+        self.ported: tree.Expr | None = None
+        """The innermost expression with ports that is being written."""
+        self.operation: tuple[tree.Expr, list[ast.expr]] | None = None
+        """That expression and its operands, while its own operation is being written."""
         self.stored_globals: set[str] = set()
         self.located = start.reported
         """Of the latest operation written: icont gives this line to code with none of its own."""
@@ -71,6 +75,7 @@ class Writer:
         site = Site(*self.located, self.routine, form, tuple(_operand(o.expr) for o in operands))
         if self.output.options.ports:
             site = site._replace(node=node, held=self.held, scans=self.scans)
+            self.operation = (node, [o.expr for o in operands]) if node is self.ported else None
         self.place = templates.place(self.output.add_site(site))
         self.note_line()
 
@@ -126,7 +131,11 @@ class Writer:
 
     def require(self, test: ast.expr) -> None:
         """Fail unless a Python test holds."""
-        self.enter(flow.If(test))
+        rejection: Code = []
+        if self.operation:
+            node, operands = self.operation
+            rejection = self.port(Port.REJECT, node, self.expr("(*x,)", x=operands))
+        self.enter(flow.If(test, [], rejection))
 
     def unless_failed(self, outcome: ast.expr) -> ast.Name:
         result = self.temporary()

@@ -39,6 +39,10 @@ class Port(Enum):
     RESULT = auto()
     RESUME = auto()
     FAIL = auto()
+    REJECT = auto()
+    """An operation fails for the operands that it was given, which are the port's value."""
+    SPENT = auto()
+    """A generator has no more results for its operands. The value is how many it gave."""
     AGAIN = auto()
     """A loop goes round."""
     # A procedure call, seen from inside.
@@ -78,6 +82,8 @@ class Held(NamedTuple):
     iterator: str | None
     guards: tuple[tuple[str, range], ...] = ()
     """It is held only while each of these locals is in its range."""
+    scans: tuple[tuple[str, str], ...] = ()
+    """The scans open where it started. Once the last is left, its locals keep the inner state."""
 
 
 Operand = str | tuple[Any]

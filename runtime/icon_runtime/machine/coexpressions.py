@@ -71,6 +71,10 @@ class CoExpression:
         return self.activator or M.main
 
 
+class Frozen(BaseException):
+    """A co-expression was activated that the scheduler may not run."""
+
+
 def refresh(value: Value) -> CoExpression:
     if not isinstance(value, CoExpression):
         raise IconError(118, value)
@@ -83,6 +87,8 @@ def activate(transmitted: Any, target: Value) -> Any:
     if target.__class__ is not CoExpression:
         raise IconError(118, target)
     current = M.current
+    if target.serial <= M.scheduler.frozen:
+        raise Frozen(target)
     if target.activator is current:
         target.repeats += 1
     else:
@@ -105,15 +111,16 @@ class Scheduler:
 
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
         self.on_create = on_create
+        self.frozen = 0
+        """Co-expressions with serial numbers up to this one may not be activated."""
         self._hub = getcurrent()
         self._idle: list[greenlet] = []
         self._workers: WeakSet[greenlet] = WeakSet()
 
     def run(self, main: Callable[[], object]) -> None:
-        """Run `main` as `&main`. An exception in any co-expression comes out here."""
+        """Run `main` as `&current`. An exception in any co-expression comes out here."""
         self._hub = getcurrent()
-        first = M.main.worker = self._worker(main)
-        M.current = M.main
+        first = M.current.worker = self._worker(main)
         first.switch()
         while not first.dead:
             M.current.worker = self._worker(self._serve)

@@ -1,0 +1,19 @@
+---@param command lsp.Command a code lens's command, whose argument is the file's URI
+local function buffer_of(command)
+  return vim.uri_to_bufnr(command.arguments[1] --[[@as string]])
+end
+
+---@type vim.lsp.Config
+return {
+  cmd = { require("icon-tools.programs").path("icon-ls") },
+  filetypes = { "icon" },
+  root_markers = { "icon-tools.toml", ".git" },
+  commands = {
+    ["icon.run"] = function(command)
+      require("icon-tools.programs").run(buffer_of(command), {})
+    end,
+    ["icon.debug"] = function(command)
+      require("icon-tools.debugger").start(buffer_of(command), {})
+    end,
+  },
+}

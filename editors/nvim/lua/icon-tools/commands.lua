@@ -1,0 +1,76 @@
+--- The :Icon… commands.
+local debugger = require("icon-tools.debugger")
+local programs = require("icon-tools.programs")
+
+local PORTS = { "suspend", "resume", "fail" }
+local MODES = { "line", "expression" }
+
+local function command(name, desc, options, action)
+  vim.api.nvim_create_user_command(name, action, vim.tbl_extend("error", options, { desc = desc }))
+end
+
+--- A command that needs nvim-dap. It takes one of `words`, if any, and then the rest of the line.
+---@param action fun(word: string?, rest: string, dap: table)
+local function debugging(name, desc, words, action)
+  local function complete(lead, line)
+    local is_first = line:match("^%s*%S+%s+%S*$")
+    return vim.tbl_filter(function(word)
+      return is_first and vim.startswith(word, lead)
+    end, words)
+  end
+  command(name, desc, words and { nargs = "*", complete = complete } or {}, function(given)
+    local word, rest = given.args:match("^(%S+)%s*(.*)$")
+    local dap = debugger.require()
+    if dap and word and not vim.list_contains(words, word) then
+      programs.complain(("%s is not one of %s"):format(word, table.concat(words, ", ")))
+    elseif dap then
+      action(word, rest or "", dap)
+    end
+  end)
+end
+
+local ARGUMENTS = { nargs = "*", complete = "file" }
+
+command("IconRun", "Run this file in a terminal", ARGUMENTS, function(given)
+  programs.run(0, given.fargs)
+end)
+
+command("IconDebug", "Debug this file", ARGUMENTS, function(given)
+  debugger.start(0, given.fargs)
+end)
+
+debugging("IconBreakOn", "Turn a filter on", debugger.FILTERS, function(filter, condition)
+  debugger.change_filters(filter and { [filter] = condition } or {})
+end)
+
+debugging("IconBreakOff", "Turn a filter off", debugger.FILTERS, function(filter)
+  local changes = {}
+  for _, name in ipairs(debugger.FILTERS) do
+    if name == filter or (not filter and name ~= "error") then
+      changes[name] = false
+    end
+  end
+  debugger.change_filters(changes)
+end)
+
+debugging("IconBreakHere", "Break at a port of this line", PORTS, function(port, condition, dap)
+  if port then
+    dap.set_breakpoint("on " .. port .. (condition ~= "" and ": " .. condition or ""))
+  else
+    programs.complain("name a port: " .. table.concat(PORTS, ", "))
+  end
+end)
+
+debugging("IconStepping", "Step by line or by expression", MODES, debugger.set_stepping)
+
+debugging("IconStepBack", "Step backwards", nil, function(_, _, dap)
+  dap.step_back()
+end)
+
+debugging("IconReverseContinue", "Run backwards to a breakpoint", nil, function(_, _, dap)
+  dap.reverse_continue()
+end)
+
+debugging("IconState", "Show the subject, generators and co-expressions", nil, function()
+  require("icon-tools.display").toggle_state()
+end)

@@ -1,0 +1,155 @@
+--- Registers icon-dap with nvim-dap, and makes the requests that nvim-dap has no command for.
+local programs = require("icon-tools.programs")
+
+local M = {}
+
+M.FILTERS = { "suspend", "resume", "fail", "activate", "scan", "error" }
+
+--- The filters that are on, each with its condition or "".
+---@type table<string, string>
+local filters = { error = "" }
+--- Until a command chooses filters, nvim-dap's own setting for them holds.
+local filters_chosen = false
+---@type "line"|"expression"|nil
+local stepping
+local registered = false
+
+local function report(err)
+  if err then
+    programs.complain(tostring(err))
+  end
+end
+
+local function send_filters(session)
+  local options = {}
+  for name, condition in vim.spairs(filters) do
+    table.insert(options, { filterId = name, condition = condition ~= "" and condition or nil })
+  end
+  local arguments = { filters = {}, filterOptions = options }
+  session:request("setExceptionBreakpoints", arguments, function(err, body)
+    report(err)
+    for _, each in ipairs(body and body.breakpoints or {}) do
+      report(not each.verified and each.message)
+    end
+  end)
+end
+
+local function listen(dap)
+  local function on(listeners, listener)
+    listeners["icon-tools"] = function(session, ...)
+      if session.config.type == "icon" then
+        listener(session, ...)
+      end
+    end
+  end
+  local before, after = dap.listeners.before, dap.listeners.after
+
+  -- nvim-dap's request carries no conditions, so ours follows it, before the program starts.
+  on(before.setExceptionBreakpoints, function(session, _, _, request)
+    if filters_chosen and not session.initialized and not request.filterOptions then
+      send_filters(session)
+    end
+  end)
+  on(after["event_icon/stepping"], function(_, body)
+    stepping = body.mode
+  end)
+  dap.listeners.on_config["icon-tools"] = function(config)
+    return config.type == "icon" and vim.tbl_extend("keep", config, { stepping = stepping })
+      or config
+  end
+
+  local display = require("icon-tools.display")
+  on(after.scopes, display.refresh)
+  for _, name in ipairs({ "setVariable", "setExpression" }) do
+    on(after[name], display.refresh)
+  end
+  on(after.evaluate, function(session, _, _, request)
+    if request.context == "repl" then
+      display.refresh(session)
+    end
+  end)
+  local moves = { "continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue" }
+  for _, name in ipairs(moves) do
+    on(before[name], display.clear)
+  end
+  on(after.event_initialized, function(session)
+    session.on_close["icon-tools"] = vim.schedule_wrap(display.clear)
+  end)
+end
+
+local function configuration(name, more)
+  return vim.tbl_extend("force", { type = "icon", request = "launch", name = name }, more)
+end
+
+--- Tells nvim-dap about Icon, but keeps whatever the user has told it. Gives nvim-dap, if it is there.
+function M.register()
+  local found, dap = pcall(require, "dap")
+  if found and not registered then
+    registered = true
+    dap.adapters.icon = dap.adapters.icon
+      or { type = "executable", command = programs.path("icon-dap") }
+    dap.configurations.icon = dap.configurations.icon
+      or {
+        configuration("Icon: this file", { program = "${file}" }),
+        configuration(
+          "Icon: this file, reading from a terminal",
+          { program = "${file}", console = "integratedTerminal" }
+        ),
+      }
+    listen(dap)
+  end
+  return found and dap or nil
+end
+
+--- Gives nvim-dap. If it is not there, says so.
+function M.require()
+  return M.register() or programs.complain("debugging needs the plugin nvim-dap")
+end
+
+--- The session in progress, if it is Icon's.
+function M.session()
+  local dap = M.register()
+  local session = dap and dap.session()
+  return session and session.config.type == "icon" and session or nil
+end
+
+---@param buffer integer
+---@param args string[]
+function M.start(buffer, args)
+  local dap = M.require()
+  local file = dap and programs.saved_file(buffer)
+  if dap and file then
+    dap.run(configuration("Icon: " .. vim.fs.basename(file), { program = file, args = args }))
+  end
+end
+
+---@param changes table<string, string|false> for each filter, its condition, or false for off
+function M.change_filters(changes)
+  for name, condition in pairs(changes) do
+    filters[name] = condition or nil
+    filters_chosen = true
+  end
+  local session = M.session()
+  if session and next(changes) then
+    send_filters(session)
+  end
+  local shown = {}
+  for name, condition in vim.spairs(filters) do
+    table.insert(shown, condition == "" and name or ("%s if %s"):format(name, condition))
+  end
+  vim.notify("Icon breaks on: " .. (#shown > 0 and table.concat(shown, ", ") or "nothing"))
+end
+
+--- Chooses how far a step goes, now and in later sessions. With no mode, switches to the other.
+---@param mode "line"|"expression"|nil
+function M.set_stepping(mode)
+  local session = M.session()
+  local present = stepping or (session and session.config.stepping)
+  stepping = mode or (present == "expression" and "line" or "expression")
+  if session then
+    session:request("icon/stepping", { mode = stepping }, report)
+  end
+  vim.notify("Icon steps by " .. stepping)
+end
+
+return M

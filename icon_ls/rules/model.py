@@ -1,10 +1,14 @@
-"""What a diagnostic is, as plain data."""
+"""What a rule and a diagnostic are, as plain data."""
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from icon_runtime.syntax.source import Span
+
+if TYPE_CHECKING:
+    from icon_ls.rules.body import Body
 
 Severity = Literal["error", "warning", "info", "hint"]
 
@@ -29,3 +33,31 @@ class Diagnostic(NamedTuple):
     fixes: tuple[Fix, ...] = ()
     unnecessary: bool = False
     """An editor may fade the text."""
+
+
+class Finding(NamedTuple):
+    """What a rule reports. It outlives edits to other procedures, so it cites no line number."""
+
+    span: Span
+    message: str
+    fixes: tuple[Fix, ...] = ()
+    severity: Severity | None = None
+    """Where it is not the rule's."""
+
+
+class Rule(NamedTuple):
+    code: str
+    reason: str
+    """Markdown. The manual is made from it, and from the two examples."""
+    wrong: str
+    right: str
+    check: Callable[[Body], Iterable[Finding]] | None
+    """None if the linker reports it."""
+    severity: Severity = "warning"
+    fix: str = ""
+    """What its quick fix does."""
+    unnecessary: bool = False
+
+
+def replacing(title: str, span: Span, text: str) -> tuple[Fix]:
+    return (Fix(title, (Edit(span, text),)),)

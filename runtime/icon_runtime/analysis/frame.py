@@ -92,6 +92,7 @@ class Frame:
         self.world = world
         self.scope = scope
         self.outcomes: dict[tree.Expr, Outcome] = {}
+        self.own: dict[tree.Expr, Count] = {}
         self.slots = {name: 1 + WIDTH * i for i, name in enumerate(_followed(world, scope))}
         self.globals_at = 1 + WIDTH * len(self.slots)
         self.locals_bits = (1 << self.globals_at) - 1
@@ -120,6 +121,7 @@ class Frame:
         if not self.state:
             return NOTHING
         exits = self.exits
+        self.own.pop(expr, None)
         outcome = self.outcomes[expr] = _RULES[type(expr)](self, expr)
         if not outcome.count.most:
             self.state = 0
@@ -176,12 +178,17 @@ class Frame:
         """An operation is about to produce its own results. Gives their real count."""
         if may_raise and self.errors_fail:
             count = counts.or_failure(count)
+        self.note(node, count)
         if count.can_fail:
             self.fail()
         if count.most > 1:
             self.target = Label(self.target)
             self.join(node, self.target)
         return count
+
+    def note(self, node: tree.Expr, count: Count) -> None:
+        if count != counts.ONE:
+            self.own[node] = counts.either(self.own.get(node, count), count)
 
     def arm(self, outcome: Outcome) -> Arm:
         return self.state, self.target, outcome

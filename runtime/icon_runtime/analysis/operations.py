@@ -171,6 +171,7 @@ def _null_test(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> 
         frame.state = state
         count = counts.or_failure(count)
     frame.narrow(operand, passing)
+    frame.note(node, count)
     return Outcome(count, operand.values & passing, places, operand.constants)
 
 
@@ -277,8 +278,25 @@ def _binary(frame: Frame, node: tree.Binary) -> Outcome:
     count = counts.product(left.count, right.count)
     if not frame.state:
         return Outcome(count, 0)
+    if not right.count.ends and left.constants and (first := _first_constant(node.left)):
+        # The left operand is never resumed.
+        left = Outcome(left.count, left.values, (), first)
     own = operation(frame, node, left, right)
     return own.counted(counts.product(count, own.count))
+
+
+def _first_constant(expr: tree.Expr) -> Constants:
+    """The first result, if there is one, of an expression whose results are all constants."""
+    match unwrapped(expr):
+        case tree.NumberLiteral(value=value) | tree.StringLiteral(value=value):
+            return (value,)
+        case tree.ToBy(first=tree.NumberLiteral(value=int(value))):
+            return (value,)
+        case tree.Alternation(left=tree.NumberLiteral() | tree.StringLiteral() as literal):
+            return (literal.value,)
+        case tree.Unary(op="!", operand=tree.StringLiteral(value=value)):
+            return (value[:1],)
+    return None
 
 
 def operation(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any
 
 from icon_runtime.analysis import counts
 from icon_runtime.analysis.counts import Count
@@ -109,9 +109,12 @@ class Summary:
 UNKNOWN = Summary(counts.MANY, ANY, True, -1)
 
 
-class Facts(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Facts:
     """What one analysis of a procedure found."""
 
     summary: Summary
     outcomes: dict[tree.Expr, Outcome]
     """Of the expressions that control can reach."""
+    own: dict[tree.Expr, Count]
+    """An operation's results for one choice of operands, where that is not exactly one."""

@@ -37,11 +37,11 @@ def evaluate(world: World, scope: Scope, parameters: Sequence[int], unset: int) 
         frame.settle(statement)
     frame.leave()
     if survey(scope).broken:
-        return Facts(UNKNOWN, frame.outcomes)
+        return Facts(UNKNOWN, frame.outcomes, frame.own)
     summary = Summary(
         call_count(frame), frame.result_types, frame.result_variable, frame.unset_on_exit
     )
-    return Facts(summary, frame.outcomes)
+    return Facts(summary, frame.outcomes, frame.own)
 
 
 def _initial(frame: Frame, clause: tree.Expr) -> None:

@@ -9,6 +9,7 @@ from icon_runtime.analysis.open_world import OpenWorld
 from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Outcome
 from icon_runtime.analysis.procedures import evaluate_alone
 from icon_runtime.analysis.shapes import Shape
+from icon_runtime.analysis.survey import CALLS, unwrapped
 from icon_runtime.analysis.world import World
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
@@ -66,6 +67,22 @@ class Analysis:
         name = scope.procedure.name.name
         self._open.summary(name)
         return self._open.facts[name]
+
+    def facts_around(self, scope: Scope, expr: tree.Expr) -> Facts:
+        """Facts that cover an expression: in dead code, those of a run that begins with it."""
+        facts = self.facts(scope)
+        if expr in facts.outcomes:
+            return facts
+        frame = evaluate_alone(self._open, scope, expr)
+        return Facts(UNKNOWN, frame.outcomes, frame.own)
+
+    def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
+        """The procedure, record or function that a node calls, if it is a call of no other."""
+        if isinstance(call, CALLS) and isinstance(name := unwrapped(call.callee), tree.Name):
+            symbol = scope.symbols.get(name.name)
+            if symbol and self.is_constant(symbol):
+                return symbol
+        return None
 
     def reads_earlier_values(self, scope: Scope, expr: tree.Expr) -> bool:
         """Whether it may use a value that a local had before it began."""

@@ -13,6 +13,8 @@ _REFLECTIVE = frozenset({":=", "<-", ":=:", "<->", "variable"})
 """A program that holds one of these strings may invoke it, and so assign to an argument."""
 EVERY_NAME = "*"
 """Stands among names for a variable that `variable(s)` chooses."""
+LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
+CALLS = (tree.Call, tree.BraceCall, tree.Apply)
 
 
 @dataclass
@@ -51,9 +53,6 @@ def breaks(loop: tree.Expr) -> Iterator[tree.Break]:
         elif isinstance(node, tree.Create | tree.Capture):
             continue
         pending += [(child, depth) for child in tree.child_list(node)]
-
-
-LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
 
 
 def passed_on(expr: tree.Expr) -> list[tree.Expr]:

@@ -1,0 +1,183 @@
+"""One procedure as the rules see it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
+from typing import Any, TypeVar
+
+from icon_ls.wording import excerpt
+from icon_runtime.analysis import Analysis, counts
+from icon_runtime.analysis.counts import Count
+from icon_runtime.analysis.roles import Role, role
+from icon_runtime.analysis.survey import origins, targets
+from icon_runtime.program.model import Scope, Symbol
+from icon_runtime.syntax import tree
+
+_N = TypeVar("_N", bound=tree.Node)
+_A = TypeVar("_A")
+Question = tuple[Callable[..., Any], tuple[Hashable, ...]]
+
+
+def quote(node: tree.Node) -> str:
+    return f"`{excerpt(node)}`"
+
+
+def declaration(analysis: Analysis, name: str) -> tree.Procedure | tree.Record | None:
+    """A question for `Body.ask`."""
+    scope = analysis.program.procedures.get(name)
+    return scope.procedure if scope else analysis.program.records.get(name)
+
+
+class Body:
+    """A rule's findings are kept while the procedure's facts hold. So a rule may learn about the
+    rest of the program only from those facts, and through `ask`."""
+
+    def __init__(self, analysis: Analysis, scope: Scope) -> None:
+        self.scope = scope
+        self.procedure = scope.procedure
+        self.facts = analysis.facts(scope)
+        self.complete = analysis.program.complete
+        self.errors_fail = analysis.errors_fail
+        self.answers: dict[Question, Any] = {}
+        self.parents: dict[tree.Node, tree.Node] = {}
+        self._analysis = analysis
+        self._nodes: dict[type, list[Any]] = defaultdict(list)
+        pending: list[tree.Node] = [self.procedure]
+        while pending:
+            node = pending.pop()
+            self._nodes[type(node)].append(node)
+            if type(node) is not tree.Name:
+                for child in reversed(tree.child_list(node)):
+                    self.parents[child] = node
+                    pending.append(child)
+
+    def ask(self, question: Callable[..., _A], *arguments: Hashable) -> _A:
+        """Call `question(analysis, *arguments)`. After an edit it is asked again."""
+        answer = self.answers[question, arguments] = question(self._analysis, *arguments)
+        return answer
+
+    def nodes(self, *kinds: type[_N]) -> list[_N]:
+        """Those of each kind are in source order."""
+        return [node for kind in kinds for node in self._nodes.get(kind, ())]
+
+    def live(self, *kinds: type[_N]) -> list[_N]:
+        """The nodes that control can reach."""
+        return [node for node in self.nodes(*kinds) if node in self.facts.outcomes]
+
+    def count(self, expr: tree.Expr) -> Count:
+        outcome = self.facts.outcomes.get(expr)
+        return outcome.count if outcome else counts.NEVER
+
+    def own_count(self, expr: tree.Expr) -> Count:
+        return self.facts.own.get(expr, counts.ONE)
+
+    def types(self, expr: tree.Expr) -> int:
+        outcome = self.facts.outcomes.get(expr)
+        return outcome.types if outcome and outcome.count.most else 0
+
+    def callee(self, call: tree.Node) -> Symbol | None:
+        return self._analysis.callee(self.scope, call)
+
+    def function(self, call: tree.Node) -> str | None:
+        """The name of the built-in function that a node calls."""
+        symbol = self.callee(call)
+        return symbol.name if symbol and symbol.kind == "function" else None
+
+    def ancestors(self, node: tree.Node) -> Iterator[tuple[tree.Node, tree.Node]]:
+        """Each node around one, from the inside out, with its child on the way there."""
+        while parent := self.parents.get(node):
+            yield parent, node
+            node = parent
+
+    def sequences(self) -> Iterator[tuple[tree.Expr, ...]]:
+        """Each run of expressions that semicolons or line breaks separate."""
+        yield self.procedure.body
+        yield from (compound.items for compound in self.nodes(tree.Compound))
+
+    def is_needed(self, expr: tree.Expr) -> bool:
+        """Whether something goes undone if it fails, and is not merely another way to go on."""
+        for parent, child in self.ancestors(expr):
+            used = role(parent, child)
+            if used is Role.PASSED and isinstance(parent, tree.Parentheses | tree.Compound):
+                continue
+            if used is Role.CONDITION:
+                return not isinstance(parent, tree.Not)
+            return used in (Role.OPERAND, Role.GUARD) or isinstance(parent, tree.Case)
+        return False
+
+    def is_discarded(self, expr: tree.Expr) -> bool:
+        """Whether neither its result nor its failure makes any difference."""
+        for parent, child in self.ancestors(expr):
+            used = role(parent, child)
+            if used is not Role.PASSED:
+                return used is Role.STATEMENT
+            match parent:
+                case tree.Alternation(left=left) if child is left:
+                    return False
+                case tree.Conjunction(left=before) | tree.Scan(subject=before):
+                    if self._minds_resumption(before):
+                        return False
+                case tree.RepeatedAlternation() | tree.Parentheses(items=(_, _, *_)):
+                    return False
+        return False
+
+    def _minds_resumption(self, expr: tree.Expr) -> bool:
+        kinds = tree.Call, tree.Assignment, tree.Unary
+        return self.count(expr).most > 1 or any(
+            isinstance(node, kinds) and getattr(node, "op", "") not in ("/", "\\", ":=", "*")
+            for node in tree.walk(expr)
+        )
+
+    def has_macro(self, node: tree.Node) -> bool:
+        """Whether `$define` gave some of its text, which may differ in another configuration."""
+        span = node.span
+        return any(
+            each.span.source is span.source and span.start <= each.span.start < span.end
+            for each in self.scope.module.directives.expansions
+        )
+
+    @cached_property
+    def occurrences(self) -> dict[str, list[tree.Name]]:
+        found = defaultdict(list)
+        for node in self.nodes(tree.Name):
+            found[node.name].append(node)
+        return dict(found)
+
+    @cached_property
+    def assignments(self) -> dict[tree.Name, tree.Assignment | tree.Augmented]:
+        """Each name that an assignment may have as its target."""
+        nodes: list[tree.Assignment | tree.Augmented] = [
+            *self.nodes(tree.Assignment),
+            *self.nodes(tree.Augmented),
+        ]
+        return {
+            origin: node
+            for node in nodes
+            for target in targets(node)
+            for origin in origins(target)
+            if isinstance(origin, tree.Name) and self._innermost(origin, node)
+        }
+
+    def _innermost(self, name: tree.Name, assignment: tree.Expr) -> bool:
+        kinds = tree.Assignment, tree.Augmented
+        return assignment is next(p for p, _ in self.ancestors(name) if isinstance(p, kinds))
+
+    def is_read(self, name: tree.Name) -> bool:
+        parent = self.parents[name]
+        return not (isinstance(parent, tree.Assignment) and parent.op in (":=", "<-")) or (
+            parent.target is not name
+        )
+
+    def assignments_to(self, name: str) -> list[tree.Assignment | tree.Augmented]:
+        assignments = self.assignments
+        return [assignments[each] for each in self.occurrences.get(name, ()) if each in assignments]
+
+    @cached_property
+    def obscure(self) -> frozenset[str]:
+        """The names that may be read or assigned where no rule can see it."""
+        symbols = self.scope.symbols
+        if "variable" in symbols and symbols["variable"].kind == "function":
+            return frozenset(symbols)
+        return frozenset(name.name for node in self.nodes(tree.Broken) for name in node.names)

@@ -1,0 +1,53 @@
+"""Every rule, in the order of the manual."""
+
+from icon_ls.rules.codes import (
+    always_fails,
+    assigns_builtin,
+    black_hole,
+    coexpression_copy,
+    every_needs_generator,
+    missing_return,
+    never_assigned,
+    not_a_variable,
+    not_portable,
+    shared_default,
+    stray_operator,
+    suspend_undoes_match,
+    too_many_arguments,
+    type_error,
+    ucode_only,
+    undeclared,
+    unknown_field,
+    unreachable,
+    unresolved_link,
+    unused,
+    unused_comparison,
+    while_restarts_generator,
+)
+from icon_ls.rules.model import Rule
+
+_RULES = (
+    every_needs_generator.RULE,
+    while_restarts_generator.RULE,
+    suspend_undoes_match.RULE,
+    missing_return.RULE,
+    always_fails.RULE,
+    unreachable.RULE,
+    black_hole.RULE,
+    shared_default.RULE,
+    coexpression_copy.RULE,
+    stray_operator.RULE,
+    unused_comparison.RULE,
+    type_error.RULE,
+    not_a_variable.RULE,
+    never_assigned.RULE,
+    assigns_builtin.RULE,
+    unknown_field.RULE,
+    too_many_arguments.RULE,
+    unresolved_link.RULE,
+    ucode_only.RULE,
+    not_portable.RULE,
+    undeclared.RULE,
+    unused.RULE,
+)
+RULES: dict[str, Rule] = {rule.code: rule for rule in _RULES}

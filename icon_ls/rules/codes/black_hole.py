@@ -1,0 +1,64 @@
+"""An endless generator whose results are all rejected (TR 85-25 §2.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body, quote
+from icon_ls.rules.model import Finding, Rule
+from icon_runtime.analysis import counts
+from icon_runtime.analysis.roles import operands
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.syntax import tree
+
+
+def holes(body: Body) -> Iterator[tuple[tree.Expr, tree.Expr]]:
+    """Each black hole, with the operand that feeds it."""
+    outcomes = body.facts.outcomes
+    for source, outcome in outcomes.items():
+        if outcome.count.ends or not outcome.count.most:
+            continue
+        node = body.parents.get(source)
+        if not isinstance(node, tree.Expr) or body.count(node) != counts.NEVER:
+            continue
+        parts = operands(node)
+        later = parts[parts.index(source) + 1 :] if source in parts else None
+        if later is None or any(isinstance(unwrapped(each), tree.Keyword) for each in later):
+            # `& &fail` asks for a loop.
+            continue
+        stages = [*map(body.count, later), body.own_count(node)]
+        last = next((count for count in stages if not (count.most and count.ends)), None)
+        if last == counts.FAILS and not any(map(_is_exit, tree.walk(node))):
+            yield node, source
+
+
+def _is_exit(node: tree.Node) -> bool:
+    return isinstance(node, tree.Return | tree.Suspend | tree.Fail | tree.Break | tree.Next)
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for node, source in holes(body):
+        message = (
+            f"this neither succeeds nor fails: each failure resumes {quote(source)}, which "
+            "never runs out, and none of its results can succeed here"
+        )
+        yield Finding(node.span, message)
+
+
+RULE = Rule(
+    "black-hole",
+    "When an operation fails, its operands are resumed for other results. If one of them is "
+    "endless and the operation can never succeed, evaluation goes on for ever and produces "
+    "nothing. Limit the generator, or make it one that can end.",
+    wrong="""
+procedure main()
+   write(!"abc" == |"c")
+end
+""",
+    right="""
+procedure main()
+   write(!"abc" == "c")
+end
+""",
+    check=check,
+)

@@ -1,0 +1,80 @@
+"""The value of a procedure that can only run off its end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body, declaration
+from icon_ls.rules.model import Finding, Fix, Rule, replacing
+from icon_runtime.analysis import counts
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.syntax import tree
+
+_VALUES = (
+    *(tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.ListLiteral),
+    *(tree.Binary, tree.Subscript, tree.Section, tree.Field),
+)
+"""As a last statement, one of these can only have been meant as the result."""
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for call in body.live(tree.Call, tree.BraceCall, tree.Apply):
+        callee = falls_off(body, call)
+        if callee and (body.is_needed(call) or _has_fallback(body, call)):
+            message = (
+                f"this call always fails: `{callee.name.name}` has no `return`, and a procedure "
+                "that runs off its end fails"
+            )
+            yield Finding(call.span, message, _fix(callee))
+
+
+def falls_off(body: Body, call: tree.Expr) -> tree.Procedure | None:
+    """The procedure that is called, if it fails for want of a `return`."""
+    symbol = body.callee(call) if body.own_count(call) == counts.FAILS else None
+    callee = body.ask(declaration, symbol.name) if symbol else None
+    if not isinstance(callee, tree.Procedure):
+        return None
+    gives = any(isinstance(node, tree.Return | tree.Suspend) for node in tree.walk(callee))
+    return None if gives or (callee.body and isinstance(callee.body[-1], tree.Fail)) else callee
+
+
+def _has_fallback(body: Body, call: tree.Expr) -> bool:
+    """As in `x := p() | 0` or `p() | stop()`."""
+    parent = body.parents[call]
+    if not (isinstance(parent, tree.Alternation) and parent.left is call):
+        return False
+    return body.is_needed(parent) or body.count(parent.right) == counts.NEVER
+
+
+def _fix(callee: tree.Procedure) -> tuple[Fix, ...]:
+    if not (callee.body and isinstance(unwrapped(callee.body[-1]), _VALUES)):
+        return ()
+    title = f"Return the last expression of `{callee.name.name}`"
+    return replacing(title, callee.body[-1].span.part(0, 0), "return ")
+
+
+RULE = Rule(
+    "missing-return",
+    "A procedure that reaches its `end` fails. It does not return its last expression, nor the "
+    "null value. So the operation that wants its result is never done.",
+    wrong="""
+procedure main()
+   write(double(21))
+end
+
+procedure double(n)
+   2 * n
+end
+""",
+    right="""
+procedure main()
+   write(double(21))
+end
+
+procedure double(n)
+   return 2 * n
+end
+""",
+    check=check,
+    fix="Puts `return` before the procedure's last expression, if that only computes a value.",
+)

@@ -1,0 +1,92 @@
+"""A local that is read or called, but never set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.model import Edit, Finding, Fix, Rule
+from icon_ls.rules.spelling import nearest
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.survey import CALLS
+from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
+from icon_runtime.program.model import Program
+
+
+def is_never_assigned(body: Body, name: str) -> bool:
+    kind = body.scope.symbols[name].kind
+    is_own = kind in ("local", "static") or (kind == "undeclared" and body.complete)
+    return is_own and name not in body.obscure and not body.assignments_to(name)
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for name, uses in body.occurrences.items():
+        if not is_never_assigned(body, name):
+            continue
+        parent = body.parents[uses[0]]
+        called = isinstance(parent, CALLS) and parent.callee is uses[0]
+        if body.scope.symbols[name].kind != "undeclared":
+            message = f"`{name}` is never assigned, so it is always null"
+        elif called:
+            message = f"no procedure is named `{name}`, so this calls a local that is always null"
+        else:
+            message = f"`{name}` is neither declared nor assigned, so it is a local, always null"
+        fixes: tuple[Fix, ...] = ()
+        if meant := _meant(body, name, called):
+            message += f"; did you mean `{meant}`?"
+            if all(each.span.text == name for each in uses):
+                fixes = (Fix(f"Change to `{meant}`", tuple(Edit(u.span, meant) for u in uses)),)
+        yield Finding(uses[0].span, message, fixes)
+
+
+def _meant(body: Body, name: str, called: bool) -> str | None:
+    if name in KEYWORDS and not called and len(name) > 1:
+        return "&" + name
+    variables = [
+        each
+        for each, symbol in body.scope.symbols.items()
+        if symbol.kind == "parameter" or (symbol.kind != "function" and body.assignments_to(each))
+    ]
+    local = nearest(name, variables)
+    if local and not called:
+        return local
+    return body.ask(_nearest_global, name, called) or local
+
+
+def _nearest_global(analysis: Analysis, name: str, called: bool) -> str | None:
+    return _nearest_among(name, _globals(analysis.program, called))
+
+
+@lru_cache(maxsize=2)
+def _globals(program: Program, called: bool) -> frozenset[str]:
+    if called:
+        return frozenset({*program.procedures, *program.records, *FUNCTIONS})
+    return frozenset(name for name, symbol in program.globals.items() if symbol.kind != "function")
+
+
+_nearest_among = lru_cache(maxsize=256)(nearest)
+
+
+RULE = Rule(
+    "never-assigned",
+    "A name that is not declared anywhere is a local, and a local is null until it is assigned. "
+    "So a misspelt name, or a procedure whose module is not linked, is no error until it is used. "
+    "While a link is unresolved, only declared locals are reported.",
+    wrong="""
+procedure main()
+   local total
+   total := 42
+   write(totl)
+end
+""",
+    right="""
+procedure main()
+   local total
+   total := 42
+   write(total)
+end
+""",
+    check=check,
+    fix="Changes the name to the nearest one that has a value.",
+)

@@ -1,0 +1,50 @@
+"""An assignment to something that is only a value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body, quote
+from icon_ls.rules.model import Finding, Rule
+from icon_runtime.analysis.survey import targets
+from icon_runtime.syntax import tree
+
+
+def check(body: Body) -> Iterator[Finding]:
+    if body.errors_fail:
+        return
+    for node in body.live(tree.Assignment, tree.Augmented):
+        for target in targets(node):
+            outcome = body.facts.outcomes.get(target)
+            if outcome and outcome.count.most and not outcome.places:
+                message = f"run-time error: {quote(target)} is a value, not a variable"
+                yield Finding(target.span, message + _advice(body, target))
+
+
+def _advice(body: Body, target: tree.Expr) -> str:
+    if isinstance(target, tree.Binary):
+        return f"; `{target.op}` binds more tightly than assignment, so it may want parentheses"
+    if (symbol := body.callee(target)) and symbol.kind == "procedure":
+        return "; a procedure returns the value of a local, never the local itself"
+    return ""
+
+
+RULE = Rule(
+    "not-a-variable",
+    "Only a variable can be assigned to: a name, an element, a field, a substring of a variable, "
+    "or one of a few keywords. Anything else is run-time error 111. Assignment binds more loosely "
+    "than arithmetic and comparison.",
+    wrong="""
+procedure count(line)
+   local size
+   if 0 < size := *line then write(size)
+end
+""",
+    right="""
+procedure count(line)
+   local size
+   if 0 < (size := *line) then write(size)
+end
+""",
+    check=check,
+)

@@ -1,0 +1,39 @@
+"""What these tools accept and icont does not. It is reported only under `strict`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.model import Finding, Rule
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.checks import unportable
+
+
+def check(body: Body) -> Iterator[Finding]:
+    if body.nodes(tree.Capture):
+        yield from (Finding(each.span, each.message) for each in unportable(body.procedure))
+
+
+RULE = Rule(
+    "not-portable",
+    "Captured expressions, `$expr`, are an extension that `icont` rejects. They are reported "
+    "only with the `strict` setting or `icon-ls check --strict`. A co-expression or a procedure "
+    "is the portable way to put off an evaluation.",
+    wrong="""
+procedure main()
+   local digits
+   digits := $(0 to 9)
+   every write(!digits)
+end
+""",
+    right="""
+procedure main()
+   local digits
+   digits := create 0 to 9
+   while write(@digits)
+end
+""",
+    check=check,
+    severity="error",
+)

@@ -1,0 +1,150 @@
+"""One structure as the value of every element, which is then changed in place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body, quote
+from icon_ls.rules.edits import indentation
+from icon_ls.rules.model import Edit, Finding, Fix, Rule
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.syntax import tree
+
+_DEFAULT_AT = {"table": 0, "list": 1}
+_CHANGING = frozenset({"put", "push", "get", "pop", "pull", "insert", "delete"})
+_CONSTRUCTORS = frozenset({"list", "set", "table"})
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for assignment in body.live(tree.Assignment):
+        call = unwrapped(assignment.value)
+        if not isinstance(call, tree.Call) or (function := body.function(call)) not in _DEFAULT_AT:
+            continue
+        default = next(iter(call.arguments[_DEFAULT_AT[function] :]), None)
+        holder = _holder(assignment.target)
+        if not (default and holder and _constructs(body, unwrapped(default))):
+            continue
+        symbol = body.scope.symbols.get(holder)
+        if symbol and symbol.kind != "global":
+            change = _change(holder, [body.procedure])
+        else:
+            change = body.ask(_change_anywhere, holder)
+        if change:
+            which = "key that has no value of its own" if function == "table" else "element"
+            message = (
+                f"{quote(default)} is evaluated once, and every {which} shares that structure; "
+                f"so {quote(change)} changes them all"
+            )
+            fixes = _fix(body, assignment, call) if function == "list" else ()
+            yield Finding(call.span, message, fixes)
+
+
+def _constructs(body: Body, expr: tree.Expr) -> bool:
+    symbol = body.callee(expr)
+    is_record = symbol is not None and symbol.kind == "record"
+    return isinstance(expr, tree.ListLiteral) or is_record or body.function(expr) in _CONSTRUCTORS
+
+
+def _holder(expr: tree.Expr) -> str | None:
+    """The name of a variable, or a dot and the name of a field."""
+    match unwrapped(expr):
+        case tree.Name(name=name):
+            return name
+        case tree.Field(field=field):
+            return "." + field.name
+        case tree.Unary(op="/" | "\\", operand=operand):
+            return _holder(operand)
+    return None
+
+
+def _change_anywhere(analysis: Analysis, holder: str) -> tree.Expr | None:
+    program = analysis.program
+    symbol = program.globals.get(holder)
+    procedures = [
+        scope.procedure
+        for scope in program.procedures.values()
+        if (scope.symbols.get(holder) is symbol if symbol else holder in scope.procedure.span.text)
+    ]
+    return _change(holder, procedures)
+
+
+def _change(holder: str, procedures: list[tree.Procedure]) -> tree.Expr | None:
+    """An operation that changes an element in place, unless elements get values of their own."""
+
+    def is_element(expr: tree.Expr) -> bool:
+        match unwrapped(expr):
+            case tree.Subscript(base=base) | tree.Unary(op="!" | "?", operand=base):
+                return _holder(base) == holder
+        return False
+
+    changes = []
+    for procedure in procedures:
+        nodes = [node for node in tree.walk(procedure) if isinstance(node, tree.Expr)]
+        plain = [node for node in nodes if isinstance(node, tree.Assignment)]
+        if any(is_element(node.target) for node in plain):
+            return None
+        aliases = {_holder(node.target) for node in plain if is_element(node.value)}
+        aliases -= {_holder(node.target) for node in plain if not is_element(node.value)} | {None}
+        for node in nodes:
+            if (changed := _changed(node)) and (is_element(changed) or _holder(changed) in aliases):
+                changes.append(node)
+    return changes[0] if changes else None
+
+
+def _changed(node: tree.Expr) -> tree.Expr | None:
+    """The structure that an operation changes."""
+    match node:
+        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:
+            return first
+        case tree.Assignment(target=target) | tree.Augmented(target=target):
+            while isinstance(target, tree.Unary) and target.op in "/\\":
+                target = target.operand
+            if isinstance(target, tree.Subscript | tree.Field):
+                return target.base
+    return None
+
+
+def _fix(body: Body, assignment: tree.Assignment, call: tree.Call) -> tuple[Fix, ...]:
+    target, (size, default, *_) = assignment.target, call.arguments
+    in_sequence = any(assignment in items for items in body.sequences())
+    if not (in_sequence and body.is_discarded(assignment) and isinstance(target, tree.Name)):
+        return ()
+    if assignment.op != ":=" or body.count(default) != (1, 1, True) or body.has_macro(assignment):
+        return ()
+    filling = f"\n{indentation(assignment.span)}every !{target.name} := {default.span.text}"
+    edits = (
+        Edit(size.span.after().through(default.span), ""),
+        Edit(assignment.span.after(), filling),
+    )
+    return (Fix("Give each element a structure of its own", edits),)
+
+
+RULE = Rule(
+    "shared-default",
+    "An argument is evaluated once, and structures are not copied. So `table([])` has one list "
+    "for all of its missing keys, and `list(n, [])` has the same list in each element. Changing "
+    "it in place changes them all, and adds no key to the table.",
+    wrong="""
+procedure by_size(words)
+   local groups, word
+   groups := table([])
+   every word := !words do
+      put(groups[*word], word)
+   return groups
+end
+""",
+    right="""
+procedure by_size(words)
+   local groups, word
+   groups := table()
+   every word := !words do {
+      /groups[*word] := []
+      put(groups[*word], word)
+      }
+   return groups
+end
+""",
+    check=check,
+    fix="For a list, fills it with `every !L := …`.",
+)

@@ -1,0 +1,66 @@
+"""More arguments than the callee has parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.model import Finding, Rule, replacing
+from icon_ls.wording import plural
+from icon_runtime.analysis import Analysis
+from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.syntax import tree
+
+_INERT = (tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.Empty)
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for call in body.nodes(tree.Call):
+        symbol = body.callee(call) if call.arguments else None
+        if symbol is None:
+            continue
+        if symbol.kind == "function":
+            function = FUNCTIONS[symbol.name]
+            known = function.runs and not function.variadic
+            most = len(function.parameters) if known else None
+        else:
+            most = body.ask(_arity, symbol.name)
+        extra = call.arguments[most:] if most is not None else ()
+        if most is None or all(isinstance(each, tree.Empty) for each in extra):
+            continue
+        noun = "field" if symbol.kind == "record" else "parameter"
+        message = (
+            f"`{symbol.name}` has {plural(most, noun)} and is given {len(call.arguments)}; "
+            "extra arguments are evaluated, and then ignored"
+        )
+        start = call.arguments[most - 1].span if most else call.mark
+        gone = start.after().through(extra[-1].span)
+        safe = all(isinstance(each, _INERT) for each in extra) and not body.has_macro(call)
+        fixes = replacing("Remove the extra arguments", gone, "") if safe else ()
+        yield Finding(extra[0].span.through(extra[-1].span), message, fixes)
+
+
+def _arity(analysis: Analysis, name: str) -> int | None:
+    program = analysis.program
+    if scope := program.procedures.get(name):
+        return None if scope.procedure.variadic else len(scope.procedure.parameters)
+    return len(program.records[name].fields)
+
+
+RULE = Rule(
+    "too-many-arguments",
+    "Icon evaluates every argument, and silently drops those for which a procedure, record or "
+    "function has no parameter. A procedure takes any number if its last parameter ends in `[]`.",
+    wrong="""
+procedure main()
+   write(reverse("stressed", 1))
+end
+""",
+    right="""
+procedure main()
+   write(reverse("stressed"))
+end
+""",
+    check=check,
+    fix="Removes the extra arguments, if they are only names and literals.",
+)

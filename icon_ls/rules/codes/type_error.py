@@ -1,0 +1,197 @@
+"""An operand of a type that its operation cannot take."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from icon_ls.rules.body import Body, quote
+from icon_ls.rules.codes.never_assigned import is_never_assigned
+from icon_ls.rules.model import Finding, Rule
+from icon_ls.wording import a_value_of
+from icon_runtime.analysis import typesets
+from icon_runtime.analysis.operations import NUMERIC_TESTS, STRING_TESTS
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.typesets import (
+    COEXPRESSION,
+    EXPRESSION,
+    FILE,
+    LIST,
+    NULL,
+    PROCEDURE,
+    RECORD,
+    SCALAR,
+    SET,
+    STRUCTURE,
+    TABLE,
+)
+from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.machine.conversions import as_numeric
+from icon_runtime.machine.values import FAIL
+from icon_runtime.syntax import tree
+
+
+class _Need(NamedTuple):
+    types: int
+    what: str
+
+
+_NUMBER = _Need(SCALAR, "a number")
+_STRING = _Need(SCALAR, "a string")
+_LIST = _Need(LIST, "a list")
+_COEXPRESSION = _Need(COEXPRESSION, "a co-expression")
+_CALLABLE = _Need(PROCEDURE | SCALAR, "a procedure")
+_UNARY = {
+    "+": _NUMBER,
+    "-": _NUMBER,
+    "~": _Need(SCALAR, "a cset"),
+    "=": _STRING,
+    "@": _COEXPRESSION,
+    "^": _COEXPRESSION,
+    "*": _Need(SCALAR | STRUCTURE | COEXPRESSION, "a string or a structure"),
+    "?": _Need(SCALAR | STRUCTURE, "a number, a string or a structure"),
+    "!": _Need(SCALAR | STRUCTURE | FILE | EXPRESSION, "a string, a structure or a file"),
+}
+_BINARY = {
+    **dict.fromkeys([*"+-*/%^", *NUMERIC_TESTS], _NUMBER),
+    **dict.fromkeys(["||", *STRING_TESTS], _STRING),
+    **dict.fromkeys(["++", "--", "**"], _Need(SCALAR | SET, "a cset or a set")),
+    "|||": _LIST,
+}
+_KINDS = (
+    *(tree.Unary, tree.Binary, tree.Augmented, tree.ToBy, tree.Limitation, tree.Scan),
+    *(tree.Subscript, tree.Section, tree.Field, tree.Call, tree.BraceCall, tree.Apply),
+)
+
+
+def check(body: Body) -> Iterator[Finding]:
+    if body.errors_fail:
+        return
+    for node in body.live(*_KINDS):
+        for operand, need, user in _needs(body, node):
+            if fault := _fault(body, node, operand, need):
+                place = node.span if isinstance(operand, tree.Empty) else operand.span
+                yield Finding(place, f"run-time error: {user} needs {need.what}, but {fault}")
+                break
+        if isinstance(node, tree.Binary | tree.Augmented) and node.op in ("/", "%"):
+            divisor = node.right if isinstance(node, tree.Binary) else node.value
+            if _constants(body, divisor) == (0,) and not body.has_macro(divisor):
+                yield Finding(node.span, "run-time error: division by zero")
+
+
+def _needs(body: Body, node: tree.Expr) -> list[tuple[tree.Expr, _Need, str]]:
+    """Each operand of which something is asked, and what asks it."""
+    match node:
+        case tree.Unary(op=op) if op in _UNARY:
+            return [(node.operand, _UNARY[op], f"prefix `{op}`")]
+        case tree.Binary(op=op, left=a, right=b) | tree.Augmented(op=op, target=a, value=b):
+            if op in _BINARY:
+                return [(each, _BINARY[op], f"`{op}`") for each in (a, b)]
+            return {"@": [(b, _COEXPRESSION, "`@`")], "?": [(a, _STRING, "`?`")]}.get(op, [])
+        case tree.ToBy():
+            return [(each, _NUMBER, "`to`") for each in (node.first, node.last, node.step) if each]
+        case tree.Limitation():
+            return [(node.limit, _NUMBER, "`\\`")]
+        case tree.Scan():
+            return [(node.subject, _STRING, "`?`")]
+        case tree.Subscript():
+            need = _Need(SCALAR | LIST | TABLE | RECORD, "a string, list, table or record")
+            by_number = not body.types(node.base) & (TABLE | RECORD)
+            index = [(node.index, _NUMBER, "this subscript")] if by_number else []
+            return [(node.base, need, "a subscript"), *index]
+        case tree.Section():
+            ends = [(each, _NUMBER, "a section") for each in (node.first, node.second)]
+            return [(node.base, _Need(SCALAR | LIST, "a string or a list"), "a section"), *ends]
+        case tree.Field():
+            return [(node.base, _Need(RECORD, "a record"), f"`.{node.field.name}`")]
+        case tree.Apply():
+            spread = _Need(LIST | RECORD, "a list or a record")
+            return [(node.callee, _CALLABLE, "`!`"), (node.arguments, spread, "`!`")]
+        case tree.Call() if name := body.function(node):
+            return _of_function(name, node)
+        case tree.Call() | tree.BraceCall():
+            return [(node.callee, _CALLABLE, "a call")]
+    return []
+
+
+def _of_function(name: str, call: tree.Call) -> list[tuple[tree.Expr, _Need, str]]:
+    function = FUNCTIONS[name]
+    omitted = [tree.Empty(call.span, call.span)] * (len(function.fixed) - len(call.arguments))
+    needs = []
+    for index, argument in enumerate([*call.arguments, *omitted]):
+        if index >= len(function.parameters) and not function.variadic:
+            break
+        parameter = function.parameters[min(index, len(function.parameters) - 1)]
+        conversion = parameter.conversion
+        types = typesets.named(conversion.accepts)
+        if parameter.default is not FAIL or parameter.rest:
+            types |= NULL
+        numeric = conversion.name in ("integer", "real", "number")
+        what = _NUMBER.what if numeric else a_value_of(frozenset(conversion.name.split(" | ")))
+        needs.append((argument, _Need(types, what), f"`{parameter.name}` of `{name}`"))
+    return needs if function.runs else []
+
+
+def _constants(body: Body, expr: tree.Expr) -> tuple[object, ...]:
+    outcome = body.facts.outcomes.get(expr)
+    return (outcome and outcome.constants) or ()
+
+
+def _fault(body: Body, node: tree.Expr, operand: tree.Expr, need: _Need) -> str | None:
+    if isinstance(operand, tree.Empty):
+        return None if need.types & NULL or not _is_applied(body, node) else "it is omitted"
+    types = body.types(operand)
+    name = unwrapped(operand)
+    if types & NULL and isinstance(name, tree.Name):
+        if is_never_assigned(body, name.name):
+            return None
+        if not need.types & NULL and name in body.assignments and _never_starts(body, name.name):
+            return f"`{name.name}` is null, as nothing gives it a first value"
+    if types & need.types:
+        constants = _constants(body, operand) if need.what == _NUMBER.what else ()
+        if constants and all(isinstance(c, str) and as_numeric(c) is None for c in constants):
+            return f"{quote(operand)} does not convert to one"
+    elif types and _is_applied(body, node):
+        return f"{quote(operand)} is {a_value_of(typesets.names_of(types))}"
+    return None
+
+
+def _is_applied(body: Body, node: tree.Expr) -> bool:
+    """Whether control gets past its operands."""
+    children = [each for each in tree.child_list(node) if isinstance(each, tree.Expr)]
+    return isinstance(node, tree.Scan) or all(body.count(each).most for each in children)
+
+
+def _never_starts(body: Body, name: str) -> bool:
+    """Whether each assignment to a local is one like `+:=`, which needs the value before."""
+    kind = body.scope.symbols[name].kind
+    is_own = kind in ("local", "static") or (kind == "undeclared" and body.complete)
+    return (is_own and name not in body.obscure) and all(
+        isinstance(each, tree.Augmented) and each.op in _BINARY
+        for each in body.assignments_to(name)
+    )
+
+
+RULE = Rule(
+    "type-error",
+    "Icon converts between numbers, strings and csets, and nothing else: not structures, and not "
+    "the null value, which a variable has until it is assigned. This is reported only where the "
+    "operation is an error whenever it is done, as division by a constant zero is too, and never "
+    "in a program that sets `&error`.",
+    wrong="""
+procedure total(numbers)
+   local sum
+   every sum +:= !numbers
+   return sum
+end
+""",
+    right="""
+procedure total(numbers)
+   local sum
+   sum := 0
+   every sum +:= !numbers
+   return sum
+end
+""",
+    check=check,
+)

@@ -1,0 +1,39 @@
+"""An implicit local."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.edits import declaring
+from icon_ls.rules.model import Finding, Rule
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for name, uses in body.occurrences.items() if body.complete else ():
+        if body.scope.symbols[name].kind == "undeclared" and body.assignments_to(name):
+            message = f"`{name}` is not declared, so it is a local unless a global takes its name"
+            yield Finding(uses[0].span, message, declaring(body.procedure, name))
+
+
+RULE = Rule(
+    "undeclared",
+    "Icon takes an undeclared name for a local. That is allowed, but the procedure changes its "
+    "meaning if any module of the program later declares a global or procedure of that name.",
+    wrong="""
+procedure main()
+   line := read()
+   write(line)
+end
+""",
+    right="""
+procedure main()
+   local line
+   line := read()
+   write(line)
+end
+""",
+    check=check,
+    severity="hint",
+    fix="Declares the local.",
+)

@@ -1,0 +1,89 @@
+"""A field that no record has, or that this record has not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from icon_ls.rules.body import Body, declaration
+from icon_ls.rules.model import Finding, Rule, replacing
+from icon_ls.rules.spelling import nearest
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.program.model import Program
+from icon_runtime.syntax import tree
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for node in body.nodes(tree.Field):
+        name = node.field.name
+        if record := _record(body, node.base):
+            fields = frozenset(each.name for each in record.fields)
+            message = f"the record `{record.name.name}` has no field `{name}`"
+        elif body.complete and not body.ask(_is_field, name):
+            fields = body.ask(_all_fields)
+            message = f"no record has a field `{name}`"
+        else:
+            continue
+        if name in fields:
+            continue
+        message += ", so this is a run-time error"
+        span = node.field.span
+        if meant := nearest(name, fields):
+            fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
+            yield Finding(span, f"{message}; did you mean `{meant}`?", fixes)
+        else:
+            yield Finding(span, message)
+
+
+def _record(body: Body, expr: tree.Expr) -> tree.Record | None:
+    """The kind of record that it is sure to be, if it is one."""
+    made = [expr := unwrapped(expr)]
+    if isinstance(expr, tree.Name):
+        if body.scope.symbols[expr.name].kind not in ("local", "undeclared"):
+            return None
+        assignments = body.assignments_to(expr.name)
+        if expr.name in body.obscure or not body.complete or any(a.op != ":=" for a in assignments):
+            return None
+        made = [unwrapped(each.value) for each in assignments]
+    symbols = {body.callee(each) for each in made}
+    symbol = symbols.pop() if len(symbols) == 1 else None
+    record = body.ask(declaration, symbol.name) if symbol and symbol.kind == "record" else None
+    return record if isinstance(record, tree.Record) else None
+
+
+@lru_cache(maxsize=1)
+def _fields_of(program: Program) -> frozenset[str]:
+    return frozenset(each.name for record in program.records.values() for each in record.fields)
+
+
+def _all_fields(analysis: Analysis) -> frozenset[str]:
+    return _fields_of(analysis.program)
+
+
+def _is_field(analysis: Analysis, name: str) -> bool:
+    return name in _all_fields(analysis)
+
+
+RULE = Rule(
+    "unknown-field",
+    "Fields are looked up when the program runs, and a missing one is run-time error 207. This "
+    "is reported if no record in the program has the field, or if the variable only ever holds "
+    "a kind of record that has not. Nothing is claimed while a link is unresolved.",
+    wrong="""
+record box(width, height)
+
+procedure area(b)
+   return b.width * b.heigth
+end
+""",
+    right="""
+record box(width, height)
+
+procedure area(b)
+   return b.width * b.height
+end
+""",
+    check=check,
+    fix="Changes the name to that of the nearest field.",
+)

@@ -1,0 +1,93 @@
+"""Statements after one from which control never comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body, quote
+from icon_ls.rules.codes.black_hole import holes
+from icon_ls.rules.codes.stray_operator import stray
+from icon_ls.rules.edits import removal
+from icon_ls.rules.model import Edit, Finding, Fix, Rule, replacing
+from icon_runtime.analysis import counts
+from icon_runtime.analysis.survey import LOOPS
+from icon_runtime.syntax import tree
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for items in body.sequences():
+        for index, last in enumerate(items):
+            if isinstance(last, tree.Broken) and index + 1 < len(items):
+                # What follows may have been meant as a part of it.
+                if body.count(items[index + 1]) == counts.NEVER:
+                    break
+            elif last in body.facts.outcomes and body.count(last) == counts.NEVER:
+                dead = [each for each in items[index + 1 :] if not isinstance(each, tree.Empty)]
+                if dead and not _explained_elsewhere(body, last, dead[0]):
+                    yield _finding(body, last, dead)
+                break
+
+
+def _explained_elsewhere(body: Body, last: tree.Expr, dead: tree.Expr) -> bool:
+    if isinstance(dead, tree.Broken) or stray(body, last, dead):
+        return True
+    parts = set(tree.walk(last))
+    configured = body.has_macro(last) and not isinstance(last, tree.Return | tree.Call)
+    return configured or any(hole in parts for hole, _ in holes(body))
+
+
+def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
+    span = dead[0].span.through(dead[-1].span)
+    between = span.source.text[last.span.end : span.start]
+    fixes: tuple[Fix, ...] = ()
+    if span.source is body.procedure.span.source and "\n$" not in span.text.replace(" ", ""):
+        gone = removal(body.procedure, span.start, span.end)
+        fixes = replacing("Remove the unreachable code", gone, "")
+    if isinstance(last, tree.Return) and isinstance(last.value, tree.Empty) and not _is_exit(dead):
+        if between.isspace() and len(dead) == 1:
+            gap = last.span.after().through(span.part(0, 0))
+            fixes = (Fix("Return this expression", (Edit(gap, " "),)), *fixes)
+        reason = "a line break after `return` ends it, and it returns the null value"
+    elif isinstance(last, tree.Return | tree.Fail | tree.Break | tree.Next):
+        reason = f"`{type(last).__name__.lower()}` comes before it"
+    elif isinstance(last, LOOPS):
+        reason = "the loop before it never ends, and has no `break`"
+    elif isinstance(last, tree.Call):
+        reason = f"{quote(last)} never returns"
+    else:
+        reason = "control never comes out at the end of the expression before it"
+    # A lone exit there is a precaution, and one after a directive may be for another system.
+    harmless = _is_exit(dead) or "$" in between
+    return Finding(span, f"this is never evaluated: {reason}", fixes, "hint" if harmless else None)
+
+
+def _is_exit(dead: list[tree.Expr]) -> bool:
+    match dead:
+        case [tree.Fail() | tree.Next()]:
+            return True
+        case [tree.Return(value=value) | tree.Break(value=value)]:
+            return isinstance(value, tree.Empty)
+    return False
+
+
+RULE = Rule(
+    "unreachable",
+    "Control never comes back from `return`, `fail`, `break`, `next`, `stop`, `exit` or `runerr`, "
+    "from a procedure that always ends in one of the last three, or from a loop with no way out. "
+    "A lone `fail` or `return` after one of those is only a hint.",
+    wrong="""
+procedure finish(log)
+   stop("giving up")
+   close(log)
+end
+""",
+    right="""
+procedure finish(log)
+   close(log)
+   stop("giving up")
+end
+""",
+    check=check,
+    fix="Removes the code, or joins it to a bare `return` on the line above.",
+    unnecessary=True,
+)

@@ -1,0 +1,72 @@
+"""A parameter, local or static whose value is never used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.edits import undeclaring
+from icon_ls.rules.model import Finding, Rule
+from icon_runtime.analysis.roles import Role, role
+from icon_runtime.syntax import tree
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for name, symbol in body.scope.symbols.items():
+        is_own = symbol.kind in ("parameter", "local", "static")
+        if not (is_own or (symbol.kind == "undeclared" and body.complete)):
+            continue
+        if name.startswith("_") or name in body.obscure:
+            continue
+        uses = body.occurrences.get(name, [])
+        if any(_is_used(body, each) for each in uses) or _is_conditional(body, name):
+            continue
+        if uses:
+            place = symbol.declaration or uses[0]
+            yield Finding(place.span, f"`{name}` is assigned, but its value is never used")
+        elif declared := symbol.declaration:
+            fixes = () if symbol.kind == "parameter" else undeclaring(body.procedure, declared)
+            yield Finding(declared.span, f"`{name}` is never used", fixes)
+
+
+def _is_used(body: Body, name: tree.Name) -> bool:
+    """An assignment's result is its variable, so `return x := 1` uses it."""
+    if body.is_read(name):
+        return True
+    for parent, child in body.ancestors(body.parents[name]):
+        if (used := role(parent, child)) is not Role.PASSED:
+            return used not in (Role.STATEMENT, Role.CONDITION, Role.GUARD, Role.DRIVEN)
+    return False
+
+
+def _is_conditional(body: Body, name: str) -> bool:
+    """Whether text that the preprocessor skipped may use it."""
+    span = body.procedure.span
+    return any(
+        each.source is span.source and span.start < each.start < span.end and name in each.text
+        for each in body.scope.module.directives.skipped
+    )
+
+
+RULE = Rule(
+    "unused",
+    "A parameter, local or static is never read. A name that starts with `_` is not reported.",
+    wrong="""
+procedure main()
+   local line, count
+   line := read()
+   write(line)
+end
+""",
+    right="""
+procedure main()
+   local line
+   line := read()
+   write(line)
+end
+""",
+    check=check,
+    severity="hint",
+    fix="Removes the declaration of a local or static that is not mentioned again.",
+    unnecessary=True,
+)

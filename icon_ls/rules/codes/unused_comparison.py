@@ -1,0 +1,79 @@
+"""A comparison as a statement, where an assignment was probably meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.model import Finding, Rule, replacing
+from icon_runtime.analysis.operations import COMPARISONS
+from icon_runtime.syntax import tree
+
+_VARIABLES = (tree.Name, tree.Subscript, tree.Section, tree.Field, tree.Keyword)
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for node in body.live(tree.Binary):
+        if node.op in COMPARISONS:
+            if body.is_discarded(node) and not _searches(body, node):
+                yield _comparison(body, node)
+        elif node.op != "@" and _is_variable(body, node.left) and body.is_discarded(node):
+            written = node.span.part(
+                start := node.mark.start - node.span.start, start + len(node.op) + 1
+            )
+            if written.text == node.op + "=":
+                message = (
+                    f"`{node.op}=` is `{node.op}` and then the matching operator `=`, so nothing "
+                    f"is assigned; the augmented assignment is `{node.op}:=`"
+                )
+                fixes = replacing(f"Change to `{node.op}:=`", written, node.op + ":=")
+                yield Finding(node.span, message, fixes)
+
+
+def _is_variable(body: Body, expr: tree.Expr) -> bool:
+    if isinstance(expr, tree.Unary) and expr.op in "/\\":
+        return _is_variable(body, expr.operand)
+    outcome = body.facts.outcomes.get(expr)
+    return isinstance(expr, _VARIABLES) and bool(outcome and outcome.places)
+
+
+def _searches(body: Body, node: tree.Binary) -> bool:
+    """Whether its failure can undo a match, or drive a generator through an assignment."""
+    if node.op == "=" and _is_variable(body, node.left):
+        return False
+    for part in tree.walk(node):
+        if body.function(part) in ("tab", "move") or getattr(part, "op", "") in ("<-", "<->"):
+            return True
+        if isinstance(part, tree.Unary) and part.op == "=":
+            return True
+        has_effect = isinstance(part, tree.Assignment | tree.Augmented | tree.Call)
+        if has_effect and isinstance(part, tree.Expr) and body.count(part).most > 1:
+            return True
+    return False
+
+
+def _comparison(body: Body, node: tree.Binary) -> Finding:
+    message = f"`{node.op}` compares, and nothing uses its success or failure"
+    if node.op not in ("=", "==") or not _is_variable(body, node.left):
+        return Finding(node.span, message)
+    fixes = replacing("Change to `:=`", node.mark, ":=") if node.mark.text == node.op else ()
+    return Finding(node.span, message + "; assignment is `:=`", fixes)
+
+
+RULE = Rule(
+    "unused-comparison",
+    "`=` compares numbers, and changes nothing. As a statement, its success or failure is "
+    "ignored. Assignment is `:=`. Likewise `x += 1` is `x + (=1)`, and the assignment is `+:=`.",
+    wrong="""
+procedure reset(counter)
+   counter[1] = 0
+end
+""",
+    right="""
+procedure reset(counter)
+   counter[1] := 0
+end
+""",
+    check=check,
+    fix="Changes `=` to `:=`, or `+=` to `+:=`.",
+)

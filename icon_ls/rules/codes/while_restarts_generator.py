@@ -1,0 +1,132 @@
+"""`while` over a generator that starts again each time round."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body, quote
+from icon_ls.rules.model import Finding, Rule, replacing
+from icon_runtime.analysis import typesets
+from icon_runtime.analysis.effects import Effects, effects_in
+from icon_runtime.analysis.roles import operands
+from icon_runtime.analysis.survey import origins
+from icon_runtime.builtins.declaration import Effect
+from icon_runtime.syntax import tree
+
+_ADVANCING = Effect.HOST | Effect.RANDOM | Effect.STATE
+_FILE_FUNCTIONS = frozenset({"read", "reads", "close", "seek", "where"})
+
+
+def check(body: Body) -> Iterator[Finding]:
+    for loop in body.live(tree.While):
+        generator = _generator(body, loop.condition)
+        if generator is None or _can_advance(body, loop, generator):
+            continue
+        message = (
+            f"`while` evaluates {quote(generator)} anew each time round and takes its first "
+            "result, which nothing in this loop changes; `every` would resume it for the next"
+        )
+        written = loop.mark.text == "while"
+        fixes = replacing("Change `while` to `every`", loop.mark, "every") if written else ()
+        yield Finding(loop.mark.through(loop.condition.span), message, fixes)
+
+
+def _generator(body: Body, expr: tree.Expr) -> tree.Expr | None:
+    """The part that generates, if no failure around it can make use of its later results."""
+    while body.count(expr).most > 1:
+        if isinstance(expr, tree.Alternation):
+            return None if body.count(expr.left).can_fail else expr
+        own = body.own_count(expr)
+        if own.most > 1:
+            return expr if not isinstance(expr, tree.Call) or body.callee(expr) else None
+        rest = [each for each in operands(expr) if body.count(each) != (1, 1, True)]
+        if own.can_fail or len(rest) != 1:
+            return None
+        expr = rest[0]
+    return None
+
+
+def _can_advance(body: Body, loop: tree.While, generator: tree.Expr) -> bool:
+    parts = list(tree.walk(generator))
+    names = {each.name for each in parts if isinstance(each, tree.Name)}
+    inside = list(tree.walk(loop))
+    if any(isinstance(each, tree.Broken) for each in inside) or body.nodes(tree.Capture):
+        return True
+    if names & _changed_names(body, inside) or any(_may_read_file(body, p) for p in parts):
+        return True
+    needs: Effects = body.ask(effects_in, body.procedure.name.name, generator)
+    does: Effects = body.ask(effects_in, body.procedure.name.name, loop)
+    if needs.kinds & _ADVANCING or needs.indirect or needs.opaque or needs.uses & does.assigns:
+        return True
+    # Other code runs at a call of a value, and at `suspend`.
+    unseen = does.indirect or any(isinstance(each, tree.Suspend) for each in inside)
+    if needs.kinds & Effect.READS_SCAN and (unseen or does.kinds & Effect.MOVES_POS):
+        return True
+    changes = unseen or does.kinds & Effect.CHANGES_STRUCTURE
+    return bool(unseen and needs.uses) or bool(changes and _reaches(body, inside, parts, needs))
+
+
+def _changed_names(body: Body, nodes: list[tree.Node]) -> set[str]:
+    """The variables that are assigned, or have a part that is."""
+    changed = set()
+    for node in nodes:
+        if isinstance(node, tree.Name) and node in body.assignments:
+            changed.add(node.name)
+        elif isinstance(node, tree.Assignment | tree.Augmented):
+            for target in origins(node.target):
+                while isinstance(target, tree.Subscript | tree.Section | tree.Field):
+                    target = target.base
+                if isinstance(target, tree.Name):
+                    changed.add(target.name)
+    return changed
+
+
+def _reaches(body: Body, loop: list[tree.Node], parts: list[tree.Node], needs: Effects) -> bool:
+    """Whether a loop that changes some structure may change one that the generator looks at."""
+    holders = {
+        each.name
+        for each in parts
+        if isinstance(each, tree.Name) and body.types(each) & typesets.STRUCTURE
+    }
+    own = set(parts)
+    named = any(isinstance(n, tree.Name) and n.name in holders and n not in own for n in loop)
+    shared = any(isinstance(each, tree.Field | tree.Subscript) for each in parts)
+    return named or shared or bool(needs.uses or needs.kinds & Effect.CHANGES_STRUCTURE)
+
+
+def _may_read_file(body: Body, node: tree.Node) -> bool:
+    """`!f` reads the next line. A variable is taken for a file only on some sign of that."""
+    if not (isinstance(node, tree.Unary) and node.op == "!"):
+        return False
+    types = body.types(node.operand)
+    if not types & typesets.FILE:
+        return False
+    if types != typesets.ANY or not isinstance(node.operand, tree.Name):
+        return True
+    name = node.operand.name
+    uses = (body.parents[each] for each in body.occurrences[name])
+    return name == "f" or "file" in name or any(body.function(u) in _FILE_FUNCTIONS for u in uses)
+
+
+RULE = Rule(
+    "while-restarts-generator",
+    "The control clause of `while` is bounded: each time round it is evaluated from the start, "
+    "and only its first result is taken. A generator there gives the same result for ever, unless "
+    "the loop changes something that it depends on. `every` is the loop that resumes it.",
+    wrong="""
+procedure main()
+   local i
+   while i := find("a", "banana") do
+      write(i)
+end
+""",
+    right="""
+procedure main()
+   local i
+   every i := find("a", "banana") do
+      write(i)
+end
+""",
+    check=check,
+    fix="Changes `while` to `every`.",
+)

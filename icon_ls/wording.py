@@ -1,0 +1,35 @@
+"""Phrases that hover and diagnostics share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from icon_runtime.analysis import typesets
+from icon_runtime.syntax import tree
+
+_LONGEST = 40
+
+
+def excerpt(node: tree.Node) -> str:
+    """Its text on one line, cut short if it is long."""
+    first, *rest = node.span.text.split("\n", 1)
+    text = "".join(each if each.isprintable() else " " for each in first[: _LONGEST + 1]).strip()
+    return text[: _LONGEST - 1].rstrip() + "…" if rest or len(first) > _LONGEST else text
+
+
+def series(words: Sequence[str], conjunction: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if words[1:] else "".join(words)
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def type_names(types: frozenset[str]) -> list[str]:
+    return [name for name in typesets.NAMES if name in types]
+
+
+def a_value_of(types: frozenset[str]) -> str:
+    """As in "a list or null"."""
+    articles = {"null": "", "integer": "an ", "expression": "an "}
+    return series([articles.get(name, "a ") + name for name in type_names(types)], "or")

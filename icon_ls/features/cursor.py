@@ -51,3 +51,9 @@ def lex_range(source: Source, start: int, end: int) -> Lexed:
     return lex(
         source.text[start:end], lambda first, last: Span(source, start + first, start + last)
     )
+
+
+def lex_before(module: tree.Module, offset: int) -> Lexed:
+    """The tokens from the start of the last declaration up to a cursor, however faulty they are."""
+    starts = (each.span.start for each in own_declarations(module))
+    return lex_range(module.source, max((s for s in starts if s < offset), default=0), offset)

@@ -31,13 +31,30 @@ def prepare(workspace: Workspace, snapshot: Snapshot, offset: int) -> Usage:
         if target.kind == "global" and name in FUNCTIONS:
             raise Refusal(f"`{name}` is a built-in function")
         raise Refusal(f"`{name}` is not declared in any source of this program")
+    if name == "main" and found.target.kind == "global":
+        raise Refusal("`main` is where the program starts")
     for source in {each.span.source for each in found.occurrences}:
         if workspace.is_installed(source):
             raise Refusal(f"`{name}` is in {source.name}, which is part of an installed library")
     for each in found.occurrences:
         if each.span.text != name:
             raise Refusal(f"`{name}` is in the definition of `{each.span.text}`; change that first")
+    if hidden := next(_left_out(workspace, found), None):
+        place = f"line {hidden.line} of {hidden.source.name}"
+        raise Refusal(f"`{name}` is also at {place}, which `$ifdef` leaves out")
     return found
+
+
+def _left_out(workspace: Workspace, found: Usage) -> Iterator[Span]:
+    """The name in skipped text, which has no tree to tell what it means there."""
+    target = found.target
+    around = target.procedure and target.procedure.span
+    for member in found.members:
+        if member.mentions(target.name) and not workspace.is_installed(member.source):
+            for skipped in workspace.module(member.source).directives.skipped:
+                if not around or around.touches(skipped.source, skipped.start):
+                    tokens = lex_range(skipped.source, skipped.start, skipped.end).tokens
+                    yield from (each.span for each in tokens if each.text == target.name)
 
 
 def rename(workspace: Workspace, snapshot: Snapshot, offset: int, new_name: str) -> list[Span]:

@@ -1,4 +1,4 @@
-"""Lays a file out in the style of the Icon Program Library. Only white space within lines changes."""
+"""Lays a file out in the Icon Program Library's style. Only white space within lines changes."""
 
 from icon_ls.formatter.lines import CannotFormat, format_lines
 

@@ -6,9 +6,8 @@ from itertools import pairwise
 
 from icon_ls.features.cursor import lex_range
 from icon_runtime.syntax import files
-from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, ENDERS, OPERATORS, Token
+from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, OPERAND_ENDS, OPERATORS, Token
 
-_OPERAND_ENDS = ENDERS - {"RETURN", "SUSPEND", "BREAK"}
 _OPERATOR_KINDS = frozenset(OPERATORS.values()) - CLOSERS - set(CLOSER_OF) - {"COMMA", "SEMICOLON"}
 
 
@@ -19,7 +18,7 @@ def gaps(tokens: list[Token]) -> dict[Token, str]:
     """Each open bracket, and whether it follows an operand."""
     is_prefix = False
     for before, token in pairwise(tokens):
-        follows_operand = before.kind in _OPERAND_ENDS
+        follows_operand = before.kind in OPERAND_ENDS
         inside, postfix = opened[-1] if opened else ("", False)
         tight = _is_tight(before, token, is_prefix, inside, postfix)
         gap = "" if tight and _stay_apart(before, token) else " "
@@ -47,7 +46,7 @@ def _is_tight(before: Token, token: Token, after_prefix: bool, inside: str, post
     if before.kind == "LBRACE" or token.kind == "RBRACE":
         return postfix or kinds == ("LBRACE", "RBRACE")
     if token.kind in CLOSER_OF or token.kind == "DOT":
-        return before.kind in _OPERAND_ENDS
+        return before.kind in OPERAND_ENDS
     return inside != "LBRACE" and any(kind in ("COLON", "OFFSET") for kind in kinds)
 
 

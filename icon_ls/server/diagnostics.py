@@ -123,7 +123,7 @@ def code_actions(session: Session, params: types.CodeActionParams) -> list[types
         return []
     snapshot = session.snapshot(params.text_document.uri)
     place = session.span(snapshot.source, params.range)
-    actions = [
+    return [
         action
         for found in snapshot.diagnostics(session.files.checkpoint)
         if found.span.source is place.source
@@ -131,7 +131,6 @@ def code_actions(session: Session, params: types.CodeActionParams) -> list[types
         and place.start <= found.span.end
         for action in _actions(session, snapshot, found)
     ]
-    return actions
 
 
 def _actions(session: Session, snapshot: Snapshot, found: Diagnostic) -> Iterator[types.CodeAction]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from os.path import commonprefix
-
 from lsprotocol import types
 
 from icon_ls.features import rename
@@ -62,11 +60,17 @@ def _format(session: Session, uri: str, first: int, stop: int | None) -> list[ty
     rows = list(zip(source.line_starts, source.text.split("\n"), lines, strict=False))
     for start, old, new in rows[first:stop]:
         if old != new:
-            head = len(commonprefix([old, new]))
-            tail = len(commonprefix([old[head:][::-1], new[head:][::-1]]))
+            head = _agreement(old, new)
+            tail = _agreement(old[head:][::-1], new[head:][::-1])
             span = source.span(start + head, start + len(old) - tail)
             edits.append(session.text_edit(span, new[head : len(new) - tail]))
     document, end = session.files.document_of(source), len(source.text)
     if document and document.text and not document.ends_line and stop is None:
         edits.append(session.text_edit(source.span(end - 1, end), "\n"))
     return edits
+
+
+def _agreement(old: str, new: str) -> int:
+    """The length of the start that two texts share."""
+    differences = (index for index, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
+    return next(differences, min(len(old), len(new)))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from lsprotocol import types
 
-from icon_ls.features import lenses, ranges
+from icon_ls.features import colouring, hints, lenses, ranges
+from icon_ls.features.inline_values import inline_values
 from icon_ls.hover import hover
 from icon_ls.server.session import Session, handles
 
@@ -15,7 +16,10 @@ def show_hover(session: Session, params: types.HoverParams) -> types.Hover | Non
     answer = hover(snapshot.analysis, snapshot.source, offset)
     if answer is None:
         return None
-    contents = session.markup(answer.markdown, "textDocument.hover.contentFormat")
+    contents = session.documentation(answer.markdown, "textDocument.hover.contentFormat")
+    if isinstance(contents, str):
+        # In a hover, and nowhere else, a bare string is Markdown.
+        contents = answer.markdown
     is_here = answer.span.source is snapshot.source
     return types.Hover(contents, session.range(answer.span) if is_here else None)
 
@@ -53,3 +57,52 @@ def selections(session: Session, params: types.SelectionRangeParams) -> list[typ
             selection = types.SelectionRange(session.range(span), selection)
         found.append(selection)
     return found
+
+
+_LEGEND = types.SemanticTokensLegend(colouring.TYPES, colouring.MODIFIERS)
+
+
+@handles(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, _LEGEND)
+@handles(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE, _LEGEND)
+def semantic_tokens(
+    session: Session, params: types.SemanticTokensParams | types.SemanticTokensRangeParams
+) -> types.SemanticTokens:
+    snapshot = session.snapshot(params.text_document.uri)
+    source, position = snapshot.source, session.positions.position
+    within = source.span(0, len(source.text))
+    if isinstance(params, types.SemanticTokensRangeParams):
+        within = session.span(source, params.range)
+    numbers = {kind: number for number, kind in enumerate(colouring.TYPES)}
+    data: list[int] = []
+    last_line = last_column = 0
+    tokens = colouring.colours(snapshot.analysis, within, session.files.checkpoint)
+    for start, end, kind, modifiers in tokens:
+        line, column = position(source, start)
+        step = column - last_column if line == last_line else column
+        # Every token is ASCII, so its length is the same in each encoding.
+        data += line - last_line, step, end - start, numbers[kind], int(modifiers)
+        last_line, last_column = line, column
+    return types.SemanticTokens(data)
+
+
+@handles(types.TEXT_DOCUMENT_INLAY_HINT)
+def inlay_hints(session: Session, params: types.InlayHintParams) -> list[types.InlayHint]:
+    snapshot = session.snapshot(params.text_document.uri)
+    source = snapshot.source
+    found = hints.shape_hints(snapshot.analysis, session.span(source, params.range))
+    kind = types.InlayHintKind.Type
+    return [
+        types.InlayHint(session.position(source, offset), text, kind, padding_left=True)
+        for offset, text in (found if session.files.options.inlay_hints else ())
+    ]
+
+
+@handles(types.TEXT_DOCUMENT_INLINE_VALUE)
+def values(session: Session, params: types.InlineValueParams) -> list[types.InlineValue]:
+    snapshot = session.snapshot(params.text_document.uri)
+    within = session.span(snapshot.source, params.range)
+    stopped = session.span(snapshot.source, params.context.stopped_location)
+    return [
+        types.InlineValueEvaluatableExpression(session.range(span), text)
+        for span, text in inline_values(snapshot.program, within, stopped)
+    ]

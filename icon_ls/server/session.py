@@ -128,9 +128,12 @@ class Session(LanguageServer):
     def location(self, span: Span) -> types.Location:
         return types.Location(self.uri(span.source), self.range(span))
 
-    def markup(self, markdown: str, formats: str) -> types.MarkupContent:
-        """`formats` is the capability that lists the kinds of text that the client can show."""
-        if "markdown" in (self.offers(formats) or ()):
+    def documentation(self, markdown: str, capability: str) -> types.MarkupContent | str:
+        """`capability` lists the kinds of text that the client can show, the best first."""
+        kinds = self.offers(capability)
+        if not kinds:
+            return plain_text(markdown)
+        if kinds[0] == "markdown":
             return types.MarkupContent(types.MarkupKind.Markdown, markdown)
         return types.MarkupContent(types.MarkupKind.PlainText, plain_text(markdown))
 

@@ -13,6 +13,7 @@ from icon_ls.server import (  # noqa: F401  (importing them registers their hand
     lifecycle,
     navigation,
     reading,
+    typing_aids,
 )
 from icon_ls.server.background import Background
 from icon_ls.server.session import Session

@@ -39,7 +39,7 @@ class Snapshot:
 
     def diagnostics(self, checkpoint: Callable[[], None] = lambda: None) -> list[Diagnostic]:
         if self._diagnostics is None:
-            self._diagnostics = diagnose(self.analysis, self.settings)
+            self._diagnostics = diagnose(self.analysis, self.settings, checkpoint)
         return self._diagnostics
 
 

@@ -17,7 +17,7 @@ from lsprotocol import converters, types
 
 from support.commands import command
 
-HANG = 120
+HANG = 60
 MARKUP = ["markdown", "plaintext"]
 EVERY_KIND = {"valueSet": list(range(1, 27))}
 RICH = {
@@ -80,6 +80,7 @@ class Client:
         self.encoding = "utf-16"
         self.heard = []
         """The server's notifications and requests."""
+        self.buffers = []
         self.process = None
         self._validate = validate
         self._methods = {}
@@ -114,6 +115,20 @@ class Client:
         self.encoding = self.capabilities["positionEncoding"]
         self.notify("initialized", {})
         return self
+
+    def move_to(self, root):
+        """Close every buffer, forget the settings, and make another folder the workspace."""
+        for buffer in list(self.buffers):
+            buffer.close()
+        folders = [[{"uri": each.as_uri(), "name": "root"}] for each in (root, self.root)]
+        event = {"added": folders[0], "removed": folders[1]}
+        self.notify("workspace/didChangeWorkspaceFolders", {"event": event})
+        self.configure()
+        self.request("workspace/symbol", {"query": ""})
+        self.root, self.heard = root, []
+
+    def configure(self, **settings):
+        self.notify("workspace/didChangeConfiguration", {"settings": {"icon": settings}})
 
     def stop(self):
         """Shut the server down as an editor does, and return its exit status."""
@@ -202,9 +217,11 @@ class Buffer:
         self.client, self.uri, self.text, self.version = client, uri, text, 1
         self.identifier = {"textDocument": {"uri": uri}}
         item = {"uri": uri, "languageId": "icon", "version": 1, "text": text}
+        client.buffers.append(self)
         client.notify("textDocument/didOpen", {"textDocument": item})
 
     def close(self):
+        self.client.buffers.remove(self)
         self.client.notify("textDocument/didClose", self.identifier)
 
     def position(self, offset):
@@ -282,7 +299,7 @@ def _offsets(text, place, encoding):
 def edited(text, edits, encoding="utf-16"):
     places = [(*_offsets(text, each["range"], encoding), each["newText"]) for each in edits]
     limit = len(text)
-    for start, end, new in reversed(sorted(places, key=lambda place: place[:2])):
+    for start, end, new in sorted(places, key=lambda place: place[:2])[::-1]:
         assert end <= limit, "edits overlap"
         text, limit = text[:start] + new + text[end:], start
     return text

@@ -1,0 +1,186 @@
+"""What can be typed at a cursor. The tokens before it decide, as the tree is often broken there."""
+
+from __future__ import annotations
+
+import re
+import string
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from icon_ls.features import linking, snippets
+from icon_ls.features.cursor import lex_before, procedure_at
+from icon_ls.hover.help import signature
+from icon_ls.workspace.folders import sources_in
+from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.workspace.workspace import Workspace
+from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
+from icon_runtime.program.model import DYNAMIC
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.preprocessor import DIRECTIVES, PREDEFINED
+from icon_runtime.syntax.source import Span
+from icon_runtime.syntax.tokens import DECLARERS, OPERAND_ENDS, RESERVED, Token
+
+_MOST_UNLINKED = 200
+_LETTERS = string.ascii_letters + string.digits + "_"
+_DECLARING = sorted(word.lower() for word in DECLARERS)
+_IN_A_NAME_LIST = ("NAME", "STRING", "COMMA", "LPAREN")
+
+
+class Item(NamedTuple):
+    label: str
+    kind: Literal[
+        "variable", "function", "record", "field", "constant", "word", "module", "file", "snippet"
+    ]
+    detail: str = ""
+    text: str | None = None
+    """What to insert, if that is not the label."""
+    documented: bool = False
+    """Whether the label names a global or a keyword, for which there may be help."""
+    module: Path | None = None
+    """One that has to be linked."""
+
+
+class Completions(NamedTuple):
+    span: Span
+    """What an item replaces."""
+    items: list[Item]
+    """The nearest in scope come first."""
+    partial: bool = False
+    """Whether typing on may bring other items."""
+
+
+def complete(workspace: Workspace, snapshot: Snapshot, offset: int) -> Completions:
+    source, module = snapshot.source, snapshot.module
+    line = source.text[source.text.rfind("\n", 0, offset) + 1 : offset]
+    word = line[len(line.rstrip(_LETTERS)) :]
+    span = source.span(offset - len(word), offset)
+    if found := re.fullmatch(r'\s*\$\s*include\s+"([^"]*)', line):
+        return Completions(source.span(offset - len(found[1]), offset), _included(snapshot))
+    if re.fullmatch(r"\s*\$\s*\w*", line):
+        return Completions(span, [Item(name, "word") for name in DIRECTIVES])
+    if re.fullmatch(r"\s*\$\s*(?:ifn?def|undef)\s+\w*", line):
+        return Completions(span, list(_macros(module, PREDEFINED)))
+    lexed = lex_before(module, span.start)
+    tokens = lexed.tokens
+    last = tokens[-1] if tokens else None
+    touches = last is not None and last.span.end == span.start
+    if (
+        word[:1].isdigit()
+        or any(comment.end == span.start for comment in lexed.comments[-1:])
+        or (last and touches and last.kind in ("INVALID", "INTEGER", "REAL", "STRING", "CSET"))
+    ):
+        return Completions(span, [])
+    if last and last.kind in ("AND", "DOT"):
+        follows_operand = len(tokens) > 1 and tokens[-2].kind in OPERAND_ENDS
+        if last.kind == "DOT" and follows_operand:
+            return Completions(span, _fields(snapshot))
+        if last.kind == "AND" and touches and not follows_operand:
+            keywords = [Item(f"&{name}", "constant", documented=True) for name in sorted(KEYWORDS)]
+            return Completions(source.span(last.span.start, offset), keywords)
+    procedure = procedure_at(module, span.start)
+    if declaring := _declaring(tokens):
+        listed = {each.text for each in declaring}
+        names = _declarable(workspace, snapshot, declaring[0].kind, procedure, word)
+        return Completions(span, [each for each in names if each.label not in listed])
+    if procedure is None or procedure.span.start == span.start:
+        return Completions(span, [*_words(_DECLARING), *_snippets(snippets.DECLARATIONS)])
+    near: dict[str, Item] = {}
+    for item in _in_scope(snapshot, procedure, word):
+        near.setdefault(item.label, item)
+    items = [
+        *near.values(),
+        *_words(sorted(RESERVED.difference(_DECLARING))),
+        *_snippets(snippets.EXPRESSIONS),
+    ]
+    far = linking.unlinked(workspace, snapshot, word) if word else ()
+    for each, path in islice((pair for pair in far if pair[0].name not in near), _MOST_UNLINKED):
+        item = Item(each.name, "function", each.name + each.detail, documented=True, module=path)
+        items.append(item._replace(kind="record") if each.kind == "record" else item)
+    return Completions(span, items, partial=True)
+
+
+def _declaring(tokens: list[Token]) -> list[Token]:
+    """The declaration whose list of names the cursor continues, if any."""
+    start = len(tokens) - 1
+    while start >= 0 and tokens[start].kind in _IN_A_NAME_LIST:
+        start -= 1
+    if start < 0 or tokens[-1].kind in ("NAME", "STRING"):
+        return []
+    return tokens[start:] if tokens[start].kind in DECLARERS | {"LOCAL", "STATIC"} else []
+
+
+def _declarable(
+    workspace: Workspace,
+    snapshot: Snapshot,
+    declarer: str,
+    procedure: tree.Procedure | None,
+    word: str,
+) -> Iterator[Item]:
+    if declarer == "LINK":
+        for path, digest in linking.linkable(workspace, snapshot).items():
+            subject = digest.subject if digest else ""
+            yield Item(path.stem, "module", subject, linking.spelling(path.stem))
+    elif declarer == "INVOCABLE":
+        yield Item("all", "word")
+    elif declarer in ("LOCAL", "STATIC") and procedure:
+        names = _in_scope(snapshot, procedure, word)
+        yield from (each for each in names if each.detail == "undeclared")
+
+
+def _in_scope(snapshot: Snapshot, procedure: tree.Procedure, word: str) -> Iterator[Item]:
+    program = snapshot.program
+    scope = program.procedures.get(procedure.name.name)
+    for name, symbol in scope.symbols.items() if scope else ():
+        # A word that is only half typed is an undeclared local too.
+        if symbol.kind == "undeclared" and name == word and _is_lone(procedure, name):
+            continue
+        if symbol.kind in DYNAMIC or symbol.kind == "static":
+            yield Item(name, "variable", symbol.kind)
+    yield from _macros(snapshot.module, ())
+    for name, symbol in program.globals.items():
+        if name in program.procedures:
+            detail = signature(program.procedures[name].procedure)
+            yield Item(name, "function", detail, documented=True)
+        elif name in program.records:
+            yield Item(name, "record", signature(program.records[name]), documented=True)
+        elif symbol.kind == "global":
+            yield Item(name, "variable", "global", documented=True)
+    for name, function in sorted(FUNCTIONS.items(), key=lambda pair: (not pair[1].runs, pair[0])):
+        yield Item(name, "function", signature(function), documented=True)
+
+
+def _is_lone(procedure: tree.Procedure, name: str) -> bool:
+    return len(re.findall(rf"\b{name}\b", procedure.span.text)) < 2
+
+
+def _macros(module: tree.Module, predefined: Iterable[str]) -> Iterator[Item]:
+    values = {each.name: each.value[:60] for each in module.directives.definitions}
+    values |= dict.fromkeys(predefined, "predefined")
+    return (Item(name, "constant", value) for name, value in values.items())
+
+
+def _fields(snapshot: Snapshot) -> list[Item]:
+    owners: dict[str, list[str]] = {}
+    for name, record in snapshot.program.records.items():
+        for field in record.fields:
+            owners.setdefault(field.name, []).append(name)
+    return [Item(field, "field", ", ".join(names)) for field, names in owners.items()]
+
+
+def _included(snapshot: Snapshot) -> list[Item]:
+    own = snapshot.source.path
+    folders = snapshot.search.include_folders(own)
+    names = (path.name for folder in folders for path in sources_in(folder) if path != own)
+    return [Item(name, "file") for name in dict.fromkeys(names)]
+
+
+def _words(words: Iterable[str]) -> Iterator[Item]:
+    return (Item(word, "word") for word in words)
+
+
+def _snippets(templates: dict[str, str]) -> Iterator[Item]:
+    for label, text in templates.items():
+        outline = " ".join(re.sub(r"\$\{\d:(\w+)\}", r"\1", re.sub(r"\$\d", "…", text)).split())
+        yield Item(label, "snippet", outline, text)

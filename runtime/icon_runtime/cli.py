@@ -1,34 +1,146 @@
-import sys, os
+"""The `icon-run` command.
+
+All that follows the program belongs to it, and a short run is mostly start-up, so the options are
+read by hand and each way of running imports only what it needs.
+"""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+from icon_runtime import __version__
+from icon_runtime.command.process import prepare_process
+from icon_runtime.stack import deep
+from icon_runtime.syntax import limits
+
+USAGE = """\
+usage: icon-run [OPTION...] FILE [ARG...]        run a program
+       icon-run [OPTION...] -P PROGRAM [ARG...]  run this text
+       icon-run [OPTION...] - [ARG...]           run the text on standard input
+       icon-run [OPTION...] -e EXPR              print a result sequence
+       icon-run [OPTION...] [-i]                 a prompt (-i: even without a terminal)"""
+HELP = f"""\
+{USAGE}
+
+options:
+  --ports[=WHERE]  trace each expression's start, results, resumptions and failure on standard
+                   error. WHERE lists procedures and lines: walk,10-20,lib.icn:7
+  --limit N        show at most N results of -e or at the prompt (default 100)
+  --strict         reject what icont does not accept: captured expressions
+  --version        print the version
+  -h, --help       print this text
+
+`link` and `$include` search IPATH and LPATH. TRACE gives &trace its first value."""
 
 
-def main():
-    from icon_runtime.stack import deep
+class _Usage(Exception):
+    """The command line is wrong."""
 
-    def go():
-        from pathlib import Path
-        from icon_runtime.program.loader import load_file
-        from icon_runtime.translation import translate, Options
-        from icon_runtime.loading import Image
-        from icon_runtime.execution import run_main, conclude
-        from icon_runtime.machine.state import M
-        from icon_runtime.machine.host import SystemHost
 
-        p = load_file(Path(sys.argv[1]))
-        if p.problems:
-            print(*p.problems, sep="\n", file=sys.stderr)
-            return 1
-        u = translate(
-            p,
-            Options(
-                ports="PORTS" in os.environ,
-                ticks="PORTS" in os.environ,
-                tracing="TRACE" in os.environ,
-            ),
-        )
-        M.reset(SystemHost())
-        Image().load(u)
-        return conclude(run_main(sys.argv[1], sys.argv[2:]))
+class _Request:
+    def __init__(self, words: list[str]) -> None:
+        self.strict = False
+        self.limit = 100
+        self.ports: str | None = None
+        self.mode = self.operand = ""
+        self.arguments = words = list(words)
+        while words and not self.mode:
+            word = words.pop(0)
+            option, equals, value = word.partition("=")
+            if word in ("-h", "--help", "--version", "-i", "-"):
+                self.mode = word
+            elif word in ("-P", "-e", "--"):
+                self.mode, self.operand = word, self._value(word)
+            elif word == "--strict":
+                self.strict = True
+            elif option == "--ports":
+                self.ports = value
+            elif option == "--limit":
+                value = value if equals else self._value(option)
+                if not (value.isdecimal() and len(value) < 10 and int(value)):
+                    raise _Usage(f"--limit needs a positive number, not {value!r}")
+                self.limit = int(value)
+            elif word.startswith("-"):
+                raise _Usage(f"there is no option {word}")
+            else:
+                self.mode, self.operand = "--", word
+        if not self.mode:
+            if not (sys.stdin and sys.stdin.isatty()):
+                raise _Usage("no program was given")
+            self.mode = "-i"
+        if self.mode in ("-e", "-i") and words:
+            raise _Usage(f"{words[0]!r} is unexpected after {self.mode}")
+        if self.mode in ("-e", "-i") and self.ports is not None:
+            raise _Usage("--ports needs a whole program; try -P")
 
-    s = deep(go)
-    sys.stdout.flush()
-    os._exit(s)
+    def _value(self, option: str) -> str:
+        if not self.arguments:
+            raise _Usage(f"{option} needs something after it")
+        return self.arguments.pop(0)
+
+
+def _run_program(request: _Request) -> int:
+    from icon_runtime.command.programs import Job, run_program
+
+    path = request.operand if request.mode == "--" else None
+    name = {"-P": "[inline]", "-": "stdin"}.get(request.mode, request.operand)
+    try:
+        if request.mode == "-P":
+            source = os.fsencode(request.operand)
+        else:
+            with open(0 if path is None else path, "rb", closefd=path is not None) as file:
+                source = file.read(limits.SOURCE_SIZE + 1)
+        if len(source) > limits.SOURCE_SIZE:
+            raise OSError(0, f"it is over {limits.SOURCE_SIZE >> 20} MB")
+    except OSError as error:
+        reason = error.strerror or str(error)
+        print(f"icon-run: cannot read {name}: {reason[0].lower()}{reason[1:]}", file=sys.stderr)
+        return 1
+    return run_program(Job(source, name, path, request.arguments, request.strict, request.ports))
+
+
+def _print_sequence(request: _Request) -> int:
+    from icon_runtime.command.prompt import Prompt
+
+    gc.enable()
+    prompt = Prompt("expression", request.limit, strict=request.strict)
+    ending = prompt.enter(prompt.parse(request.operand))
+    prompt.close()
+    return ending.status
+
+
+def _obey(request: _Request) -> int:
+    if request.mode in ("-h", "--help", "--version"):
+        print(f"icon-run {__version__}" if request.mode == "--version" else HELP)
+        return 0
+    prepare_process()
+    if request.mode == "-i":
+        from icon_runtime.command.repl import Repl
+
+        gc.enable()
+        return Repl(request.limit, request.strict).run()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return deep(_print_sequence if request.mode == "-e" else _run_program, request)
+
+
+def main() -> NoReturn:
+    try:
+        status = _obey(_Request(sys.argv[1:]))
+    except _Usage as error:
+        print(f"icon-run: {error}\n{USAGE}", file=sys.stderr)
+        status = 2
+    except KeyboardInterrupt:
+        status = 130
+    except BrokenPipeError:
+        status = 141
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    # Freeing a large heap value by value would take long, and do nothing for anyone.
+    os._exit(status & 255)

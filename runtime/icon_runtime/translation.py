@@ -8,6 +8,16 @@ from icon_runtime.compiler.program import compile_unit
 from icon_runtime.machine.code import Unit
 from icon_runtime.program.model import Program
 from icon_runtime.program.reachability import linked_globals
+from icon_runtime.syntax.checks import unportable
+from icon_runtime.syntax.source import Problem
+
+
+def faults(program: Program, *, strict: bool) -> list[Problem]:
+    """Why a program cannot run. If `strict`, what icont would reject counts too."""
+    if program.problems or not strict:
+        return list(program.problems)
+    declarations = (each for module in program.modules for each in module.declarations)
+    return [problem for each in declarations for problem in unportable(each)]
 
 
 def translate(program: Program, options: Options) -> Unit:

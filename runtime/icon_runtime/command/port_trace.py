@@ -1,0 +1,80 @@
+"""`icon-run --ports`: the evaluation sandwich of Icon Analyst 6, around every expression."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from icon_runtime.inspection.narration import describe, is_echo
+from icon_runtime.loading import Image
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.machine.frames import Frame, stack
+from icon_runtime.machine.host import from_os
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import Value
+from icon_runtime.program.model import Program
+from icon_runtime.syntax import tree
+
+DEEPEST = 40
+_WITHOUT_PORTS = (tree.Compound, tree.Parentheses, tree.CaseClause)
+
+
+class BadSelection(Exception):
+    """The message says what is wrong with the value of `--ports`."""
+
+
+def _choice(text: str, program: Program) -> Callable[[Site], bool]:
+    if found := re.fullmatch(r"(?:(.+):)?(\d{1,9})(?:-(\d{1,9}))?", text, re.ASCII):
+        file = found[1] or program.modules[0].source.name
+        lines = range(int(found[2]), int(found[3] or found[2]) + 1)
+        return lambda site: site.file == file and site.line in lines
+    if text not in program.procedures:
+        raise BadSelection(f"`{text}` is neither a procedure of the program nor lines, as in 3-9")
+    return lambda site: site.routine is not None and site.routine.name == text
+
+
+class PortTrace:
+    """Writes a line to standard error for each port that `selection` names: all, if it is empty."""
+
+    def __init__(self, image: Image, program: Program, selection: str) -> None:
+        self._sites = image.sites
+        self._previous: Site | None = None
+        self._depths: dict[tree.Node, int] = {}
+        self._chosen: set[tree.Node] = set()
+        ports = [site for site in image.sites if site.port]
+        for text in selection.split(",") if selection else [""]:
+            chosen = list(filter(_choice(text, program), ports)) if selection else ports
+            if selection and not chosen:
+                raise BadSelection(f"the program never reaches any code in `{text}`")
+            self._chosen.update(site.node for site in chosen)
+            image.namespace.update(dict.fromkeys((site.flag for site in chosen), True))
+        for scope in program.procedures.values():
+            self._measure(scope.procedure, 0)
+        image.namespace["port"] = self._port
+
+    def _measure(self, node: tree.Node, depth: int) -> None:
+        """Note how many traced expressions enclose each one, in its own frame."""
+        self._depths[node] = depth
+        depth += node in self._chosen and not isinstance(node, _WITHOUT_PORTS)
+        for child in tree.children(node):
+            self._measure(child, 0 if isinstance(node, tree.Create | tree.Capture) else depth)
+
+    def _callers(self) -> Iterator[Frame]:
+        yield from islice(stack(), 1, None)
+        seen, waiting = {M.current}, M.current
+        while waiting is not M.main and (waiting := waiting.source) not in seen and waiting.worker:
+            seen.add(waiting)
+            yield from stack(waiting.worker.gr_frame)
+
+    def _port(self, number: int, value: Value) -> None:
+        site = self._sites[number]
+        previous, self._previous = self._previous, site
+        if site.node not in self._chosen or is_echo(site, previous):
+            return
+        nodes = (frame.site.node for frame in islice(self._callers(), DEEPEST))
+        depth = sum(self._depths[node] + 1 for node in nodes if node in self._chosen)
+        if site.port not in (Port.PRODUCE, Port.EXHAUSTED):
+            depth += self._depths[site.node]
+        text = f"{site.file}:{site.line:<4} {'| ' * min(depth, DEEPEST)}{describe(site, value)}\n"
+        M.host.write(2, from_os(text))

@@ -1,0 +1,142 @@
+"""Evaluates typed text, one piece after another, in one program that grows."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from math import inf
+from types import CellType
+
+from icon_runtime.command.sources import report
+from icon_runtime.compiler.facts import Features
+from icon_runtime.compiler.output import Options
+from icon_runtime.compiler.program import compile_unit
+from icon_runtime.execution import Ending, run
+from icon_runtime.inspection.display import sequence, summary
+from icon_runtime.inspection.snippets import OverBudget, budget, load_snippet, with_fragment
+from icon_runtime.loading import Image
+from icon_runtime.machine.errors import Exit
+from icon_runtime.machine.host import SystemHost, from_os
+from icon_runtime.machine.picture import dot
+from icon_runtime.machine.report import error_report
+from icon_runtime.machine.state import M
+from icon_runtime.machine.variables import deref
+from icon_runtime.program.loader import Loader
+from icon_runtime.program.model import Program
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.checks import unportable
+from icon_runtime.syntax.fragments import Fragment, parse_fragment
+from icon_runtime.syntax.preprocessor import PREDEFINED
+from icon_runtime.translation import faults
+
+_OPTIONS = Options(ticks=True)
+_FEATURES = Features(*[True] * len(Features._fields))
+"""A later input may use any part of the language."""
+
+
+class Prompt:
+    """Make it, and use it, on one `stack.deep` thread."""
+
+    def __init__(self, name: str, limit: int, *, strict: bool = False) -> None:
+        self.limit = limit
+        """The most results to show."""
+        self.interrupted = False
+        """Set it from any thread to abandon the evaluation in progress."""
+        self._name = name
+        self._strict = strict
+        self._loader = Loader()
+        self._definitions = dict(PREDEFINED)
+        self._program: Program | None = None
+        self._cells: dict[str, CellType] = defaultdict(lambda: CellType(None))
+        M.reset(SystemHost())
+        M.progname = "icon-run"
+        self._image = Image()
+
+    def parse(self, text: str) -> Fragment:
+        include = self._loader.include
+        return parse_fragment(text, self._name, definitions=self._definitions, include=include)
+
+    def enter(self, fragment: Fragment, *, graph: bool = False) -> Ending:
+        """Take in its declarations, and print its result sequence or a picture of a result."""
+        program = self._declared(fragment)
+        wrapped = with_fragment(program, fragment, ())
+        problems = faults(wrapped, strict=self._strict)
+        if problems := problems or (unportable(fragment.procedure) if self._strict else []):
+            report(problems)
+            return Ending(1)
+        self._load(program)
+        self._definitions = fragment.definitions
+        if not fragment.procedure.body:
+            return Ending(0)
+        snippet = load_snippet(self._image, wrapped, _OPTIONS, _FEATURES)
+        results = map(deref, snippet.results(self._cells))
+        shown: list[str] = []
+        limit, scanning = self.limit, (M.subject, M.pos)
+        wanted = map(dot, islice(results, 1)) if graph else map(summary, islice(results, limit + 1))
+        try:
+            with budget(self._image, inf, inf, lambda: self.interrupted):
+                ending = run(lambda: shown.extend(wanted))
+        except OverBudget:
+            ending = Ending(130)
+        complete = ending == Ending(0)
+        if not complete:
+            M.subject, M.pos = scanning
+        M.level = 0
+        with suppress(Exit):
+            if graph and shown:
+                M.host.write(1, from_os(shown[0].rstrip("\n") + "\n"))
+            elif shown or complete:
+                text = sequence(shown[:limit], complete and len(shown) <= limit)
+                M.host.write(1, from_os(text + "\n"))
+            M.host.flush(1)
+            if ending.error:
+                M.host.write(2, error_report(ending.error, ending.frames))
+            elif not complete and not ending.exited:
+                M.host.write(2, "interrupted\n")
+        return ending
+
+    def _declared(self, fragment: Fragment) -> Program:
+        """The program with a fragment's declarations, which replace those of the same names."""
+        new = fragment.module.declarations
+        names = {each.name.name for each in new if isinstance(each, tree.Procedure | tree.Record)}
+        kept = [
+            each
+            for each in (self._program.modules[0].declarations if self._program else ())
+            if not (isinstance(each, tree.Procedure | tree.Record) and each.name.name in names)
+        ]
+        return self._loader.load(replace(fragment.module, declarations=(*kept, *new)))
+
+    def _load(self, program: Program) -> None:
+        def definition(of: Program, name: str) -> object:
+            scope = of.procedures.get(name)
+            return scope.procedure if scope else of.records.get(name) or name in of.globals
+
+        old = self._program
+        names = [
+            name
+            for name in program.globals
+            if not old or definition(old, name) != definition(program, name)
+            if name not in M.globals or name in program.procedures or name in program.records
+        ]
+        if old:
+            # An undeclared name in a procedure may have come to mean a global.
+            names += [
+                name
+                for name, scope in program.procedures.items()
+                if name not in names
+                and any(
+                    symbol.kind == "undeclared" and scope.symbols[used].kind != "undeclared"
+                    for used, symbol in old.procedures[name].symbols.items()
+                )
+            ]
+        first = len(self._image.sites)
+        self._image.load(compile_unit(program, names, _OPTIONS, first_site=first, also=_FEATURES))
+        for name in names:
+            if name in self._cells and program.globals[name].kind == "global":
+                M.globals[name].set(self._cells.pop(name).cell_contents)
+        self._program = program
+
+    def close(self) -> None:
+        M.host.finish()

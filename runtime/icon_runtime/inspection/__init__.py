@@ -1,0 +1,1 @@
+"""Looking into a running program: what the prompt, previews, traces and the debugger share."""

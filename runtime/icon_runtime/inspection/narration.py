@@ -1,0 +1,77 @@
+"""What happens at each port, in words."""
+
+from __future__ import annotations
+
+from icon_runtime.inspection.display import quoted, readable
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import Value
+from icon_runtime.syntax import tree
+
+_CHARACTERS = 60
+LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
+
+
+def is_echo(site: Site, previous: Site | None) -> bool:
+    """Whether a port only repeats the one before: the operation failed, so its expression does."""
+    return (
+        site.port is Port.FAIL
+        and previous is not None
+        and previous.node is site.node
+        and previous.port in (Port.REJECT, Port.SPENT)
+    )
+
+
+def is_generator(site: Site) -> bool:
+    """At a `RESULT` or `RESUME` port: whether the expression's own operation is suspended."""
+    return bool(site.held) and site.held[-1].node is site.node
+
+
+def describe(site: Site, value: Value) -> str:
+    """Call it while the program is at the port."""
+    node, text = site.node, quoted(site.node)
+    name = site.routine.name if site.routine else ""
+    match site.port:
+        case Port.START:
+            return f"starting {text}"
+        case Port.RESULT:
+            return f"{text} produced {_shown(value)}"
+        case Port.RESUME:
+            return f"resuming {text}"
+        case Port.REJECT if isinstance(node, tree.Binary | tree.Augmented) and len(value) == 2:
+            left, right = map(_shown, value)
+            return f"{text} failed" if node.op == "@" else f"{left} {node.op} {right} failed"
+        case Port.SPENT if value:
+            return f"{text} failed: no more results after {value}"
+        case Port.FAIL if isinstance(node, LOOPS):
+            return f"{text} is done, and so failed"
+        case Port.FAIL | Port.REJECT | Port.SPENT:
+            return f"{text} failed"
+        case Port.AGAIN:
+            return f"{text} goes round again"
+        case Port.CALL:
+            return f"{name} was called"
+        case Port.RETURN:
+            return f"{name} returns {_shown(value)}"
+        case Port.SUSPEND:
+            return f"{name} suspends {_shown(value)}"
+        case Port.RESUMED:
+            return f"{name} was resumed"
+        case Port.FAILED:
+            return f"{name} fails" + " by reaching its end" * isinstance(node, tree.Procedure)
+        case Port.ENTER_SCAN:
+            return f"entering the scan of {_shown(M.subject)} at position {M.pos}"
+        case Port.LEAVE_SCAN:
+            return f"leaving the scan of {_shown(M.subject)} at position {M.pos}"
+        case Port.ACTIVATE:
+            return f"{_coexpression(M.current)} activates {_coexpression(value)}"
+    outcome = f"produces {_shown(value)} for" if site.port is Port.PRODUCE else "fails back to"
+    return f"{_coexpression(M.current)} {outcome} {_coexpression(M.current.source)}"
+
+
+def _shown(value: Value) -> str:
+    return readable(value, _CHARACTERS)
+
+
+def _coexpression(value: Value) -> str:
+    return "&main" if value is M.main else _shown(value)

@@ -1,0 +1,135 @@
+"""Expressions compiled into a program that is already loaded, and budgets for running them.
+
+A snippet is a captured expression. So its results stay variables, its locals are cells that the
+caller supplies, and `&trace` and `&level` do not see it.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import repeat
+from types import CellType, CodeType, FunctionType
+from typing import Any, NamedTuple
+
+from icon_runtime.compiler.facts import Features
+from icon_runtime.compiler.output import Options
+from icon_runtime.compiler.program import compile_unit
+from icon_runtime.loading import Image
+from icon_runtime.machine.code import code_key, global_key, local_key
+from icon_runtime.machine.state import M
+from icon_runtime.program.expressions import wrap
+from icon_runtime.program.model import DYNAMIC, Program, Scope
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.checks import check_statement
+from icon_runtime.syntax.fragments import PROCEDURE_NAME, Fragment
+from icon_runtime.syntax.source import Problem
+
+_TICKS_BETWEEN_LOOKS = 16
+
+
+class Snippet(NamedTuple):
+    code: CodeType
+    namespace: dict[str, Any]
+    names: tuple[str, ...]
+    """The locals that it uses."""
+
+    def results(self, cells: Mapping[str, CellType]) -> Iterator[Any]:
+        """Values and variables. `cells` has one for each of `names`."""
+        by_key = {local_key(name): cells[name] for name in self.names}
+        closure = tuple(by_key[key] for key in self.code.co_freevars)
+        results: Iterator[Any] = FunctionType(self.code, self.namespace, closure=closure)()
+        return results
+
+
+def capturing(procedure: tree.Procedure, expression: tree.Expr) -> tree.Procedure:
+    """The procedure, with `return $expression` as all that it does."""
+    span, mark = expression.span, expression.mark
+    body = tree.Return(span, mark, tree.Capture(span, mark, expression))
+    name = tree.Identifier(procedure.name.span, PROCEDURE_NAME)
+    return replace(procedure, name=name, body=(body,), initial=None, variadic=False)
+
+
+def context_problems(expression: tree.Expr) -> list[Problem]:
+    """The uses of `return`, `break` and the like that would leave the expression."""
+    problems: list[Problem] = []
+    check_statement(tree.Capture(expression.span, expression.mark, expression), {}, problems)
+    return [
+        replace(each, message=f"`{each.span.text}` has no procedure or loop to leave here")
+        for each in problems
+        if each.code == "invalid-context"
+    ]
+
+
+def with_fragment(program: Program, fragment: Fragment, local_names: Iterable[str]) -> Program:
+    """The program with the procedure that `load_snippet` needs, and the fragment's problems."""
+    expression = fragment.expression
+    held = replace(fragment, procedure=capturing(fragment.procedure, expression))
+    wrapped = wrap(held, program, local_names, suspend=False)[0]
+    return replace(wrapped, problems=wrapped.problems or tuple(context_problems(expression)))
+
+
+def reached(program: Program, scope: Scope) -> list[str]:
+    """The globals that a procedure can get to by name."""
+    found: dict[str, None] = {}
+    pending = [scope]
+    while pending:
+        for name, symbol in pending.pop().symbols.items():
+            if name not in found and program.globals.get(name) is symbol:
+                found[name] = None
+                pending += filter(None, [program.procedures.get(name)])
+    return list(found)
+
+
+def load_snippet(
+    image: Image,
+    program: Program,
+    options: Options,
+    also: Features = Features(),  # noqa: B008 - a tuple
+) -> Snippet:
+    """Load a program's `capturing` procedure, and whatever it needs that the image lacks."""
+    scope, namespace = program.procedures[PROCEDURE_NAME], image.namespace
+    missing = [name for name in reached(program, scope) if global_key(name) not in namespace]
+    names = [*missing, PROCEDURE_NAME]
+    image.load(compile_unit(program, names, options, first_site=len(image.sites), also=also))
+    del M.globals[PROCEDURE_NAME]
+    trace, M.trace = M.trace, 0
+    try:
+        captured = namespace[code_key(PROCEDURE_NAME)](*[None] * len(scope.procedure.parameters))
+    finally:
+        M.trace = trace
+    code = captured.code.__code__
+    local_names = (name for name, symbol in scope.symbols.items() if symbol.kind in DYNAMIC)
+    used = tuple(name for name in local_names if local_key(name) in code.co_freevars)
+    return Snippet(code, namespace, used)
+
+
+class OverBudget(BaseException):
+    """An evaluation has gone on for too long, or is no longer wanted."""
+
+
+@contextmanager
+def budget(
+    image: Image,
+    ticks: float,
+    seconds: float,
+    unwanted: Callable[[], bool] = lambda: False,
+) -> Iterator[None]:
+    """Raise `OverBudget` in the image's code, which must have ticks, once a limit is passed."""
+    namespace, deadline = image.namespace, time.monotonic() + seconds
+
+    def alarm() -> None:
+        nonlocal ticks
+        ticks -= _TICKS_BETWEEN_LOOKS
+        if ticks < 0 or time.monotonic() > deadline or unwanted():
+            raise OverBudget
+        namespace["fuel"] = repeat(False, _TICKS_BETWEEN_LOOKS - 1)
+
+    outer = namespace["fuel"], namespace.get("alarm")
+    namespace.update(fuel=repeat(False, _TICKS_BETWEEN_LOOKS - 1), alarm=alarm)
+    try:
+        yield
+    finally:
+        namespace["fuel"], namespace["alarm"] = outer

@@ -1,0 +1,86 @@
+"""The actual results of an expression, found without running its program or doing any harm."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import islice
+from types import CellType
+from typing import Literal, NamedTuple
+
+from icon_runtime.compiler.output import Options
+from icon_runtime.execution import run
+from icon_runtime.inspection.snippets import (
+    OverBudget,
+    budget,
+    capturing,
+    context_problems,
+    load_snippet,
+)
+from icon_runtime.loading import Image
+from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.host import Refused, RefusingHost
+from icon_runtime.machine.image import image
+from icon_runtime.machine.state import M, fresh_machine
+from icon_runtime.machine.variables import deref
+from icon_runtime.program.model import Program, Scope
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.fragments import PROCEDURE_NAME
+
+TICKS = 50_000
+SECONDS = 0.3
+LARGEST = 1 << 16
+"""The most bytes or elements in one value."""
+_TOO_BIG = (301, 306, 307)
+
+Ended = Literal["exhausted", "cut short", "budget", "error", "refused"]
+
+
+class Preview(NamedTuple):
+    results: list[str]
+    """The images of the first results."""
+    ended: Ended
+    """It is "cut short" only if there is another result after these."""
+    error: IconError | None = None
+
+
+def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) -> Preview:
+    """Evaluate as at the start of a run: every variable is null. Call it under `stack.deep`."""
+    if context_problems(expr):
+        return Preview([], "refused")
+    used = {node.name for node in tree.walk(expr) if isinstance(node, tree.Name)}
+    symbols = {
+        name: replace(symbol, kind="local") if symbol.kind == "parameter" else symbol
+        for name, symbol in scope.symbols.items()
+        if name in used
+    }
+    procedure = replace(capturing(scope.procedure, expr), parameters=())
+    procedures = {**program.procedures, PROCEDURE_NAME: Scope(procedure, scope.module, symbols)}
+    with fresh_machine(RefusingHost()):
+        M.largest = LARGEST
+        results: list[str] = []
+        try:
+            error = _evaluate(replace(program, procedures=procedures), results, limit + 1)
+        except OverBudget:
+            return Preview(results, "budget")
+        except Refused:
+            return Preview(results, "refused")
+        finally:
+            M.scheduler.close()
+    if error:
+        if error.number in _TOO_BIG:
+            return Preview(results, "budget")
+        return Preview(results, "error", error.with_traceback(None))
+    return Preview(results[:limit], "cut short" if len(results) > limit else "exhausted")
+
+
+def _evaluate(program: Program, results: list[str], most: int) -> IconError | None:
+    loaded = Image()
+    snippet = load_snippet(loaded, program, Options(ticks=True, careful=True))
+    cells = {name: CellType(None) for name in snippet.names}
+    with budget(loaded, TICKS, SECONDS):
+        ending = run(
+            lambda: results.extend(image(deref(r)) for r in islice(snippet.results(cells), most))
+        )
+    if ending.exited:
+        raise Refused
+    return ending.error

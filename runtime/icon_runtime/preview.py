@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 from types import CellType
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, NoReturn
 
 from icon_runtime.compiler.output import Options
 from icon_runtime.execution import run
@@ -43,6 +45,19 @@ class Preview(NamedTuple):
     error: IconError | None = None
 
 
+class _Unknown:
+    """Stands for `&subject` and `&pos` outside the expression's own scans."""
+
+    def _refuse(self, *operands: object) -> NoReturn:
+        raise Refused
+
+    __getattr__ = __getitem__ = __len__ = __index__ = __hash__ = __eq__ = _refuse
+    __add__ = __radd__ = __sub__ = __rsub__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+
+
+_UNKNOWN: Any = _Unknown()
+
+
 def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) -> Preview:
     """Evaluate as at the start of a run: every variable is null. Call it under `stack.deep`."""
     if context_problems(expr):
@@ -57,6 +72,7 @@ def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) ->
     procedures = {**program.procedures, PROCEDURE_NAME: Scope(procedure, scope.module, symbols)}
     with fresh_machine(RefusingHost()):
         M.largest = LARGEST
+        M.subject = M.pos = _UNKNOWN
         results: list[str] = []
         try:
             error = _evaluate(replace(program, procedures=procedures), results, limit + 1)
@@ -67,17 +83,30 @@ def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) ->
         finally:
             M.scheduler.close()
     if error:
+        if error.value is _UNKNOWN:
+            return Preview(results, "refused")
         if error.number in _TOO_BIG:
             return Preview(results, "budget")
         return Preview(results, "error", error.with_traceback(None))
     return Preview(results[:limit], "cut short" if len(results) > limit else "exhausted")
 
 
+@contextmanager
+def _knowing_the_subject() -> Iterator[None]:
+    """Python's own string functions reject the stand-in, and name its class."""
+    try:
+        yield
+    except TypeError as error:
+        if _Unknown.__name__ not in str(error):
+            raise
+        raise Refused from None
+
+
 def _evaluate(program: Program, results: list[str], most: int) -> IconError | None:
     loaded = Image()
     snippet = load_snippet(loaded, program, Options(ticks=True, careful=True))
     cells = {name: CellType(None) for name in snippet.names}
-    with budget(loaded, TICKS, SECONDS):
+    with budget(loaded, TICKS, SECONDS), _knowing_the_subject():
         ending = run(
             lambda: results.extend(image(deref(r)) for r in islice(snippet.results(cells), most))
         )

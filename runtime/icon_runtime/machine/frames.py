@@ -18,17 +18,19 @@ Place = tuple[FrameType, int]
 class FrameLocal(Local):
     """A parameter or local, reached from outside the code of its call."""
 
-    __slots__ = ("frame",)
+    __slots__ = ("frame", "key")
 
-    def __init__(self, frame: FrameType, name: str) -> None:
+    def __init__(self, frame: FrameType, name: str, key: str | None = None) -> None:
+        """With a `key`, it is that Python local instead."""
         self.frame = frame
         self.name = name
+        self.key = key or local_key(name)
 
     def get(self) -> Value:
-        return self.frame.f_locals.get(local_key(self.name))
+        return self.frame.f_locals.get(self.key)
 
     def set(self, value: Value) -> bool:
-        self.frame.f_locals[local_key(self.name)] = value
+        self.frame.f_locals[self.key] = value
         if sys.version_info < (3, 13):
             import ctypes
 
@@ -60,6 +62,10 @@ class Frame:
             if operand in (names := part.f_locals):
                 return names[operand]
         return self.python.f_globals.get(operand)
+
+    def temporary(self, key: str) -> Variable:
+        """A Python local that a site mentions."""
+        return FrameLocal(next((p for p in self.parts if key in p.f_locals), self.python), key, key)
 
     def variables(self) -> dict[str, Variable]:
         """Its parameters, locals and statics."""

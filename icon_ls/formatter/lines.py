@@ -74,7 +74,7 @@ class _Layout:
             elif tokens:
                 indent = self._indenter.indent(tokens[0])
                 self._indent_comments(waiting, STEP if tokens[0].kind == "END" else indent)
-            if continued or number in self._in_literal or "\f" in old:
+            if continued or number in self._in_literal or "\f" in old or "\ufeff" in old:
                 self._new[number], columns = old, None
             elif tokens:
                 code = " " * indent + tokens[0].text

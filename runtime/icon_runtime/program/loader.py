@@ -46,7 +46,7 @@ class Loader:
         self.search = search or SearchPath.from_environment()
         self.overlay: dict[Path, Source] = {}
         """Texts to use in place of what is on disk, by real path."""
-        self._sources: dict[Path, tuple[tuple[int, int], Source]] = {}
+        self._sources: dict[Path, tuple[object, Source]] = {}
         self._parsers: dict[Path | str, ModuleParser] = {}
 
     def source(self, path: Path, name: str | None = None) -> Source:
@@ -56,9 +56,9 @@ class Loader:
             return self.overlay[real]
         try:
             status = os.stat(real)
-            stamp = status.st_mtime_ns, status.st_size
+            stamp: object = status.st_mtime_ns, status.st_ctime_ns, status.st_size
         except (OSError, ValueError):
-            stamp = 0, -1
+            stamp = None
         known = self._sources.get(real)
         if known is None or known[0] != stamp:
             data = files.read_bytes(path, regular=True)

@@ -13,7 +13,7 @@ from icon_runtime.syntax.tables import tables
 from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, Token
 
 _Rule = tuple[str, int, Callable[..., Any] | None]
-_PROBES = ("NAME", "THEN", "OF", "COLON", "LBRACE", "LPAREN", "RPAREN", "RBRACK", "RBRACE", "COMMA")
+_PROBES = ("NAME", "THEN", "OF", "DO", "COLON", "COMMA", "LBRACE", "LPAREN", *CLOSERS)
 
 
 @cache

@@ -3,7 +3,15 @@
 from __future__ import annotations
 
 from icon_runtime.syntax.source import Problem
-from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, DECLARERS, ENDERS, RESERVED, Token
+from icon_runtime.syntax.tokens import (
+    BEGINNERS,
+    CLOSER_OF,
+    CLOSERS,
+    DECLARERS,
+    ENDERS,
+    RESERVED,
+    Token,
+)
 
 _SPELLINGS = {"RPAREN": ")", "RBRACK": "]", "RBRACE": "}", "LPAREN": "(", "LBRACE": "{"}
 _OWNERS = {
@@ -32,7 +40,7 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
     token = tokens[index]
     before = tokens[index - 1] if index else None
     at_end = token.kind == "$END" or not token.text
-    opener = next((each for each in reversed(stack) if each.kind in CLOSER_OF), None)
+    opener = _innermost_open(stack)
     closable = opener is not None and CLOSER_OF[opener.kind] in expected
     after_operand = before is not None and before.kind in ENDERS
 
@@ -42,6 +50,7 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
     # What is missing at the end of a line is shown on the line's last token.
     here = before if before and at_end else token
     found = describe(token)
+    instead = f", but found {found}" if token.text or token.kind != "$END" else ""
     if token.kind in _OWNERS and (after_operand or not before or before.kind == "SEMICOLON"):
         if before and before.text == ";":
             return at(before, f"a semicolon ends the expression, so {found} cannot follow it")
@@ -67,35 +76,54 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
         ("OF", "of", "value of `case`"),
     ):
         if kind in expected:
-            return at(here, f"expected `{word}` after the {owner}, but found {found}")
+            return at(here, f"expected `{word}` after the {owner}{instead}")
+    words = [each.kind for each in stack[-2:]]
+    if token.kind == "COLON" and words == ["CASE", "LBRACE"]:
+        return at(stack[-1], "expected `of` after the value of `case`, but found `{`")
     if before and "NAME" in expected and not after_operand:
         if opener and before.text == ";" and token.kind == "RBRACE":
             return at(before, "a semicolon cannot follow the last clause of a `case`")
         if before.kind == "SEMICOLON":
             return at(token, f"an expression cannot start with {found}")
         wanted = "an expression" if "LPAREN" in expected else "a name"
-        return at(here, f"expected {wanted} after {describe(before)}, but found {found}")
+        return at(here, f"expected {wanted} after {describe(before)}{instead}")
     if opener and closable and opener.kind != "LBRACE":
         if at_end and not _is_closed_later(tokens, index):
             return unclosed(opener)
         closer = _SPELLINGS[CLOSER_OF[opener.kind]]
         wanted = f"`,` or `{closer}`" if "COMMA" in expected else f"`{closer}`"
-        return at(here, f"expected {wanted}, but found {found}")
+        return at(here, f"expected {wanted}{instead}")
     if "COLON" in expected:
-        return at(here, f"expected `:` in this clause of `case`, but found {found}")
+        return at(here, f"expected `:` in this clause of `case`{instead}")
     if before is None:
         return at(token, f"an expression cannot start with {found}")
     if before.kind == "OF":
-        return at(here, f"expected `{{` after `of`, but found {found}")
+        return at(here, f"expected `{{` after `of`{instead}")
     if stack and stack[0].kind in DECLARERS | {"LOCAL", "STATIC"}:
+        if token.text == ":=":
+            return at(token, "a declaration cannot give a value; assign it in an expression")
+        if token.text == ";" and stack[0].kind in DECLARERS:
+            return at(token, "a semicolon cannot follow a declaration")
         wanted = "`(`" if "LPAREN" in expected else "`,`" if "COMMA" in expected else "nothing"
-        return at(here, f"expected {wanted} after {describe(before)}, but found {found}")
+        return at(here, f"expected {wanted} after {describe(before)}{instead}")
     if (
         token.kind in ("COMMA", "COLON", "OFFSET", "SEMICOLON", "END", "$END")
         or token.kind in CLOSERS
     ):
         return at(here, f"{found} cannot follow {describe(before)} here")
+    if "DO" in expected and token.kind in BEGINNERS:
+        return at(token, f"expected `do` or an operator before {found}")
     return at(token, f"expected an operator or the end of the expression before {found}")
+
+
+def _innermost_open(stack: list[Token]) -> Token | None:
+    opened: list[Token] = []
+    for token in stack:
+        if token.kind in CLOSER_OF:
+            opened.append(token)
+        elif token.kind in CLOSERS and opened:
+            opened.pop()
+    return opened[-1] if opened else None
 
 
 def _is_used_as_name(tokens: list[Token], index: int, stack: list[Token]) -> bool:

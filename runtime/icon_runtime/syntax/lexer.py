@@ -23,8 +23,9 @@ _WORD_KINDS = {word: word.upper() for word in RESERVED}
 _INSIDE = r"(?:[^{0}\\\n_]+|_[ \t\f\v\r]*\n\s*|_|\\\^[\s\S]|\\[\s\S])*+"
 _STRING, _CSET = ('"' + _INSIDE.format('"'), "'" + _INSIDE.format("'"))
 _OPERATOR = "|".join(map(re.escape, sorted(OPERATORS, key=len, reverse=True)))
+# An editor may leave a byte-order mark in its buffer.
 _TOKEN = re.compile(
-    rf"""[ \t\f\v\r]*+(?:
+    rf"""[ \t\f\v\r\ufeff]*+(?:
         (?P<word>[A-Za-z_]\w*)
       | (?P<newline>\n\s*)
       | (?P<comment>\#.*)
@@ -87,7 +88,11 @@ def _fault(kind: str, text: str) -> str | None:
     if kind == "stray":
         if text[0] in "\u201c\u201d\u2018\u2019":
             return "this is a typographic quote; Icon needs a straight one"
-        shown = f"`{text[0]}`" if text[0].isprintable() else f"U+{ord(text[0]):04X}"
+        shown = f"`{text[0]}`"
+        if not text[0].isprintable():
+            from unicodedata import name
+
+            shown = f"U+{ord(text[0]):04X} ({name(text[0], 'a control code').lower()})"
         return f"the character {shown} can only appear in a literal or a comment"
     return literals.number_fault(text) if kind in ("INTEGER", "REAL") else None
 

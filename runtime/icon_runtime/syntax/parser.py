@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 from icon_runtime.syntax import builder, checks, tree
@@ -59,9 +60,11 @@ class Parser:
 
     def _stray(self, tokens: list[Token]) -> None:
         first = tokens[0]
-        if _starts_unicon(tokens, 0):
-            message = f"`{first.text}` is Unicon, not Icon: these tools read only Icon 9.5"
-            self.problems.append(Problem(first.span, "unicon", message))
+        if word := _unicon_word(tokens):
+            message = f"`{word.text}` is Unicon, not Icon: these tools read only Icon 9.5"
+            self.problems.append(Problem(word.span, "unicon", message))
+        elif first.kind == "SEMICOLON":
+            self._report(first.span, "a semicolon cannot follow a declaration")
         elif first.kind == "END":
             self._report(first.span, "this `end` has no procedure to close")
         elif first.kind != "INVALID":
@@ -82,8 +85,7 @@ class Parser:
         body = inside[cut:]
         if body and body[0].kind == "SEMICOLON":
             body = body[1:]
-        elif heading and (body or closed):
-            following = body[0] if body else end
+        elif heading and (body or closed) and not (following := [*body, end][0]).starts_line:
             self._report(following.span, "a line break or `;` must follow a procedure's heading")
         parts = self.parts(body, end)
         if not closed:
@@ -167,9 +169,11 @@ def _starts_declaration(tokens: list[Token], start: int, index: int) -> bool:
     )
 
 
-def _starts_unicon(tokens: list[Token], index: int) -> bool:
-    following = tokens[index + 1].kind if index + 1 < len(tokens) else None
-    return tokens[index].text in _UNICON and following in ("NAME", "STRING")
+def _unicon_word(tokens: list[Token]) -> Token | None:
+    for word, following in pairwise(tokens):
+        if word.text in _UNICON and following.kind in ("NAME", "STRING"):
+            return word
+    return None
 
 
 def _procedure_end(tokens: list[Token], start: int) -> int | None:
@@ -206,7 +210,11 @@ def _salvage(tokens: list[Token]) -> tree.Declaration | None:
         case "GLOBAL" if names:
             return tree.Global(span, names)
         case "LINK" if names:
-            return tree.Link(span, names)
+            # Each name that is wrongly kept would be reported again, as a missing module.
+            kinds = ["COMMA", *(each.kind for each in tokens[1:]), "COMMA"]
+            whole = zip(kinds, tokens[1:], kinds[2:], strict=False)
+            kept = [each for before, each, after in whole if before == after == "COMMA"]
+            return tree.Link(span, _names(kept))
         case "RECORD" if names:
             return tree.Record(span, names[0], names[1:])
     return None

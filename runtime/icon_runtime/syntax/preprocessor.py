@@ -23,7 +23,8 @@ DIRECTIVES = ("define", "undef", "ifdef", "ifndef", "else", "endif", "include", 
 
 # `$` and a punctuation mark is a digraph or a capture.
 _DIRECTIVE_LINE = re.compile(
-    r"^(?:[ \t\f\v\r]*\$(?![!-/:-@\[-`{-~])[ \t\f\v]*(\w*)|\#(line))[ \t\f\v]*(.*)", re.M | re.A
+    r"^(?:[ \t\f\v\r\ufeff]*\$(?![!-/:-@\[-`{-~])[ \t\f\v]*(\w*)|\#(line))[ \t\f\v]*(.*)",
+    re.M | re.A,
 )
 _QUOTED = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
@@ -314,7 +315,7 @@ def unclosed_conditionals(conditionals: list[Span | None]) -> list[Problem]:
 
 
 def _line_span(anchor: Anchor, found: re.Match[str]) -> Span:
-    start = found.end() - len(found[0].lstrip())
+    start = found.end() - len(found[0].lstrip(" \t\f\v\r\ufeff"))
     return Span(anchor, start - anchor.offset, found.end() - anchor.offset)
 
 

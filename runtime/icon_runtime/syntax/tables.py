@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import TypedDict
 
+from icon_runtime import __version__
 from icon_runtime.syntax.cache import cache_folder
 
 _STARTS = ["declaration", "heading", "body"]
@@ -31,7 +32,7 @@ class Tables(TypedDict):
 @cache
 def tables() -> Tables:
     grammar = Path(__file__).with_name("icon.lark").read_bytes()
-    stored = cache_folder() / f"grammar-{zlib.crc32(grammar):08x}.json"
+    stored = cache_folder() / f"grammar-{__version__}-{zlib.crc32(grammar):08x}.json"
     with contextlib.suppress(OSError, ValueError):
         checksum, _, content = stored.read_bytes().partition(b"\n")
         if int(checksum) == zlib.crc32(grammar + content):
@@ -39,11 +40,14 @@ def tables() -> Tables:
             return found
     made = _make(grammar.decode())
     content = json.dumps(made, separators=(",", ":")).encode()
+    draft = stored.with_suffix(f".{os.getpid()}")
     with contextlib.suppress(OSError):
         stored.parent.mkdir(parents=True, exist_ok=True)
-        draft = stored.with_suffix(f".{os.getpid()}")
-        draft.write_bytes(b"%d\n%s" % (zlib.crc32(grammar + content), content))
-        draft.replace(stored)
+        try:
+            draft.write_bytes(b"%d\n%s" % (zlib.crc32(grammar + content), content))
+            draft.replace(stored)
+        finally:
+            draft.unlink(missing_ok=True)
     return made
 
 

@@ -1,0 +1,67 @@
+"""`icon-ls check`."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.commands import command, execute, run
+
+CLEAN = "procedure main()\n   write(1)\nend\n"
+FAULTY = "procedure f()\n   write(1 2)\nend\n"
+HINTED = "procedure main()\n   local spare\n   write(1)\nend\n"
+
+
+def test_the_library_has_an_error_only_where_icont_finds_one(ipl, icont, tmp_path):
+    outcome = run("icon-ls", "check", "--json", ipl)
+    assert outcome.stderr == ""
+    found = map(json.loads, outcome.stdout.splitlines())
+    faulty = {Path(each["path"]) for each in found if each["severity"] == "error"}
+    assert len(list(ipl.glob("*.icn"))) > 390
+    for path in faulty:
+        shutil.copy(path, tmp_path)
+        theirs = execute([icont, "-s", "-c", path.name], cwd=tmp_path, env={"LPATH": str(ipl)})
+        assert theirs.status, f"icont accepts {path}"
+
+
+def test_files_and_folders(save, tmp_path):
+    (tmp_path / "sub").mkdir()
+    (tmp_path / ".hidden").mkdir()
+    save(**{"clean": CLEAN, "sub/faulty": FAULTY, "sub/user": "link faulty\n", ".hidden/a": FAULTY})
+    assert run("icon-ls", "check", "clean.icn", cwd=tmp_path) == (0, "", "")
+    line = f"{Path('sub/faulty.icn')}:2:12: error syntax: expected `,` or `)`, but found `2`"
+    outcome = run("icon-ls", "check", ".", cwd=tmp_path)
+    assert (outcome.status, outcome.stdout.splitlines()) == (1, [line])
+
+
+def test_json_has_hints_too(save, tmp_path):
+    save(main=HINTED)
+    assert run("icon-ls", "check", "main.icn", cwd=tmp_path) == (0, "", "")
+    outcome = run("icon-ls", "check", "--json", "main.icn", cwd=tmp_path)
+    found = json.loads(outcome.stdout)
+    assert list(found) == ["path", "line", "column", "severity", "code", "message"]
+    assert (outcome.status, *list(found.values())[:4]) == (0, "main.icn", 2, 10, "hint")
+
+
+def test_what_cannot_be_read_does_not_stop_the_rest(save, tmp_path):
+    assert "no .icn files" in run("icon-ls", "check", tmp_path).stderr
+    save(faulty=FAULTY)
+    outcome = run("icon-ls", "check", "absent.icn", "faulty.icn", cwd=tmp_path)
+    assert outcome.status == 2
+    assert "absent.icn: no such file" in outcome.stderr
+    assert outcome.stdout.startswith("faulty.icn:2:12:")
+
+
+def test_progress_on_a_terminal(save, tmp_path):
+    pty = pytest.importorskip("pty")
+    save(a=CLEAN, b=CLEAN)
+    screen, terminal = pty.openpty()
+    subprocess.run([command("icon-ls"), "check", tmp_path], stderr=terminal, check=True)
+    shown = os.read(screen, 4096).decode()
+    os.close(screen)
+    os.close(terminal)
+    assert "checking 2/2 b.icn" in shown
+    assert shown.endswith(" \r")

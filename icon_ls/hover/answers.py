@@ -1,13 +1,24 @@
-"""The answer for a place in a file."""
+"""Finds what is at a place in a file, and puts its hover together."""
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
-from icon_ls.features.cursor import nodes_at
+from icon_ls.features.markdown import code_block
+from icon_ls.hover import expressions
+from icon_ls.hover.forms import DECLARATIONS
+from icon_ls.hover.help import describe_global, describe_types, signature
+from icon_ls.hover.sequences import sequence
+from icon_ls.hover.site import Site, code
 from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.survey import CALLS
+from icon_runtime.program.model import Scope
+from icon_runtime.program.scopes import Resolver
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
+
+_RULE = "---"
 
 
 class Hover(NamedTuple):
@@ -16,9 +27,118 @@ class Hover(NamedTuple):
 
 
 def hover(analysis: Analysis, source: Source, offset: int) -> Hover | None:
-    path = nodes_at(analysis.program.modules[0], offset)
-    if not path or not isinstance(node := path[-1], tree.Expr):
+    """`source` is the main module's. A cursor just after a token is taken to be on it."""
+    if not source.text[offset : offset + 1].strip():
+        offset -= 1
+    module = analysis.program.modules[0]
+    if offset < 0 or not source.text[offset : offset + 1].strip():
         return None
-    if isinstance(parent := path[-2], tree.Call) and parent.callee is node:
-        node = parent
-    return Hover(node.span, f"**{analysis.shape(node).words}**")
+
+    def holds(span: Span) -> bool:
+        return span.touches(source, offset) and offset < span.end
+
+    directives = module.directives
+    for included in directives.inclusions:
+        if holds(included.span):
+            return Hover(included.span, code(str(included.source.path or included.source.name)))
+    macro = next((m for m in directives.definitions + directives.expansions if holds(m.span)), None)
+    if not macro and any(map(holds, (*module.comments, *directives.lines, *directives.skipped))):
+        return None
+    path: list[tree.Node] = []
+    candidates: list[tree.Node] = list(module.declarations)
+    while node := next((each for each in candidates if holds(each.span)), None):
+        path.append(node)
+        if macro and node.span == macro.span and not isinstance(node, tree.CaseClause):
+            break
+        candidates = tree.child_list(node)
+    if not macro:
+        return _at(analysis, path, _word_at(source, offset)) if path else None
+    definition = code_block(f"$define {macro.name} {macro.value}".rstrip())
+    if path and path[-1].span == macro.span and (found := _at(analysis, path, macro.span)):
+        return Hover(found.span, f"{found.markdown}\n\n{_RULE}\n\n{definition}")
+    return Hover(macro.span, definition)
+
+
+def _word_at(source: Source, offset: int) -> Span:
+    start = source.text.rfind("\n", 0, offset) + 1
+    words = re.compile(r"\w+|\S").finditer(source.text, start)
+    return next(source.span(*each.span()) for each in words if each.end() > offset)
+
+
+def _at(analysis: Analysis, path: list[tree.Node], word: Span) -> Hover | None:
+    declaration, node = path[0], path[-1]
+    if isinstance(declaration, tree.Procedure):
+        scope = _scope(analysis, declaration)
+        if any(isinstance(each, tree.Expr) for each in path):
+            return _in_expression(analysis, scope, path)
+        if isinstance(node, tree.Identifier) and node is not declaration.name:
+            return _own_variable(analysis, scope, node)
+        if word.text not in DECLARATIONS:
+            return _procedure(analysis, scope, word)
+    if node is declaration and word.text in DECLARATIONS:
+        return Hover(word, f"{code_block(word.text)}\n\n{DECLARATIONS[word.text]}")
+    if isinstance(declaration, tree.Record):
+        described = describe_global(analysis, declaration.name.name)
+        return Hover(word, described or code_block(f"record {signature(declaration)}"))
+    if not isinstance(node, tree.Identifier):
+        return None
+    if isinstance(declaration, tree.Link):
+        found = analysis.program.links.get(node)
+        return Hover(node.span, code(str(found))) if found else None
+    described = describe_global(analysis, node.name)
+    return Hover(node.span, described) if described else None
+
+
+def _scope(analysis: Analysis, procedure: tree.Procedure) -> Scope:
+    program = analysis.program
+    scope = program.procedures.get(procedure.name.name)
+    if scope and scope.procedure is procedure:
+        return scope
+    # It is a second procedure of the same name.
+    resolver = Resolver()
+    resolver.globals.update(program.globals)
+    return resolver.scope(procedure, program.modules[0])
+
+
+def _procedure(analysis: Analysis, scope: Scope, word: Span) -> Hover | None:
+    procedure = scope.procedure
+    if word.text not in ("procedure", "end") and word != procedure.name.span:
+        return None
+    shape = analysis.facts(scope).summary.shape
+    described = code_block(f"procedure {signature(procedure)}")
+    if analysis.program.procedures.get(name := procedure.name.name) is scope:
+        shape, described = analysis.summary(name), describe_global(analysis, name) or described
+    return Hover(word, f"**{shape.words}**\n\n{described}")
+
+
+def _own_variable(analysis: Analysis, scope: Scope, declared: tree.Identifier) -> Hover:
+    paragraphs = [expressions.describe_name(analysis, scope, declared.name) or ""]
+    uses = [
+        outcome.shape.types
+        for expr, outcome in analysis.facts(scope).outcomes.items()
+        if isinstance(expr, tree.Name) and expr.name == declared.name
+    ]
+    if types := frozenset[str]().union(*uses):
+        paragraphs.append(f"Where it is used, it holds {describe_types(types)}.")
+    return Hover(declared.span, "\n\n".join(paragraphs))
+
+
+def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> Hover | None:
+    while not isinstance(subject := path[-1], tree.Expr):
+        path = path[:-1]
+    parent = path[-2]
+    if isinstance(subject, tree.Broken):
+        return None
+    if isinstance(subject, tree.Name):
+        if isinstance(parent, tree.Broken):
+            described = expressions.describe_name(analysis, scope, subject.name)
+            return Hover(subject.span, described) if described else None
+        if isinstance(parent, CALLS) and parent.callee is subject:
+            path = path[:-1]
+    site = Site(analysis, scope, path)
+    found = sequence(site, site.expr)
+    paragraphs = expressions.describe_results(site, found)
+    paragraphs += expressions.describe_context(site, found)
+    if meaning := expressions.describe_meaning(site, subject):
+        paragraphs += [_RULE, meaning]
+    return Hover(site.expr.span, "\n\n".join(paragraphs))

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from icon_ls.features.markdown import code_block, escape
-from icon_runtime.analysis import Analysis
+from icon_ls.hover.comments import comment
+from icon_ls.hover.site import code
+from icon_ls.wording import series, type_names
+from icon_runtime.analysis import Analysis, Shape
+from icon_runtime.analysis.operations import count_of
+from icon_runtime.analysis.shapes import shape_of
+from icon_runtime.analysis.typesets import named
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import Function, Parameter
+from icon_runtime.builtins.declaration import TYPES, Function, Parameter
 from icon_runtime.machine.image import image
 from icon_runtime.machine.values import FAIL
 from icon_runtime.syntax import tree
@@ -36,13 +42,56 @@ def signature(callee: Function | tree.Procedure | tree.Record) -> str:
 
 def describe_global(analysis: Analysis, name: str) -> str | None:
     """Markdown for a procedure, record, global or built-in function."""
-    if scope := analysis.program.procedures.get(name):
-        words = escape(analysis.summary(name).words)
-        return code_block(f"procedure {signature(scope.procedure)}") + "\n\n" + words
+    program = analysis.program
+    symbol = program.globals.get(name)
+    if scope := program.procedures.get(name):
+        heading = f"procedure {signature(scope.procedure)}"
+        return _declared(analysis, heading, scope.procedure, _calls(analysis.summary(name)))
+    if record := program.records.get(name):
+        return _declared(analysis, f"record {signature(record)}", record)
+    if symbol and symbol.kind == "global":
+        declarations = (each for module in program.modules for each in module.declarations)
+        for each in declarations:
+            if isinstance(each, tree.Global) and symbol.declaration in each.names:
+                return _declared(analysis, f"global {name}", each)
+        return code_block(f"global {name}") + "\n\nFrom a module that has no source here."
     if function := FUNCTIONS.get(name):
-        return code_block(signature(function)) + "\n\n" + function.help
+        shape = shape_of(count_of(function.results), named(function.types), function.variable)
+        absent = [] if function.runs else ["`icon-run` cannot call it."]
+        return "\n\n".join([code_block(signature(function)), function.help, _calls(shape), *absent])
     return None
 
 
 def describe_keyword(name: str) -> str | None:
-    return KEYWORDS[name].help if name in KEYWORDS else None
+    if name not in KEYWORDS:
+        return None
+    return f"{code_block('&' + name)}\n\n{KEYWORDS[name].help}"
+
+
+def describe_types(types: frozenset[str]) -> str:
+    missing = TYPES - types
+    if len(missing) > 2:
+        return series(type_names(types), "or")
+    return f"any type but {series(type_names(missing), 'or')}" if missing else "any type"
+
+
+def describe_comment(text: str) -> str:
+    """The layout of several lines may matter."""
+    return code_block(text, "text") if "\n" in text else escape(text)
+
+
+def _calls(shape: Shape) -> str:
+    return f"A call: {shape.words}" + (f" ({describe_types(shape.types)})." if shape.types else ".")
+
+
+def _declared(
+    analysis: Analysis,
+    heading: str,
+    declaration: tree.Procedure | tree.Record | tree.Global,
+    *notes: str,
+) -> str:
+    source = declaration.span.source
+    if source is not analysis.program.modules[0].source:
+        notes = (*notes, f"From {code(source.path.name if source.path else source.name)}.")
+    parts = code_block(heading), describe_comment(comment(declaration)), " ".join(notes)
+    return "\n\n".join(filter(None, parts))

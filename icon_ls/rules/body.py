@@ -138,6 +138,21 @@ class Body:
             for each in self.scope.module.directives.expansions
         )
 
+    def is_configured(self, node: tree.Node) -> bool:
+        """Whether it may be a test of the configuration, or of the character set."""
+        return self.has_macro(node) or any(
+            isinstance(each, tree.Binary)
+            and all(isinstance(side, tree.StringLiteral) for side in (each.left, each.right))
+            and "\\" in each.span.text
+            for each in tree.walk(node)
+        )
+
+    def is_own(self, name: str) -> bool:
+        """Whether it is sure to be a local or static, and all its uses are in sight."""
+        kind = self.scope.symbols[name].kind
+        own = kind in ("local", "static") or (kind == "undeclared" and self.complete)
+        return own and name not in self.obscure
+
     @cached_property
     def occurrences(self) -> dict[str, list[tree.Name]]:
         found = defaultdict(list)

@@ -9,5 +9,5 @@ from difflib import get_close_matches
 def nearest(name: str, candidates: Iterable[str]) -> str | None:
     """A difference of case counts for nothing."""
     folded = {each.lower(): each for each in sorted(candidates) if each != name}
-    close = get_close_matches(name.lower(), folded, 1, 0.75 if len(name) > 3 else 0.8)
+    close = get_close_matches(name.lower(), folded, 1, 0.75 if len(name) > 3 else 0.85)
     return folded[close[0]] if close else None

@@ -19,14 +19,17 @@ def check(body: Body) -> Iterator[Finding]:
     for node in [*failing, *body.live(tree.Not, *LOOPS)]:
         if body.count(node) != counts.FAILS or not body.is_needed(node):
             continue
-        if isinstance(node, tree.Keyword) or falls_off(body, node) or body.has_macro(node):
+        if isinstance(node, tree.Keyword) or falls_off(body, node) or body.is_configured(node):
             continue
         if any(
             isinstance(n, tree.Name) and is_never_assigned(body, n.name) for n in tree.walk(node)
         ):
             continue
         place = node.mark if isinstance(node, LOOPS) else node.span
-        yield Finding(place, f"{_reason(body, node)}, and what depends on it is never done")
+        message = f"{_reason(body, node)}, and what depends on it is never done"
+        if isinstance(node, tree.Not) and isinstance(body.parents[node], tree.Binary | tree.Scan):
+            message += "; `not` binds more tightly than any infix operator"
+        yield Finding(place, message)
 
 
 def _reason(body: Body, node: tree.Expr) -> str:

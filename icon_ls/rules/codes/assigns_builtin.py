@@ -9,6 +9,7 @@ from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
 from icon_runtime.analysis import typesets
 from icon_runtime.analysis.survey import CALLS
+from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
 
@@ -37,8 +38,13 @@ def _replaces(body: Body, name: str, assignment: tree.Assignment | tree.Augmente
     if not isinstance(assignment, tree.Assignment):
         return False
     value = assignment.value
+    while isinstance(value, tree.Assignment):
+        value = value.value
     outcome = body.facts.outcomes.get(value)
-    if name in ("write", "writes") and outcome and outcome.constants in ((1,), (-1,)):
+    selects = outcome is not None and outcome.constants in ((1,), (-1,))
+    if name in ("write", "writes") and (selects or body.types(value) & typesets.PROCEDURE):
+        return True
+    if selects and not FUNCTIONS[name].runs:
         return True
     symbol = body.scope.symbols[value.name] if isinstance(value, tree.Name) else None
     named = symbol is not None and symbol.kind in ("procedure", "function", "record")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -15,9 +16,15 @@ from icon_runtime.program.model import Program
 
 
 def is_never_assigned(body: Body, name: str) -> bool:
-    kind = body.scope.symbols[name].kind
-    is_own = kind in ("local", "static") or (kind == "undeclared" and body.complete)
-    return is_own and name not in body.obscure and not body.assignments_to(name)
+    if not body.is_own(name) or body.assignments_to(name) or name == "main":
+        return False
+    return not body.ask(_is_in_skipped_text, name)
+
+
+def _is_in_skipped_text(analysis: Analysis, name: str) -> bool:
+    """Under other definitions, that text may define, declare or assign it."""
+    skipped = analysis.program.modules[0].directives.skipped
+    return any(re.search(rf"\b{name}\b", each.text) for each in skipped)
 
 
 def check(body: Body) -> Iterator[Finding]:

@@ -14,7 +14,7 @@ from icon_runtime.syntax import tree
 
 _OPERATOR = re.compile(r"(\|+|~?===?|~=|\+\+?|--?|\*\*?|[/\\^?.!])[ \t]*")
 """The tokens that can begin an expression as well as join two."""
-_ONLY_FOR_VALUE = frozenset({"+", "-", "*", "++", "--", "**", "/", "\\", "^", ".", "!"})
+_ONLY_FOR_VALUE = frozenset({"+", "-", "*", "++", "--", "**", "/", "\\", "^", "."})
 
 
 def check(body: Body) -> Iterator[Finding]:
@@ -51,7 +51,7 @@ def stray(body: Body, above: tree.Expr, statement: tree.Expr) -> re.Match[str] |
         return found
     if not body.is_discarded(statement):
         return None
-    if operator == "|" or (operator == "?" and found[0] != operator):
+    if operator == "|" or (operator in ("?", "!") and found[0] != operator):
         return found
     # `*L > 0 | stop()` and `/x := 1` begin so too, but have a purpose.
     computes = all(isinstance(n, tree.Binary) and n.op not in COMPARISONS for n in first[:-1])

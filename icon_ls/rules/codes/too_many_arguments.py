@@ -21,7 +21,7 @@ def check(body: Body) -> Iterator[Finding]:
             continue
         if symbol.kind == "function":
             function = FUNCTIONS[symbol.name]
-            known = function.runs and not function.variadic
+            known = function.runs and not function.variadic and not _opens_window(symbol.name, call)
             most = len(function.parameters) if known else None
         else:
             most = body.ask(_arity, symbol.name)
@@ -38,6 +38,14 @@ def check(body: Body) -> Iterator[Finding]:
         safe = all(isinstance(each, _INERT) for each in extra) and not body.has_macro(call)
         fixes = replacing("Remove the extra arguments", gone, "") if safe else ()
         yield Finding(extra[0].span.through(extra[-1].span), message, fixes)
+
+
+def _opens_window(name: str, call: tree.Call) -> bool:
+    """In an Icon with graphics, `open` takes a window's attributes after its mode."""
+    mode = call.arguments[1] if name == "open" and call.arguments[1:] else None
+    return mode is not None and not (
+        isinstance(mode, tree.StringLiteral) and set(mode.value.lower()).isdisjoint("gx")
+    )
 
 
 def _arity(analysis: Analysis, name: str) -> int | None:

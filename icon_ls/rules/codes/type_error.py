@@ -86,7 +86,8 @@ def _needs(body: Body, node: tree.Expr) -> list[tuple[tree.Expr, _Need, str]]:
             return [(node.operand, _UNARY[op], f"prefix `{op}`")]
         case tree.Binary(op=op, left=a, right=b) | tree.Augmented(op=op, target=a, value=b):
             if op in _BINARY:
-                return [(each, _BINARY[op], f"`{op}`") for each in (a, b)]
+                user = f"`{op}`" if isinstance(node, tree.Binary) else f"`{op}:=`"
+                return [(each, _BINARY[op], user) for each in (a, b)]
             return {"@": [(b, _COEXPRESSION, "`@`")], "?": [(a, _STRING, "`?`")]}.get(op, [])
         case tree.ToBy():
             return [(each, _NUMBER, "`to`") for each in (node.first, node.last, node.step) if each]
@@ -164,9 +165,7 @@ def _is_applied(body: Body, node: tree.Expr) -> bool:
 
 def _never_starts(body: Body, name: str) -> bool:
     """Whether each assignment to a local is one like `+:=`, which needs the value before."""
-    kind = body.scope.symbols[name].kind
-    is_own = kind in ("local", "static") or (kind == "undeclared" and body.complete)
-    return (is_own and name not in body.obscure) and all(
+    return body.is_own(name) and all(
         isinstance(each, tree.Augmented) and each.op in _BINARY
         for each in body.assignments_to(name)
     )

@@ -32,7 +32,7 @@ def check(body: Body) -> Iterator[Finding]:
         if meant := nearest(name, fields):
             fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
             yield Finding(span, f"{message}; did you mean `{meant}`?", fixes)
-        else:
+        elif record or not body.ask(_may_borrow_records):
             yield Finding(span, message)
 
 
@@ -40,10 +40,8 @@ def _record(body: Body, expr: tree.Expr) -> tree.Record | None:
     """The kind of record that it is sure to be, if it is one."""
     made = [expr := unwrapped(expr)]
     if isinstance(expr, tree.Name):
-        if body.scope.symbols[expr.name].kind not in ("local", "undeclared"):
-            return None
         assignments = body.assignments_to(expr.name)
-        if expr.name in body.obscure or not body.complete or any(a.op != ":=" for a in assignments):
+        if not body.is_own(expr.name) or any(a.op != ":=" for a in assignments):
             return None
         made = [unwrapped(each.value) for each in assignments]
     symbols = {body.callee(each) for each in made}
@@ -59,6 +57,13 @@ def _fields_of(program: Program) -> frozenset[str]:
 
 def _all_fields(analysis: Analysis) -> frozenset[str]:
     return _fields_of(analysis.program)
+
+
+def _may_borrow_records(analysis: Analysis) -> bool:
+    """A module with no `main` and no records may work on those of the programs that link it."""
+    program = analysis.program
+    declares = any(isinstance(each, tree.Record) for each in program.modules[0].declarations)
+    return not declares and "main" not in program.procedures
 
 
 def _is_field(analysis: Analysis, name: str) -> bool:

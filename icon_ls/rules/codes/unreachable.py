@@ -32,7 +32,7 @@ def _explained_elsewhere(body: Body, last: tree.Expr, dead: tree.Expr) -> bool:
     if isinstance(dead, tree.Broken) or stray(body, last, dead):
         return True
     parts = set(tree.walk(last))
-    configured = body.has_macro(last) and not isinstance(last, tree.Return | tree.Call)
+    configured = body.is_configured(last) and not isinstance(last, tree.Return | tree.Call)
     return configured or any(hole in parts for hole, _ in holes(body))
 
 
@@ -51,7 +51,7 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
     elif isinstance(last, tree.Return | tree.Fail | tree.Break | tree.Next):
         reason = f"`{type(last).__name__.lower()}` comes before it"
     elif isinstance(last, LOOPS):
-        reason = "the loop before it never ends, and has no `break`"
+        reason = "the loop before it has no `break`, and never runs out"
     elif isinstance(last, tree.Call):
         reason = f"{quote(last)} never returns"
     else:

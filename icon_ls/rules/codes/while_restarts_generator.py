@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule, replacing
-from icon_runtime.analysis import typesets
+from icon_runtime.analysis import Analysis, typesets
 from icon_runtime.analysis.effects import Effects, effects_in
 from icon_runtime.analysis.roles import operands
 from icon_runtime.analysis.survey import origins
@@ -104,8 +104,18 @@ def _may_read_file(body: Body, node: tree.Node) -> bool:
     if types != typesets.ANY or not isinstance(node.operand, tree.Name):
         return True
     name = node.operand.name
+    if body.scope.symbols[name].kind == "global":
+        return body.ask(_is_opened, name)
     uses = (body.parents[each] for each in body.occurrences[name])
     return name == "f" or "file" in name or any(body.function(u) in _FILE_FUNCTIONS for u in uses)
+
+
+def _is_opened(analysis: Analysis, name: str) -> bool:
+    """Whether a procedure that names a global also names a file."""
+    return any(
+        name in scope.symbols and ("open" in scope.symbols or "&input" in scope.procedure.span.text)
+        for scope in analysis.program.procedures.values()
+    )
 
 
 RULE = Rule(

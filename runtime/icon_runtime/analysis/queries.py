@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from icon_runtime.analysis.closed_world import ClosedWorld
 from icon_runtime.analysis.open_world import OpenWorld
 from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Outcome
-from icon_runtime.analysis.procedures import evaluate_alone
+from icon_runtime.analysis.procedures import evaluate, evaluate_alone
 from icon_runtime.analysis.shapes import Shape
 from icon_runtime.analysis.survey import CALLS, unwrapped
+from icon_runtime.analysis.typesets import ANY
 from icon_runtime.analysis.world import World
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
@@ -65,6 +66,9 @@ class Analysis:
     def facts(self, scope: Scope) -> Facts:
         """A procedure's facts in the open world: the same object for as long as they hold."""
         name = scope.procedure.name.name
+        if self.program.procedures.get(name) is not scope:
+            # A second procedure of one name is no part of the program, and nothing calls it.
+            return evaluate(self._open, scope, [ANY] * len(scope.procedure.parameters), 0)
         self._open.summary(name)
         return self._open.facts[name]
 

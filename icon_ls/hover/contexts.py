@@ -1,0 +1,146 @@
+"""What the code around an expression does with its results, and with its failure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.hover.site import Site, code, quote
+from icon_runtime.analysis import Shape
+from icon_runtime.analysis.operations import COMPARISONS
+from icon_runtime.analysis.roles import Role, operands, role
+from icon_runtime.analysis.survey import LOOPS
+from icon_runtime.syntax import tree
+
+_Step = tuple[tree.Node, tree.Node, Role]
+_INSIDE = (Role.OPERAND, Role.GUARD, Role.PASSED)
+
+
+def context(site: Site, shape: Shape) -> str | None:
+    """Markdown sentences, of which the first starts in lower case."""
+    if not shape.returns:
+        return None
+    steps = list(_steps(site))
+    sentences = [_resumption(site, steps, shape)] if shape.most != 0 else []
+    if shape.can_fail:
+        sentences.append(f"{'If' if sentences else 'when'} it fails, {_failure(site, steps)}")
+    return ". ".join(sentences) + "."
+
+
+def _steps(site: Site) -> Iterator[_Step]:
+    """Outwards from the expression, to the first node that does not pass resumption on."""
+    path = site.path
+    loops_to_leave = 0
+    for index in range(len(path) - 1, 0, -1):
+        parent, child = path[index - 1], path[index]
+        used = role(parent, child)
+        if used is Role.BREAK:
+            loops_to_leave += 1
+        elif loops_to_leave and index > 1:
+            loops_to_leave -= isinstance(parent, LOOPS)
+        else:
+            yield parent, child, used
+            if used not in _INSIDE or (
+                isinstance(parent, tree.CaseClause) and used is Role.OPERAND
+            ):
+                return
+
+
+def _word(site: Site, node: tree.Node) -> str:
+    """A control structure's reserved word, with its line if that is another."""
+    word = code(type(node).__name__.lower())
+    line = node.span.line
+    return word if line == site.expr.span.line else f"{word} on line {line}"
+
+
+def _around(parent: tree.Node, child: tree.Node) -> tuple[list[tree.Expr], list[tree.Expr]]:
+    """The operands that are evaluated before a child, and after it."""
+    if isinstance(parent, tree.Limitation):
+        parts = [parent.limit, parent.operand]
+    else:
+        parts = operands(parent) if isinstance(parent, tree.Expr) else []
+    index = next((i for i, each in enumerate(parts) if each is child), 0)
+    return parts[:index], parts[index + 1 :]
+
+
+def _resumption(site: Site, steps: list[_Step], shape: Shape) -> str:
+    resumers, limit = [], ""
+    for parent, child, used in steps:
+        if isinstance(parent, tree.Limitation) and used is Role.PASSED and not limit:
+            limit = f", up to the limit {quote(parent.limit)}"
+        if used not in (Role.OPERAND, Role.GUARD) or not isinstance(parent, tree.Expr):
+            continue
+        for later in _around(parent, child)[1]:
+            if not site.count(later).ends:
+                return f"never resumed, as {quote(later)}, which comes after it, never runs out"
+            if site.count(later).can_fail:
+                resumers.append(_failing(later))
+        if site.own_count(parent).can_fail:
+            resumers.append(_failing(parent))
+    parent, child, used = steps[-1]
+    by = resumers[:1]
+    if driver := _driver(site, parent, used):
+        by.append(driver)
+    if by:
+        return f"resumed by {', and by '.join(by)}{limit}"
+    consequence = ", so only the first result is used" if shape.generates else ""
+    return f"bounded {_boundary(site, parent, used)}{consequence}"
+
+
+def _failing(expr: tree.Expr) -> str:
+    is_test = isinstance(expr, tree.Binary | tree.Augmented) and expr.op in COMPARISONS
+    return f"the failure of {'the comparison ' if is_test else ''}{quote(expr)}"
+
+
+def _driver(site: Site, parent: tree.Node, used: Role) -> str | None:
+    """What asks for result after result."""
+    if used is Role.DRIVEN:
+        return _word(site, parent)
+    if isinstance(parent, tree.CaseClause):
+        return "`case`, until a result matches"
+    if used is not Role.GIVEN:
+        return None
+    if isinstance(parent, tree.Suspend):
+        return f"{_word(site, parent)}, each time the caller wants another result"
+    if isinstance(parent, tree.Capture):
+        return "whatever invokes the captured expression with `!`"
+    return "each activation of its co-expression"
+
+
+def _boundary(site: Site, parent: tree.Node, used: Role) -> str:
+    if isinstance(parent, tree.Not | tree.Return):
+        return f"by {_word(site, parent)}"
+    if used is not Role.STATEMENT:
+        return f"in the control clause of {_word(site, parent)}"
+    return (
+        f"in the body of {_word(site, parent)}" if isinstance(parent, LOOPS) else "in a statement"
+    )
+
+
+def _failure(site: Site, steps: list[_Step]) -> str:
+    for parent, child, _ in steps:
+        if isinstance(parent, tree.Alternation) and child is parent.left:
+            return f"the alternative {quote(parent.right)} is tried"
+        for earlier in reversed(_around(parent, child)[0]):
+            if site.count(earlier).most > 1:
+                return f"{quote(earlier)} is resumed"
+    parent, _, used = steps[-1]
+    if used is Role.STATEMENT:
+        return "the rest of the statement is skipped" if steps[1:] else "control just goes on"
+    match parent:
+        case tree.If():
+            return "the `else` arm is taken" if parent.otherwise else "the `if` fails"
+        case tree.Until():
+            return "the loop goes on"
+        case tree.Not():
+            return "the `not` succeeds"
+        case tree.Return():
+            return "the procedure fails"
+        case tree.Suspend():
+            return "the procedure goes on after the `suspend`"
+        case tree.Case():
+            return "the `case` fails"
+        case tree.CaseClause():
+            return "the next clause is tried"
+        case tree.Create() | tree.Capture():
+            return "so does the activation" if isinstance(parent, tree.Create) else "so does `!`"
+    return "the loop ends"

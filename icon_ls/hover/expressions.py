@@ -1,0 +1,88 @@
+"""The hover for an expression."""
+
+from __future__ import annotations
+
+from icon_ls.features.markdown import code_block, escape
+from icon_ls.hover.contexts import context
+from icon_ls.hover.forms import form
+from icon_ls.hover.help import describe_global, describe_keyword, describe_types, signature
+from icon_ls.hover.reasons import reason
+from icon_ls.hover.sequences import Sequence
+from icon_ls.hover.site import Site, code
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.outcomes import Where
+from icon_runtime.inspection import display
+from icon_runtime.program.model import Scope
+from icon_runtime.syntax import tree
+
+_WIDEST = 60
+"""Of one result's image."""
+_OWN = {
+    "parameter": "a parameter.",
+    "local": "a local.",
+    "static": "a static, which keeps its value from one call to the next.",
+    "undeclared": "not declared, so it is a local.",
+}
+
+
+def describe_results(site: Site, found: Sequence) -> list[str]:
+    """Paragraphs of Markdown: the shape, the results, their types and the reason."""
+    shape = found.shape
+    paragraphs = [f"**{shape.words}**"]
+    if found.results is not None and shape.returns:
+        paragraphs.append(_results(found))
+    if shape.types:
+        paragraphs.append(f"Yields {describe_types(shape.types)}, {_variables(site)}.")
+    if why := reason(site, found):
+        paragraphs.append(f"Why: {why}.")
+    return paragraphs
+
+
+def _results(found: Sequence) -> str:
+    images = [i if len(i) <= _WIDEST else i[: _WIDEST - 1] + "…" for i in found.results or ()]
+    text = code(display.sequence(images, found.whole))
+    if found.error:
+        return f"{text}, then {escape(found.error)}."
+    return f"{text}: evaluation was stopped there, at its budget." if found.stalled else text
+
+
+def _variables(site: Site) -> str:
+    outcome = site.outcome(site.expr)
+    if not outcome.places:
+        return "as a value"
+    doubtful = outcome.values or any(each.where is Where.HANDED for each in outcome.places)
+    return "as a value or a variable" if doubtful else "as a variable"
+
+
+def describe_context(site: Site, found: Sequence) -> list[str]:
+    if not site.is_reachable:
+        return ["Context: control never reaches it."]
+    used = context(site, found.shape)
+    return [f"Context: {used}"] if used else []
+
+
+def describe_meaning(site: Site, subject: tree.Expr) -> str | None:
+    """The help for what is at the cursor: an operation, or a name."""
+    if isinstance(subject, tree.Name):
+        return describe_name(site.analysis, site.scope, subject.name)
+    if isinstance(subject, tree.Keyword):
+        return describe_keyword(subject.name)
+    if symbol := site.analysis.callee(site.scope, subject):
+        return describe_global(site.analysis, symbol.name)
+    if isinstance(subject, tree.Field):
+        records = site.analysis.program.records.values()
+        owners = [r for r in records if any(f.name == subject.field.name for f in r.fields)]
+        if owners:
+            lines = [f"record {signature(each)}" for each in owners[:8]]
+            return code_block("\n".join([*lines, "…"] if owners[8:] else lines))
+    written = form(subject)
+    return f"{code_block(written[0])}\n\n{written[1]}" if written else None
+
+
+def describe_name(analysis: Analysis, scope: Scope, name: str) -> str | None:
+    symbol = scope.symbols.get(name)
+    if symbol is None or symbol.kind not in _OWN:
+        return describe_global(analysis, name)
+    if symbol.kind == "undeclared" and not analysis.program.complete:
+        return f"{code(name)}: not declared here. It may be a global of the module that is missing."
+    return f"{code(name)}: {_OWN[symbol.kind]}"

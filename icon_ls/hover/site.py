@@ -1,0 +1,58 @@
+"""An expression in its place: what every part of a hover starts from."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from icon_ls.wording import excerpt
+from icon_runtime.analysis import Analysis, counts
+from icon_runtime.analysis.counts import Count
+from icon_runtime.analysis.outcomes import Facts, Outcome
+from icon_runtime.program.model import Scope
+from icon_runtime.syntax import tree
+
+
+def code(text: str) -> str:
+    """A Markdown code span, whatever the text holds."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {text} {fence}" if "`" in text or not text else f"{fence}{text}{fence}"
+
+
+def quote(node: tree.Node) -> str:
+    return code(excerpt(node))
+
+
+@dataclass
+class Site:
+    analysis: Analysis
+    scope: Scope
+    path: list[tree.Node]
+    """From the procedure down to the expression."""
+    _facts: list[Facts] = field(default_factory=list)
+
+    @property
+    def expr(self) -> tree.Expr:
+        expr = self.path[-1]
+        assert isinstance(expr, tree.Expr)
+        return expr
+
+    @property
+    def is_reachable(self) -> bool:
+        return self.expr in self.analysis.facts(self.scope).outcomes
+
+    def _facts_of(self, expr: tree.Expr) -> Facts:
+        for facts in self._facts:
+            if expr in facts.outcomes:
+                return facts
+        self._facts.append(self.analysis.facts_around(self.scope, expr))
+        return self._facts[-1]
+
+    def outcome(self, expr: tree.Expr) -> Outcome:
+        return self._facts_of(expr).outcomes[expr]
+
+    def count(self, expr: tree.Expr) -> Count:
+        return self.outcome(expr).count
+
+    def own_count(self, expr: tree.Expr) -> Count:
+        return self._facts_of(expr).own.get(expr, counts.ONE)

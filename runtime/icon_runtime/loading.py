@@ -8,7 +8,8 @@ from itertools import islice, repeat
 from typing import Any
 
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.machine import access, arithmetic, assignment, invocation, tracing
+from icon_runtime.builtins.strings import mapping
+from icon_runtime.machine import access, arithmetic, assignment, invocation, tracing, variables
 from icon_runtime.machine.code import SITES, Entry, Site, Unit, code_key, global_key
 from icon_runtime.machine.coexpressions import CoExpression, Scheduler, activate
 from icon_runtime.machine.conversions import cset_of, position, to_cset, to_string, to_word
@@ -16,8 +17,10 @@ from icon_runtime.machine.errors import FatalError
 from icon_runtime.machine.files import open_standard_files
 from icon_runtime.machine.frames import stack
 from icon_runtime.machine.operators import OPERATORS, move_back
+from icon_runtime.machine.randomness import below
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import (
+    PLAIN_TYPES,
     Cset,
     Expression,
     List,
@@ -34,6 +37,7 @@ from icon_runtime.machine.variables import (
     Global,
     Local,
     Variable,
+    element,
     leaving,
     peek,
 )
@@ -46,17 +50,20 @@ def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoE
 
 _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
-    *(Element, Field, Local, Variable, leaving, peek),
+    *(Element, variables.Entry, Field, Local, Variable, element, leaving, peek),
     *(position, to_cset, to_string, to_word, move_back, activate, create),
     *(access.element_values, access.elements, access.field, access.section),
-    *(access.subscript, access.subscript_value),
+    *(access.subscript, access.subscript_value, access.list_index, access.string_index),
+    *(access.between, access.random_value, below, mapping),
+    *(assignment.part_of, assignment.spliced, assignment.swapped),
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(invocation.attempt, invocation.attempt_each, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),
     *(tracing.trace_activation, tracing.trace_answer, tracing.trace_call),
     *(tracing.trace_leaving, tracing.trace_resumption),
 )
-SUPPORT: dict[str, Any] = {"M": M, **{each.__name__: each for each in _SUPPORTING}}
+SUPPORT: dict[str, Any] = {"M": M, "PLAIN_TYPES": PLAIN_TYPES}
+SUPPORT |= {each.__name__: each for each in _SUPPORTING}
 """The names that the compiler's patterns may use, besides Python's own and `Image`'s three."""
 
 

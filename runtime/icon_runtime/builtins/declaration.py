@@ -147,9 +147,19 @@ class Function(NamedTuple):
         """The function as a value, for calls that the compiler cannot see through."""
         implementation, fixed = self.implementation, self.fixed
 
-        def call(*arguments: Value) -> Any:
-            pairs = zip(fixed, arguments, strict=False)
-            return implementation(*[p.convert(a) for p, a in pairs], *arguments[len(fixed) :])
+        converters = [
+            (index, p.convert)
+            for index, p in enumerate(fixed)
+            if p.conversion.convert or p.default is not FAIL
+        ]
+
+        def converting(*arguments: Value) -> Any:
+            converted = [*arguments]
+            for index, convert in converters:
+                converted[index] = convert(converted[index])
+            return implementation(*converted)
+
+        call = converting if converters else implementation
 
         def call_for_value(*arguments: Value) -> Any:
             return deref(call(*arguments))

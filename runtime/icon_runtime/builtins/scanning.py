@@ -15,8 +15,8 @@ from icon_runtime.builtins.declaration import (
     function,
 )
 from icon_runtime.machine.conversions import position
-from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.image import NAMED_CSETS
+from icon_runtime.machine.operators import move_back
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Cset, Value
 
@@ -36,6 +36,8 @@ def _region(text: str | None, first: int | None, last: int | None) -> tuple[str,
         if first is None:
             first = M.pos
     size = len(text)
+    if last is None and first is not None and 0 < first <= size:
+        return text, first - 1, size
     start = 1 if first is None else position(first, size)
     end = size + 1 if last is None else position(last, size)
     if not (start and end):
@@ -54,7 +56,7 @@ def _region(text: str | None, first: int | None, last: int | None) -> tuple[str,
 )
 def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
     text, start, end = _region(subject, first, last)
-    return start + 2 if start < end and text[start] in wanted.members else FAIL
+    return start + 2 if start < end and text[start] in wanted.text else FAIL
 
 
 @function(
@@ -68,7 +70,7 @@ def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None)
     "Fails if there is none." + _FROM_1,
 )
 def many(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
-    found = wanted.span(*_region(subject, first, last))
+    found = (wanted.span or wanted.spanner())(*_region(subject, first, last))
     return found.end() + 1 if found else FAIL
 
 
@@ -110,7 +112,8 @@ def find(wanted: str, subject: str | None, first: int | None, last: int | None) 
 )
 def upto(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
     text, start, end = _region(subject, first, last)
-    while found := wanted.search(text, start, end):
+    search = wanted.search or wanted.searcher()
+    while found := search(text, start, end):
         start = found.end()
         yield start
 
@@ -139,11 +142,11 @@ def bal(
     depth = 0
     for index in range(start, end):
         character = text[index]
-        if not depth and character in wanted.members:
+        if not depth and character in wanted.text:
             yield index + 1
-        if character in openers.members:
+        if character in openers.text:
             depth += 1
-        elif character in closers.members:
+        elif character in closers.text:
             if not depth:
                 return
             depth -= 1
@@ -166,9 +169,7 @@ def _go(target: int) -> Iterator[str]:
     if 0 < target <= len(subject) + 1:
         M.pos = target
         yield subject[old - 1 : target - 1] if old <= target else subject[target - 1 : old - 1]
-        if old > len(M.subject) + 1:
-            raise IconError(205, M.pos)
-        M.pos = old
+        M.pos = move_back(old)
 
 
 @function(

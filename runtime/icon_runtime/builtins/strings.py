@@ -66,7 +66,7 @@ def trim(text: str, unwanted: Cset) -> str:
 
 
 @lru_cache(maxsize=64)
-def _mapping(old: str, new: str) -> bytes:
+def mapping(old: str, new: str) -> bytes:
     if len(old) != len(new):
         raise IconError(208)
     return bytes.maketrans(old.encode("latin-1"), new.encode("latin-1"))
@@ -83,7 +83,7 @@ def _mapping(old: str, new: str) -> bytes:
 def map_(text: str, old: str, new: str) -> str:
     if old == _UPPER and new == _LOWER and text.isascii():
         return text.lower()
-    return text.encode("latin-1").translate(_mapping(old, new)).decode("latin-1")
+    return text.encode("latin-1").translate(mapping(old, new)).decode("latin-1")
 
 
 def _room(text: str, width: int) -> int:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from icon_runtime.builtins.declaration import TYPES
-from icon_runtime.compiler import flow
+from icon_runtime.compiler import substrings
 from icon_runtime.compiler.coexpressions import activation
 from icon_runtime.compiler.operators import as_string, binary
-from icon_runtime.compiler.results import Dynamic, Named, Result, Slot, Value, Want
+from icon_runtime.compiler.results import Direct, Dynamic, Named, Result, Slot, Value, Want
 from icon_runtime.compiler.scanning import scan
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.syntax import tree
@@ -25,6 +25,9 @@ def _assign(t: Translator, node: tree.Expr, target: Result, source: Result, want
         t.store(target, t.load(source))
         return replace(target, types=TYPES)
     value = t.atom(source)
+    if isinstance(target, Direct):
+        t.store(target, value)
+        return value if want <= Want.VALUE else replace(target, types=TYPES)
     if isinstance(target, Slot):
         t.at(node, ":=", Dynamic(target.box), value)
         t.do("box[key] = value", box=target.box, key=target.key, value=value)
@@ -36,35 +39,35 @@ def _assign(t: Translator, node: tree.Expr, target: Result, source: Result, want
     return Dynamic(variable.expr)
 
 
-def _reversibly(t: Translator, node: tree.Expr, changes: list[tuple[Named, Value]]) -> None:
+def _reversibly(t: Translator, node: tree.Expr, changes: list[tuple[Direct, Value]]) -> None:
     t.generator(node)
     olds = [t.hold(target) for target, _ in changes]
     for target, value in changes:
         t.store(target, value)
-    undo: flow.Code = []
-    for (target, _), old in zip(changes, olds, strict=True):
-        undo += t.lines("target = old", target=target, old=old)
-    t.on_return(undo)
+    undoing = zip(changes, olds, strict=True)
+    t.on_return([step for (target, _), old in undoing for step in t.storing(target, old)])
 
 
 @translates(tree.Assignment)
 def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
+    if substring := substrings.assignment(t, node, want):
+        return substring
     target = _target(t, node, want)
     exchange = node.op in (":=:", "<->")
     source = t.translate(node.value, Want.VARIABLE if exchange else Want.VALUE)
     if node.op == ":=":
         return _assign(t, node, target, source, want)
-    if isinstance(target, Named) and (isinstance(source, Named) or not exchange):
+    if isinstance(target, Direct) and (isinstance(source, Direct) or not exchange):
         t.at(node)
         changes = [(target, t.hold(source))]
-        if exchange and isinstance(source, Named):
+        if exchange and isinstance(source, Direct):
             changes.append((source, t.hold(target)))
         if node.op == ":=:":
             for variable, value in changes:
                 t.store(variable, value)
         else:
             _reversibly(t, node, changes)
-        return replace(target, types=TYPES)
+        return changes[0][1] if want <= Want.VALUE else replace(target, types=TYPES)
     operands = t.dynamic(target), t.dynamic(source) if exchange else t.atom(source)
     t.at(node, node.op, *operands)
     function = t.output.link("operator", node.op, 2)
@@ -75,23 +78,23 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
     return Dynamic(operands[0].expr)
 
 
-def _append(t: Translator, node: tree.Augmented, target: Named | Slot, tail: Value) -> None:
+def _append(t: Translator, node: tree.Augmented, target: Direct | Slot, tail: Value) -> None:
     """`||:=`. Python extends a string in place, in amortised constant time, if nothing else
     refers to it: so the variable lets go of it meanwhile, and no temporary keeps it after."""
-    if isinstance(target, Slot):
-        text = target.old
-        variable = t.expr("box[key]", box=target.box, key=target.key)
-    else:
-        text, variable = t.keep(target), target.expr
+    text = t.keep(target) if isinstance(target, Named) else t.atom(target).expr
     t.at(node, "||", Value(text), tail)
     if target.types != {"string"}:
         t.do("if text.__class__ is not str: text = to_string(text)", text=text)
     tail = t.hold(as_string(t, tail))
-    if isinstance(target, Named):
-        t.store(target, "")
+    if isinstance(target, Slot):
+        given = {"box": target.box, "key": target.key, "text": text, "tail": tail}
+        t.do("if box.__class__ is not Box: box[key] = None", **given)
+        t.do("text += tail; box[key] = text", **given)
     else:
-        t.do("if box.__class__ is not Box: box[key] = None", box=target.box, key=target.key)
-    t.do("text += tail; variable = text; text = None", text=text, tail=tail, variable=variable)
+        t.store(target, "")
+        t.do("text += tail", text=text, tail=tail)
+        t.store(target, text)
+    t.do("text = None", text=text)
 
 
 @translates(tree.Augmented)
@@ -107,7 +110,7 @@ def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
     else:
         right = t.translate(node.value, Want.VALUE)
         if node.op == "||" and t.inline:
-            if isinstance(target, Named):
+            if isinstance(target, Direct):
                 _append(t, node, target, t.atom(right))
                 return replace(target, types=TYPES)
             if isinstance(target, Slot) and not want and not t.output.options.ports:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import INTEGER as WORD_CONVERSION
 from icon_runtime.builtins.declaration import VARIABLE, Function, Parameter
-from icon_runtime.compiler import scanning, templates
-from icon_runtime.compiler.results import LIST, Dynamic, Result, Value, Want, literal
+from icon_runtime.compiler import scanning, shortcuts, templates
+from icon_runtime.compiler.results import CSET, LIST, Dynamic, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import code_key
 from icon_runtime.machine.errors import IconError
@@ -45,14 +45,17 @@ def _converted(t: Translator, function: Function, index: int, argument: Value) -
     slow = t.expr("f(x)", f=t.output.link("parameter", function.name, index), x=argument)
     tests = None
     if conversion is WORD_CONVERSION:
-        if (tests := t.checks((argument, "integer"))) is not None:
-            tests.append(t.expr("-1000000000 < x < 1000000000", x=argument))
+        tests = t.small(argument)
+    elif conversion.unchanged is str and argument.types == CSET:
+        return t.expr("x.text", x=argument)
     elif conversion.unchanged in _TYPE_OF_CLASS:
         tests = t.checks((argument, _TYPE_OF_CLASS[conversion.unchanged]))
     return t.choose(tests, argument.expr, slow)
 
 
 def _function(t: Translator, node: tree.Call, function: Function, want: Want) -> Result:
+    if match := scanning.matching(t, node, function.name, want):
+        return match
     wants = [Want.VARIABLE if p.conversion is VARIABLE else Want.VALUE for p in function.fixed]
     results = t.operands(node.arguments, *wants)
     given = [
@@ -72,6 +75,8 @@ def _function(t: Translator, node: tree.Call, function: Function, want: Want) ->
         else argument.expr
         for index, argument in enumerate(arguments)
     ]
+    if t.inline and (quick := shortcuts.call(t, function, given, code, passed)):
+        return quick
     if function.generates:
         outcome: ast.expr = t.generate(node, t.results_of(code, passed))
     else:

@@ -10,7 +10,12 @@ from icon_runtime.compiler.operators import identical
 from icon_runtime.compiler.results import INTEGER, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Arms, Translator, translates
 from icon_runtime.machine.conversions import WORD
+from icon_runtime.machine.values import type_name
 from icon_runtime.syntax import tree
+
+_LITERALS = (tree.NumberLiteral, tree.StringLiteral)
+_FEW = 3
+"""More literals than this, as alternatives, are quicker as a loop."""
 
 
 @translates(tree.Parentheses)
@@ -85,6 +90,10 @@ def _alternation(t: Translator, node: tree.Alternation, want: Want) -> Result:
         alternatives.append(rest.left)
         rest = rest.right
     alternatives.append(rest)
+    literals = [each.value for each in alternatives if isinstance(each, _LITERALS)]
+    if t.merging and len(literals) == len(alternatives) > _FEW:
+        types = frozenset(map(type_name, literals))
+        return Value(t.each(t.expr("(*literals,)", literals=literals)), types)
     arms = Arms(t, want, exclusive=False)
     t.generator(node, (arms.taken, range(len(alternatives) - 1)))
     for alternative in alternatives:
@@ -106,10 +115,24 @@ def _repeated(t: Translator, node: tree.RepeatedAlternation, want: Want) -> Resu
     return result
 
 
+def _as_located(node: tree.Expr) -> tree.Expr:
+    """icont gives a limitation the line of its left operand."""
+    while True:
+        match node:
+            case tree.Limitation(operand=inner) | tree.Not(operand=inner):
+                node = inner
+            case tree.RepeatedAlternation(operand=inner):
+                node = inner
+            case tree.Parentheses(items=(inner,)) | tree.Compound(items=(inner,)):
+                node = inner
+            case _:
+                return node
+
+
 @translates(tree.Limitation)
 def _limitation(t: Translator, node: tree.Limitation, want: Want) -> Result:
     (limit,) = t.values(node.limit)
-    t.at(node, "limit", limit)
+    t.at(_as_located(node), "limit", limit)
     if not (limit.types == INTEGER and 0 < (limit.constant or 0) < WORD):
         limit = t.perform("limit", [limit], can_fail=True)
     left = t.keep(limit)
@@ -125,19 +148,15 @@ def _limitation(t: Translator, node: tree.Limitation, want: Want) -> Result:
 
 @translates(tree.ToBy)
 def _to_by(t: Translator, node: tree.ToBy, want: Want) -> Result:
-    first, last, step = (*t.values(node.first, node.last, *filter(None, [node.step])), literal(1))[
-        :3
-    ]
+    first, last, *given = t.values(node.first, node.last, *filter(None, [node.step]))
+    step = given[0] if given else literal(1)
     t.at(node, "...", first, last, step)
     numbers = t.results_of("to_by", (first, last, step))
-    tests = t.checks((first, "integer"), (last, "integer"))
-    if tests is not None and step.types == INTEGER and 0 < abs(step.constant or 0) < WORD:
-        # A large integer is an error here. These bounds are ones that Python compares quickly.
-        tests += [
-            t.expr("-1000000000 < x < 1000000000", x=x)
-            for x in (first, last)
-            if not (isinstance(x.constant, int) and abs(x.constant) < WORD)
-        ]
+    lower, upper = t.small(first), t.small(last)
+    constant_step = step.types == INTEGER and 0 < abs(step.constant or 0) < WORD
+    if lower is not None and upper is not None and constant_step:
+        # A large integer is an error here.
+        tests = lower + upper
         pattern = "range(a, b + 1)" if step.constant == 1 else "range(a, b + sign, step)"
         sign = templates.constant(1 if step.constant > 0 else -1)
         numbers = t.choose(tests, t.expr(pattern, a=first, b=last, sign=sign, step=step), numbers)

@@ -26,26 +26,58 @@ class Features(NamedTuple):
     passes_variables: bool = False
     """A call through a value may reach `name` or an assignment operator."""
     captures: bool = False
+    changes_subject: bool = False
+    """`&subject` may be another string when a matching function is resumed."""
 
 
-def features(scopes: Iterable[Scope], constants_known: bool) -> Features:
+def _read_subjects(node: tree.Node, scope: Scope, analysis: Analysis | None) -> Iterator[tree.Node]:
+    """The operands that it only dereferences; for a substring, the string that it is part of."""
+    operands: Iterable[tree.Node] = ()
+    match node:
+        case tree.Binary(op=op) if op != "@":
+            operands = node.left, node.right
+        case tree.Unary(op="*" | "."):
+            operands = (node.operand,)
+        case tree.Assignment(op=":=" | "<-") | tree.Augmented():
+            operands = (node.value,)
+        case tree.Scan():
+            operands = (node.subject,)
+        case tree.Call(callee=tree.Name(name=name)):
+            if analysis and analysis.is_constant(scope.symbols[name]):
+                operands = node.arguments
+    for operand in operands:
+        while isinstance(operand, (tree.Subscript, tree.Section)):
+            operand = operand.base
+        yield operand
+
+
+def features(scopes: Iterable[Scope], analysis: Analysis | None) -> Features:
     keywords, strings, called, named = set(), set(), set(), []
     functions: set[str] = set()
-    captures = False
+    captures = changes_subject = False
     for scope in scopes:
+        subjects: set[tree.Node] = set()
         functions.update(name for name, s in scope.symbols.items() if s.kind == "function")
         for node in tree.walk(scope.procedure):
             if isinstance(node, tree.Name):
                 if node.name == "name" and scope.symbols["name"].kind == "function":
-                    named.append(node)
+                    named.append((node, scope.symbols["name"]))
             elif isinstance(node, tree.Call):
                 called.add(node.callee)
             elif isinstance(node, tree.StringLiteral):
                 strings.add(node.value)
             elif isinstance(node, tree.Keyword):
                 keywords.add(node.name)
+                if node.name == "subject":
+                    subjects.add(node)
             elif isinstance(node, tree.Capture):
                 captures = True
+            elif isinstance(node, tree.Create):
+                # Activation leaves the scanning environment as it is.
+                changes_subject = True
+        for node in tree.walk(scope.procedure) if subjects else ():
+            subjects.difference_update(_read_subjects(node, scope, analysis))
+        changes_subject |= bool(subjects)
     by_name = functions | strings
     any_keyword = "variable" in by_name and any(text.startswith("&") for text in strings)
     return Features(
@@ -53,8 +85,12 @@ def features(scopes: Iterable[Scope], constants_known: bool) -> Features:
         tracing=any_keyword or bool(keywords & {"trace", "level"}),
         reflective=bool(by_name & {"variable", "display"}) or "dump" in keywords,
         passes_variables=bool(strings & _TAKE_VARIABLES)
-        or any(node not in called or not constants_known for node in named),
-        captures=captures or not constants_known,
+        or any(
+            node not in called or not (analysis and analysis.is_constant(symbol))
+            for node, symbol in named
+        ),
+        captures=captures or not analysis,
+        changes_subject=changes_subject or "variable" in by_name or not analysis,
     )
 
 

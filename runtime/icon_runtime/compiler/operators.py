@@ -5,13 +5,14 @@ from __future__ import annotations
 import ast
 
 from icon_runtime.builtins.declaration import type_set
-from icon_runtime.compiler.results import INTEGER, NULL, STRING, Result, Value, Want, literal
+from icon_runtime.compiler.results import CSET, INTEGER, NULL, STRING, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Translator
 from icon_runtime.machine.operators import OPERATORS
 from icon_runtime.syntax import tree
 
-_TOTAL = {"+": ("integer", "a + b"), "-": ("integer", "a - b"), "*": ("integer", "a * b")}
-_TOTAL["||"] = ("string", "a + b")
+_TOTAL = {"+": "a + b", "-": "a - b", "*": "a * b"}
+_ON_REALS = {**_TOTAL, "/": "a / b"}
+_ON_CSETS = ("++", "--", "**")
 _ON_NATURALS = {"/": "a // b", "%": "a % b"}
 """Python rounds down and Icon towards zero, so they agree where nothing is negative."""
 _COMPARISONS = {
@@ -22,7 +23,8 @@ _COMPARISONS = {
     "==": ("string", "a == b"),
     "~==": ("string", "a != b"),
 }
-_SIZES = {"string": "len(x)", "list": "x.size"}
+_NUMBERS = type_set("integer real")
+_SIZES = {"string": "len(x)", "list": "x.size", "table": "len(x.entries)", "set": "len(x.entries)"}
 
 
 def identical(t: Translator, left: Value, right: Value) -> ast.expr:
@@ -49,9 +51,24 @@ def _slow(t: Translator, op: str, *operands: Value) -> ast.expr:
     return t.expr("function(*operands)", function=function, operands=operands)
 
 
+def _reals(t: Translator, left: Value, right: Value) -> list[ast.expr] | None:
+    """Tests that one is a real and the other a real too, or an integer that makes an exact one."""
+    if left.types <= {"integer", "string", "cset"} and right.types <= {"integer", "string", "cset"}:
+        return None
+    whole = [value for value in (left, right) if value.types == INTEGER]
+    tests = t.checks(*((value, "real") for value in (left, right) if value.types != INTEGER))
+    if tests is None or (tests and left.types - _NUMBERS and right.types - _NUMBERS):
+        return None
+    return tests + [test for value in whole for test in t.small(value) or []]
+
+
 def _compare(t: Translator, op: str, left: Value, right: Value, want: Want) -> Value:
     kind, pattern = _COMPARISONS[op]
-    if (tests := t.checks((left, kind), (right, kind))) is None:
+    tests = t.checks((left, kind), (right, kind))
+    # The result is the right operand converted, which an integer beside a real is not yet.
+    if tests is None and kind == "integer" and not (want and right.types == INTEGER):
+        tests = _reals(t, left, right)
+    if tests is None:
         return _general(t, op, left, right)
     holds, slow = t.expr(pattern, a=left, b=right), _slow(t, op, left, right)
     if not (tests and want):
@@ -59,6 +76,34 @@ def _compare(t: Translator, op: str, left: Value, right: Value, want: Want) -> V
         return right
     outcome = t.choose(tests, t.expr("b if holds else FAIL", holds=holds, b=right), slow)
     return Value(t.unless_failed(outcome), type_set(OPERATORS[op, 2].types))
+
+
+def _arithmetic(t: Translator, op: str, left: Value, right: Value) -> Value:
+    given = {"a": left, "b": right}
+    outcome, types = _slow(t, op, left, right), _NUMBERS
+    if op in _ON_REALS and (tests := _reals(t, left, right)) is not None:
+        real = t.temporary()
+        tests += [right.expr] if op == "/" else []
+        exact = t.expr(_ON_REALS[op], **given)
+        tests.append(t.expr("-1e308 < (real := exact) < 1e308", real=real, exact=exact))
+        outcome = t.choose(tests, real, outcome)
+    if (tests := t.checks((left, "integer"), (right, "integer"))) is not None:
+        types = types if tests else INTEGER
+        fast = t.expr(_TOTAL.get(op) or _ON_NATURALS[op], **given)
+        if op in _ON_NATURALS:
+            tests.append(t.expr("a >= 0" if (right.constant or 0) > 0 else "a >= 0 < b", **given))
+        elif not tests and op in "+-":
+            return Value(fast, types)
+        outcome = t.choose(tests, fast, outcome)
+    return Value(t.keep(outcome), types)
+
+
+def _folded(t: Translator, op: str, *operands: Value) -> Value | None:
+    """An operation on csets that are known. Programs write `&letters ++ &digits` in loops."""
+    values = [t.known(operand) for operand in operands]
+    if None in values:
+        return None
+    return Value(t.output.link("cset", OPERATORS[op, len(values)].function(*values).text), CSET)
 
 
 def binary(t: Translator, node: tree.Expr, op: str, left: Value, right: Value, want: Want) -> Value:
@@ -69,18 +114,12 @@ def binary(t: Translator, node: tree.Expr, op: str, left: Value, right: Value, w
         test = identical(t, left, right)
         t.require(test if op == "===" else t.expr("not test", test=test))
         return right
-    kind, pattern = _TOTAL.get(op) or ("integer", _ON_NATURALS.get(op, ""))
-    if not pattern or (tests := t.checks((left, kind), (right, kind))) is None:
-        return _general(t, op, left, right)
-    types = type_set(OPERATORS[op, 2].types) if tests else frozenset({kind})
-    fast = t.expr(pattern, a=left, b=right)
-    if op in _ON_NATURALS:
-        tests.append(
-            t.expr("a >= 0" if (right.constant or 0) > 0 else "a >= 0 < b", a=left, b=right)
-        )
-    elif not tests and op in "+-":
-        return Value(fast, types)
-    return Value(t.keep(t.choose(tests, fast, _slow(t, op, left, right))), types)
+    if t.inline and op == "||":
+        joined = t.expr("a + b", a=_text(t, left), b=_text(t, right))
+        return Value(t.keep(joined), STRING)
+    if t.inline and (op in _TOTAL or op in _ON_NATURALS):
+        return _arithmetic(t, op, left, right)
+    return (op in _ON_CSETS and _folded(t, op, left, right)) or _general(t, op, left, right)
 
 
 def unary(t: Translator, node: tree.Unary, operand: Value) -> Value:
@@ -91,15 +130,17 @@ def unary(t: Translator, node: tree.Unary, operand: Value) -> Value:
         return literal(-number if op == "-" else number)
     t.at(node, op, operand)
     if not t.inline or op not in "+-*":
-        return _general(t, op, operand)
+        return (op == "~" and _folded(t, op, operand)) or _general(t, op, operand)
     outcome = _slow(t, op, operand)
     if op == "*":
-        for kind, pattern in _SIZES.items():
-            outcome = t.choose(t.checks((operand, kind)), t.expr(pattern, x=operand), outcome)
+        kinds = [kind for kind in _SIZES if kind in operand.types][:2]
+        for kind in kinds:
+            size = t.expr(_SIZES[kind], x=operand)
+            outcome = t.choose(t.checks((operand, kind)), size, outcome)
         return Value(t.keep(outcome), INTEGER)
-    tests = t.checks((operand, "integer"))
+    tests = t.checks((operand, "integer" if "integer" in operand.types else "real"))
     outcome = t.choose(tests, t.expr("-x" if op == "-" else "x", x=operand), outcome)
-    return Value(t.keep(outcome), INTEGER if tests == [] else type_set("integer real"))
+    return Value(t.keep(outcome), operand.types if tests == [] else _NUMBERS)
 
 
 def null_test(t: Translator, node: tree.Unary, want: Want) -> Result:
@@ -113,11 +154,14 @@ def null_test(t: Translator, node: tree.Unary, want: Want) -> Result:
     return Value(value.expr, value.types & NULL if node.op == "/" else value.types - NULL)
 
 
+def _text(t: Translator, value: Value) -> ast.expr:
+    return t.choose(t.checks((value, "string")), value.expr, t.expr("to_string(x)", x=value))
+
+
 def as_string(t: Translator, value: Value) -> Value:
     """An operand converted, or error 103."""
     if value.types == STRING:
         return value
     if not t.inline:
         return t.perform("to_string", [value], STRING)
-    converted = t.choose(t.checks((value, "string")), value.expr, t.expr("to_string(x)", x=value))
-    return Value(t.keep(converted), STRING)
+    return Value(t.keep(_text(t, value)), STRING)

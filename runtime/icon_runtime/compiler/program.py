@@ -32,7 +32,7 @@ def compile_unit(
     running, whose sites end before `first_site` and whose features are `also`.
     """
     scopes = [program.procedures[name] for name in names if name in program.procedures]
-    used = Features(*map(max, features(scopes, analysis is not None), also))
+    used = Features(*map(max, features(scopes, analysis), also))
     # The debugger can give a variable a value of any type.
     facts = Facts(program, analysis, used, trust_types=not options.ports)
     output = Output(facts, options, first_site)

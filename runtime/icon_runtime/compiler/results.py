@@ -73,11 +73,32 @@ class Slot:
 
     box: ast.Name
     key: ast.Name
-    old: ast.Name
+    old: ast.expr
     types: Types = TYPES
 
 
-Result = Value | Named | KeywordResult | Dynamic | Slot
+@dataclass(slots=True)
+class Item:
+    """A list's element, which may move or leave the list: an `Element`, spread over locals."""
+
+    owner: ast.expr
+    slot: ast.Name
+    last: ast.Name
+    types: Types = TYPES
+
+
+@dataclass(slots=True)
+class Keyed:
+    """A table's value for a key that is not a real."""
+
+    table: ast.expr
+    key: ast.expr
+    types: Types = TYPES
+
+
+Direct = Named | Item | Keyed
+"""The variables that are assigned to without an object, at any time and without fail."""
+Result = Value | Named | KeywordResult | Dynamic | Slot | Item | Keyed
 
 
 def literal(value: int | float | str | None) -> Value:

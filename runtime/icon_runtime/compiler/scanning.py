@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import ast
 from collections.abc import Callable
 
 from icon_runtime.compiler import flow
 from icon_runtime.compiler.operators import as_string
-from icon_runtime.compiler.results import CSET, INTEGER, STRING, Result, Value, Want
+from icon_runtime.compiler.results import CSET, INTEGER, STRING, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import Port
 from icon_runtime.syntax import tree
 
 EXCHANGE = "M.subject, subject = subject, M.subject; M.pos, pos = pos, M.pos"
+_Inline = Callable[[Translator, tree.Expr, Value, Want], Value]
 
 
 def scan(t: Translator, node: tree.Expr, subject: Value, body: tree.Expr, want: Want) -> Result:
@@ -41,16 +43,26 @@ def _scan(t: Translator, node: tree.Scan, want: Want) -> Result:
     return scan(t, node, t.values(node.subject)[0], node.body, want)
 
 
+def _is_steady(t: Translator) -> bool:
+    """Whether a function, when it is resumed, is sure to find the subject that it left."""
+    return t.merging and not t.facts.features.changes_subject
+
+
 def _moved(t: Translator, node: tree.Expr, old: object, new: object) -> None:
     t.generator(node)
     t.do("M.pos = new", new=new)
-    t.on_return(t.lines("M.pos = old if old <= len(M.subject) else move_back(old)", old=old))
+    checked = "M.pos = old if old <= len(M.subject) else move_back(old)"
+    t.on_return(t.lines("M.pos = old" if _is_steady(t) else checked, old=old))
+
+
+def _passed(t: Translator, want: Want, pattern: str, **given: object) -> Value:
+    return Value(t.keep(t.expr(pattern, **given)), STRING) if want else literal("")
 
 
 def _move_to(t: Translator, node: tree.Expr, old: object, new: object, want: Want) -> Value:
     _moved(t, node, old, new)
     between = "M.subject[old - 1 : new - 1] if old <= new else M.subject[new - 1 : old - 1]"
-    return Value(t.keep(t.expr(between, old=old, new=new) if want else ""), STRING)
+    return _passed(t, want, between, old=old, new=new)
 
 
 def _integer(t: Translator, value: Value) -> Value:
@@ -66,22 +78,33 @@ def _position(t: Translator, value: Value) -> object:
     if index.constant == 0:
         return t.keep(t.expr("len(M.subject) + 1"))
     target = t.temporary()
-    pattern = "(target := i if 0 < i <= len(M.subject) else position(to_word(i), len(M.subject)))"
-    t.require(t.expr(pattern, target=target, i=index))
+    pattern = "i if 0 < i and i <= len(M.subject) + 1 else position(to_word(i), len(M.subject))"
+    t.require(t.expr("(target := found)", target=target, found=t.expr(pattern, i=index)))
     return target
 
 
 def _tab(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    new = _position(t, argument)
-    return _move_to(t, node, t.keep(t.expr("M.pos")), new, want)
+    new, old = _position(t, argument), t.keep(t.expr("M.pos"))
+    if argument.types == INTEGER and argument.constant == 0:
+        _moved(t, node, old, new)
+        return _passed(t, want, "M.subject[old - 1 :]", old=old)
+    return _move_to(t, node, old, new, want)
 
 
 def _move(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    distance, old = _integer(t, argument), t.keep(t.expr("M.pos"))
+    distance, old = _integer(t, argument), t.temporary()
+    if distance.constant == 1:
+        t.require(t.expr("(old := M.pos) <= len(M.subject)", old=old))
+        return _step(t, node, old, want)
     new = t.temporary()
-    pattern = "0 < (new := old + i) <= len(M.subject) + 1 or to_word(i) is None"
+    pattern = "0 < (new := (old := M.pos) + i) <= len(M.subject) + 1 or to_word(i) is None"
     t.require(t.expr(pattern, new=new, old=old, i=distance))
     return _move_to(t, node, old, new, want)
+
+
+def _step(t: Translator, node: tree.Expr, old: object, want: Want) -> Value:
+    _moved(t, node, old, t.expr("old + 1", old=old))
+    return _passed(t, want, "M.subject[old - 1]", old=old)
 
 
 def _pos(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
@@ -90,15 +113,39 @@ def _pos(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
     return Value(target, INTEGER)
 
 
+def _next_character(t: Translator, test: str, wanted: object) -> ast.Name:
+    """Fail unless there is a next character, `c`, and it passes a test. Gives `&pos`."""
+    at = t.temporary()
+    character = t.expr("M.subject[at - 1]", at=at)
+    holds = t.expr(test, c=character, wanted=wanted)
+    t.require(t.expr("(at := M.pos) <= len(M.subject) and holds", at=at, holds=holds))
+    return at
+
+
+def _prefix(t: Translator, argument: Value) -> tuple[Value, ast.Name, ast.expr]:
+    """Fail unless the string comes next. Gives it, `&pos`, and the position after it."""
+    text = t.hold(as_string(t, argument))
+    if len(text.constant or "") == 1:
+        at = _next_character(t, "c == wanted", text)
+    else:
+        at = t.temporary()
+        t.require(t.expr("M.subject.startswith(text, (at := M.pos) - 1)", text=text, at=at))
+    size = len(text.constant) if text.constant else t.expr("len(text)", text=text)
+    return text, at, t.expr("at + size", at=at, size=size)
+
+
+def _tab_match(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
+    text, old, new = _prefix(t, argument)
+    _moved(t, node, old, new)
+    return text
+
+
 def tab_match(t: Translator, node: tree.Expr, operand: Value) -> Value:
     t.at(node, "=", operand)
-    if not t.inline:
-        results = t.results_of(t.output.link("operator", "=", 1), [operand])
-        return Value(t.generate(node, results), STRING)
-    text, old = t.hold(as_string(t, operand)), t.temporary()
-    t.require(t.expr("M.subject.startswith(text, (old := M.pos) - 1)", text=text, old=old))
-    _moved(t, node, old, t.expr("old + len(text)", old=old, text=text))
-    return text
+    if t.inline:
+        return _tab_match(t, node, operand, Want.VALUE)
+    results = t.results_of(t.output.link("operator", "=", 1), [operand])
+    return Value(t.generate(node, results), STRING)
 
 
 def _cset(t: Translator, value: Value) -> Value:
@@ -110,27 +157,46 @@ def _cset(t: Translator, value: Value) -> Value:
     return Value(t.keep(t.choose(tests, value.expr, t.expr("to_cset(x)", x=value))), CSET)
 
 
+def _member_next(t: Translator, cset: Value) -> ast.Name:
+    known = t.known(cset)
+    return _next_character(t, "c in wanted", known.text if known else t.expr("x.text", x=cset))
+
+
 def _any(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    cset, at = _cset(t, argument), t.temporary()
-    t.require(t.expr("M.subject[(at := M.pos) - 1 : at] in cset.members", at=at, cset=cset))
-    return Value(t.expr("at + 1", at=at), INTEGER)
+    return Value(t.expr("at + 1", at=_member_next(t, _cset(t, argument))), INTEGER)
+
+
+def _tab_any(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
+    return _step(t, node, _member_next(t, _cset(t, argument)), want)
+
+
+def _run(t: Translator, argument: Value) -> tuple[ast.Name, ast.expr]:
+    """Fail unless members come next. Gives `&pos`, and the offset of their end."""
+    given = {"cset": _cset(t, argument), "found": t.temporary(), "at": t.temporary()}
+    span = "(cset.span or cset.spanner())(M.subject, (at := M.pos) - 1)"
+    t.require(t.expr(f"(found := {span})", **given))
+    return given["at"], t.expr("found.end()", **given)
 
 
 def _many(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    cset, found = _cset(t, argument), t.temporary()
-    t.require(t.expr("(found := cset.span(M.subject, M.pos - 1))", found=found, cset=cset))
-    return Value(t.expr("found.end() + 1", found=found), INTEGER)
+    return Value(t.expr("end + 1", end=_run(t, argument)[1]), INTEGER)
+
+
+def _tab_many(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
+    old, end = _run(t, argument)
+    end = t.keep(end)
+    _moved(t, node, old, t.expr("end + 1", end=end))
+    return _passed(t, want, "M.subject[old - 1 : end]", old=old, end=end)
 
 
 def _match(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    text = as_string(t, argument)
-    t.require(t.expr("M.subject.startswith(text, M.pos - 1)", text=text))
-    return Value(t.keep(t.expr("M.pos + len(text)", text=text)), INTEGER)
+    return Value(_prefix(t, argument)[2], INTEGER)
 
 
 def _search(t: Translator, node: tree.Expr, step: str, sought: Value) -> Value:
     """`step` moves `at` to the next position found, in the subject as it was, or is false."""
-    subject, at = t.keep(t.expr("M.subject")), t.keep(t.expr("M.pos - 1"))
+    subject = t.expr("M.subject") if _is_steady(t) else t.keep(t.expr("M.subject"))
+    at = t.keep(t.expr("M.pos - 1"))
     t.generator(node)
     exhausted = t.block()
     t.loop(flow.Loop())
@@ -140,15 +206,28 @@ def _search(t: Translator, node: tree.Expr, step: str, sought: Value) -> Value:
 
 
 def _upto(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    step = "(found := sought.search(subject, at)) and (at := found.end())"
-    return _search(t, node, step, _cset(t, argument))
+    cset = _cset(t, argument)
+    if (known := t.known(cset)) and len(known.text) == 1:
+        return _find(t, node, literal(known.text), want)
+    step = "(found := (sought.search or sought.searcher())(subject, at)) and (at := found.end())"
+    return _search(t, node, step, cset)
 
 
 def _find(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
     return _search(t, node, "(at := subject.find(sought, at) + 1)", t.hold(as_string(t, argument)))
 
 
-INLINE: dict[str, Callable[[Translator, tree.Expr, Value, Want], Value]] = {
+def _tab_to(search: _Inline) -> _Inline:
+    def write(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
+        old = t.keep(t.expr("M.pos"))
+        new = search(t, node, argument, want)
+        _moved(t, node, old, new)
+        return _passed(t, want, "M.subject[old - 1 : new - 1]", old=old, new=new)
+
+    return write
+
+
+INLINE: dict[str, _Inline] = {
     "tab": _tab,
     "move": _move,
     "pos": _pos,
@@ -159,3 +238,27 @@ INLINE: dict[str, Callable[[Translator, tree.Expr, Value, Want], Value]] = {
     "find": _find,
 }
 """The functions that are written inline when they have one argument."""
+_IN_TAB: dict[str, _Inline] = {
+    "any": _tab_any,
+    "many": _tab_many,
+    "match": _tab_match,
+    "upto": _tab_to(_upto),
+    "find": _tab_to(_find),
+}
+
+
+def matching(t: Translator, node: tree.Call, name: str, want: Want) -> Value | None:
+    """`tab(many(c))` and its like. The position needs no checking, and is never behind `&pos`."""
+    if not (_is_steady(t) and name == "tab" and len(node.arguments) == 1):
+        return None
+    (inner,) = node.arguments
+    if not (isinstance(inner, tree.Call) and len(inner.arguments) == 1):
+        return None
+    symbol = t.facts.fixed_callee(inner.callee, t.scope)
+    if not (symbol and symbol.kind == "function" and symbol.name in _IN_TAB):
+        return None
+    (argument,) = t.values(*inner.arguments)
+    t.at(inner, symbol.name + "()", argument)
+    result = _IN_TAB[symbol.name](t, node, argument, want)
+    t.at(node)
+    return result

@@ -69,8 +69,9 @@ class _Flattener:
                     out.append(If(step.test, body, otherwise, body_leaves))
                     leaves = body_leaves and otherwise_leaves
                 case Loop():
-                    out.append(Loop(step.target, step.iterable, self.flat(step.body)[0]))
+                    body, once = self.flat(step.body)
                     leaves = step.iterable is None
+                    out += body if once and leaves else [Loop(step.target, step.iterable, body)]
                 case Block():
                     body, leaves = self.flat(step.body)
                     if step.label in self._exited:

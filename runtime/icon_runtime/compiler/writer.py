@@ -17,7 +17,10 @@ from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import (
+    Direct,
     Dynamic,
+    Item,
+    Keyed,
     KeywordResult,
     Named,
     Result,
@@ -26,6 +29,7 @@ from icon_runtime.compiler.results import (
     Value,
 )
 from icon_runtime.machine.code import Held, Operand, Port, Routine, Site
+from icon_runtime.machine.conversions import cset_of
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
@@ -44,6 +48,8 @@ class Writer:
         self.output = output
         self.routine = routine
         self.inline = output.inline
+        self.merging = output.inline and not output.options.ports
+        """Several expressions may be written as one piece of code."""
         self.code: Code = []
         self.cursor = self.code
         self.resumable = 0
@@ -200,6 +206,13 @@ class Writer:
                 return Value(self.keep(state), result.types)
             case Slot():
                 return Value(result.old, result.types)
+            case Item(owner=owner, slot=slot, last=last):
+                pattern = "x.items[i] if 0 < (i := slot - x.origin) - x.before <= x.size else last"
+                value = self.expr(pattern, x=owner, i=self.temporary(), slot=slot, last=last)
+                return Value(self.keep(value), result.types)
+            case Keyed():
+                value = self.expr("x.entries.get(key, x.default)", x=result.table, key=result.key)
+                return Value(self.keep(value), result.types)
             case Dynamic():
                 value = self.expr("x.get() if isinstance(x, Variable) else x", x=result)
                 return Value(self.keep(value), result.types)
@@ -230,6 +243,10 @@ class Writer:
                 return self.expr("Field(record, slot)", record=record, slot=slot)
             case KeywordResult():
                 return self.output.link("keyword variable", result.name)
+            case Item(owner=owner, slot=slot, last=last):
+                return self.expr("Element(x, slot, last)", x=owner, slot=slot, last=last)
+            case Keyed():
+                return self.expr("Entry(x, key)", x=result.table, key=result.key)
         assert not isinstance(result, Slot)
         return result.expr
 
@@ -238,11 +255,29 @@ class Writer:
         atomic = isinstance(expr, (ast.Name, ast.Constant))
         return Dynamic(expr if atomic else self.keep(expr), result.types)
 
-    def store(self, target: Named, value: Any) -> None:
-        if target.kind == "global":
-            assert isinstance(target.expr, ast.Name)
-            self.stored_globals.add(target.expr.id)
-        self.do("target = value", target=target, value=value)
+    def storing(self, target: Direct, value: Any) -> Code:
+        match target:
+            case Item(owner=owner, slot=slot, last=last):
+                # It does no harm to fill a place that `get` has emptied.
+                pattern = "last = value\nif 0 <= (i := slot - x.origin) <= x.before + x.size: "
+                given = {"x": owner, "i": self.temporary(), "slot": slot, "last": last}
+                return self.lines(pattern + "x.items[i] = last", value=value, **given)
+            case Keyed():
+                given = {"x": target.table, "key": target.key}
+                return self.lines("x.entries[key] = value", value=value, **given)
+            case Named(kind="global", expr=ast.Name(id=key)):
+                self.stored_globals.add(key)
+        return self.lines("target = value", target=target, value=value)
+
+    def store(self, target: Direct, value: Any) -> None:
+        self.cursor += self.storing(target, value)
+
+    def known(self, value: Value) -> Any:
+        """Its value, if that is a number, string or cset that is known now; else None."""
+        if isinstance(value.expr, ast.Name):
+            recipe = self.output.links.get(value.expr.id)
+            return cset_of(recipe[1]) if recipe and recipe[0] == "cset" else None
+        return value.constant
 
     # Operations
 
@@ -256,10 +291,23 @@ class Writer:
             if len(value.types) > 1
         ]
 
+    def small(self, value: Value) -> list[ast.expr] | None:
+        """Tests that it is an integer well within a machine word, which Python compares quickly."""
+        tests = self.checks((value, "integer"))
+        if tests is None or (value.constant is not None and abs(value.constant) < 1000000000):
+            return tests
+        return [*tests, self.expr("-1000000000 < x and x < 1000000000", x=value)]
+
     def choose(self, tests: list[ast.expr] | None, fast: ast.expr, slow: ast.expr) -> ast.expr:
         if not tests:
             return slow if tests is None else fast
         return ast.IfExp(templates.all_of(tests, self.place), fast, slow, **self.place)
+
+    def branch(self, tests: list[ast.expr] | None, fast: Code, slow: Code) -> Code:
+        """The same for statements."""
+        if not tests:
+            return slow if tests is None else fast
+        return [flow.If(templates.all_of(tests, self.place), fast, slow)]
 
     def perform(
         self,

@@ -19,6 +19,7 @@ from icon_runtime.machine.conversions import (
 )
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.files import File, lines
+from icon_runtime.machine.randomness import below
 from icon_runtime.machine.values import (
     FAIL,
     Cset,
@@ -31,7 +32,7 @@ from icon_runtime.machine.values import (
     field_slot,
     to_key,
 )
-from icon_runtime.machine.variables import Element, Entry, Field, Substring, Variable, deref
+from icon_runtime.machine.variables import Element, Entry, Field, Substring, Variable, deref, element
 
 
 def _index(subscript: Value, size: int) -> int:
@@ -68,7 +69,7 @@ def subscript(subject: Any, key: Value) -> Any:
     kind = value.__class__
     if kind is List:
         index = _index(key, value.size)
-        return Element(value, value.before + index) if index else FAIL
+        return element(value, value.before + index) if index else FAIL
     if kind is Table:
         return Entry(value, key)
     if isinstance(value, Record):
@@ -76,6 +77,18 @@ def subscript(subject: Any, key: Value) -> Any:
     text = _text(value, 114)
     index = _index(key, len(text))
     return _part(subject, text, index - 1, 1) if index else FAIL
+
+
+def list_index(value: Value, key: Value) -> int:
+    """An index into `items`, or -1, where `value` is a list or cannot be subscripted at all."""
+    if value.__class__ is not List:
+        raise IconError(114, value)
+    return value.before + index if (index := _index(key, value.size)) else -1
+
+
+def string_index(text: str, key: Value) -> int:
+    """An offset from 0, or -1."""
+    return _index(key, len(text)) - 1
 
 
 def subscript_value(value: Value, key: Value) -> Value:
@@ -91,7 +104,7 @@ def subscript_value(value: Value, key: Value) -> Value:
     return deref(subscript(value, key))
 
 
-def _between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
+def between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
     """Offsets from 0, in order."""
     start = position(first if first.__class__ is int else to_integer(first), size)
     end = position(second if second.__class__ is int else to_integer(second), size)
@@ -103,12 +116,12 @@ def _between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
 def section(subject: Any, first: Value, second: Value) -> Any:
     value = subject.get() if isinstance(subject, Variable) else subject
     if value.__class__ is List:
-        if not (bounds := _between(first, second, value.size)):
+        if not (bounds := between(first, second, value.size)):
             return FAIL
         offset = value.before + 1
         return List(value.items[offset + bounds[0] : offset + bounds[1]])
     text = value if value.__class__ is str else _text(value, 110)
-    if not (bounds := _between(first, second, len(text))):
+    if not (bounds := between(first, second, len(text))):
         return FAIL
     start, end = bounds
     return text[start:end] if subject is value else _part(subject, text, start, end - start)
@@ -140,7 +153,7 @@ def _slots(owner: List) -> Iterator[Element]:
     index = 0
     while index < owner.size:
         index += 1
-        yield Element(owner, owner.before + index)
+        yield element(owner, owner.before + index)
 
 
 def elements(subject: Any) -> Iterable[Any]:
@@ -189,27 +202,35 @@ def element_values(subject: Any) -> Iterable[Value]:
     return elements(subject) if kind is Set else values_of(elements(subject))
 
 
-def _choose(size: int) -> int:
-    return int(randomness.fraction() * size)
-
-
 def random(subject: Any) -> Any:
     value = subject.get() if isinstance(subject, Variable) else subject
     kind = value.__class__
+    if kind is int and 0 < value < 1000000000:
+        return below(value) + 1
     if kind is str or kind is Cset:
-        text = _text(value, 113)
-        return _part(subject, text, _choose(len(text)), 1) if text else FAIL
+        text = value if kind is str else value.text
+        if not text:
+            return FAIL
+        start = below(len(text))
+        return text[start] if subject is value else _part(subject, text, start, 1)
     if kind is List:
-        return Element(value, value.before + 1 + _choose(value.size)) if value.size else FAIL
+        return element(value, value.before + 1 + below(value.size)) if value.size else FAIL
     if kind is Table or kind is Set:
         if not value.entries:
             return FAIL
-        key = hashing.nth_key(value, _choose(len(value.entries)))
+        key = hashing.nth_key(value, below(len(value.entries)))
         return key if kind is Set else Entry(value, key)
     if isinstance(value, Record):
-        return Field(value, value.slots[_choose(len(value.slots))]) if value.slots else FAIL
+        return Field(value, value.slots[below(len(value.slots))]) if value.slots else FAIL
     if (number := value if kind is int else as_integer(value)) is None:
         raise IconError(113, value)
     if number < 0:
         raise IconError(205, number)
     return randomness.random_integer(number) if number else randomness.fraction()
+
+
+def random_value(value: Value) -> Value:
+    if value.__class__ is List:
+        return value.items[value.before + 1 + below(value.size)] if value.size else FAIL
+    chosen = random(value)
+    return chosen.get() if isinstance(chosen, Variable) else chosen

@@ -23,7 +23,10 @@ def _real(value: Value) -> float:
 
 def _pair(left: Value, right: Value) -> tuple[Any, Any]:
     """Two integers or two reals."""
-    left, right = to_numeric(left), to_numeric(right)
+    if left.__class__ is not int and left.__class__ is not float:
+        left = to_numeric(left)
+    if right.__class__ is not int and right.__class__ is not float:
+        right = to_numeric(right)
     if left.__class__ is right.__class__:
         return left, right
     try:

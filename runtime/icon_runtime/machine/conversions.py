@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
 from math import isfinite
 
 from icon_runtime.machine.errors import IconError
@@ -44,6 +43,8 @@ def real_text(number: float) -> str:
 
 
 def parse_number(text: str) -> int | float | None:
+    if text.isdecimal() and len(text) <= _CHUNK:
+        return int(text)
     found = _NUMBER.fullmatch(text)
     if not found:
         return None
@@ -105,14 +106,19 @@ def as_real(value: Value) -> float | None:
         return None
 
 
-@lru_cache(maxsize=1024)
-def _short_cset(text: str) -> Cset:
-    return Cset(text)
+_csets: dict[str, Cset] = {}
+_MOST_CSETS = 2048
 
 
 def cset_of(text: str) -> Cset:
     """Csets made again and again from one string share their compiled searches."""
-    return _short_cset(text) if len(text) <= 256 else Cset(text)
+    if (cset := _csets.get(text)) is None:
+        cset = Cset(text)
+        if len(text) <= 512:
+            if len(_csets) >= _MOST_CSETS:
+                _csets.clear()
+            _csets[text] = cset
+    return cset
 
 
 def as_cset(value: Value) -> Cset | None:
@@ -123,6 +129,13 @@ def as_cset(value: Value) -> Cset | None:
 
 
 def to_string(value: Value) -> str:
+    kind = value.__class__
+    if kind is str:
+        return value  # type: ignore[no-any-return]
+    if kind is Cset:
+        return value.text  # type: ignore[no-any-return]
+    if kind is int and -1000000000 < value < 1000000000:
+        return f"{value}"
     if (text := as_string(value)) is None:
         raise IconError(103, value)
     return text

@@ -227,6 +227,14 @@ def copy(container: Set | Table) -> Set | Table:
     return result
 
 
+def detach(container: Set | Table) -> None:
+    """Give it `entries` and a `layout` of its own, so that changes leave the old ones alone."""
+    old = container.layout
+    container.entries = container.entries.copy()
+    # The chains can be worked out again: the dict keeps its keys in order of age.
+    container.layout = _Layout(container.entries, old.width) if old else None
+
+
 def union(left: Set, right: Set) -> Set:
     if len(right.entries) > len(left.entries):
         left, right = right, left

@@ -57,21 +57,16 @@ def fitted(procedure: Procedure, arguments: Sequence[Any]) -> Sequence[Any]:
     return arguments[:wanted] if procedure.arity >= 0 else arguments
 
 
-def _call(procedure: Procedure, code: Callable[..., Any], arguments: Sequence[Any]) -> Any:
-    if len(arguments) != procedure.arity:
-        arguments = fitted(procedure, arguments)
-    result = code(*arguments)
-    if procedure.generates:
-        return result
-    return () if result is FAIL else (result,)
-
-
 def invoke(callee: Value, arguments: Sequence[Value]) -> Iterable[Value]:
     """The results of a call, where arguments and results are values."""
     if callee.__class__ is not Procedure:
+        if callee.__class__ is int and 0 < callee < 1000:
+            return arguments[callee - 1 : callee]
         return values_of(invoke_on_variables(callee, arguments))
-    results: Iterable[Value] = _call(callee, callee.code, arguments)
-    return results
+    if len(arguments) != callee.arity != -1:
+        arguments = fitted(callee, arguments)
+    result = callee.code(*arguments)
+    return result if callee.generates else () if result is FAIL else (result,)
 
 
 def invoke_on_variables(callee: Value, arguments: Sequence[Any]) -> Iterable[Any]:
@@ -86,8 +81,8 @@ def invoke_on_variables(callee: Value, arguments: Sequence[Any]) -> Iterable[Any
             raise IconError(106, callee if name is None else name)
     if not callee.takes_variables:
         arguments = [deref(argument) for argument in arguments]
-    results: Iterable[Any] = _call(callee, callee.variable_code, arguments)
-    return results
+    result = callee.variable_code(*fitted(callee, arguments))
+    return result if callee.generates else () if result is FAIL else (result,)
 
 
 def spread(value: Value) -> list[Value]:

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from icon_runtime.machine import access, arithmetic, assignment, hashing
 from icon_runtime.machine.coexpressions import CoExpression, refresh
-from icon_runtime.machine.conversions import as_cset, as_string, to_cset, to_numeric, to_string
+from icon_runtime.machine.conversions import as_string, cset_of, to_cset, to_numeric, to_string
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Cset, List, Record, Set, Table, Value, same
 from icon_runtime.machine.variables import deref
 
-_ALL_CHARACTERS = frozenset(map(chr, range(256)))
+_ALL_CHARACTERS = "".join(map(chr, range(256)))
 
 
 def concatenate(left: Value, right: Value) -> str:
@@ -26,12 +25,13 @@ def concatenate(left: Value, right: Value) -> str:
 
 
 def concatenate_lists(left: Value, right: Value) -> List:
-    for operand in (left, right):
-        if operand.__class__ is not List:
-            raise IconError(108, operand)
-    if left.size + right.size > M.largest // 16:
+    if left.__class__ is not List or right.__class__ is not List:
+        raise IconError(108, right if left.__class__ is List else left)
+    if left.size + right.size > M.largest >> 4:
         raise IconError(307)
-    return List(left.values() + right.values())
+    items = left.items[left.before + 1 :]
+    items += right.items[right.before + 1 :] if right.before >= 0 else right.items
+    return List(items)
 
 
 def _lexical(holds: arithmetic.Binary) -> arithmetic.Binary:
@@ -42,37 +42,43 @@ def _lexical(holds: arithmetic.Binary) -> arithmetic.Binary:
     return compare
 
 
-def _set_operation(on_sets: arithmetic.Binary, on_members: arithmetic.Binary) -> arithmetic.Binary:
-    # Programs write `&letters ++ &digits` inside their loops.
-    @lru_cache(maxsize=256)
-    def on_csets(left: Cset, right: Cset) -> Cset:
-        return Cset(on_members(left.members, right.members))
+def _without(text: str, unwanted: str) -> str:
+    if len(unwanted) == 1:
+        return text.replace(unwanted, "")
+    return text.encode("latin-1").translate(None, unwanted.encode("latin-1")).decode("latin-1")
 
-    def cset(value: Value) -> Cset:
-        if (converted := as_cset(value)) is None:
-            raise IconError(120, value)
-        return converted
 
+def _in_both(text: str, other: str) -> str:
+    return _without(text, _without(text, other))
+
+
+def _characters(value: Value) -> str:
+    if (text := as_string(value)) is None:
+        raise IconError(120, value)
+    return text
+
+
+def _set_operation(on_sets: arithmetic.Binary, on_text: arithmetic.Binary) -> arithmetic.Binary:
     def operate(left: Value, right: Value) -> Value:
-        if left.__class__ is Set and right.__class__ is Set:
-            return on_sets(left, right)
-        return on_csets(cset(left), cset(right))
+        if left.__class__ is not str:
+            if left.__class__ is Set and right.__class__ is Set:
+                return on_sets(left, right)
+            left = left.text if left.__class__ is Cset else _characters(left)
+        return cset_of(on_text(left, right.text if right.__class__ is Cset else _characters(right)))
 
     return operate
 
 
-@lru_cache(maxsize=256)
-def _complement(cset: Cset) -> Cset:
-    return Cset(_ALL_CHARACTERS - cset.members)
+def complement(value: Value) -> Cset:
+    return cset_of(_without(_ALL_CHARACTERS, to_cset(value).text))
 
 
 def size(value: Value) -> int:
-    if isinstance(value, str):
-        return len(value)
+    kind = value.__class__
+    if kind is Table or kind is Set:
+        return len(value.entries)
     if isinstance(value, (List, CoExpression)):
         return value.size
-    if isinstance(value, (Table, Set)):
-        return len(value.entries)
     if isinstance(value, Record):
         return len(value.slots)
     if (text := as_string(value)) is None:
@@ -110,7 +116,7 @@ OPERATORS: dict[tuple[str, int], Operator] = {
     ("+", 1): Operator(to_numeric, _NUMBER),
     ("-", 1): Operator(arithmetic.negate, _NUMBER),
     ("*", 1): Operator(size, "integer"),
-    ("~", 1): Operator(lambda x: _complement(to_cset(x)), "cset"),
+    ("~", 1): Operator(complement, "cset"),
     ("^", 1): Operator(refresh, "co-expression"),
     (".", 1): Operator(lambda x: x, "any"),
     ("=", 1): Operator(tab_match, "string", generates=True),
@@ -140,9 +146,9 @@ OPERATORS: dict[tuple[str, int], Operator] = {
     ("~===", 2): Operator(lambda x, y: FAIL if same(x, y) else y, "any", True),
     ("||", 2): Operator(concatenate, "string"),
     ("|||", 2): Operator(concatenate_lists, "list"),
-    ("++", 2): Operator(_set_operation(hashing.union, operator.or_), "cset set"),
-    ("--", 2): Operator(_set_operation(hashing.difference, operator.sub), "cset set"),
-    ("**", 2): Operator(_set_operation(hashing.intersection, operator.and_), "cset set"),
+    ("++", 2): Operator(_set_operation(hashing.union, operator.add), "cset set"),
+    ("--", 2): Operator(_set_operation(hashing.difference, _without), "cset set"),
+    ("**", 2): Operator(_set_operation(hashing.intersection, _in_both), "cset set"),
     (":=", 2): Operator(assignment.assign, "any", True, variables=1),
     ("<-", 2): Operator(assignment.assign_reversibly, "any", generates=True, variables=1),
     (":=:", 2): Operator(assignment.swap, "any", True, variables=2),

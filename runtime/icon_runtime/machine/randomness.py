@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import floor
+
 from icon_runtime.machine.conversions import WORD
 from icon_runtime.machine.state import M
 
@@ -14,10 +16,16 @@ def fraction() -> float:
     return state * 4.65661286e-10
 
 
+def below(size: int) -> int:
+    """From 0 to `size - 1`. It repeats `fraction`, to save a call."""
+    M.random = state = (1103515245 * M.random + 453816694) & 0x7FFFFFFF
+    return floor(state * 4.65661286e-10 * size)
+
+
 def random_integer(limit: int) -> int:
     """From 1 to `limit`."""
     if limit < WORD:
-        return int(fraction() * limit) + 1
+        return below(limit) + 1
     # One more digit than the limit has, the least significant drawn first.
     shifts = range(0, limit.bit_length() + _DIGIT_BITS, _DIGIT_BITS)
     return sum(int(fraction() * (1 << _DIGIT_BITS)) << shift for shift in shifts) % limit + 1

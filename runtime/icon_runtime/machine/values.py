@@ -15,6 +15,7 @@ from icon_runtime.machine.state import M
 
 Value: TypeAlias = Any
 Key: TypeAlias = Any
+_Search: TypeAlias = Callable[..., re.Match[str] | None]
 
 FAIL: Final[Any] = ...
 """What an operation returns when it fails. Python can hold it as a constant in compiled code."""
@@ -23,33 +24,32 @@ FAIL: Final[Any] = ...
 class Cset:
     """A set of characters, with the compiled searches that scanning needs made on first use."""
 
-    __slots__ = ("members", "search", "span", "text")
+    __slots__ = ("search", "span", "text")
     type_name: ClassVar[str] = "cset"
 
     def __init__(self, characters: Iterable[str]) -> None:
-        self.members = frozenset(characters)
-        self.text = "".join(sorted(self.members))
-        self.search: Callable[..., re.Match[str] | None] = self._first_search
-        """`search(text, start[, end])` finds the next member."""
-        self.span: Callable[..., re.Match[str] | None] = self._first_span
-        """`span(text, start[, end])` matches one or more members."""
+        self.text = "".join(sorted({*characters}))
+        self.search: _Search | None = None
+        self.span: _Search | None = None
 
     def _pattern(self) -> str:
         return f"[{re.escape(self.text)}]" if self.text else "(?:(?!))"
 
-    def _first_search(self, text: str, *bounds: int) -> re.Match[str] | None:
+    def searcher(self) -> _Search:
+        """Makes `search`. `search(text, start[, end])` finds the next member."""
         self.search = re.compile(self._pattern()).search
-        return self.search(text, *bounds)
+        return self.search
 
-    def _first_span(self, text: str, *bounds: int) -> re.Match[str] | None:
+    def spanner(self) -> _Search:
+        """Makes `span`. `span(text, start[, end])` matches one or more members."""
         self.span = re.compile(self._pattern() + "+").match
-        return self.span(text, *bounds)
+        return self.span
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cset) and self.text == other.text
 
     def __hash__(self) -> int:
-        return hash(self.members)
+        return hash(self.text)
 
 
 class List:
@@ -126,7 +126,7 @@ def from_key(key: Key) -> Value:
 
 
 class Set:
-    """Members are the keys of `entries`. They are added there directly, and removed by `hashing`."""
+    """Members are the keys of `entries`: added there directly, and removed by `hashing`."""
 
     __slots__ = ("entries", "layout", "serial")
     type_name: ClassVar[str] = "set"
@@ -220,12 +220,12 @@ class Expression:
         self.serial = M.expressions = M.expressions + 1
 
 
-_PLAIN_TYPES = {type(None): "null", int: "integer", float: "real", str: "string"}
+PLAIN_TYPES = {type(None): "null", int: "integer", float: "real", str: "string"}
 
 
 def type_name(value: Value) -> str:
     """What `type` gives."""
-    return _PLAIN_TYPES.get(value.__class__) or value.type_name
+    return PLAIN_TYPES.get(value.__class__) or value.type_name
 
 
 def same(left: Value, right: Value) -> bool:

@@ -79,11 +79,11 @@ class Element(Variable):
 
     __slots__ = ("last", "list", "slot")
 
-    def __init__(self, owner: List, index: int) -> None:
-        """`index` is into `owner.items`."""
+    def __init__(self, owner: List, slot: int, last: Value) -> None:
         self.list = owner
-        self.slot = index + owner.origin
-        self.last = owner.items[index]
+        self.slot = slot
+        """Its index in `owner.items`, plus `owner.origin`."""
+        self.last = last
         """Its value once it has left the list."""
 
     @property
@@ -107,6 +107,11 @@ class Element(Variable):
         return (self.list, self.slot)
 
 
+def element(owner: List, index: int) -> Element:
+    """`index` is into `owner.items`."""
+    return Element(owner, index + owner.origin, owner.items[index])
+
+
 class Entry(Variable):
     """A table's value for a key. Only assignment inserts the key."""
 
@@ -117,10 +122,12 @@ class Entry(Variable):
         self.key = key
 
     def get(self) -> Value:
-        return self.table.entries.get(to_key(self.key), self.table.default)
+        key, table = self.key, self.table
+        return table.entries.get((key,) if key.__class__ is float else key, table.default)
 
     def set(self, value: Value) -> bool:
-        self.table.entries[to_key(self.key)] = value
+        key = self.key
+        self.table.entries[(key,) if key.__class__ is float else key] = value
         return True
 
     def place(self) -> tuple[object, ...]:
@@ -159,11 +166,9 @@ class Substring(Variable):
 
     def _whole(self, error: type[IconError]) -> str:
         text = self.base.get()
-        if not isinstance(text, str):
-            raise error(103, text)
-        if self.start + self.length > len(text):
-            raise error(205)
-        return text
+        if text.__class__ is str and self.start + self.length <= len(text):
+            return text
+        raise error(205) if text.__class__ is str else error(103, text)
 
     def get(self) -> Value:
         return self._whole(FatalError)[self.start : self.start + self.length]

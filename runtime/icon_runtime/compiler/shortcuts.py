@@ -1,0 +1,82 @@
+"""Inline forms of the built-in functions whose usual case costs less than a Python call."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from icon_runtime.builtins.declaration import Function
+from icon_runtime.compiler.results import Value
+from icon_runtime.compiler.translator import Translator
+
+
+class _Shortcut(NamedTuple):
+    """The arguments are `x`, `y` and `z`."""
+
+    kinds: tuple[str, ...]
+    """The type of each: or "any", or "key" for any but a real."""
+    result: str
+    test: str = ""
+    effect: str = ""
+
+
+_MAPPED = "x.encode('latin-1').translate(mapping(y, z)).decode('latin-1')"
+_MEMBER = "y if y in x.entries else FAIL"
+_SHORTCUTS = {
+    "put": [_Shortcut(("list", "any"), "x", effect="x.items.append(y); x.size += 1")],
+    "member": [_Shortcut(("set", "key"), _MEMBER), _Shortcut(("table", "key"), _MEMBER)],
+    "insert": [
+        _Shortcut(("set", "key"), "x", effect="x.entries[y] = None"),
+        _Shortcut(("table", "key", "any"), "x", effect="x.entries[y] = z"),
+    ],
+    "map": [_Shortcut(("string",), "x.lower()", "x.isascii()")],
+    "type": [_Shortcut(("any",), "PLAIN_TYPES.get(x.__class__) or x.type_name")],
+    "string": [_Shortcut(("string",), "x")],
+    "integer": [_Shortcut(("integer",), "x")],
+    "ord": [_Shortcut(("string",), "ord(x)", "len(x) == 1")],
+    "char": [_Shortcut(("integer",), "chr(x)", "0 <= x and x < 256")],
+    "reverse": [_Shortcut(("string",), "x[::-1]")],
+    "iand": [_Shortcut(("integer", "integer"), "x & y")],
+    "ior": [_Shortcut(("integer", "integer"), "x | y")],
+    "ixor": [_Shortcut(("integer", "integer"), "x ^ y")],
+}
+
+
+def _tests(t: Translator, shortcut: _Shortcut, given: Sequence[Value]) -> list[ast.expr] | None:
+    if len(given) != len(shortcut.kinds):
+        return None
+    pairs = list(zip(given, shortcut.kinds, strict=True))
+    tests = t.checks(*[(value, kind) for value, kind in pairs if kind not in ("any", "key")])
+    if tests is not None:
+        keys = [value for value, kind in pairs if kind == "key" and "real" in value.types]
+        tests += [t.expr("x.__class__ is not float", x=key) for key in keys]
+    return tests
+
+
+def call(
+    t: Translator,
+    function: Function,
+    given: Sequence[Value],
+    code: ast.expr,
+    passed: Sequence[ast.expr],
+) -> Value | None:
+    """`code(*passed)` is the ordinary call. None, with nothing written, if that is the best."""
+    if function.name == "map" and len(given) == 3 and not any("null" in v.types for v in given):
+        mapped = t.expr(_MAPPED, **dict(zip("xyz", passed, strict=True)))
+        return Value(t.keep(mapped), function.types)
+    for shortcut in _SHORTCUTS.get(function.name, ()):
+        if (tests := _tests(t, shortcut, given)) is not None:
+            break
+    else:
+        return None
+    names = dict(zip("xyz", given, strict=False))
+    tests += [t.expr(shortcut.test, **names)] if shortcut.test else []
+    fast, slow = t.expr(shortcut.result, **names), t.expr("f(*passed)", f=code, passed=passed)
+    if shortcut.effect:
+        t.cursor += t.branch(tests, t.lines(shortcut.effect, **names), t.lines("slow", slow=slow))
+        return Value(fast, given[0].types & function.types)
+    outcome = t.choose(tests, fast, slow)
+    return Value(
+        t.keep(outcome) if function.results.least else t.unless_failed(outcome), function.types
+    )

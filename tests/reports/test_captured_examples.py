@@ -46,6 +46,14 @@ def test_a_long_file_of_keywords(tmp_path):
     assert said == ["match", "match", "no match"]
 
 
+def test_keywords_as_windows_saves_them(tmp_path):
+    path = tmp_path / "saved"
+    path.write_bytes("saguaro \r\ncholla\r\n".encode("utf-8-sig"))
+    assert answers("keywords.icn", ["saguaro", "cholla"], path) == ["match", "match"]
+    path.write_bytes("saguaro\r\n".encode("utf-16"))
+    assert "not UTF-16" in run("icon-run", "keywords.icn", path, cwd=FOLDER).stderr
+
+
 def test_a_missing_file_of_keywords():
     assert run("icon-run", "keywords.icn", "absent", cwd=FOLDER) == (1, "", "cannot open absent\n")
 
@@ -76,7 +84,7 @@ def test_a_circle_that_does_not_settle_is_stopped():
 
 
 def test_a_bad_formula_leaves_the_old_one_in_force():
-    said = sheets("[1,1]:=[1,2]", "[1,1]:=2+", "[1,1]:=1 2", "[1,1]:=[4,1]", "[1,2] := 7")
+    said = sheets("[1,1]:=[1,2]", "[1,1]:=2+", "[1,1]:=1 2", "[1,1]:=[4,1]", " ", "[1,2] := 7")
     assert said[1:-1] == [*["invalid formula"] * 2, "subscript out of range", "invalid formula"]
     assert said[-1][:2] == [7, 7]
 

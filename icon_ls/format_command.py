@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from icon_ls.formatter import CannotFormat, format_lines
@@ -51,9 +52,7 @@ def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
     formatted = "\n".join(lines) + "\n"
     if formatted == text or not text:
         return data
-    if files.decode(storage.encode(text))[0] != text or (
-        "\ufffd" in text and storage.codec != "utf-8"
-    ):
+    if storage.encode(text) != data:
         raise CannotFormat(f"{path}: it is not valid {storage.codec.upper()}")
     return storage.encode(formatted)
 
@@ -68,6 +67,9 @@ def _replace(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(handle)
+        if sys.platform != "win32":
+            with suppress(PermissionError):
+                os.chown(draft, path.stat().st_uid, path.stat().st_gid)
         shutil.copymode(path, draft)
         os.replace(draft, path)
     except BaseException:

@@ -33,6 +33,8 @@ class Indenter:
         self._levels: dict[int, int] = {}
         """For each line, the indent from which a construct that starts on it is measured."""
         self._firsts: set[int] = set()
+        self._thens: dict[tree.Node, int] = {}
+        """The indent of each `if`'s `then`, if that starts a line."""
         self._last_level = 0
 
     def indent(self, token: Token) -> int:
@@ -46,6 +48,8 @@ class Indenter:
         self._last_level = max(indent - STEP, 0) if token.kind in CLOSERS else indent
         self._levels[token.span.line] = self._last_level
         self._firsts.add(offset)
+        if token.kind == "THEN" and self._around:
+            self._thens[self._around[-1]] = indent
         return indent
 
     def continue_on(self, line: int) -> None:
@@ -84,7 +88,9 @@ class Indenter:
         return self._level(node) + STEP
 
     def _else_level(self, depth: int) -> int:
-        """An `else` lines up with its `if`, or with the first `if` of a chain."""
+        """An `else` lines up with a `then` that starts a line, or the first `if` of its chain."""
+        if self._around[depth] in self._thens:
+            return self._thens[self._around[depth]]
         while isinstance(outer := self._around[depth - 1], tree.If):
             if outer.otherwise is not self._around[depth] or self._starts_line(outer.otherwise):
                 break

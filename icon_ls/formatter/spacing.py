@@ -17,10 +17,18 @@ def gaps(tokens: list[Token]) -> dict[Token, str]:
     opened: list[tuple[str, bool]] = []
     """Each open bracket, and whether it follows an operand."""
     is_prefix = False
+    touching = {b for a, b in pairwise(tokens) if a.span.end == b.span.start}
+    # A section's colon has space on both sides or on neither, as its author chose.
+    tight_colons = {
+        colon
+        for colon, following in pairwise(tokens)
+        if colon.kind in ("COLON", "OFFSET") and colon in touching and following in touching
+    }
     for before, token in pairwise(tokens):
         follows_operand = before.kind in OPERAND_ENDS
         inside, postfix = opened[-1] if opened else ("", False)
-        tight = _is_tight(before, token, is_prefix, inside, postfix)
+        tight = _is_tight(before, token, is_prefix, postfix)
+        tight |= before in tight_colons or token in tight_colons
         gap = "" if tight and _stay_apart(before, token) else " "
         written = token.span.source.text[before.span.end : token.span.start]
         if inside == "LBRACE" and "COLON" in (before.kind, token.kind):
@@ -35,19 +43,17 @@ def gaps(tokens: list[Token]) -> dict[Token, str]:
     return chosen
 
 
-def _is_tight(before: Token, token: Token, after_prefix: bool, inside: str, postfix: bool) -> bool:
+def _is_tight(before: Token, token: Token, after_prefix: bool, postfix: bool) -> bool:
     kinds = before.kind, token.kind
     if token.kind in ("RPAREN", "RBRACK") or before.kind in ("LPAREN", "LBRACK"):
-        return kinds != ("COMMA", "RPAREN") or bool(token.span.start - before.span.end)
+        return True
     if token.kind == "COMMA":
         return before.kind != "COMMA"
     if token.kind == "SEMICOLON" or after_prefix or before.kind == "DOT":
         return True
     if before.kind == "LBRACE" or token.kind == "RBRACE":
         return postfix or kinds == ("LBRACE", "RBRACE")
-    if token.kind in CLOSER_OF or token.kind == "DOT":
-        return before.kind in OPERAND_ENDS
-    return inside != "LBRACE" and any(kind in ("COLON", "OFFSET") for kind in kinds)
+    return (token.kind in CLOSER_OF or token.kind == "DOT") and before.kind in OPERAND_ENDS
 
 
 def _stay_apart(before: Token, token: Token) -> bool:

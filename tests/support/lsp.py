@@ -9,6 +9,7 @@ import queue
 import re
 import subprocess
 import threading
+import time
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -250,6 +251,7 @@ class Buffer:
 
     def change(self, *changes):
         self.version += 1
+        self.changed_at = time.perf_counter()
         document = {"uri": self.uri, "version": self.version}
         params = {"textDocument": document, "contentChanges": changes}
         self.client.notify("textDocument/didChange", params)

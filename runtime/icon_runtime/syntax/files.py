@@ -7,6 +7,7 @@ import os
 import re
 import stat
 from dataclasses import dataclass
+from itertools import chain, repeat
 from pathlib import Path
 
 from icon_runtime.syntax import limits
@@ -19,7 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_LITERAL_OR_RETURN = r"""#[^\r\n]*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\r"""
+_END = r"(?P<end>\r\n?|\n)"
+_LITERAL_OR_END = rf"""#[^\r\n]*|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|{_END}"""
 
 
 class UnreadableSource(Exception):
@@ -32,11 +34,14 @@ class Storage:
 
     codec: str
     mark: bytes
-    newline: str
+    line_ends: tuple[str, ...]
+    """That of each line in turn. The last stands for all further lines."""
     trailer: str
 
     def encode(self, text: str) -> bytes:
-        return self.mark + (text.replace("\n", self.newline) + self.trailer).encode(self.codec)
+        ends = chain(self.line_ends, repeat(self.line_ends[-1]))
+        stored = re.sub("\n", lambda _: next(ends), text)
+        return self.mark + (stored + self.trailer).encode(self.codec)
 
 
 def decode(data: bytes) -> tuple[str, Storage]:
@@ -52,17 +57,17 @@ def decode(data: bytes) -> tuple[str, Storage]:
     if "\x1a" in text and (kept := text.rstrip("\x1a\r\n")) and "\x1a" in text[len(kept) :]:
         cut = text.index("\x1a", len(kept))
         text, trailer = text[:cut], text[cut:]
-    newline = "\n"
-    if "\r" in text:
-        if "\n" not in text:
-            newline, text = "\r", text.replace("\r", "\n")
-        else:
-            newline = "\r\n" if 2 * text.count("\r\n") > text.count("\n") else "\n"
-            text = text.replace("\r\n", "\n")
+    ends: list[str] = []
+
+    def plain(found: re.Match[str]) -> str:
+        if found["end"]:
+            ends.append(found["end"])
+        return "\n" if found["end"] else found[0]
+
     if "\r" in text:
         # Where newlines end the lines, a return between quotes is a character of the literal.
-        text = re.sub(_LITERAL_OR_RETURN, lambda found: found[0].strip("\r") or "\n", text)
-    return text, Storage(codec, mark, newline, trailer)
+        text = re.sub(_LITERAL_OR_END if "\n" in text.rstrip("\n") else _END, plain, text)
+    return text, Storage(codec, mark, tuple(ends or "\n"), trailer)
 
 
 def from_bytes(data: bytes, name: str, path: Path | None = None) -> Source:

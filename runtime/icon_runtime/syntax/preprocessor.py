@@ -75,15 +75,20 @@ class Output:
         text, starts, origins = "".join(self._pieces), self._starts, self._origins
         self._pieces, self._starts, self._origins = [], [], []
 
-        def locate(start: int, end: int) -> Span:
-            index = bisect_right(starts, start) - 1
-            if index + 1 < len(starts) and end > (border := starts[index + 1]):
-                return locate(start, border).through(locate(end - 1, end))
+        def in_piece(index: int, start: int, end: int) -> Span:
             origin = origins[index]
             if isinstance(origin, Span):
                 return origin
             shift = origin[1] - starts[index]
             return Span(origin[0], start + shift, end + shift)
+
+        # A recursive closure would be a cycle, and keep each version of a file until a collection.
+        def locate(start: int, end: int) -> Span:
+            index = bisect_right(starts, start) - 1
+            if index + 1 < len(starts) and end > (border := starts[index + 1]):
+                last = in_piece(bisect_right(starts, end - 1) - 1, end - 1, end)
+                return in_piece(index, start, border).through(last)
+            return in_piece(index, start, end)
 
         return text, locate
 

@@ -1,0 +1,130 @@
+"""The language server's figures, taken through the real process with the tests' client."""
+
+from __future__ import annotations
+
+import random
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rows import Row, Unavailable, command
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.lsp import Client
+
+LIBRARY = Path("/usr/lib/icon-ipl")
+_KEYSTROKES = 20
+"""In each run."""
+_EDITS = 2000
+
+
+def measure(runs: int) -> Iterator[Row]:
+    if not (LIBRARY / "seqops.icn").is_file():
+        raise Unavailable("the Icon Program Library is not installed (Debian: icon-ipl)")
+    text = (LIBRARY / "seqops.icn").read_text("latin-1")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        starts = [_start(folder, text) for _ in range(runs)]
+        yield Row("server start to first diagnostics", statistics.median(starts), "s", 1.5)
+        with _indexed_server(folder) as client:
+            for label, times, scale in (("seqops.icn", 1, 1), ("ten times as long", 10, 3)):
+                buffer = client.open(f"times{times}.icn", _repeated(text, times))
+                hovers, diagnostics = _type_in(buffer, runs * _KEYSTROKES)
+                yield _latency(f"keystroke to hover, {label}", hovers, 50 * scale)
+                yield _latency(f"keystroke to diagnostics, {label}", diagnostics, 150 * scale)
+                buffer.close()
+        yield from _memory(folder, text)
+    checks = [_check() for _ in range(min(runs, 3))]
+    yield Row("icon-ls check on icon-ipl", statistics.median(checks), "s", 30)
+
+
+def _start(folder: Path, text: str) -> float:
+    start = time.perf_counter()
+    client = Client(folder, validate=False).initialize()
+    client.open("seqops.icn", text).diagnostics()
+    elapsed = time.perf_counter() - start
+    client.stop()
+    return elapsed
+
+
+@contextmanager
+def _indexed_server(folder: Path) -> Iterator[Any]:
+    client = Client(folder, validate=False).initialize()
+    try:
+        client.expect("$/progress", lambda params: params["value"]["kind"] == "end")
+        yield client
+        assert not client.faults, client.faults[0]
+    finally:
+        client.stop()
+
+
+def _repeated(text: str, times: int) -> str:
+    """Copies of a module, each with its own names for the procedures."""
+    names = "|".join(re.findall(r"^procedure (\w+)", text, re.MULTILINE))
+    copies = (re.sub(rf"\b({names})\b", rf"\1_{number}", text) for number in range(1, times))
+    return text + "".join(copies)
+
+
+def _type_in(buffer: Any, keystrokes: int) -> tuple[list[float], list[float]]:
+    """Type statements into random procedures, a character at a time, and undo each.
+
+    The times run from each keystroke to a hover beside it, and to its diagnostics. Then the
+    client asks for what an editor would, which is not timed.
+    """
+    generator = random.Random(1)
+    statement = "\n   (1 to 9) & suspend 2"
+    places = [found.end() for found in re.finditer(r"^\s+return \w+$", buffer.text, re.MULTILINE)]
+    hovers: list[float] = []
+    diagnostics: list[float] = []
+    buffer.diagnostics()
+    while len(hovers) < keystrokes:
+        place = generator.choice(places)
+        beside = buffer.position(place - 1)
+        for count, character in enumerate(statement):
+            buffer.splice(place + count, place + count, character)
+            start = buffer.changed_at
+            assert buffer.ask("hover", position=beside)
+            hovers.append(time.perf_counter() - start)
+            buffer.diagnostics()
+            diagnostics.append(time.perf_counter() - start)
+        buffer.ask("semanticTokens/full")
+        buffer.ask("completion", position=beside)
+        buffer.splice(place, place + len(statement), "")
+        buffer.diagnostics()
+    return hovers, diagnostics
+
+
+def _latency(name: str, seconds: list[float], target: int) -> Row:
+    slow = statistics.quantiles(seconds, n=20)[-1]
+    note = f"95th percentile {1000 * slow:.0f} ms"
+    return Row(name, 1000 * statistics.median(seconds), "ms", target, note)
+
+
+def _memory(folder: Path, text: str) -> Iterator[Row]:
+    def resident(client: Any) -> float:
+        words = ["ps", "-o", "rss=", "-p", str(client.process.pid)]
+        return int(subprocess.run(words, capture_output=True, check=True).stdout) / 1024
+
+    with _indexed_server(folder) as client:
+        buffer = client.open("seqops.icn", text)
+        _type_in(buffer, _EDITS // 2)
+        halfway = resident(client)
+        buffer.change({"text": text})
+        _type_in(buffer, _EDITS // 2)
+        last = resident(client)
+    yield Row(f"server memory after {_EDITS:,} edits", last, "MB", 250)
+    yield Row(f"its growth over the last {_EDITS // 2:,}", last - halfway, "MB", 5)
+
+
+def _check() -> float:
+    start = time.perf_counter()
+    done = subprocess.run([command("icon-ls"), "check", LIBRARY], capture_output=True)
+    assert done.returncode in (0, 1), done.stderr
+    return time.perf_counter() - start

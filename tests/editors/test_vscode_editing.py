@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from editors.harness.waiting import until
+
 PROGRAM = """\
 procedure main()
    every write((1 to 4) * (10 | 100))
@@ -30,7 +32,7 @@ def test_hover_diagnostics_settings_and_running(start_vscode):
     expect(drawn("write(odd", "write")).to_have_css("font-style", "normal")
 
     window.click("* (10")
-    window.page.keyboard.type(":= ,")
+    window.type(":= ,")
     expect(window.find(".squiggly-error")).not_to_have_count(0)
     window.command("View: Focus Problems (Errors, Warnings, Infos)")
     expect(window.find(".markers-panel")).to_contain_text(re.compile(r"syntax.*Ln 2"))
@@ -41,7 +43,7 @@ def test_hover_diagnostics_settings_and_running(start_vscode):
     terminal = window.find(".terminal-wrapper.active .xterm-rows")
     expect(terminal).to_contain_text("400")
     terminal.click(force=True)
-    window.page.keyboard.type("x" * 76 + "a\n")
+    window.type("x" * 76 + "a\n")
     expect(terminal).to_contain_text("77")
 
     expect(window.line("procedure odd")).to_contain_text(re.compile(r"0\sor\s1"))
@@ -50,28 +52,36 @@ def test_hover_diagnostics_settings_and_running(start_vscode):
     expect(window.line("procedure odd")).not_to_contain_text(re.compile(r"0\sor\s1"))
 
 
-def test_snippets_indentation_and_comments(start_vscode):
+TYPED = """\
+procedure main()
+   every x := 1 to 2 do
+      write(x)
+   if x then {
+      # write()
+   }
+end
+"""
+
+
+def test_indentation_comments_and_snippets(start_vscode):
     window = start_vscode({"new.icn": ""})
     window.open("new.icn")
     window.server_status("icon-ls is running")
     window.find(".editor-instance .view-lines").click()
-    window.page.keyboard.type("procedure main()\nevery x := 1 to 2 do\nwrite(x)\n")
-    window.page.keyboard.type("if x then {\nwrite()")
-    window.press("Control+/")
-    window.press("Control+End")
-    window.page.keyboard.type("\nend\nrecor")
+
+    def type_it():
+        window.press("Control+a")
+        window.type("procedure main()\nevery x := 1 to 2 do\nwrite(x)\nif x then {\nwrite()")
+        window.press("Control+/")
+        window.press("Control+End")
+        window.type("\nend\n")
+        return window.save("new.icn")
+
+    # VS Code does not indent while its highlighting lags behind the typing.
+    until(lambda: type_it() == TYPED, type_it)
+
+    window.type("generat")
     window.press("Control+Space")
-    offered = window.find(".suggest-widget .monaco-list-row:has(.codicon-symbol-snippet)")
-    expect(offered.filter(has_text="record")).to_have_count(1)
-    offered.filter(has_text="record").click()
-    window.page.keyboard.type("pair\ta, b")
-    assert window.save("new.icn") == (
-        "procedure main()\n"
-        "   every x := 1 to 2 do\n"
-        "      write(x)\n"
-        "   if x then {\n"
-        "      # write()\n"
-        "   }\n"
-        "end\n"
-        "record pair(a, b)"
-    )
+    window.find(".suggest-widget .monaco-list-row:has(.codicon-symbol-snippet)").click()
+    expect(window.line("procedure name(")).to_be_visible()
+    assert window.save("new.icn") == TYPED + "procedure name()\n   suspend 1 to 10\nend"

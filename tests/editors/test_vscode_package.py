@@ -6,6 +6,7 @@ import sys
 import zipfile
 
 from editors.harness.installs import EXTENSION, call
+from icon_ls.features.snippets import DECLARATIONS, EXPRESSIONS
 from icon_runtime import __version__
 from icon_runtime.syntax.tokens import KEYWORDS, OPERATORS, RESERVED
 from support.commands import command, run
@@ -45,9 +46,10 @@ def test_the_grammar_knows_every_word_and_operator_that_the_lexer_does(node_modu
 def test_every_snippet_is_icon(tmp_path):
     snippets = json.loads((EXTENSION / "snippets" / "icon.json").read_text(encoding="utf-8"))
     for name, snippet in snippets.items():
-        body = snippet["body"]
-        text = body if isinstance(body, str) else "\n".join(body)
+        text = "\n".join(snippet["body"])
         text = re.sub(r"\$\d", "x", re.sub(r"\$\{\d:([^}]*)\}", r"\1", text))
+        # The server offers the control structures, and a list should not hold them twice.
+        assert snippet["prefix"] not in DECLARATIONS | EXPRESSIONS
         is_declaration = text.startswith(("procedure", "record"))
         whole = text if is_declaration else f"procedure main()\n{text}\nend"
         (tmp_path / f"{name}.icn").write_text(whole + "\n")

@@ -81,11 +81,9 @@ def test_a_workspace_chooses_the_tools_only_once_it_is_trusted(start_vscode, tmp
     assert not ran.exists()
 
     window.command("Workspaces: Manage Workspace Trust")
-    window.find(".workspace-trust-editor").get_by_role(
-        "button", name="Trust", exact=False
-    ).first.click()
-    window.press("Escape")
-    window.open("count.icn")
+    window.find(".workspace-trust-editor .monaco-button", has_text="Trust").first.click()
+    window.find(".workspace-trust-editor.trusted").wait_for()
+    window.find(".modal-editor-header").get_by_role("button", name="Close").click()
     window.hover("to 3", "exactly 3 results")
     assert ran.exists()
 

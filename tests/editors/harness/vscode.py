@@ -109,6 +109,9 @@ class Window:
         page.goto(f"{address}?folder={quote(str(workspace))}")
         self.find(".explorer-folders-view .monaco-list-row").first.wait_for()
 
+    def type(self, text):
+        self.page.keyboard.type(text, delay=40)
+
     def retry(self, action, result):
         """Repeat what VS Code ignores when it comes too early, until its result is seen."""
 

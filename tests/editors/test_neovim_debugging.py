@@ -1,0 +1,97 @@
+"""Debugging in a real Neovim, through the checkout of nvim-dap that NVIM_DAP names."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from editors.harness.programs import WORDS
+from editors.harness.waiting import until
+
+NVIM_DAP = os.environ.get("NVIM_DAP")
+
+# No package registry has nvim-dap, so CI may be without it too.
+pytestmark = pytest.mark.skipif(not NVIM_DAP, reason="NVIM_DAP names no checkout of nvim-dap")
+
+MARKED = """
+local namespace = vim.api.nvim_get_namespaces()["icon-tools"]
+for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, namespace, 0, -1, { details = true })) do
+  local _, row, column, more = unpack(mark)
+  local text = vim.api.nvim_buf_get_text(0, row, column, more.end_row, more.end_col, {})
+  return { row + 1, table.concat(text, "\\n"), more.virt_text[1][1] }
+end
+"""
+
+
+@pytest.fixture
+def nvim(start_neovim):
+    nvim = start_neovim(plugins=[Path(NVIM_DAP).expanduser().absolute()])
+    nvim.edit("words.icn", WORDS)
+    return nvim
+
+
+def stop_after(nvim, command):
+    """Give a command, and the next stop's line, highlighted text and remark."""
+    nvim.lua("require('icon-tools.display').clear()")
+    nvim.command(command)
+    return tuple(until(lambda: nvim.lua(MARKED), lambda: nvim.messages))
+
+
+def test_a_filter_stops_on_suspend_and_the_state_is_shown(nvim):
+    nvim.command("IconBreakOn suspend &pos > 3")
+    nvim.command("IconState")
+    line, text, remark = stop_after(nvim, "IconDebug")
+    assert (line, text) == (14, 'suspend word || ("" | "!")')
+    assert '"be"' in remark
+    state = nvim.text_shown('"to be▸ or not"  (&pos = 6)')
+    generators, stack = state.split("Co-expression stack\n")
+    assert '"" | "!"  (line 14) produced ""' in generators
+    current, main = stack.split("\n")
+    assert "words()" in current
+    assert "&main" in main
+
+    nvim.command("IconBreakOff")
+    nvim.command("IconBreakOn fail")
+    assert "fail" in stop_after(nvim, "DapContinue")[2]
+    nvim.text_shown('"to be or not▸"')
+
+    nvim.command("IconBreakOff fail")
+    nvim.command("DapContinue")
+    nvim.text_shown("No Icon program is stopped")
+    nvim.command("DapToggleRepl")
+    nvim.text_shown("8 words")
+
+
+def test_stepping_back_restores_the_subject(nvim):
+    nvim.command("IconState")
+    nvim.move_to("word := tab")
+    nvim.command("DapToggleBreakpoint")
+    nvim.lua("vim.ui.select = function(choices, _, choose) choose(choices[1], 1) end")
+    nvim.lua("vim.fn.inputlist = function() return 1 end")
+    assert stop_after(nvim, "DapContinue")[0] == 13
+    assert stop_after(nvim, "DapContinue")[0] == 13
+    assert stop_after(nvim, "DapStepOver")[0] == 14
+    nvim.text_shown('"to be▸ or not"')
+
+    assert stop_after(nvim, "IconStepBack")[0] == 13
+    nvim.text_shown('"to ▸be or not"')
+    assert stop_after(nvim, "IconReverseContinue")[0] == 13
+    nvim.text_shown('"▸to be or not"')
+
+
+def test_a_port_breakpoint_and_expression_stepping(nvim):
+    nvim.edit("find.icn", 'procedure main()\n   write("é😀", 3 < find("a", "banana"))\nend\n')
+    nvim.move_to("write")
+    nvim.command("IconBreakHere resume")
+    nvim.command("IconStepping")
+    find = 'find("a", "banana")'
+    assert stop_after(nvim, "IconDebug") == (2, find, f"resuming {find}")
+    assert stop_after(nvim, "DapStepInto") == (2, find, f"{find} produced 4")
+    assert stop_after(nvim, "IconStepBack") == (2, find, f"resuming {find}")
+
+
+def test_a_word_that_is_no_filter_is_refused(nvim):
+    nvim.lua("vim.notify = function(message) vim.g.said = message end")
+    nvim.command("IconBreakOn yield")
+    assert nvim.value("vim.g.said").startswith("icon-tools: yield is not one of suspend, resume")
+    assert nvim.value("vim.fn.getcompletion('IconBreakOn s', 'cmdline')") == ["suspend", "scan"]

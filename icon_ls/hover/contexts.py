@@ -9,6 +9,7 @@ from icon_runtime.analysis import Shape
 from icon_runtime.analysis.operations import COMPARISONS
 from icon_runtime.analysis.roles import Role, operands, role
 from icon_runtime.analysis.survey import LOOPS
+from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
 _Step = tuple[tree.Node, tree.Node, Role]
@@ -64,10 +65,13 @@ def _around(parent: tree.Node, child: tree.Node) -> tuple[list[tree.Expr], list[
 
 def _resumption(site: Site, steps: list[_Step], shape: Shape) -> str:
     resumers, limit = [], ""
+    undoes = _undoes(site)
     for parent, child, used in steps:
         if isinstance(parent, tree.Limitation) and used is Role.PASSED and not limit:
             limit = f", up to the limit {quote(parent.limit)}"
         if used not in (Role.OPERAND, Role.GUARD) or not isinstance(parent, tree.Expr):
+            continue
+        if not (shape.generates or undoes):
             continue
         for later in _around(parent, child)[1]:
             if not site.count(later).ends:
@@ -81,9 +85,27 @@ def _resumption(site: Site, steps: list[_Step], shape: Shape) -> str:
     if driver := _driver(site, parent, used):
         by.append(driver)
     if by:
-        return f"resumed by {', and by '.join(by)}{limit}"
+        undoing = f", and resumption undoes {quote(undoes)}" if undoes else ""
+        return f"resumed by {', and by '.join(by)}{limit}{undoing}"
     consequence = ", so only the first result is used" if shape.generates else ""
     return f"bounded {_boundary(site, parent, used)}{consequence}"
+
+
+def _undoes(site: Site) -> tree.Expr | None:
+    """An operation in it that takes back its effect when it is resumed."""
+    pending = [site.expr]
+    while pending:
+        expr = pending.pop()
+        symbol = site.analysis.callee(site.scope, expr)
+        if symbol and symbol.kind == "function" and FUNCTIONS[symbol.name].reversible:
+            return expr
+        if isinstance(expr, tree.Assignment) and expr.op in ("<-", "<->"):
+            return expr
+        if isinstance(expr, tree.Unary) and expr.op == "=":
+            return expr
+        if not isinstance(expr, tree.Limitation | tree.Scan):
+            pending += operands(expr)
+    return None
 
 
 def _failing(expr: tree.Expr) -> str:
@@ -125,7 +147,8 @@ def _failure(site: Site, steps: list[_Step]) -> str:
                 return f"{quote(earlier)} is resumed"
     parent, _, used = steps[-1]
     if used is Role.STATEMENT:
-        return "the rest of the statement is skipped" if steps[1:] else "control just goes on"
+        skips = any(each in (Role.OPERAND, Role.GUARD) for _, _, each in steps)
+        return "the rest of the statement is skipped" if skips else "control just goes on"
     match parent:
         case tree.If():
             return "the `else` arm is taken" if parent.otherwise else "the `if` fails"

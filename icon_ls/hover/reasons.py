@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from math import inf, prod
 
 from icon_ls.hover.sequences import Sequence, sequence
 from icon_ls.hover.site import Site, code, quote
 from icon_ls.wording import series
+from icon_runtime.analysis import typesets
 from icon_runtime.analysis.counts import FAILS, NEVER, ONE, Count
 from icon_runtime.analysis.operations import COMPARISONS
 from icon_runtime.analysis.roles import operands
@@ -35,7 +37,7 @@ def reason(site: Site, found: Sequence) -> str | None:
     if product := _product(site, expr, found):
         return product
     why = _structural(site, expr) or _operational(site, expr)
-    return f"{why}. The count is from evaluating it" if why and found.counted else why
+    return f"{why}. The count is from evaluation" if why and found.counted else why
 
 
 def _term(count: Count) -> str:
@@ -154,6 +156,12 @@ def _loop(site: Site, loop: tree.Expr) -> str:
         return f"a loop's results are those of its `break`, such as {quote(exit_)}{ends}"
     if site.count(loop) == NEVER:
         return "the loop has no `break`, and never runs out"
+    if isinstance(loop, tree.Suspend):
+        given = "the null value" if isinstance(loop.value, tree.Empty) else None
+        return (
+            f"it gives {given or 'each result of ' + quote(loop.value)} to the caller, and fails "
+            "here once the caller resumes it and there are no more"
+        )
     return "a loop with no `break` has no results, and fails when it is done"
 
 
@@ -164,6 +172,7 @@ def _operational(site: Site, expr: tree.Expr) -> str | None:
     # What cannot come back, or never succeeds, hides whatever comes after it.
     last = next((i for i, (_, count) in enumerate(causes) if not count.most), len(causes))
     told = [_cause(site, node, count, node is expr) for node, count in causes[: last + 1]]
+    told = [each if n == 1 else f"{each} ({n} times)" for each, n in Counter(told).items()]
     line = "; ".join(told if len(told) <= _MOST else [*told[: _MOST - 1], "…", told[-1]])
     if site.count(expr) == NEVER and any(count.most and not count.ends for _, count in causes):
         return line + ", so it is resumed for ever: a black hole"
@@ -192,6 +201,10 @@ def _cause(site: Site, node: tree.Expr, count: Count, is_whole: bool) -> str:
             return f"{quote(node.callee)} may be any procedure, so it can fail or generate"
     is_test = isinstance(node, tree.Binary | tree.Augmented) and node.op in COMPARISONS
     subject = f"the comparison {quote(node)}" if is_test else quote(node)
+    if isinstance(node, tree.Unary) and node.op == "!":
+        types = site.outcome(node.operand).types
+        if types & ~typesets.NULL == typesets.EXPRESSION:
+            return f"{quote(node)} invokes a captured expression, which can fail or generate"
     if count.can_fail and count.most and is_whole:
         if isinstance(node, tree.Unary) and node.op in _UNARY:
             return f"{code(node.op)} {_UNARY[node.op]}"

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import NamedTuple
 
 from icon_ls.hover.site import Site
-from icon_runtime.analysis import Shape
-from icon_runtime.analysis.effects import self_contained
+from icon_runtime.analysis import Shape, counts
+from icon_runtime.analysis.counts import Count
+from icon_runtime.analysis.effects import is_self_contained
+from icon_runtime.analysis.roles import operands
 from icon_runtime.inspection.display import error_text
 from icon_runtime.syntax import tree
 
 SHOWN = 20
 COUNTED = 1000
 """Results past those shown are produced only to count them."""
+_EVALUATIONS = 3
+"""Of the operands of an expression that cannot be evaluated itself."""
 
 
 class Sequence(NamedTuple):
@@ -30,9 +35,44 @@ class Sequence(NamedTuple):
 
 
 def sequence(site: Site, expr: tree.Expr) -> Sequence:
-    shape = site.outcome(expr).shape
-    if not self_contained(site.analysis, site.scope, expr):
-        return Sequence(shape)
+    outcome = site.outcome(expr)
+    if (found := _evaluated(site, expr, outcome.shape)) is not None:
+        return found
+    count = _from_operands(site, expr, [_EVALUATIONS])
+    shape = outcome.counted(count).shape
+    return Sequence(shape, counted=shape != outcome.shape)
+
+
+def _from_operands(site: Site, expr: tree.Expr, allowance: list[int]) -> Count:
+    """`write(find("a", "banana"))` cannot be evaluated, but its operand can."""
+    parts = [] if isinstance(expr, tree.Limitation) else operands(expr)
+    before, sharper = [site.count(each) for each in parts], []
+    if not all(count.ends and count.most for count in before):
+        return site.count(expr)
+    for part, count in zip(parts, before, strict=True):
+        if count.least == count.most or not allowance[0]:
+            sharper.append(count)
+        elif _is_isolated(site, part):
+            allowance[0] -= 1
+            found = _evaluated(site, part, site.outcome(part).shape)
+            exact = found and not found.error and found.shape.least == found.shape.most
+            sharper.append(Count(size := found.shape.least, size) if found and exact else count)
+        else:
+            sharper.append(_from_operands(site, part, allowance))
+    if sharper == before:
+        return site.count(expr)
+    return reduce(counts.product, [*sharper, site.own_count(expr)])
+
+
+def _is_isolated(site: Site, expr: tree.Expr) -> bool:
+    """It has no variable that another operand could change between its results."""
+    assigns = any(isinstance(n, tree.Assignment | tree.Augmented) for n in tree.walk(expr))
+    return not assigns and is_self_contained(site.analysis, site.scope, expr)
+
+
+def _evaluated(site: Site, expr: tree.Expr, shape: Shape) -> Sequence | None:
+    if not is_self_contained(site.analysis, site.scope, expr):
+        return None
     if not shape.returns:
         return Sequence(shape, [])
     # The compiler is slow to import, and a server should start without it.
@@ -41,16 +81,14 @@ def sequence(site: Site, expr: tree.Expr) -> Sequence:
     known = shape.endless or shape.least == shape.most
     found = preview(site.analysis.program, site.scope, expr, SHOWN if known else COUNTED)
     if found.ended == "refused":
-        return Sequence(shape)
+        return None
     results, size = list(found.results), len(found.results)
     if found.ended == "exhausted":
         types = shape.types if size else frozenset()
         exact = Shape(size, size, False, True, types, shape.variable and size > 0)
         return Sequence(exact, results[:SHOWN], size <= SHOWN, counted=not known)
-    if found.ended == "error":
-        return Sequence(
-            shape, results[:SHOWN], size <= SHOWN, found.error and error_text(found.error)
-        )
+    if found.error:
+        return Sequence(shape, results[:SHOWN], size <= SHOWN, error_text(found.error))
     # How far the budget went may depend on the machine, and the answer should not.
     least = max(shape.least, min(size, SHOWN if found.ended == "budget" else COUNTED))
     sharper = shape if known else shape._replace(least=least)

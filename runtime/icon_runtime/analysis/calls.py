@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from icon_runtime.analysis import counts
-from icon_runtime.analysis.counts import FAILS, MANY, MAYBE, ONE
+from icon_runtime.analysis.counts import FAILS, MANY, MAYBE, ONE, Count
 from icon_runtime.analysis.frame import Frame, rule
 from icon_runtime.analysis.operations import ELEMENTS, ENTRIES, count_of, handed, integers, operands
 from icon_runtime.analysis.outcomes import FAILURE, NOTHING, Outcome, Place, Where
@@ -27,6 +29,8 @@ from icon_runtime.analysis.typesets import (
 )
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import Effect, Function
+from icon_runtime.machine.conversions import as_string
+from icon_runtime.machine.values import FAIL
 from icon_runtime.program.model import Symbol
 from icon_runtime.syntax import tree
 
@@ -34,6 +38,7 @@ REFLECTING = frozenset({"proc", "variable"})
 """The functions that reach a procedure or a variable by its name."""
 _CONVERTS = {"integer": INTEGER, "real": REAL, "numeric": NUMBER, "string": SCALAR, "cset": SCALAR}
 """Conversions, and the types for which they cannot fail."""
+_ALWAYS_IN_RANGE = {"tab": (0, 1), "move": (0,)}
 _GIVES_FIRST = frozenset({"copy", "insert", "delete"})
 _TAKES_ELEMENT = frozenset({"get", "pop", "pull"})
 _FILLS_NOTHING = _TAKES_ELEMENT | {"copy", "member", "delete", "key", "set", "variable"}
@@ -68,7 +73,7 @@ def _invoke(frame: Frame, node: tree.Expr, callee: Outcome, given: list[Outcome]
         return _unknown(frame, node, types, given or [])
     arguments = None if given is None else [frame.value(each) for each in given]
     if symbol.kind == "function":
-        return _function(frame, node, FUNCTIONS[symbol.name], arguments)
+        return _function(frame, node, FUNCTIONS[symbol.name], arguments, given or [])
     if symbol.kind == "record":
         frame.world.construct(symbol.name, arguments)
         return Outcome(ONE, RECORD)
@@ -101,6 +106,9 @@ def _selection(frame: Frame, node: tree.Expr, callee: Outcome, given: list[Outco
     for choice in choices:
         count = FAILS if choice is FAILURE else ONE
         outcome = outcome.beside(choice, counts.either(outcome.count, count))
+    for place in outcome.places:
+        # A later argument may have assigned to it.
+        place.seen |= frame.peek(place)
     frame.produce(node, outcome.count, may_raise=False)
     return outcome
 
@@ -124,7 +132,9 @@ def _unknown(frame: Frame, node: tree.Expr, callee: int, given: list[Outcome]) -
     return Outcome(count, ANY, handed(frame) + (arguments if callee & SCALAR else ()))
 
 
-def _function(frame: Frame, node: tree.Expr, function: Function, arguments: Arguments) -> Outcome:
+def _function(
+    frame: Frame, node: tree.Expr, function: Function, arguments: Arguments, given: list[Outcome]
+) -> Outcome:
     name, world = function.name, frame.world
     count, types = count_of(function.results), named(function.types)
     first = ANY if arguments is None else arguments[0] if arguments else NULL
@@ -136,6 +146,8 @@ def _function(frame: Frame, node: tree.Expr, function: Function, arguments: Argu
         frame.epoch += 1
     if name in _CONVERTS and first:
         count = FAILS if not first & SCALAR else MAYBE if first & ~_CONVERTS[name] else ONE
+    if arguments and (constants := given[0].constants):
+        count = _for_constants(name, constants) or count
     if name in ("abs", "numeric"):
         types = world.or_else(arithmetic(first), types)
     elif name in _GIVES_FIRST:
@@ -146,6 +158,18 @@ def _function(frame: Frame, node: tree.Expr, function: Function, arguments: Argu
     if function.variable:
         return Outcome(count, 0, (frame.place(Where.NAMED, None, ANY),))
     return Outcome(count, types)
+
+
+def _for_constants(name: str, firsts: tuple[Any, ...]) -> Count | None:
+    """The count of a call, if the values of its first argument settle it."""
+    if name in _CONVERTS:
+        converted = [FUNCTIONS[name].implementation(each) is not FAIL for each in firsts]
+        return ONE if all(converted) else MAYBE if any(converted) else FAILS
+    if name in _ALWAYS_IN_RANGE and all(each in _ALWAYS_IN_RANGE[name] for each in firsts):
+        return ONE
+    if name in ("any", "many", "upto") and all(as_string(each) == "" for each in firsts):
+        return FAILS
+    return None
 
 
 def fillings(function: Function, arguments: Arguments) -> list[tuple[str, int]]:

@@ -34,8 +34,9 @@ class ClosedWorld(World):
         unset = [symbol for symbol in self._variables if symbol.kind not in CALLABLE]
         self._bits: dict[Hashable, int] = {symbol: 1 << i for i, symbol in enumerate(unset)}
         self._all_unset = (1 << len(unset)) - 1
-        if program.procedures["main"].procedure.parameters:
-            self.write(ELEMENTS, STRING)
+        main = program.procedures["main"].procedure
+        if main.parameters:
+            self.write(ELEMENTS, STRING | NULL if main.variadic else STRING)
         self.call("main", [LIST], self._all_unset)
 
     def _evaluate(self, scope: Scope) -> Facts:

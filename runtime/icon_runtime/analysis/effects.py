@@ -28,8 +28,6 @@ class Effects:
     """It calls a value or activates a co-expression, and so runs code that is not counted here."""
     opaque: bool = False
     """It may call by name, or holds text that could not be parsed."""
-    may_scan: bool = False
-    """It gives a function a subject that may be null, which then means `&subject`."""
     procedures: set[tuple[str, bool]] = field(default_factory=set)
     """Those that it names, each with whether that is inside a scan of its own."""
 
@@ -53,7 +51,6 @@ def effects(analysis: Analysis, scope: Scope, expr: tree.Expr) -> Effects:
         total.assigns |= found.assigns
         total.indirect |= found.indirect
         total.opaque |= found.opaque
-        total.may_scan |= found.may_scan and not scanned
         further = {(each, inside or scanned) for each, inside in found.procedures}
         pending += further - total.procedures
         total.procedures |= further
@@ -64,14 +61,16 @@ def effects_in(analysis: Analysis, procedure: str, expr: tree.Expr) -> Effects:
     return effects(analysis, analysis.program.procedures[procedure], expr)
 
 
-def self_contained(analysis: Analysis, scope: Scope, expr: tree.Expr) -> Effects | None:
-    """Its effects, if its results depend on nothing outside it (TR 85-25 §3) but for `may_scan`."""
+def is_self_contained(analysis: Analysis, scope: Scope, expr: tree.Expr) -> bool:
+    """Whether its results depend on nothing outside it (TR 85-25 §3).
+
+    In `find(a, s)`, a null `s` means `&subject`. That is left for the evaluation to refuse.
+    """
     if analysis.errors_fail or _leaves(expr) or analysis.reads_earlier_values(scope, expr):
-        return None
+        return False
     found = effects(analysis, scope, expr)
     # With no variable from outside, the only structures that it can change are its own.
-    outside = found.kinds & ~Effect.CHANGES_STRUCTURE or found.uses or found.opaque
-    return None if outside else found
+    return not (found.kinds & ~Effect.CHANGES_STRUCTURE or found.uses or found.opaque)
 
 
 def _leaves(expr: tree.Expr) -> bool:
@@ -134,7 +133,7 @@ class _Collector:
                 return Effect.HOST
             case tree.Unary(op="@") | tree.Binary(op="@"):
                 found.indirect = True
-        return self._call(node, scanned) if isinstance(node, CALLS) else Effect.NONE
+        return self._call(node) if isinstance(node, CALLS) else Effect.NONE
 
     def _name(self, symbol: Symbol | None, scanned: bool) -> Effect:
         if symbol is None:
@@ -170,7 +169,7 @@ class _Collector:
                         pending += [origin.base] if self._types(origin.base) & STRING else []
         return kinds
 
-    def _call(self, node: tree.Call | tree.BraceCall | tree.Apply, scanned: bool) -> Effect:
+    def _call(self, node: tree.Call | tree.BraceCall | tree.Apply) -> Effect:
         symbol = self._analysis.callee(self._scope, node)
         if symbol is None:
             types = self._types(node.callee)
@@ -178,17 +177,13 @@ class _Collector:
             self._found.opaque |= bool(types & (STRING | CSET))
         elif symbol.kind == "function":
             function = FUNCTIONS[symbol.name]
-            subject = _subject(function, node)
-            if subject is None:
-                return function.effects
-            self._found.may_scan |= bool(self._types(subject) & NULL) and not scanned
+            return Effect.NONE if _has_subject(function, node) else function.effects
         return Effect.NONE
 
 
-def _subject(function: Function, call: tree.Expr) -> tree.Expr | None:
-    """The argument that stands in place of `&subject`."""
-    if isinstance(call, tree.Call):
-        for parameter, argument in zip(function.parameters, call.arguments, strict=False):
-            if parameter.shown == "&subject" and not isinstance(argument, tree.Empty):
-                return argument
-    return None
+def _has_subject(function: Function, call: tree.Expr) -> bool:
+    """Whether an argument stands in place of `&subject`."""
+    return isinstance(call, tree.Call) and any(
+        parameter.shown == "&subject" and not isinstance(argument, tree.Empty)
+        for parameter, argument in zip(function.parameters, call.arguments, strict=False)
+    )

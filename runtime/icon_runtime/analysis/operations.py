@@ -193,6 +193,11 @@ def _plain(count: Count, result: int) -> Callable[[Frame, tree.Unary, Outcome, i
     return lambda frame, node, operand, types: Outcome(frame.produce(node, count), result)
 
 
+def _match(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> Outcome:
+    strings = _strings(operand)
+    return Outcome(frame.produce(node, ONE if strings and not any(strings) else MAYBE), STRING)
+
+
 def _activation(frame: Frame, node: tree.Expr) -> Outcome:
     frame.epoch += 1
     frame.departures += 1
@@ -246,7 +251,8 @@ def _random(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> Out
     filled = (strings and all(strings)) or (
         isinstance(literal, tree.ListLiteral) and literal.elements
     )
-    count = frame.produce(node, ONE if filled or not types & ~NUMBER else MAYBE)
+    own = ONE if filled or not types & ~NUMBER else MAYBE
+    count = frame.produce(node, FAILS if strings and not any(strings) else own)
     values = ANY if types & SET else 0
     if types & NUMBER:
         # `?0` is a real.
@@ -265,7 +271,7 @@ _UNARY: dict[str, Callable[[Frame, tree.Unary, Outcome, int], Outcome]] = {
     "?": _random,
     "@": lambda frame, node, operand, types: _activation(frame, node),
     "~": _plain(ONE, CSET),
-    "=": _plain(MAYBE, STRING),
+    "=": _match,
     "^": _plain(ONE, COEXPRESSION),
     "*": _plain(ONE, INTEGER),
 }
@@ -370,8 +376,21 @@ def _subscript(frame: Frame, node: tree.Subscript) -> Outcome:
     types = frame.value(base)
     frame.value(index)
     # A table has a value for every key.
-    own = frame.produce(node, MAYBE if types & (SCALAR | LIST | RECORD) else ONE)
-    return _parts(frame, counts.product(count, own), base, types)
+    own = MAYBE if types & (SCALAR | LIST | RECORD) else ONE
+    if sizes := _sizes(node.base, base):
+        if indexes := integers(index):
+            own = _tested(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
+        elif not any(sizes):
+            own = FAILS
+    return _parts(frame, counts.product(count, frame.produce(node, own)), base, types)
+
+
+def _sizes(expr: tree.Expr, outcome: Outcome) -> Constants:
+    """Those that a literal string or list has."""
+    if isinstance(literal := unwrapped(expr), tree.ListLiteral):
+        return (len(literal.elements),)
+    strings = _strings(outcome)
+    return strings and tuple(map(len, strings))
 
 
 @rule(tree.Section)
@@ -382,7 +401,9 @@ def _section(frame: Frame, node: tree.Section) -> Outcome:
     types = frame.value(base)
     for each in ends:
         frame.value(each)
-    count = counts.product(count, frame.produce(node, MAYBE))
+    # Positions 1 and 0 are the two ends of any string or list.
+    whole = node.op == ":" and all({*(integers(each) or [2])} <= {0, 1} for each in ends)
+    count = counts.product(count, frame.produce(node, ONE if whole else MAYBE))
     return _parts(frame, count, base, types & SCALAR, types & LIST)
 
 

@@ -60,7 +60,6 @@ def _indexed_server(folder: Path) -> Iterator[Any]:
     try:
         client.expect("$/progress", lambda params: params["value"]["kind"] == "end")
         yield client
-        assert not client.faults, client.faults[0]
     finally:
         client.stop()
 

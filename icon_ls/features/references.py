@@ -47,7 +47,8 @@ def usage(workspace: Workspace, snapshot: Snapshot, target: Target) -> Usage:
         return known[digest.source]
 
     def is_declared_in(program: list[Digest]) -> bool:
-        return any(each.role == "declaration" for part in program for each in occurrences(part))
+        likely = (part for part in program if part.may_declare(target.name))
+        return any(each.role == "declaration" for part in likely for each in occurrences(part))
 
     installed = cache(workspace.is_installed)
     programs = all_programs(workspace)

@@ -35,7 +35,7 @@ def prepare(workspace: Workspace, snapshot: Snapshot, offset: int) -> Usage:
         raise Refusal("`main` is where the program starts")
     for source in {each.span.source for each in found.occurrences}:
         if workspace.is_installed(source):
-            raise Refusal(f"`{name}` is in {source.name}, which is part of an installed library")
+            raise Refusal(f"`{name}` is in {source.name}, which is in an installed library")
     for each in found.occurrences:
         if each.span.text != name:
             raise Refusal(f"`{name}` is in the definition of `{each.span.text}`; change that first")

@@ -72,16 +72,18 @@ class Publisher:
         now = _Published(session.files.snapshot(document), document.version)
         if now == last:
             return
-        # If the analysis has a fault, it is logged once and not at every look.
-        self._published[document.uri] = now
+        # An editor asks again for what it shows only when the document itself has changed.
+        self._displays_are_stale |= bool(last and last.version == now.version)
         try:
             found = now.snapshot.diagnostics(session.files.checkpoint)
         except Interrupted:
-            self._published[document.uri] = now._replace(version=-1)
-            self._displays_are_stale |= bool(last and last.version == now.version)
             raise
-        # An editor asks again for what it shows only when the document itself has changed.
-        self._displays_are_stale |= bool(last and last.version == now.version)
+        except Exception:
+            # The errors that need no analysis are better than diagnostics of an older text.
+            session.protocol.log_fault()
+            problems = now.snapshot.program.problems
+            found = [Diagnostic(each.span, "error", each.code, each.message) for each in problems]
+        self._published[document.uri] = now
         for complaint in now.snapshot.settings.problems:
             if complaint not in self._complaints:
                 self._complaints.add(complaint)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
@@ -50,10 +52,13 @@ def settings_changed(session: Session, params: types.DidChangeConfigurationParam
 
 
 def _ask_for_settings(session: Session) -> None:
+    def answered(answer: Future[Sequence[Any]]) -> None:
+        if not (answer.cancelled() or answer.exception()) and answer.result():
+            _configure(session, answer.result()[0])
+
     if session.offers("workspace.configuration"):
         question = types.ConfigurationParams([types.ConfigurationItem(section=_SECTION)])
-        answer = session.workspace_configuration(question)
-        answer.add_done_callback(lambda _: _configure(session, (answer.result() or [None])[0]))
+        session.workspace_configuration(question).add_done_callback(answered)
 
 
 def _configure(session: Session, settings: Any) -> None:

@@ -22,6 +22,8 @@ from icon_ls.server.session import Session
 def serve(port: int | None) -> int:
     """Serve one client, and return the exit status."""
     if port is None:
+        if os.isatty(0):
+            print("icon-ls: waiting for an editor; `--help` lists the commands", file=sys.stderr)
         # Whatever else is printed must not corrupt the protocol.
         reader, writer = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)

@@ -47,6 +47,8 @@ def complete(session: Session, params: types.CompletionParams) -> types.Completi
             kind=_KINDS[each.kind],
             detail=each.detail or None,
             sort_text=f"{rank:05}",
+            # Neovim does not filter an item that has an edit but no text to filter by.
+            filter_text=each.label,
             text_edit=types.TextEdit(place, each.text or each.label),
             data=uri if each.documented else None,
         )

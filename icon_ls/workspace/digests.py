@@ -39,6 +39,12 @@ class Digest:
         found = re.search(r"^#[ \t]*Subject:[ \t]*(.*)", self.source.text[:2000], re.MULTILINE)
         return found[1].strip() if found else ""
 
+    def may_declare(self, name: str) -> bool:
+        """Whether it, or a file that it includes, may have a global, field or macro of a name."""
+        own = (each for outer in self.entries for each in (outer, *outer.children))
+        included = self.sources[1:]
+        return any(each.name == name for each in own) or any(name in s.text for s in included)
+
     def mentions(self, name: str) -> bool:
         return any(name in source.text for source in self.sources)
 

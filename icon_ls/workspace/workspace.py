@@ -100,11 +100,15 @@ class Workspace:
         return configure(path, self.options, self._cwd(path))[1]
 
     def is_installed(self, source: Source) -> bool:
-        """Whether a file belongs to a library that the user did not write."""
+        """Whether a file is in an installed library, or one on IPATH outside the workspace."""
         if source.path is None:
             return False
-        folder = real_path(source.path).parent
-        return any(folder == real_path(each) for each in self.loader.search.libraries)
+        folder, search = real_path(source.path).parent, self.loader.search
+        if folder in map(real_path, search.libraries):
+            return True
+        is_own = any(folder.is_relative_to(real_path(each)) for each in self.folders)
+        shared = map(real_path, (*search.ipath, *search.lpath))
+        return not is_own and folder != real_path(search.cwd) and folder in shared
 
     def module(self, source: Source) -> tree.Module:
         self.checkpoint()

@@ -51,6 +51,7 @@ def test_names_in_scope_come_nearest_first(server):
         "static",
         "half(n)",
     ]
+    assert all(item["filterText"] == label for label, item in items.items())
     assert "n" not in items
     assert "co" not in items
 

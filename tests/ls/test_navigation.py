@@ -231,6 +231,19 @@ def test_rename_never_edits_the_installed_library(server, ipl):
             document.ask("rename", place, newName="mine")
 
 
+def test_a_library_on_ipath_is_edited_only_inside_the_workspace(server, tmp_path, tmp_path_factory):
+    buffer = server.open("main.icn", "link tools\nprocedure main()\n   tool()\nend\n")
+    inside, outside = tmp_path / "lib", tmp_path_factory.mktemp("library")
+    inside.mkdir()
+    for folder in (inside, outside):
+        (folder / "tools.icn").write_text("procedure tool()\nend\n")
+    server.configure(ipath=[str(outside)])
+    with pytest.raises(Refused, match="installed library"):
+        buffer.ask("rename", "▸tool(", newName="mine")
+    server.configure(ipath=["lib"])
+    assert len(buffer.ask("rename", "▸tool(", newName="mine")["documentChanges"]) == 2
+
+
 def test_rename_reaches_a_statement_with_an_error(server):
     buffer = server.open("main.icn", "procedure f(n)\n   write(n +)\n   return n\nend\n")
     (change,) = buffer.ask("rename", "f(▸n", newName="k")["documentChanges"]

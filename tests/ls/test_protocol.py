@@ -4,6 +4,8 @@ import random
 import re
 import socket
 import subprocess
+import sys
+import time
 
 import pytest
 
@@ -59,13 +61,43 @@ def test_a_bad_message_gets_an_error_and_the_server_goes_on(server):
     assert "exactly 3 results" in buffer.hover("1 ▸to")
 
 
+FAULTY_SERVER = """
+from icon_ls import cli
+from icon_ls.features import ranges
+from icon_ls.workspace import snapshots
+
+ranges.folds = snapshots.diagnose = lambda *_: print("noise") or 1 / 0
+cli.main(["--stdio"])
+"""
+
+
+def test_a_fault_is_logged_and_the_server_goes_on(tmp_path):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", FAULTY_SERVER], **pipes) as process:
+        client = Client(tmp_path, streams=(process.stdout, process.stdin)).initialize()
+        buffer = client.open("main.icn", HELLO + "1")
+        with pytest.raises(AssertionError, match="ZeroDivisionError"):
+            buffer.diagnostics()
+        assert buffer.errors() == [("syntax", "1")]
+        client.write(request := client.prepare("textDocument/foldingRange", buffer.identifier))
+        with pytest.raises(AssertionError, match="ZeroDivisionError"):
+            client.answer(request["id"])
+        with pytest.raises(Refused, match="a fault in icon-ls"):
+            client.answer(request["id"])
+        assert "exactly 3 results" in buffer.hover("1 ▸to")
+        client.stop()
+
+
 def test_cancelling_a_running_request_and_a_waiting_one(start, ipl):
     client = start().initialize()
     buffer = client.open("main.icn", HELLO)
     search = client.prepare("workspace/symbol", {"query": "x"})
     lenses = client.prepare("textDocument/codeLens", buffer.identifier)
     cancels = [{"method": "$/cancelRequest", "params": {"id": m["id"]}} for m in (lenses, search)]
-    client.write(search, lenses, *cancels)
+    client.write(search, lenses)
+    # The search has the whole library to read, and by now has begun.
+    time.sleep(0.1)
+    client.write(*cancels)
     for message in (search, lenses):
         with pytest.raises(Refused) as refusal:
             client.answer(message["id"])

@@ -73,7 +73,7 @@ def path_of(uri):
 
 
 class Client:
-    """With `validate`, whatever the server sends is checked against the protocol's types."""
+    """A fault in the server's log fails the test. So, with `validate`, does a malformed message."""
 
     def __init__(self, root=None, *, env=None, streams=None, validate=True):
         self.root = root
@@ -185,11 +185,6 @@ class Client:
             seen = len(self.heard)
             self._receive()
 
-    @property
-    def faults(self):
-        logged = [each["params"] for each in self.heard if each["method"] == "window/logMessage"]
-        return [each["message"] for each in logged if each["type"] == 1]
-
     def _receive(self):
         message = self._inbox.get(timeout=HANG)
         assert message is not None, "the server has stopped"
@@ -203,6 +198,8 @@ class Client:
         if self._validate:
             _CONVERTER.structure(message, types.METHOD_TO_TYPES[message["method"]][0])
         self.heard.append(message)
+        is_fault = message["method"] == "window/logMessage" and message["params"]["type"] == 1
+        assert not is_fault, message["params"]["message"]
         if "id" in message:
             result = [self.settings] if message["method"] == "workspace/configuration" else None
             self.write({"id": message["id"], "result": result})

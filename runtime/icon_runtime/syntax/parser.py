@@ -98,7 +98,8 @@ class Parser:
             names = _names(inside[:cut])
             if not names or inside[1].kind != "NAME":
                 return None
-            heading = builder.Heading(names[0], names[1:], True)
+            # As its parameters are in doubt, it takes any number of arguments.
+            heading = builder.Heading(names[0], names[1:], len(names) > 1)
         return self.assemble(span, heading, parts, end.span)
 
     def assemble(

@@ -1,0 +1,83 @@
+"""No text and no position makes a request fail.
+
+ICON_DAMAGE_COUNT sets the number of files tried.
+"""
+
+import os
+import random
+from contextlib import suppress
+
+import pytest
+
+from icon_runtime.syntax import limits
+from support.damage import damage
+from support.lsp import Refused, edited
+
+AT_A_POSITION = {
+    "hover": {},
+    "definition": {},
+    "references": {"context": {"includeDeclaration": True}},
+    "documentHighlight": {},
+    "prepareCallHierarchy": {},
+    "signatureHelp": {},
+}
+OF_A_DOCUMENT = [
+    "documentSymbol",
+    "documentLink",
+    "foldingRange",
+    "codeLens",
+    "semanticTokens/full",
+]
+
+
+def ask_everything(buffer, offsets):
+    whole = buffer.range(buffer.text)
+    for each in buffer.diagnostics():
+        assert each["range"]["start"]["line"] <= each["range"]["end"]["line"]
+    for method in OF_A_DOCUMENT:
+        buffer.ask(method)
+    buffer.ask("inlayHint", range=whole)
+    for action in buffer.ask("codeAction", range=whole, context={"diagnostics": []})[:20]:
+        (change,) = action["edit"]["documentChanges"]
+        assert edited(buffer.text, change["edits"]) != buffer.text
+    edits = buffer.ask("formatting", options={"tabSize": 3, "insertSpaces": True})
+    assert "".join(edited(buffer.text, edits[:20]).split()) == "".join(buffer.text.split())
+    positions = [buffer.position(offset) for offset in offsets]
+    assert len(buffer.ask("selectionRange", positions=positions)) == len(positions)
+    for position in positions:
+        for method, params in AT_A_POSITION.items():
+            buffer.ask(method, position=position, **params)
+        stop = {"frameId": 1, "stoppedLocation": {"start": position, "end": position}}
+        buffer.ask("inlineValue", range=whole, context=stop)
+        with suppress(Refused):
+            buffer.ask("rename", position=position, newName="fresh")
+    for item in buffer.ask("completion", position=positions[0])["items"][:1]:
+        assert item["textEdit"]["range"]["end"] == positions[0]
+        buffer.client.request("completionItem/resolve", item)
+
+
+def test_damaged_library_files(server, ipl):
+    generator = random.Random(1)
+    texts = [path.read_text("latin-1") for path in sorted(ipl.glob("*.icn"))]
+    texts = [text[text.rfind("####") + 4 :] for text in texts if len(text) < 9000]
+    buffer = server.open("main.icn", "")
+    ask_everything(buffer, [0])
+    for _ in range(int(os.environ.get("ICON_DAMAGE_COUNT", "60"))):
+        text = damage(generator.choice(texts) + " ", generator)
+        buffer.text = text[: generator.choice([None, None, generator.randrange(len(text) + 1)])]
+        buffer.change({"text": buffer.text})
+        ask_everything(buffer, [generator.randint(0, len(buffer.text)) for _ in range(4)])
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "f(" * (limits.NESTING - 1) + "x" + ")" * (limits.NESTING - 1),
+        "x" + " |\nx" * (limits.NESTING - 1),
+        "{" * 4 * limits.NESTING + "x",
+    ],
+    ids=["calls", "chain", "too deep"],
+)
+def test_deep_expressions(server, expression):
+    buffer = server.open("main.icn", f"procedure f(x)\n{expression}\nend\n")
+    ask_everything(buffer, [buffer.text.index("x", 15)])

@@ -135,7 +135,9 @@ procedure main(args)
          }
       s := s ||
          "a" ||
-         "b"
+         "b{_
+         c" # not_
+      write(s)
       }
    else if *args = 0 then
       stop()

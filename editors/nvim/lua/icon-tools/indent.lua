@@ -12,12 +12,24 @@ end
 
 local DECLARERS = set_of("procedure record global link invocable end")
 local BEFORE_BODY = set_of("then else do repeat initial")
-local LITERAL_OR_COMMENT = [[\v"([^"\\]|\\.)*("|$)|'([^'\\]|\\.)*('|$)|#.*]]
+local CONTINUERS = set_of("then else do")
+local CLOSED_OR_COMMENT = [[\v"([^"\\]|\\.)*"|'([^'\\]|\\.)*'|#.*|(["']).*]]
 
---- A line with no comment, and with a 0 for each literal.
+--- A line with no comment and a 0 for each literal, and the quote of a literal that it leaves open.
+local function simplify(line)
+  local plain = [[\=submatch(0)[0] == '#' ? '' : '0' . submatch(3)]]
+  return vim.trim(vim.fn.substitute(line, CLOSED_OR_COMMENT, plain, "g")):match("^(.-)([\"']?)$")
+end
+
+--- The quote of the literal inside which a line starts, or "".
+local function open_quote(lnum)
+  local above = vim.fn.prevnonblank(lnum - 1)
+  local line = vim.fn.getline(above)
+  return line:match("[_\\]%s*$") and select(2, simplify(open_quote(above) .. line)) or ""
+end
+
 local function code(lnum)
-  local plain = [[\=submatch(0)[0] == '#' ? '' : '0']]
-  return vim.trim(vim.fn.substitute(vim.fn.getline(lnum), LITERAL_OR_COMMENT, plain, "g"))
+  return (simplify(open_quote(lnum) .. vim.fn.getline(lnum)))
 end
 
 local function is_directive(text)
@@ -72,7 +84,8 @@ local function start_of(lnum)
   while true do
     lnum = opener(lnum)
     local above = code_above(lnum)
-    if above == 0 or not (is_unfinished(code(above)) or first_word(code(lnum)) == "else") then
+    local continues = CONTINUERS[first_word(code(lnum))] or open_quote(lnum) ~= ""
+    if above == 0 or not (continues or is_unfinished(code(above))) then
       return lnum
     end
     lnum = above
@@ -91,22 +104,18 @@ local function if_of(lnum)
   return lnum
 end
 
---- Space at the start of such a line is not worth changing, or is part of the string.
-local function is_in_literal(lnum)
-  local above = vim.fn.prevnonblank(lnum - 1)
-  return vim.fn.getline(above):match("[_\\]%s*$") ~= nil and not code(above):match("_$")
-end
-
 ---@param lnum integer
 ---@return integer
 function M.of_line(lnum)
   local text, above, step = code(lnum), code_above(lnum), vim.fn.shiftwidth()
-  if is_in_literal(lnum) then
+  if open_quote(lnum) ~= "" then
     return -1
   elseif above == 0 or DECLARERS[first_word(text)] or is_directive(text) then
     return 0
   elseif first_word(text) == "else" then
     return vim.fn.indent(if_of(lnum))
+  elseif CONTINUERS[first_word(text)] then
+    return vim.fn.indent(opener(above)) + step
   end
   local before = code(above)
   local _, open = brackets(before)

@@ -49,9 +49,12 @@ class _Request:
         self.ports: str | None = None
         self.mode = self.operand = ""
         self.arguments = words = list(words)
-        while words and not self.mode:
+        # Only a program has arguments of its own.
+        while words and self.mode in ("", "-e", "-i"):
             word = words.pop(0)
             option, equals, value = word.partition("=")
+            if self.mode and option not in ("--strict", "--limit", "--ports"):
+                raise _Usage(f"{word!r} is unexpected after {self.mode}")
             if word in ("-h", "--help", "--version", "-i", "-"):
                 self.mode = word
             elif word in ("-P", "-e", "--"):
@@ -73,8 +76,6 @@ class _Request:
             if not (sys.stdin and sys.stdin.isatty()):
                 raise _Usage("no program was given")
             self.mode = "-i"
-        if self.mode in ("-e", "-i") and words:
-            raise _Usage(f"{words[0]!r} is unexpected after {self.mode}")
         if self.mode in ("-e", "-i") and self.ports is not None:
             raise _Usage("--ports needs a whole program; try -P")
 

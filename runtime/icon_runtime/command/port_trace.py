@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -28,7 +29,7 @@ def _choice(text: str, program: Program) -> Callable[[Site], bool]:
     if found := re.fullmatch(r"(?:(.+):)?(\d{1,9})(?:-(\d{1,9}))?", text, re.ASCII):
         file = found[1] or program.modules[0].source.name
         lines = range(int(found[2]), int(found[3] or found[2]) + 1)
-        return lambda site: site.file == file and site.line in lines
+        return lambda site: file in (site.file, os.path.basename(site.file)) and site.line in lines
     if text not in program.procedures:
         raise BadSelection(f"`{text}` is neither a procedure of the program nor lines, as in 3-9")
     return lambda site: site.routine is not None and site.routine.name == text
@@ -76,5 +77,6 @@ class PortTrace:
         depth = sum(self._depths[node] + 1 for node in nodes if node in self._chosen)
         if site.port not in (Port.PRODUCE, Port.EXHAUSTED):
             depth += self._depths[site.node]
-        text = f"{site.file}:{site.line:<4} {'| ' * min(depth, DEEPEST)}{describe(site, value)}\n"
+        where = f"{os.path.basename(site.file)}:{site.line:<4}"
+        text = f"{where} {'| ' * min(depth, DEEPEST)}{describe(site, value)}\n"
         M.host.write(2, from_os(text))

@@ -11,6 +11,7 @@ from icon_runtime.machine.image import image
 from icon_runtime.machine.values import Expression, List, Record, Set, Table, Value, from_key
 from icon_runtime.syntax import tree
 
+_CONTROL = (tree.If, tree.Case, tree.While, tree.Until, tree.Every, tree.Repeat, tree.Scan)
 _ITEMS = 8
 _ITEM_CHARACTERS = 24
 _WIDE = re.compile(r"([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})")
@@ -80,7 +81,9 @@ def one_line(text: str, most: int = 60) -> str:
 
 
 def quoted(node: tree.Node) -> str:
-    return one_line(node.span.text)
+    """Its source; of a control structure, the first line."""
+    first, more, _ = (text := node.span.text).partition("\n")
+    return one_line(f"{first.rstrip()} …" if more and isinstance(node, _CONTROL) else text)
 
 
 def error_text(error: IconError) -> str:

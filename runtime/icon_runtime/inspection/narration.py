@@ -12,6 +12,11 @@ _CHARACTERS = 60
 LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
 
 
+def contains(outer: tree.Node, inner: tree.Node) -> bool:
+    a, b = outer.span, inner.span
+    return a.source is b.source and a.start <= b.start and b.end <= a.end
+
+
 def is_echo(site: Site, previous: Site | None) -> bool:
     """Whether a port only repeats the one before: the operation failed, so its expression does."""
     return (
@@ -41,8 +46,12 @@ def describe(site: Site, value: Value) -> str:
         case Port.REJECT if isinstance(node, tree.Binary | tree.Augmented) and len(value) == 2:
             left, right = map(_shown, value)
             return f"{text} failed" if node.op == "@" else f"{left} {node.op} {right} failed"
+        case Port.SPENT if value and _can_retry(site):
+            return f"{text} has no more results for these operands{_undoing(node)}"
         case Port.SPENT if value:
-            return f"{text} failed: no more results after {value}"
+            return f"{text} failed: no more results after {value}{_undoing(node)}"
+        case Port.REJECT | Port.SPENT if _can_retry(site):
+            return f"{text} failed for these operands"
         case Port.FAIL if isinstance(node, LOOPS):
             return f"{text} is done, and so failed"
         case Port.FAIL | Port.REJECT | Port.SPENT:
@@ -67,6 +76,22 @@ def describe(site: Site, value: Value) -> str:
             return f"{_coexpression(M.current)} activates {_coexpression(value)}"
     outcome = f"produces {_shown(value)} for" if site.port is Port.PRODUCE else "fails back to"
     return f"{_coexpression(M.current)} {outcome} {_coexpression(M.current.source)}"
+
+
+def _can_retry(site: Site) -> bool:
+    """Whether an operand is still suspended, so that the expression may yet have a result."""
+    return bool(site.held) and contains(site.node, site.held[-1].node)
+
+
+def _undoing(node: tree.Expr) -> str:
+    match node:
+        case tree.Unary(op="=") | tree.Call(callee=tree.Name(name="tab" | "move")):
+            return f"; &pos is {M.pos} again"
+        case tree.Assignment(op="<-"):
+            return f"; {quoted(node.target)} is as it was"
+        case tree.Assignment(op="<->"):
+            return "; the exchange is undone"
+    return ""
 
 
 def _shown(value: Value) -> str:

@@ -1,0 +1,1 @@
+"""The process that runs the program: a thin DAP layer over `debugger`."""

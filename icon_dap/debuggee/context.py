@@ -1,0 +1,81 @@
+"""What the handlers of requests share, and the table in which they are found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, TypeVar
+
+from icon_dap.debuggee.console import Console
+from icon_dap.debuggee.positions import Positions
+from icon_dap.debugger import Refusal
+from icon_dap.debugger.debugger import Debugger
+from icon_dap.debugger.stacks import Call
+from icon_dap.wire import Arguments, Connection, Message
+
+_T = TypeVar("_T")
+
+
+class Handles:
+    """Numbers for what the editor has been shown. They last for one stop, and are never reused."""
+
+    def __init__(self) -> None:
+        self._numbers = count(1)
+        self._things: dict[int, Any] = {}
+        self._known: dict[int, int] = {}
+
+    def add(self, thing: object) -> int:
+        if id(thing) not in self._known:
+            number = self._known[id(thing)] = next(self._numbers)
+            self._things[number] = thing
+        return self._known[id(thing)]
+
+    def get(self, number: int, kind: type[_T]) -> _T:
+        if not isinstance(thing := self._things.get(number), kind):
+            raise Refusal(f"nothing has the number {number} at this stop")
+        return thing
+
+    def clear(self) -> None:
+        self._things, self._known = {}, {}
+
+
+@dataclass
+class Context:
+    debugger: Debugger
+    connection: Connection
+    console: Console
+    positions: Positions
+    client: Message
+    by_expression: bool
+    """The session's switch, for editors that cannot ask for a granularity."""
+    handles: Handles = field(default_factory=Handles)
+    cancelled: set[int | str] = field(default_factory=set)
+    """The requests and progress reports that the editor has cancelled. Another thread adds."""
+    seq: int = 0
+    """The number of the request in hand."""
+    afterwards: list[Callable[[], None]] = field(default_factory=list)
+    """What to do once it has been answered."""
+
+    def supports(self, capability: str) -> bool:
+        return self.client.get(f"supports{capability}") is True
+
+    def unwanted(self) -> bool:
+        return self.seq in self.cancelled
+
+    def call(self, arguments: Arguments) -> Call:
+        """The one that a request names, or else the innermost."""
+        stacks, number = self.debugger.stacks, arguments.get("frameId", int)
+        return self.handles.get(number, Call) if number else stacks.top()
+
+
+Handler = Callable[[Context, Arguments], Message | None]
+HANDLERS: dict[str, Handler] = {}
+
+
+def handles(command: str) -> Callable[[Handler], Handler]:
+    def register(handler: Handler) -> Handler:
+        HANDLERS[command] = handler
+        return handler
+
+    return register

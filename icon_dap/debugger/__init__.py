@@ -1,0 +1,5 @@
+"""A debugger as plain objects. It knows no protocol, and runs on one `stack.deep` thread."""
+
+
+class Refusal(Exception):
+    """What was asked cannot be done. The message says why, to the user."""

@@ -1,0 +1,113 @@
+"""Names for variables that hold in every run, so that a change or a watch can be replayed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from icon_dap.debugger import Refusal
+from icon_dap.debugger.heap import STRUCTURES, reachable
+from icon_dap.debugger.stacks import Place, Stacks
+from icon_runtime.machine.image import image
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import List, Record, Table, Value, field_slot, from_key, type_name
+from icon_runtime.machine.variables import (
+    KEYWORD_VARIABLES,
+    Element,
+    Entry,
+    Field,
+    Global,
+    Variable,
+)
+
+
+class GlobalAt(NamedTuple):
+    """A global or a static."""
+
+    key: str
+
+
+class KeywordAt(NamedTuple):
+    name: str
+
+
+class LocalAt(NamedTuple):
+    place: Place
+    procedure: str
+    name: str
+
+
+class PartAt(NamedTuple):
+    """An element, a table's entry or a field."""
+
+    kind: str
+    serial: int
+    selector: int | str
+
+
+Address = GlobalAt | KeywordAt | LocalAt | PartAt
+
+
+def key_name(key: Value) -> str:
+    """It tells a table's key from every other, and does not change."""
+    if serial := getattr(key, "serial", None):
+        return f"{type_name(key)}_{serial}"
+    return hex(key) if isinstance(key, int) else repr(key) if isinstance(key, float) else image(key)
+
+
+def _kind(structure: Value) -> str:
+    return "record " * isinstance(structure, Record) + type_name(structure)
+
+
+def part_at(structure: Value, selector: int | str) -> PartAt:
+    return PartAt(_kind(structure), structure.serial, selector)
+
+
+def made_so_far(stacks: Stacks, kind: str) -> int:
+    for record in stacks.run.image.record_types():
+        if kind == f"record {record.type_name}":
+            return record.made[0]
+    return M.lists if kind == "list" else M.tables if kind == "table" else 0
+
+
+def _roots(stacks: Stacks) -> Iterator[Any]:
+    yield from stacks.run.image.namespace.values()
+    yield stacks.run.at[1]
+    for coexpression in list(stacks.run.coexpressions.values()):
+        yield coexpression
+        for frame in stacks.frames(coexpression):
+            for part in frame.parts:
+                yield from part.f_locals.values()
+
+
+def find_structure(stacks: Stacks, address: PartAt) -> Value:
+    """None if the program cannot reach it."""
+    for thing in reachable(_roots(stacks), running=True):
+        if isinstance(thing, STRUCTURES) and (_kind(thing), thing.serial) == address[:2]:
+            return thing
+    return None
+
+
+def part_of(structure: Value, selector: int | str) -> Variable | None:
+    if isinstance(structure, List):
+        index = int(selector) - structure.origin
+        present = 0 < index - structure.before <= structure.size
+        return Element(structure, int(selector), structure.items[index]) if present else None
+    if isinstance(structure, Table):
+        keys = map(from_key, structure.entries)
+        return next((Entry(structure, key) for key in keys if key_name(key) == selector), None)
+    return Field(structure, field_slot(str(selector)))
+
+
+def resolve(stacks: Stacks, address: Address) -> Variable:
+    match address:
+        case GlobalAt(key):
+            return Global(stacks.run.image.namespace, key, key)
+        case KeywordAt(name):
+            return KEYWORD_VARIABLES[name]
+        case LocalAt(place, _, name):
+            return stacks.call(place).frame.variables()[name]
+    structure = find_structure(stacks, address)
+    if variable := structure is not None and part_of(structure, address.selector):
+        return variable
+    raise Refusal("that structure is no part of the program")

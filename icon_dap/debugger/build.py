@@ -1,0 +1,80 @@
+"""A program compiled with ports, and an index of where they are."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from icon_runtime.compiler.facts import features
+from icon_runtime.compiler.output import Options
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.program.loader import real_path
+from icon_runtime.program.model import Program
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Source, Span
+from icon_runtime.translation import translate
+
+WAITING = 0
+"""The site number of a moment that is no port: the program is about to wait for the outside."""
+
+
+def span_of(site: Site) -> Span:
+    """The text to show for a site that has a node."""
+    node = site.node
+    if isinstance(node, tree.Procedure):
+        return node.end if site.port is Port.FAILED else node.name.span
+    span: Span = node.span
+    return span
+
+
+def begins_line(site: Site) -> bool:
+    """Whether a line breakpoint, or a step by line, stops here."""
+    return (
+        (site.port is Port.START and site.leads)
+        or site.port is Port.AGAIN
+        or (site.port is Port.FAILED and isinstance(site.node, tree.Procedure))
+    )
+
+
+class Build:
+    def __init__(
+        self, program: Program, name: str, arguments: Sequence[str], tracing: bool
+    ) -> None:
+        self.program = program
+        self.name = name
+        self.arguments = arguments
+        self.unit = translate(program, Options(ports=True, ticks=True, tracing=tracing))
+        self.sites = [Site("", 0, None), *self.unit.sites]
+        self.ports = [number for number, site in enumerate(self.sites) if site.port]
+        self.flags = self.flags_of(self.ports)
+        self.by_procedure: dict[str, list[int]] = defaultdict(list)
+        by_source: dict[Source, list[int]] = defaultdict(list)
+        for number in self.ports:
+            site = self.sites[number]
+            assert site.routine
+            self.by_procedure[site.routine.name].append(number)
+            by_source[site.node.span.source].append(number)
+        self.by_line: dict[Path, dict[int, list[int]]] = {}
+        """For each file's real path, the ports of the expressions that start on each line."""
+        for source, numbers in by_source.items():
+            if source.path:
+                lines = self.by_line.setdefault(real_path(source.path), {})
+                for number in numbers:
+                    lines.setdefault(span_of(self.sites[number]).line, []).append(number)
+        self._procedure_flags = {name: self.flags_of(n) for name, n in self.by_procedure.items()}
+        used = features((program.procedures[name] for name in self.by_procedure), None)
+        self.inert_keywords = {"error": not used.forgiving, "trace": not (tracing or used.tracing)}
+        """Whether the code was compiled to take no notice of each."""
+
+    def flags_of(self, numbers: Iterable[int]) -> frozenset[str]:
+        return frozenset(self.sites[number].flag for number in numbers) - {""}
+
+    def flags_in(self, procedures: Iterable[str]) -> frozenset[str]:
+        known = self._procedure_flags
+        return frozenset().union(*(known[name] for name in set(procedures) if name in known))
+
+    def sources(self) -> list[Source]:
+        modules = self.program.modules
+        included = [each.source for module in modules for each in module.directives.inclusions]
+        return list(dict.fromkeys([*(module.source for module in modules), *included]))

@@ -1,0 +1,110 @@
+"""The structures that a program can reach: finding one, and trying something out on copies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from operator import is_
+from types import CellType, GeneratorType
+from typing import Any
+
+from icon_runtime.machine import hashing
+from icon_runtime.machine.coexpressions import CoExpression
+from icon_runtime.machine.files import File
+from icon_runtime.machine.values import Cset, Expression, List, Record, Set, Table, Value, same
+from icon_runtime.machine.variables import Variable, peek
+
+STRUCTURES = (List, Set, Table, Record)
+_ATOMS = frozenset({type(None), bool, int, float, str, Cset})
+
+
+def _inside(thing: Any, running: bool) -> Iterable[Any]:
+    match thing:
+        case List():
+            return thing.items
+        case Set():
+            return thing.entries
+        case Table():
+            return [*thing.entries, *thing.entries.values(), thing.default]
+        case Record():
+            return thing.values()
+        case Expression():
+            return thing.code.__closure__ or ()
+        case CellType():
+            return (thing.cell_contents,)
+        case CoExpression():
+            return (*thing.copies, thing.results) if running else thing.copies
+        case Variable():
+            return (peek(thing),)
+        case GeneratorType(gi_frame=frame) if running and frame:
+            return [*frame.f_locals.values(), thing.gi_yieldfrom]
+        case list() | tuple():
+            return thing
+    return ()
+
+
+def reachable(roots: Iterable[Any], *, running: bool = False) -> Iterator[Any]:
+    """With `running`, suspended code is searched too."""
+    seen: dict[int, Any] = {}
+    pending = [each for each in roots if each.__class__ not in _ATOMS]
+    while pending:
+        if id(thing := pending.pop()) not in seen:
+            seen[id(thing)] = thing
+            yield thing
+            inside = _inside(thing, running)
+            if not _ATOMS.issuperset(map(type, inside)):
+                pending += [each for each in inside if each.__class__ not in _ATOMS]
+
+
+def _all_same(left: Iterable[Value], right: Iterable[Value]) -> bool:
+    left, right = list(left), list(right)
+    return len(left) == len(right) and (all(map(is_, left, right)) or all(map(same, left, right)))
+
+
+def _state(thing: Any) -> tuple[str, ...]:
+    match thing:
+        case List():
+            return "items", "before", "origin", "size"
+        case Set() | Table():
+            return "entries", "layout"
+        case Record():
+            return thing.slots
+        case CellType():
+            return ("cell_contents",)
+        case File():
+            return "readable", "writable"
+    return ()
+
+
+class Understudies:
+    """Gives structures copies of their contents. Suspended generators keep the originals."""
+
+    def __init__(self, roots: Iterable[Any]) -> None:
+        self._originals = [
+            (thing, [getattr(thing, name) for name in names])
+            for thing in reachable(roots)
+            if (names := _state(thing))
+        ]
+        for thing, _ in self._originals:
+            if isinstance(thing, List):
+                thing.items = thing.items.copy()
+            elif isinstance(thing, Set | Table):
+                hashing.detach(thing)
+
+    def dismiss(self) -> bool:
+        """Put the originals back. The result is whether anything had changed."""
+        changed = False
+        for thing, values in self._originals:
+            changed = changed or not _is_as_it_was(thing, values)
+            for name, value in zip(_state(thing), values, strict=True):
+                setattr(thing, name, value)
+        return changed
+
+
+def _is_as_it_was(thing: Any, old: list[Any]) -> bool:
+    if isinstance(thing, List):
+        return _all_same(thing.values(), old[0][old[1] + 1 :])
+    if isinstance(thing, Set | Table):
+        return _all_same(thing.entries, old[0]) and _all_same(
+            thing.entries.values(), old[0].values()
+        )
+    return _all_same((getattr(thing, name) for name in _state(thing)), old)

@@ -1,0 +1,159 @@
+"""Which ports a breakpoint means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from icon_dap.debugger import Refusal
+from icon_dap.debugger.build import Build, begins_line, span_of
+from icon_runtime.inspection.narration import contains, is_generator
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.program.loader import real_path
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Span
+
+MODES = ("suspend", "resume", "fail")
+FILTERS = {
+    "suspend": (Port.SUSPEND,),
+    "resume": (Port.RESUMED,),
+    "fail": (Port.FAILED,),
+    "activate": (Port.ACTIVATE, Port.PRODUCE, Port.EXHAUSTED),
+    "scan": (Port.ENTER_SCAN, Port.LEAVE_SCAN),
+}
+_PROCEDURE_PORTS = {
+    "call": Port.CALL,
+    "suspend": Port.SUSPEND,
+    "resume": Port.RESUMED,
+    "fail": Port.FAILED,
+    "return": Port.RETURN,
+}
+
+
+class Location(NamedTuple):
+    ports: list[int]
+    span: Span | None = None
+
+
+def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
+    kept: list[tree.Node] = []
+    for node in sorted(dict.fromkeys(nodes), key=lambda each: (each.span.start, -each.span.end)):
+        if not (kept and contains(kept[-1], node)):
+            kept.append(node)
+    return kept
+
+
+def of_filter(build: Build, name: str) -> Location:
+    return Location([number for number in build.ports if build.sites[number].port in FILTERS[name]])
+
+
+def of_procedure(build: Build, text: str) -> Location:
+    name, _, event = (part.strip() for part in text.partition(":"))
+    port = _PROCEDURE_PORTS.get(event or "call")
+    if not port:
+        raise Refusal(f"`{event}` is not one of {', '.join(_PROCEDURE_PORTS)}")
+    if name not in build.program.procedures:
+        raise Refusal(f"the program has no procedure `{name}`")
+    if name not in build.by_procedure:
+        raise Refusal(f"nothing in the program can call `{name}`")
+    ports = [number for number in build.by_procedure[name] if build.sites[number].port is port]
+    if not ports:
+        raise Refusal(f"`{name}` has no `{'return' if event == 'return' else 'suspend'}`")
+    return Location(ports, build.program.procedures[name].procedure.name.span)
+
+
+def starts(build: Build, path: Path, lines: range) -> list[Span]:
+    """Where a breakpoint can be."""
+    by_line = build.by_line.get(real_path(path), {})
+    sites = (build.sites[number] for line in by_line if line in lines for number in by_line[line])
+    spans = [span_of(each) for each in sites if each.port is Port.START or begins_line(each)]
+    # Of several that start together, the outermost.
+    spans.sort(key=lambda span: (span.start, span.end))
+    return list({span.start: span for span in spans}.values())
+
+
+def _line_with_code(build: Build, path: Path, line: int) -> int:
+    file = real_path(path)
+    own = [each for each in build.sources() if each.path and real_path(each.path) == file]
+    if not own:
+        raise Refusal("this file is not part of the program")
+    for name, scope in build.program.procedures.items():
+        span = scope.procedure.span
+        inside = span.source in own and span.line <= line <= scope.procedure.end.line
+        if inside and name not in build.by_procedure:
+            raise Refusal(f"nothing in the program can call `{name}`")
+    lines = [
+        each
+        for each, numbers in build.by_line.get(file, {}).items()
+        if any(begins_line(build.sites[number]) for number in numbers)
+    ]
+    if not lines:
+        raise Refusal("the program runs no code in this file")
+    return min((each for each in lines if each >= line), default=max(lines))
+
+
+def _at_column(nodes: list[tree.Expr], column: int) -> list[tree.Expr]:
+    """The expression whose operator is there, or else those that start there or nearest before."""
+    begun = [node for node in nodes if node.span.column == column]
+    line = nodes[0].span.line
+    marked = [
+        node
+        for node in nodes
+        if node.mark.line == line and 0 <= column - node.mark.column < len(node.mark.text)
+    ]
+    if begun or marked:
+        return begun or marked[:1]
+    columns = [node.span.column for node in nodes]
+    nearest = max((each for each in columns if each < column), default=min(columns))
+    return [node for node in nodes if node.span.column == nearest]
+
+
+def _generating(site: Site, mode: str) -> bool:
+    own, of_expression = (
+        (Port.SUSPEND, Port.RESULT) if mode == "suspend" else (Port.RESUMED, Port.RESUME)
+    )
+    return site.port is own or (site.port is of_expression and is_generator(site))
+
+
+def of_source(build: Build, path: Path, line: int, column: int | None, mode: str) -> Location:
+    """`column` counts characters from 1."""
+    actual = _line_with_code(build, path, line)
+    sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
+    nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
+    chosen = _at_column(nodes, column) if column and nodes and actual == line else None
+    if mode in ("suspend", "resume"):
+        able = [each.node for each in sites.values() if _generating(each, mode)]
+        if chosen:
+            within = [node for node in able if any(contains(each, node) for each in chosen)]
+            able = [node for node in able if node in chosen] or within
+        targets = _outermost(able)
+        if not targets:
+            raise Refusal("nothing here is a generator")
+        ports = [n for n, each in sites.items() if each.node in targets and _generating(each, mode)]
+    elif mode == "fail":
+        targets = chosen[-1:] if chosen else _outermost(nodes)  # type: ignore[assignment]
+        # An `if` with an `else` goes on, but its condition has failed.
+        tests = [each.condition for each in targets if isinstance(each, tree.If) and each.otherwise]
+        failing = {*targets, *(_ungrouped(each) for each in tests)}
+        ports = [
+            number
+            for number, each in sites.items()
+            if (each.port is Port.FAIL and each.node in failing)
+            or (each.port is Port.FAILED and (not chosen or each.node in failing))
+        ]
+        if not ports:
+            raise Refusal("nothing here can fail")
+    elif chosen:
+        targets = _outermost(chosen)
+        beginning = (Port.START, Port.AGAIN)
+        ports = [n for n, each in sites.items() if each.node in targets and each.port in beginning]
+    else:
+        ports = [number for number, each in sites.items() if begins_line(each)]
+    return Location(ports, min((span_of(sites[n]) for n in ports), key=lambda span: span.start))
+
+
+def _ungrouped(node: tree.Expr) -> tree.Expr:
+    while isinstance(node, tree.Parentheses) and len(node.items) == 1:
+        node = node.items[0]
+    return node

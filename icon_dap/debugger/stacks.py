@@ -1,0 +1,226 @@
+"""A stopped run's co-expressions, their calls, and what each call holds."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from functools import cached_property
+from types import GeneratorType
+from typing import Any, NamedTuple
+
+from icon_dap.debugger import Refusal
+from icon_dap.debugger.build import span_of
+from icon_dap.debugger.run import Run
+from icon_runtime.inspection.display import quoted
+from icon_runtime.machine.code import SITES, Held, Routine, Site
+from icon_runtime.machine.coexpressions import CoExpression
+from icon_runtime.machine.frames import Frame, stack, suspended
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import Value
+from icon_runtime.machine.variables import KEYWORD_VARIABLES, Variable
+from icon_runtime.syntax.source import Span
+
+MOST_SCANS = 100
+
+
+class Place(NamedTuple):
+    """Names a call, in a way that holds in every run."""
+
+    coexpression: int
+    depth: int
+    """From 1, for the outermost call."""
+    generators: tuple[int, ...] = ()
+    """For a suspended procedure: the way to it, through each holder's generators."""
+
+
+class Environment(NamedTuple):
+    """Where a scanning environment is kept."""
+
+    subject: Variable
+    pos: Variable
+
+
+_CURRENT = Environment(KEYWORD_VARIABLES["subject"], KEYWORD_VARIABLES["pos"])
+
+
+class Generator(NamedTuple):
+    held: Held
+    first: list[Value]
+    """Its first results and its latest."""
+    total: int
+    call: Call | None
+    """If it is a procedure's."""
+
+    @property
+    def waits_at(self) -> Span:
+        span: Span = self.call.span if self.call else self.held.node.span
+        return span
+
+
+def title(routine: Routine) -> str:
+    if routine.kind == "procedure" or routine.node is None:
+        return routine.name
+    return ("create " if routine.kind == "create" else "$") + quoted(routine.node.body)
+
+
+def _procedure_behind(iterator: Any) -> Frame | tuple[()] | None:
+    """A procedure's frame, or a tuple if the call has no more results. It may be wrapped."""
+    while not isinstance(iterator, tuple):
+        if frame := suspended(iterator):
+            return () if frame.site.form == "return" else frame
+        if not isinstance(iterator, GeneratorType) or not iterator.gi_frame:
+            return None
+        inner = iterator.gi_yieldfrom or iterator.gi_frame.f_locals.get("results")
+        iterator = () if type(inner) is type(iter(())) else inner
+    return ()
+
+
+class Call:
+    def __init__(self, frame: Frame, place: Place, scans: list[Environment]) -> None:
+        self.frame = frame
+        self.place = place
+        self.scans = scans
+        """Its own environment, and those that enclose it."""
+
+    @property
+    def span(self) -> Span:
+        site, routine = self.frame.site, self.frame.routine
+        if site.node:
+            return span_of(site)
+        return span_of(site._replace(node=routine.node))
+
+    @cached_property
+    def generators(self) -> list[Generator]:
+        """The next to be resumed is first."""
+        frame, found = self.frame, list[Generator]()
+        for held in reversed(frame.site.held):
+            if not all(frame.read(name) in within for name, within in held.guards):
+                continue
+            behind = _procedure_behind(frame.read(held.iterator)) if held.iterator else None
+            if behind == ():
+                continue
+            call = None
+            if isinstance(behind, Frame):
+                place = self.place._replace(generators=(*self.place.generators, len(found)))
+                around = [*_saved(frame, held.scans[len(frame.site.scans) :])[::-1], *self.scans]
+                call = Call(behind, place, _suspended_scans(behind) + around)
+            found.append(Generator(held, frame.read(held.history), frame.read(held.total), call))
+        return found
+
+
+def _saved(frame: Frame, scans: tuple[tuple[str, str], ...]) -> list[Environment]:
+    return [Environment(*map(frame.temporary, keys)) for keys in scans]
+
+
+def _suspended_scans(frame: Frame) -> list[Environment]:
+    """At `suspend`, the innermost environment changes places with the caller's."""
+    saved = _saved(frame, frame.site.scans)
+    return saved[:1] + saved[:0:-1] if frame.site.form == "suspend" else []
+
+
+class Stacks:
+    """It is good until the run goes on."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self._calls: dict[int, list[Call]] = {}
+
+    @cached_property
+    def activations(self) -> list[CoExpression]:
+        """From `&current` through each one's activator to `&main`."""
+        chain = {M.current: None}
+        waiting = M.current
+        while waiting is not M.main and (waiting := waiting.source) not in chain:
+            chain[waiting] = None
+        return list(chain | {M.main: None})
+
+    def live(self) -> list[CoExpression]:
+        """Those that can still run."""
+        if len(self.run.coexpressions) > len(self.activations):
+            gc.collect()
+        made = list(self.run.coexpressions.values())
+        return [each for each in made if each in self.activations[:1] or not is_exhausted(each)]
+
+    def coexpression(self, serial: int) -> CoExpression:
+        if serial not in self.run.coexpressions:
+            raise Refusal(f"there is no co-expression {serial} now")
+        return self.run.coexpressions[serial]
+
+    def frames(self, coexpression: CoExpression) -> Iterator[Frame]:
+        """Of one that is running, or waits in an activation of its own."""
+        worker = coexpression.worker
+        if coexpression is M.current:
+            if self.run.ending:
+                return iter(self.run.ending.frames)
+            return stack(worker.gr_frame if worker else None)
+        return stack(worker.gr_frame) if worker and worker.gr_frame else iter(())
+
+    def calls(self, coexpression: CoExpression) -> list[Call]:
+        """Innermost first."""
+        if coexpression.serial not in self._calls:
+            active = coexpression.worker or coexpression is M.current
+            found = self._active(coexpression) if active else self._idle(coexpression)
+            self._calls[coexpression.serial] = found
+        return self._calls[coexpression.serial]
+
+    def _active(self, coexpression: CoExpression) -> list[Call]:
+        # Activation does not change the environment, so the chain is one stack of scans.
+        chain = self.activations if coexpression in self.activations else [coexpression]
+        scans, own = [_CURRENT], []
+        for each in chain:
+            for frame in self.frames(each):
+                if each is coexpression:
+                    own.append((frame, len(scans) - 1))
+                if frame.site.scans:
+                    scans += _saved(frame, frame.site.scans)[::-1]
+        views = {start: scans[start : start + MOST_SCANS] for start in {s for _, s in own}}
+        return [
+            Call(frame, Place(coexpression.serial, len(own) - index), views[start])
+            for index, (frame, start) in enumerate(own)
+        ]
+
+    def _idle(self, coexpression: CoExpression) -> list[Call]:
+        """Between results, its stack is the procedures that it will resume."""
+        frame = suspended(coexpression.results)
+        if not frame:
+            return []
+        left = max((held.scans for held in frame.site.held), key=len, default=())
+        scans = [*_saved(frame, left)[::-1], _CURRENT]
+        calls = [Call(frame, Place(coexpression.serial, 1), scans)]
+        while inner := next((each.call for each in calls[-1].generators if each.call), None):
+            calls.append(Call(inner.frame, Place(coexpression.serial, len(calls) + 1), inner.scans))
+        return calls[::-1]
+
+    def call(self, place: Place) -> Call:
+        call = self.calls(self.coexpression(place.coexpression))[-place.depth]
+        for index in place.generators:
+            call = call.generators[index].call or call
+        return call
+
+    def top(self) -> Call:
+        for call in self.calls(M.current):
+            return call
+        raise Refusal("no procedure is running")
+
+    def innermost(self) -> Call:
+        """As `top`, but quick on a deep stack: it has neither a place nor enclosing scans."""
+        return Call(next(self.frames(M.current)), Place(M.current.serial, 0), [_CURRENT])
+
+
+def routine_of(coexpression: CoExpression) -> Routine | None:
+    """None for `&main`."""
+    body: Any = coexpression.body
+    site: Site | None = body and body.__globals__[SITES][body.__code__.co_firstlineno]
+    return site.routine if site else None
+
+
+def source_text(coexpression: CoExpression) -> str:
+    routine = routine_of(coexpression)
+    return quoted(routine.node.body) if routine and routine.node else ""
+
+
+def is_exhausted(coexpression: CoExpression) -> bool:
+    if coexpression.worker or not coexpression.body:
+        return False
+    frame = suspended(coexpression.results)
+    return frame is None or frame.site.form == "exhausted"

@@ -47,6 +47,7 @@ class Finding(NamedTuple):
 
 class Rule(NamedTuple):
     code: str
+    summary: str
     reason: str
     """Markdown. The manual is made from it, and from the two examples."""
     wrong: str

@@ -15,8 +15,8 @@ from support.commands import ROOT, run
 
 EXAMPLES = sorted([*ROOT.glob("examples/**/*.icn"), *ROOT.glob("benchmarks/programs/*.icn")])
 INPUTS = {
-    "expevl": "(1 to 3) + (5 | 6)\nx := 1; while x < 4 do x := x + 1\nnot (x <- 9) > 10\n1 +\n",
-    "spreadsheet": "[1,1] := 3 * [1,3]\n[2,1] := if([1,1] <= 9)then(0)else([1,1] - 9)\n[1,3] := 7\n",
+    "expevl": "(1 to 3) + (5 | 6)\nx := 1; while x < 4 do x := x + 1\nnot (x <- 9) > 1\n1 +\n",
+    "spreadsheet": "[1,1] := 3 * [1,3]\n[2,1] := if([1,1] <= 9)then(0)else([1,1])\n[1,3] := 7\n",
 }
 WORDS = "aabbcc\nabc\nab\nif then\n(a+b)*c\nxay\n"
 

@@ -53,6 +53,7 @@ def _reason(body: Body, node: tree.Expr) -> str:
 
 RULE = Rule(
     "always-fails",
+    "An expression that cannot succeed, where its result is needed",
     "An operation is done only if each of its operands has a result, and `then` only if its "
     "condition has one. Some expressions can never have one: a loop with no `break`, `\\x` where "
     "`x` is sure to be null, `not` of something that cannot fail. `&fail` is not reported, nor is "

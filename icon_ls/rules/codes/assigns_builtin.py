@@ -53,6 +53,7 @@ def _replaces(body: Body, name: str, assignment: tree.Assignment | tree.Augmente
 
 RULE = Rule(
     "assigns-builtin",
+    "`name := …` or `type := …` with no declaration",
     "Each built-in function is a global variable, so an undeclared `name`, `type`, `pos` or `key` "
     "is not an implicit local. Assigning to it loses the function in every procedure, and the "
     "value is shared between recursive calls. Replacing a function with a procedure is not "

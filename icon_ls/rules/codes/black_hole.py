@@ -47,6 +47,7 @@ def check(body: Body) -> Iterator[Finding]:
 
 RULE = Rule(
     "black-hole",
+    "An endless generator of which no result can succeed",
     "When an operation fails, its operands are resumed for other results. If one of them is "
     "endless and the operation can never succeed, evaluation goes on for ever and produces "
     "nothing. Limit the generator, or make it one that can end.",

@@ -73,6 +73,7 @@ def _in_other_arm(body: Body, create: tree.Create, name: tree.Name) -> bool:
 
 RULE = Rule(
     "coexpression-copy",
+    "A local that is assigned in a co-expression and read outside it",
     "`create` copies the locals, and so does each argument of `p{…}`. What a co-expression "
     "assigns to its copy is seen neither by the procedure nor by another co-expression. To share "
     "a value, produce it as a result, or keep it in a static, a global or a structure.",

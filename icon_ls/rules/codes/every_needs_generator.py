@@ -46,6 +46,7 @@ def _consumes(body: Body, node: tree.Node) -> bool:
 
 RULE = Rule(
     "every-needs-generator",
+    "`every` over an expression that has at most one result",
     "`every` evaluates its control clause once, and then resumes it for more results. `read()`, "
     "`pop(L)` and `@C` are not generators: each has one result for each evaluation. `while` is "
     "the loop that evaluates its clause again.",

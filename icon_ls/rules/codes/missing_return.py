@@ -55,6 +55,7 @@ def _fix(callee: tree.Procedure) -> tuple[Fix, ...]:
 
 RULE = Rule(
     "missing-return",
+    "The value of a procedure that only runs off its end",
     "A procedure that reaches its `end` fails. It does not return its last expression, nor the "
     "null value. So the operation that wants its result is never done.",
     wrong="""

@@ -77,6 +77,7 @@ _nearest_among = lru_cache(maxsize=256)(nearest)
 
 RULE = Rule(
     "never-assigned",
+    "A local that is read or called, but never set",
     "A name that is not declared anywhere is a local, and a local is null until it is assigned. "
     "So a misspelt name, or a procedure whose module is not linked, is no error until it is used. "
     "While a link is unresolved, only declared locals are reported.",

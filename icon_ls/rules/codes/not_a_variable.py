@@ -31,19 +31,18 @@ def _advice(body: Body, target: tree.Expr) -> str:
 
 RULE = Rule(
     "not-a-variable",
+    "An assignment to a value, such as `3 := x`",
     "Only a variable can be assigned to: a name, an element, a field, a substring of a variable, "
     "or one of a few keywords. Anything else is run-time error 111. Assignment binds more loosely "
     "than arithmetic and comparison.",
     wrong="""
-procedure count(line)
-   local size
-   if 0 < size := *line then write(size)
+procedure grow(size, step)
+   if 9 < size +:= step then write(size)
 end
 """,
     right="""
-procedure count(line)
-   local size
-   if 0 < (size := *line) then write(size)
+procedure grow(size, step)
+   if 9 < (size +:= step) then write(size)
 end
 """,
     check=check,

@@ -17,6 +17,7 @@ def check(body: Body) -> Iterator[Finding]:
 
 RULE = Rule(
     "not-portable",
+    "A captured expression, under `strict`",
     "Captured expressions, `$expr`, are an extension that `icont` rejects. They are reported "
     "only with the `strict` setting or `icon-ls check --strict`. A co-expression or a procedure "
     "is the portable way to put off an evaluation.",

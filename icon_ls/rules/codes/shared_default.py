@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.edits import indentation
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
+from icon_ls.rules.structures import changed, constructs
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.survey import unwrapped
 from icon_runtime.syntax import tree
 
 _DEFAULT_AT = {"table": 0, "list": 1}
-_CHANGING = frozenset({"put", "push", "get", "pop", "pull", "insert", "delete"})
-_CONSTRUCTORS = frozenset({"list", "set", "table"})
 
 
 def check(body: Body) -> Iterator[Finding]:
@@ -23,7 +22,7 @@ def check(body: Body) -> Iterator[Finding]:
             continue
         default = next(iter(call.arguments[_DEFAULT_AT[function] :]), None)
         holder = _holder(assignment.target)
-        if not (default and holder and _constructs(body, unwrapped(default))):
+        if not (default and holder and constructs(body, default)):
             continue
         symbol = body.scope.symbols.get(holder)
         if symbol and symbol.kind != "global":
@@ -38,12 +37,6 @@ def check(body: Body) -> Iterator[Finding]:
             )
             fixes = _fix(body, assignment, call) if function == "list" else ()
             yield Finding(call.span, message, fixes)
-
-
-def _constructs(body: Body, expr: tree.Expr) -> bool:
-    symbol = body.callee(expr)
-    is_record = symbol is not None and symbol.kind == "record"
-    return isinstance(expr, tree.ListLiteral) or is_record or body.function(expr) in _CONSTRUCTORS
 
 
 def _holder(expr: tree.Expr) -> str | None:
@@ -87,22 +80,9 @@ def _change(holder: str, procedures: list[tree.Procedure]) -> tree.Expr | None:
         aliases = {_holder(node.target) for node in plain if is_element(node.value)}
         aliases -= {_holder(node.target) for node in plain if not is_element(node.value)} | {None}
         for node in nodes:
-            if (changed := _changed(node)) and (is_element(changed) or _holder(changed) in aliases):
+            if (target := changed(node)) and (is_element(target) or _holder(target) in aliases):
                 changes.append(node)
     return changes[0] if changes else None
-
-
-def _changed(node: tree.Expr) -> tree.Expr | None:
-    """The structure that an operation changes."""
-    match node:
-        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:
-            return first
-        case tree.Assignment(target=target) | tree.Augmented(target=target):
-            while isinstance(target, tree.Unary) and target.op in "/\\":
-                target = target.operand
-            if isinstance(target, tree.Subscript | tree.Field):
-                return target.base
-    return None
 
 
 def _fix(body: Body, assignment: tree.Assignment, call: tree.Call) -> tuple[Fix, ...]:
@@ -122,6 +102,7 @@ def _fix(body: Body, assignment: tree.Assignment, call: tree.Call) -> tuple[Fix,
 
 RULE = Rule(
     "shared-default",
+    "`table([])` or `list(n, [])` whose element is changed in place",
     "An argument is evaluated once, and structures are not copied. So `table([])` has one list "
     "for all of its missing keys, and `list(n, [])` has the same list in each element. Changing "
     "it in place changes them all, and adds no key to the table.",

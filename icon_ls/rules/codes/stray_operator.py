@@ -14,7 +14,7 @@ from icon_runtime.syntax import tree
 
 _OPERATOR = re.compile(r"(\|+|~?===?|~=|\+\+?|--?|\*\*?|[/\\^?.!])[ \t]*")
 """The tokens that can begin an expression as well as join two."""
-_ONLY_FOR_VALUE = frozenset({"+", "-", "*", "++", "--", "**", "/", "\\", "^", "."})
+_ONLY_FOR_VALUE = frozenset({"|", "+", "-", "*", "++", "--", "**", "/", "\\", "^", "."})
 
 
 def check(body: Body) -> Iterator[Finding]:
@@ -51,10 +51,15 @@ def stray(body: Body, above: tree.Expr, statement: tree.Expr) -> re.Match[str] |
         return found
     if not body.is_discarded(statement):
         return None
-    if operator == "|" or (operator in ("?", "!") and found[0] != operator):
+    if operator in ("|", "?", "!") and found[0] != operator:
         return found
     # `*L > 0 | stop()` and `/x := 1` begin so too, but have a purpose.
-    computes = all(isinstance(n, tree.Binary) and n.op not in COMPARISONS for n in first[:-1])
+    computes = all(
+        isinstance(each, tree.Alternation)
+        if operator == "|"
+        else isinstance(each, tree.Binary) and each.op not in COMPARISONS
+        for each in first[:-1]
+    )
     return found if operator in _ONLY_FOR_VALUE and computes else None
 
 
@@ -71,6 +76,7 @@ def _leftmost(expr: tree.Node) -> list[tree.Node]:
 
 RULE = Rule(
     "stray-operator",
+    "A line that begins with an operator, to continue the one above",
     "Icon puts a semicolon at a line break if the line could end there and the next could begin "
     "an expression. Most infix operators are prefix operators too, so a line that starts with "
     "`||`, `|`, `-`, `+`, `*` or the like is a new expression, whose result is thrown away.",

@@ -135,6 +135,7 @@ def _fix(body: Body, value: tree.Expr) -> tuple[Fix, ...]:
 
 RULE = Rule(
     "suspend-undoes-match",
+    "A scanning loop whose match is undone when it is resumed",
     "`suspend` resumes its operand before it goes on, and `tab`, `move` and `=s` restore `&pos` "
     "when they are resumed. If nothing else in the loop moves on, it matches the same text for "
     "ever. An expression limited by `\\ 1` is not resumed.",

@@ -57,6 +57,7 @@ def _arity(analysis: Analysis, name: str) -> int | None:
 
 RULE = Rule(
     "too-many-arguments",
+    "More arguments than there are parameters",
     "Icon evaluates every argument, and silently drops those for which a procedure, record or "
     "function has no parameter. A procedure takes any number if its last parameter ends in `[]`.",
     wrong="""

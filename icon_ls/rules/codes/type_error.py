@@ -173,6 +173,7 @@ def _never_starts(body: Body, name: str) -> bool:
 
 RULE = Rule(
     "type-error",
+    "A run-time error that is certain, such as `[] + 1`",
     "Icon converts between numbers, strings and csets, and nothing else: not structures, and not "
     "the null value, which a variable has until it is assigned. This is reported only where the "
     "operation is an error whenever it is done, as division by a constant zero is too, and never "

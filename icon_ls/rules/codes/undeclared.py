@@ -18,6 +18,7 @@ def check(body: Body) -> Iterator[Finding]:
 
 RULE = Rule(
     "undeclared",
+    "An implicit local",
     "Icon takes an undeclared name for a local. That is allowed, but the procedure changes its "
     "meaning if any module of the program later declares a global or procedure of that name.",
     wrong="""

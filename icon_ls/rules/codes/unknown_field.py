@@ -72,6 +72,7 @@ def _is_field(analysis: Analysis, name: str) -> bool:
 
 RULE = Rule(
     "unknown-field",
+    "A field that the record has not",
     "Fields are looked up when the program runs, and a missing one is run-time error 207. This "
     "is reported if no record in the program has the field, or if the variable only ever holds "
     "a kind of record that has not. Nothing is claimed while a link is unresolved.",

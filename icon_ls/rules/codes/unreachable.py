@@ -72,6 +72,7 @@ def _is_exit(dead: list[tree.Expr]) -> bool:
 
 RULE = Rule(
     "unreachable",
+    "Code after `return`, `stop`, `break` and the like",
     "Control never comes back from `return`, `fail`, `break`, `next`, `stop`, `exit` or `runerr`, "
     "from a procedure that always ends in one of the last three, or from a loop with no way out. "
     "A lone `fail` or `return` after one of those is only a hint.",

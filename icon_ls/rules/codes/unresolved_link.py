@@ -4,6 +4,7 @@ from icon_ls.rules.model import Rule
 
 RULE = Rule(
     "unresolved-link",
+    "A linked module that is not found",
     "A module is looked for beside the file, along `IPATH` and the `ipath` setting, and in the "
     "installed libraries; the message lists the folders. Until it is found, any name may be one "
     "of its globals, so nothing is reported about undeclared names or missing fields.",

@@ -50,6 +50,7 @@ def _is_conditional(body: Body, name: str) -> bool:
 
 RULE = Rule(
     "unused",
+    "A parameter, local or static that is never read",
     "A parameter, local or static is never read. A name that starts with `_` is not reported.",
     wrong="""
 procedure main()

@@ -62,6 +62,7 @@ def _comparison(body: Body, node: tree.Binary) -> Finding:
 
 RULE = Rule(
     "unused-comparison",
+    "`x = 5` as a statement",
     "`=` compares numbers, and changes nothing. As a statement, its success or failure is "
     "ignored. Assignment is `:=`. Likewise `x += 1` is `x + (=1)`, and the assignment is `+:=`.",
     wrong="""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule, replacing
+from icon_ls.rules.structures import changed, constructs
 from icon_runtime.analysis import Analysis, typesets
 from icon_runtime.analysis.effects import Effects, effects_in
 from icon_runtime.analysis.roles import operands
@@ -90,8 +91,17 @@ def _reaches(body: Body, loop: list[tree.Node], parts: list[tree.Node], needs: E
     }
     own = set(parts)
     named = any(isinstance(n, tree.Name) and n.name in holders and n not in own for n in loop)
+    if holders and not all(_is_fresh(body, each) for each in filter(None, map(changed, loop))):
+        return True
     shared = any(isinstance(each, tree.Field | tree.Subscript) for each in parts)
     return named or shared or bool(needs.uses or needs.kinds & Effect.CHANGES_STRUCTURE)
+
+
+def _is_fresh(body: Body, expr: tree.Expr) -> bool:
+    """Whether it is a local that holds only structures made for it, and so no other's alias."""
+    if not (isinstance(expr, tree.Name) and body.is_own(expr.name)):
+        return False
+    return all(constructs(body, each.value) for each in body.assignments_to(expr.name))
 
 
 def _may_read_file(body: Body, node: tree.Node) -> bool:
@@ -120,6 +130,7 @@ def _is_opened(analysis: Analysis, name: str) -> bool:
 
 RULE = Rule(
     "while-restarts-generator",
+    "`while` over a generator that nothing in the loop advances",
     "The control clause of `while` is bounded: each time round it is evaluated from the start, "
     "and only its first result is taken. A generator there gives the same result for ever, unless "
     "the loop changes something that it depends on. `every` is the loop that resumes it.",

@@ -1,0 +1,31 @@
+"""The operations that make a structure, and those that change one in place."""
+
+from __future__ import annotations
+
+from icon_ls.rules.body import Body
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.builtins.declaration import Effect
+from icon_runtime.syntax import tree
+
+_CHANGING = {name for name, each in FUNCTIONS.items() if each.effects & Effect.CHANGES_STRUCTURE}
+_CONSTRUCTORS = frozenset({"list", "set", "table"})
+
+
+def constructs(body: Body, expr: tree.Expr) -> bool:
+    symbol = body.callee(expr := unwrapped(expr))
+    is_record = symbol is not None and symbol.kind == "record"
+    return isinstance(expr, tree.ListLiteral) or is_record or body.function(expr) in _CONSTRUCTORS
+
+
+def changed(node: tree.Node) -> tree.Expr | None:
+    """The structure that an operation changes."""
+    match node:
+        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:
+            return first
+        case tree.Assignment(target=target) | tree.Augmented(target=target):
+            while isinstance(target, tree.Unary) and target.op in ("/", "\\"):
+                target = target.operand
+            if isinstance(target, tree.Subscript | tree.Field):
+                return target.base
+    return None

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import islice, repeat
+from itertools import repeat
+from math import floor
 from typing import Any
 
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.strings import mapping
+from icon_runtime.builtins.strings import MAPPINGS
 from icon_runtime.machine import access, arithmetic, assignment, invocation, tracing, variables
 from icon_runtime.machine.code import SITES, Entry, Site, Unit, code_key, global_key
 from icon_runtime.machine.coexpressions import CoExpression, Scheduler, activate
 from icon_runtime.machine.conversions import cset_of, position, to_cset, to_string, to_word
 from icon_runtime.machine.errors import FatalError
 from icon_runtime.machine.files import open_standard_files
-from icon_runtime.machine.frames import stack
+from icon_runtime.machine.frames import owner
 from icon_runtime.machine.operators import OPERATORS, move_back
-from icon_runtime.machine.randomness import below
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import (
     PLAIN_TYPES,
@@ -44,8 +45,11 @@ from icon_runtime.machine.variables import (
 
 
 def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoExpression:
-    callers = list(islice(stack(), 1, 2))
-    return CoExpression(body, copies, callers[0].site if callers else M.current.origin)
+    caller = owner(sys._getframe(1)).f_back
+    while caller and SITES not in caller.f_globals:
+        caller = caller.f_back
+    origin = caller.f_globals[SITES][caller.f_lineno or 0] if caller else M.current.origin
+    return CoExpression(body, copies, origin)
 
 
 _SUPPORTING: tuple[Callable[..., Any], ...] = (
@@ -54,7 +58,7 @@ _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(position, to_cset, to_string, to_word, move_back, activate, create),
     *(access.element_values, access.elements, access.field, access.section),
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
-    *(access.between, access.random_value, below, mapping),
+    *(access.between, access.random_value, floor),
     *(assignment.part_of, assignment.spliced, assignment.swapped),
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(invocation.attempt, invocation.attempt_each, invocation.spread),
@@ -62,7 +66,7 @@ _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(tracing.trace_activation, tracing.trace_answer, tracing.trace_call),
     *(tracing.trace_leaving, tracing.trace_resumption),
 )
-SUPPORT: dict[str, Any] = {"M": M, "PLAIN_TYPES": PLAIN_TYPES}
+SUPPORT: dict[str, Any] = {"M": M, "MAPPINGS": MAPPINGS, "PLAIN_TYPES": PLAIN_TYPES}
 SUPPORT |= {each.__name__: each for each in _SUPPORTING}
 """The names that the compiler's patterns may use, besides Python's own and `Image`'s three."""
 

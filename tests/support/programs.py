@@ -7,6 +7,9 @@ comparison can go on after a run-time error.
 Expressions are made by kind (integer, string or anything), so errors are rare unless asked for.
 In a form, `<kind>` stands for a smaller expression of that kind, and `<same>` for one of the kind
 being made. `<int=>` is one that produces variables.
+
+Only `Q` loses elements or gains them at the front, and `!` is never applied to it: what iconx
+generates from such a list depends on how the list happens to lie in memory.
 """
 
 import random
@@ -51,13 +54,14 @@ procedure twice(x)
 end
 """
 LOCALS = """\
-   local i, j, s, t, n, x, y, L, T, S, R, c
+   local i, j, s, t, n, x, y, L, Q, T, S, R, c
    static si
    si := 1; i := 1; j := 3; s := "abc"; t := "c a"; n := "2"; y := 7
-   L := [3, 1, 2]; T := table(0); S := set([1, "a"]); R := box(1, "ba", [])
+   L := [3, 1, 2]; Q := [6, 7, 8]; T := table(0); S := set([1, "a"]); R := box(1, "ba", [])
    c := create 1 to 3
 """
-STATE = "state(i, j, si, s, t, n, x, y, *S, *T, T[1], T[2], R.count, R.text, *L, L[1] | 0, *c)"
+STATE = "state(i, j, si, s, t, n, x, y, *S, *T, T[1], T[2], R.count, R.text, "
+STATE += "*L, L[1] | 0, *Q, Q[1] | 0, *c)"
 
 LEAVES = {
     "int": ["0", "1", "2", "3", "4", "(-1)", "i", "j", "gi", "si", "&pos", "(1 to 3)", "(!L)"],
@@ -109,7 +113,7 @@ FORMS = {
         *["(*<str>)", "(*<list>)", "(?4)", "abs(<int>)", "integer(<number>)", "iand(<int>, 6)"],
         *["upto(<cset>)", "many(<cset>)", "any(<cset>)", "find(<short>)", "match(<short>)"],
         *["pos(<small>)", "upto(<cset>, <str>)", "find(<short>, <str>, <small>)"],
-        *["get(<list>)", "pull(<list>)", "pop(<list>)", '"+"(<int>, <int>)', "<int=>", "<int=>"],
+        *["get(Q)", "pull(Q)", "pop(Q)", '"+"(<int>, <int>)', "<int=>", "<int=>"],
         "show(<int>)",
     ],
     "int=": [
@@ -128,6 +132,8 @@ FORMS = {
         *["reverse(<str>)", "string(<int>)", "left(<str>, 3)", 'map(<str>, "ab", "ba")'],
         *["type(<any>)", "trim(<str>)", "<str=>", "<str=>", "(&subject := <str>)", "show(<str>)"],
         *["(<str=>[<small>] := <short>)", "(<str=>[1:<small>] <- <short>)", "map(<str>)"],
+        *["(s[<small>] <- <short>)", "(s[<small>] :=: s[<small>])", "(t[2+:<small>] := <short>)"],
+        *["((!t :=: ?t) \\ 3)", "((!s := <short>) \\ 3)", '("a" | "b" | "cab" | "")'],
     ],
     "str=": [
         *["(<str=> | <str=>)", "(<str=> ||:= <short>)", "(<str=> ?:= <str>)", "R[2]"],
@@ -139,7 +145,7 @@ FORMS = {
         *[
             "(n := <number>)",
             "put(<list>, <int>)",
-            "push(<list>, <int>)",
+            "push(Q, <int>)",
             "[<any>, <any>][<small>]",
         ],
         *["insert(S, <key>)", "delete(S, <key>)", "member(S | T, <key>)", "(!sort(S) \\ 4)"],

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from enum import Flag, auto
 from typing import Any, NamedTuple, TypeVar
 
 from icon_runtime.machine import conversions
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.files import File
+from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Cset, List, Procedure, Table, Value
 from icon_runtime.machine.variables import Variable, deref
 
@@ -64,6 +66,8 @@ class Conversion(NamedTuple):
     """Raises Icon's error. None passes the argument as it is, for the implementation to check."""
     unchanged: type | None = None
     """The class of the values that need no converting."""
+    in_place: bool = False
+    """Icon overwrites the argument, so that a traceback shows it converted."""
 
 
 def exactly(kind: type, name: str, error: int) -> Conversion:
@@ -83,12 +87,12 @@ def one_of(*types: str) -> Conversion:
 ANY = Conversion("any", TYPES)
 VARIABLE = Conversion("variable", TYPES)
 """The argument is not dereferenced."""
-STRING = Conversion("string", SCALARS, conversions.to_string, str)
-CSET = Conversion("cset", SCALARS, conversions.to_cset, Cset)
+STRING = Conversion("string", SCALARS, conversions.to_string, str, True)
+CSET = Conversion("cset", SCALARS, conversions.to_cset, Cset, True)
 INTEGER = Conversion("integer", SCALARS, conversions.to_word)
-LARGE_INTEGER = Conversion("integer", SCALARS, conversions.to_integer, int)
+LARGE_INTEGER = Conversion("integer", SCALARS, conversions.to_integer, int, True)
 REAL = Conversion("real", SCALARS, conversions.to_real, float)
-NUMBER = Conversion("number", SCALARS, conversions.to_numeric, int)
+NUMBER = Conversion("number", SCALARS, conversions.to_numeric, int, True)
 LIST = exactly(List, "list", 108)
 TABLE = exactly(Table, "table", 124)
 FILE = exactly(File, "file", 105)
@@ -172,7 +176,22 @@ class Function(NamedTuple):
             generates=self.generates,
             variable_code=call,
             takes_variables=any(p.conversion is VARIABLE for p in fixed),
+            as_shown=self._as_shown,
         )
+
+    def _as_shown(self, arguments: Sequence[Value]) -> list[Value]:
+        """Icon converts some arguments in place, from the left, until one cannot be converted."""
+        shown = list(arguments)
+        pairs = list(enumerate(self.fixed))
+        # The functions that analyse a string start with that string and its bounds.
+        first = next((index for index, p in pairs if p.shown == "&subject"), 0)
+        with suppress(IconError):
+            for index, parameter in pairs[first:] + pairs[:first]:
+                converted = parameter.convert(shown[index])
+                if parameter.conversion.in_place:
+                    is_subject = converted is None and parameter.shown == "&subject"
+                    shown[index] = M.subject if is_subject else converted
+        return shown
 
 
 class Keyword(NamedTuple):

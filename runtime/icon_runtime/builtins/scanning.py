@@ -70,8 +70,9 @@ def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None)
     "Fails if there is none." + _FROM_1,
 )
 def many(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
-    found = (wanted.span or wanted.spanner())(*_region(subject, first, last))
-    return found.end() + 1 if found else FAIL
+    text, start, end = _region(subject, first, last)
+    end = min(end, wanted.find(text, 0, start))
+    return end + 1 if end > start else FAIL
 
 
 @function(
@@ -112,9 +113,7 @@ def find(wanted: str, subject: str | None, first: int | None, last: int | None) 
 )
 def upto(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
     text, start, end = _region(subject, first, last)
-    search = wanted.search or wanted.searcher()
-    while found := search(text, start, end):
-        start = found.end()
+    while 0 < (start := wanted.find(text, 1, start) + 1) <= end:
         yield start
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
+from typing import Any
 
 from icon_runtime.builtins.declaration import (
     CSET,
@@ -65,11 +66,27 @@ def trim(text: str, unwanted: Cset) -> str:
     return text.rstrip(unwanted.text)
 
 
-@lru_cache(maxsize=64)
-def mapping(old: str, new: str) -> bytes:
+class _Memo(dict[str, Any]):
+    """Remembers a function's latest results. Indexing it is quicker than any call."""
+
+    def __init__(self, work_out: Callable[[str], Any]) -> None:
+        self._work_out = work_out
+
+    def __missing__(self, key: str) -> Any:
+        if len(self) >= 64:
+            self.clear()
+        result = self[key] = self._work_out(key)
+        return result
+
+
+def _mapping(old: str, new: str) -> bytes:
     if len(old) != len(new):
         raise IconError(208)
     return bytes.maketrans(old.encode("latin-1"), new.encode("latin-1"))
+
+
+MAPPINGS = _Memo(lambda old: _Memo(partial(_mapping, old)))
+"""`MAPPINGS[old][new]` is the translation table for `map`."""
 
 
 @function(
@@ -83,7 +100,7 @@ def mapping(old: str, new: str) -> bytes:
 def map_(text: str, old: str, new: str) -> str:
     if old == _UPPER and new == _LOWER and text.isascii():
         return text.lower()
-    return text.encode("latin-1").translate(mapping(old, new)).decode("latin-1")
+    return text.encode("latin-1").translate(MAPPINGS[old][new]).decode("latin-1")
 
 
 def _room(text: str, width: int) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+from dataclasses import replace
 
 from icon_runtime.builtins.declaration import SCALARS, TYPES
 from icon_runtime.compiler import flow, templates
@@ -11,6 +12,7 @@ from icon_runtime.compiler.results import (
     INTEGER,
     LIST,
     STRING,
+    VARIABLE,
     Dynamic,
     Item,
     Keyed,
@@ -19,11 +21,12 @@ from icon_runtime.compiler.results import (
     Slot,
     Value,
     Want,
+    operand,
 )
 from icon_runtime.compiler.translator import Translator, translates
+from icon_runtime.machine.randomness import INCREMENT, MASK, MULTIPLIER, SCALE
 from icon_runtime.machine.values import field_slot
 from icon_runtime.syntax import tree
-
 
 _SUBSCRIPTED = SCALARS | {"list", "table", "record"}
 
@@ -69,8 +72,9 @@ def _plain_key(t: Translator, base: Value, key: Value) -> list[ast.expr] | None:
 
 
 def _element(t: Translator, base: Value, key: Value) -> Value:
+    origin = "subscript", operand(base.expr), base.origin, operand(key.expr)
     if not t.inline:
-        return t.perform("subscript_value", (base, key), can_fail=True)
+        return replace(t.perform("subscript_value", (base, key), can_fail=True), origin=origin)
     given = {"x": base, "i": key}
     outcome = t.expr("subscript_value(x, i)", **given)
     if not base.types >= {"list", "table"}:
@@ -81,7 +85,7 @@ def _element(t: Translator, base: Value, key: Value) -> Value:
     item = t.expr("x.items[i]", x=base, i=key if _counts_back(key) else _index(t, base, key))
     outcome = t.choose(_in_range(t, base, "list", key), item, outcome)
     only_table = base.types & _SUBSCRIPTED == {"table"}
-    return Value(t.keep(outcome) if only_table else t.unless_failed(outcome))
+    return Value(t.keep(outcome) if only_table else t.unless_failed(outcome), TYPES, origin)
 
 
 def _slot(t: Translator, base: Result, value: Value, key: Value) -> Slot:
@@ -106,9 +110,10 @@ def _item(t: Translator, owner: Value, index: ast.expr, want: Want) -> Slot | It
     if want is Want.TARGET:
         box, key = t.keep(t.expr("x.items", x=owner)), t.keep(index)
         return Slot(box, key, t.expr("box[key]", box=box, key=key))
-    given = {"x": t.hold(owner), "i": index}
+    owner = t.hold(owner)
+    given = {"x": owner, "i": index}
     slot, last = t.keep(t.expr("i + x.origin", **given)), t.keep(t.expr("x.items[i]", **given))
-    return Item(given["x"].expr, slot, last)
+    return Item(owner.expr, slot, last)
 
 
 def _of_known_type(t: Translator, value: Value, key: Value, want: Want) -> Result | None:
@@ -200,17 +205,30 @@ def _field(t: Translator, node: tree.Field, want: Want) -> Result:
     # Anything but a record with this field raises AttributeError, which becomes Icon's error.
     attribute = ast.Attribute(record.expr, slot, templates.LOAD, **t.place)
     value = t.keep(attribute)
-    return Named(attribute, node.field.name, "field") if want > Want.VALUE else Value(value)
+    if want > Want.VALUE:
+        return Named(attribute, node.field.name, "field")
+    return Value(value, TYPES, VARIABLE)
 
 
-def each_index(t: Translator, more: str, subject: Value | Named) -> ast.Name:
+def each_index(t: Translator, more: str, subject: Value, **given: object) -> ast.Name:
     """Count `i` from 0 for as long as a test of `i` and `x` holds."""
     index = t.keep(-1)
     exhausted = t.block()
     t.loop(flow.Loop())
-    t.do("i += 1", i=index)
-    holds = t.expr(more, i=index, x=subject)
+    holds = t.expr(more, i=t.expr("(i := i + 1)", i=index), x=subject, **given)
     t.cursor.append(flow.If(t.expr("not holds", holds=holds), [flow.Exit(exhausted)]))
+    return index
+
+
+def _each_item(t: Translator, owner: Value) -> ast.expr:
+    """`List.indexes`, inline."""
+    if t.inert or not t.facts.features.pushes:
+        return t.expr("x.before + i + 1", x=owner, i=each_index(t, "i < x.size", owner))
+    front = t.keep(t.expr("x.before + x.origin", x=owner))
+    first, index = t.temporary(), t.temporary()
+    first_pattern = "(first if (first := front - x.origin) > x.before else x.before)"
+    more = f"(index := {first_pattern} + i + 1) < len(x.items)"
+    each_index(t, more, owner, front=front, first=first, index=index)
     return index
 
 
@@ -221,15 +239,23 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
     t.at(node, "!", value)
     if t.merging and value.types == LIST:
         owner = t.hold(value)
-        index = t.expr("x.before + i + 1", x=owner, i=each_index(t, "i < x.size", owner))
+        index = _each_item(t, owner)
         if want > Want.VALUE:
             return _item(t, owner, t.keep(index), Want.VARIABLE)
-        return Value(t.keep(t.expr("x.items[index]", x=owner, index=index)))
+        return Value(t.keep(t.expr("x.items[index]", x=owner, index=index)), TYPES, VARIABLE)
     if want > Want.VALUE:
         return Dynamic(t.generate(node, t.results_of("elements", [_subject(t, base, value)])))
     subject = value.expr if t.inert else _subject(t, base, value)
     types = STRING if value.types <= {"string", "cset", "file"} else TYPES
-    return Value(t.generate(node, t.results_of("element_values", [subject])), types)
+    origin = VARIABLE if "list" in value.types else None
+    return Value(t.generate(node, t.results_of("element_values", [subject])), types, origin)
+
+
+def below(t: Translator, size: object) -> ast.expr:
+    """A random number from 0 to `size - 1`, as `randomness.below` gives it."""
+    given = {"a": MULTIPLIER, "c": INCREMENT, "mask": MASK, "scale": SCALE, "size": size}
+    t.do("M.random = (a * M.random + c) & mask", **given)
+    return t.expr("floor(M.random * scale * size)", **given)
 
 
 def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:
@@ -237,7 +263,7 @@ def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:
     value = t.atom(base)
     t.at(node, "?", value)
     if t.inline and value.types == INTEGER and 0 < (value.constant or 0) < 1000000000:
-        return Value(t.keep(t.expr("below(x) + 1", x=value)), INTEGER)
+        return Value(t.keep(t.expr("chosen + 1", chosen=below(t, value))), INTEGER)
     if want <= Want.VALUE:
         return t.perform("random_value", [value], can_fail=True)
     subject = _subject(t, base, value)

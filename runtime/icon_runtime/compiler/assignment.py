@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import ast
 from dataclasses import replace
 
 from icon_runtime.builtins.declaration import TYPES
-from icon_runtime.compiler import substrings
+from icon_runtime.compiler import substrings, templates
 from icon_runtime.compiler.coexpressions import activation
 from icon_runtime.compiler.operators import as_string, binary
-from icon_runtime.compiler.results import Direct, Dynamic, Named, Result, Slot, Value, Want
+from icon_runtime.compiler.results import (
+    STRING,
+    VARIABLE,
+    Direct,
+    Dynamic,
+    Named,
+    Result,
+    Slot,
+    Value,
+    Want,
+)
 from icon_runtime.compiler.scanning import scan
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.syntax import tree
@@ -22,12 +33,14 @@ def _target(t: Translator, node: tree.Assignment | tree.Augmented, want: Want) -
 
 def _assign(t: Translator, node: tree.Expr, target: Result, source: Result, want: Want) -> Result:
     if isinstance(target, Named):
-        t.store(target, t.load(source))
+        t.store(target, t.take(t.load(source)))
         return replace(target, types=TYPES)
     value = t.atom(source)
     if isinstance(target, Direct):
         t.store(target, value)
-        return value if want <= Want.VALUE else replace(target, types=TYPES)
+        return (
+            replace(value, origin=VARIABLE) if want <= Want.VALUE else replace(target, types=TYPES)
+        )
     if isinstance(target, Slot):
         t.at(node, ":=", Dynamic(target.box), value)
         t.do("box[key] = value", box=target.box, key=target.key, value=value)
@@ -78,9 +91,23 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
     return Dynamic(operands[0].expr)
 
 
+def _append_to_local(t: Translator, node: tree.Augmented, target: Named, tail: Value) -> None:
+    """Python itself makes a local let go of its string, unless the local is in a closure."""
+    t.at(node, "||", Value(target.expr), tail)
+    given = {"x": target, "tail": t.hold(as_string(t, tail)), "text": t.temporary()}
+    pattern = "if True: text = x; x = ''; text += tail; x = text; text = None"
+    (block,) = templates.statements(pattern, t.place, given)
+    assert isinstance(block, ast.If)
+    t.cursor.append(block)
+    t.plain_forms.append((target.name, block, templates.statements("x += tail", t.place, given)))
+
+
 def _append(t: Translator, node: tree.Augmented, target: Direct | Slot, tail: Value) -> None:
     """`||:=`. Python extends a string in place, in amortised constant time, if nothing else
     refers to it: so the variable lets go of it meanwhile, and no temporary keeps it after."""
+    if isinstance(target, Named) and target.kind == "local" and target.types == STRING:
+        _append_to_local(t, node, target, tail)
+        return
     text = t.keep(target) if isinstance(target, Named) else t.atom(target).expr
     t.at(node, "||", Value(text), tail)
     if target.types != {"string"}:

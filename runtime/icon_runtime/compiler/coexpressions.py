@@ -6,7 +6,7 @@ import ast
 
 from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.procedures import finish, outgoing, yield_result
-from icon_runtime.compiler.results import Dynamic, Result, Value, Want
+from icon_runtime.compiler.results import VARIABLE, Dynamic, Named, Result, Value, Want
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import Port, local_key
 from icon_runtime.machine.values import FAIL
@@ -62,7 +62,9 @@ def _create(t: Translator, node: tree.Create, want: Want) -> Result:
 
 def activation(t: Translator, node: tree.Expr, transmitted: Result, target: Result) -> Result:
     coexpression = t.atom(target)
-    sent = Dynamic(outgoing(t, transmitted))
+    sent = Value(outgoing(t, transmitted))
+    if isinstance(transmitted, Named) and transmitted.kind == "local":
+        sent.origin = VARIABLE
     t.at(node, "@", sent, coexpression)
     t.report(Port.ACTIVATE, node, coexpression)
     if t.output.tracing:

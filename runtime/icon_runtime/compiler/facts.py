@@ -28,6 +28,7 @@ class Features(NamedTuple):
     captures: bool = False
     changes_subject: bool = False
     """`&subject` may be another string when a matching function is resumed."""
+    pushes: bool = False
 
 
 def _read_subjects(node: tree.Node, scope: Scope, analysis: Analysis | None) -> Iterator[tree.Node]:
@@ -91,6 +92,7 @@ def features(scopes: Iterable[Scope], analysis: Analysis | None) -> Features:
         ),
         captures=captures or not analysis,
         changes_subject=changes_subject or "variable" in by_name or not analysis,
+        pushes="push" in by_name or not analysis,
     )
 
 

@@ -183,8 +183,11 @@ def lower(
     stored_globals: set[str],
     generates: bool,
     borrows_locals: bool,
-) -> list[ast.stmt]:
-    """The body of a Python function. If it `borrows_locals`, an enclosing one has them."""
+) -> tuple[list[ast.stmt], bool]:
+    """The body of a Python function, and whether it has parts.
+
+    If it `borrows_locals`, an enclosing function has them.
+    """
     lowering, top = _Lowering(new_name), _Function()
     top.body = lowering.block(straighten(flatten(code, new_name)), top, 0) or _fill("pass")
     if generates and not top.yields:
@@ -194,4 +197,4 @@ def lower(
     if stored_globals:
         for function in (top, *lowering.parts):
             function.body.insert(0, ast.Global(sorted(stored_globals), **NOWHERE))
-    return top.body
+    return top.body, bool(lowering.parts)

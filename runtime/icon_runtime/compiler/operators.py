@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+from dataclasses import replace
 
 from icon_runtime.builtins.declaration import type_set
 from icon_runtime.compiler.results import CSET, INTEGER, NULL, STRING, Result, Value, Want, literal
@@ -151,7 +152,7 @@ def null_test(t: Translator, node: tree.Unary, want: Want) -> Result:
     t.require(null if node.op == "/" else t.expr("not null", null=null))
     if want > Want.VALUE:
         return result
-    return Value(value.expr, value.types & NULL if node.op == "/" else value.types - NULL)
+    return replace(value, types=value.types & NULL if node.op == "/" else value.types - NULL)
 
 
 def _text(t: Translator, value: Value) -> ast.expr:

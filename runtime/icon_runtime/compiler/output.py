@@ -45,6 +45,12 @@ class Output:
         self.sites.append(site)
         return self._first_site + len(self.sites) - 1
 
+    def site(self, number: int) -> Site:
+        return self.sites[number - self._first_site]
+
+    def replace_site(self, number: int, site: Site) -> None:
+        self.sites[number - self._first_site] = site
+
     def unique(self, prefix: str) -> str:
         """A Python global's name that no earlier unit of the program has used."""
         return f"{prefix}{self._first_site}_{next(self._numbers)}"

@@ -21,13 +21,19 @@ from icon_runtime.syntax import tree
 
 
 def finish(t: Translator, generates: bool) -> list[ast.stmt]:
-    return lower(
+    borrows = t.routine.kind == "capture"
+    body, has_parts = lower(
         t.code,
         t.new_name,
         stored_globals=t.stored_globals,
         generates=generates,
-        borrows_locals=t.routine.kind == "capture",
+        borrows_locals=borrows,
     )
+    if not (has_parts or t.facts.features.captures):
+        for name, block, quicker in t.plain_forms:
+            if name not in t.enclosed:
+                block.body = quicker
+    return body
 
 
 def outgoing(t: Translator, result: Result) -> ast.expr:
@@ -52,7 +58,7 @@ def _result_want(t: Translator) -> Want:
 def _handed_back(t: Translator, result: Result, verb: str) -> ast.expr:
     if t.output.tracing:
         t.do("trace_leaving(verb, result)", verb=verb, result=outgoing(t, result))
-    return outgoing(t, result) if t.variables else t.load(result).expr
+    return outgoing(t, result) if t.variables else t.take(t.load(result))
 
 
 def _fail(t: Translator, node: tree.Expr | tree.Procedure) -> Result:

@@ -9,12 +9,15 @@ from typing import Any
 
 from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.compiler import templates
+from icon_runtime.machine.code import Operand, Origin
 from icon_runtime.machine.values import type_name
 
 Types = frozenset[str]
 NULL, INTEGER, STRING, CSET, LIST = (
     frozenset({name}) for name in ("null", "integer", "string", "cset", "list")
 )
+
+VARIABLE: Origin = ("variable",)
 
 
 class Want(IntEnum):
@@ -35,6 +38,7 @@ class Value:
     expr: ast.expr
     """Has no effect and cannot raise. If it reads a variable, it must be used at once."""
     types: Types = TYPES
+    origin: Origin = None
 
     @property
     def constant(self) -> Any:
@@ -99,6 +103,12 @@ class Keyed:
 Direct = Named | Item | Keyed
 """The variables that are assigned to without an object, at any time and without fail."""
 Result = Value | Named | KeywordResult | Dynamic | Slot | Item | Keyed
+
+
+def operand(expr: ast.expr) -> Operand:
+    if isinstance(expr, ast.Name):
+        return expr.id
+    return (expr.value if isinstance(expr, ast.Constant) else None,)
 
 
 def literal(value: int | float | str | None) -> Value:

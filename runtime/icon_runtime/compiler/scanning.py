@@ -13,6 +13,10 @@ from icon_runtime.machine.code import Port
 from icon_runtime.syntax import tree
 
 EXCHANGE = "M.subject, subject = subject, M.subject; M.pos, pos = pos, M.pos"
+_NEXT = (
+    "sought.mask.find(bit, start) if sought.subject is subject else "
+    "sought.find(subject, bit, start)"
+)
 _Inline = Callable[[Translator, tree.Expr, Value, Want], Value]
 
 
@@ -170,12 +174,14 @@ def _tab_any(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Val
     return _step(t, node, _member_next(t, _cset(t, argument)), want)
 
 
-def _run(t: Translator, argument: Value) -> tuple[ast.Name, ast.expr]:
+def _run(t: Translator, argument: Value) -> tuple[ast.Name, ast.Name]:
     """Fail unless members come next. Gives `&pos`, and the offset of their end."""
-    given = {"cset": _cset(t, argument), "found": t.temporary(), "at": t.temporary()}
-    span = "(cset.span or cset.spanner())(M.subject, (at := M.pos) - 1)"
-    t.require(t.expr(f"(found := {span})", **given))
-    return given["at"], t.expr("found.end()", **given)
+    at, end = t.temporary(), t.temporary()
+    given = {"sought": _cset(t, argument), "subject": t.expr("M.subject"), "bit": 0}
+    t.do("at = M.pos", at=at)
+    found = t.expr(_NEXT, start=t.expr("at - 1", at=at), **given)
+    t.require(t.expr("(end := found) >= at", end=end, found=found, at=at))
+    return at, end
 
 
 def _many(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
@@ -184,7 +190,6 @@ def _many(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
 
 def _tab_many(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
     old, end = _run(t, argument)
-    end = t.keep(end)
     _moved(t, node, old, t.expr("end + 1", end=end))
     return _passed(t, want, "M.subject[old - 1 : end]", old=old, end=end)
 
@@ -194,14 +199,14 @@ def _match(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value
 
 
 def _search(t: Translator, node: tree.Expr, step: str, sought: Value) -> Value:
-    """`step` moves `at` to the next position found, in the subject as it was, or is false."""
+    """`step` is the next offset found, in the subject as it was, or -1."""
     subject = t.expr("M.subject") if _is_steady(t) else t.keep(t.expr("M.subject"))
     at = t.keep(t.expr("M.pos - 1"))
     t.generator(node)
     exhausted = t.block()
     t.loop(flow.Loop())
-    found = t.expr(step, subject=subject, at=at, sought=sought, found=t.temporary())
-    t.cursor.append(flow.If(t.expr("not found", found=found), [flow.Exit(exhausted)]))
+    found = t.expr(step, subject=subject, start=at, sought=sought, bit=1)
+    t.cursor.append(flow.If(t.expr("not (at := x + 1)", at=at, x=found), [flow.Exit(exhausted)]))
     return Value(at, INTEGER)
 
 
@@ -209,12 +214,11 @@ def _upto(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
     cset = _cset(t, argument)
     if (known := t.known(cset)) and len(known.text) == 1:
         return _find(t, node, literal(known.text), want)
-    step = "(found := (sought.search or sought.searcher())(subject, at)) and (at := found.end())"
-    return _search(t, node, step, cset)
+    return _search(t, node, _NEXT, cset)
 
 
 def _find(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    return _search(t, node, "(at := subject.find(sought, at) + 1)", t.hold(as_string(t, argument)))
+    return _search(t, node, "subject.find(sought, start)", t.hold(as_string(t, argument)))
 
 
 def _tab_to(search: _Inline) -> _Inline:

@@ -21,7 +21,7 @@ class _Shortcut(NamedTuple):
     effect: str = ""
 
 
-_MAPPED = "x.encode('latin-1').translate(mapping(y, z)).decode('latin-1')"
+_MAPPED = "x.encode('latin-1').translate(MAPPINGS[y][z]).decode('latin-1')"
 _MEMBER = "y if y in x.entries else FAIL"
 _SHORTCUTS = {
     "put": [_Shortcut(("list", "any"), "x", effect="x.items.append(y); x.size += 1")],
@@ -54,6 +54,13 @@ def _tests(t: Translator, shortcut: _Shortcut, given: Sequence[Value]) -> list[a
     return tests
 
 
+def _member(t: Translator, container: Value, key: Value) -> Value | None:
+    if not (container.types <= {"set", "table"} and "real" not in key.types):
+        return None
+    t.require(t.expr("key in x.entries", x=container, key=key))
+    return key
+
+
 def call(
     t: Translator,
     function: Function,
@@ -62,9 +69,11 @@ def call(
     passed: Sequence[ast.expr],
 ) -> Value | None:
     """`code(*passed)` is the ordinary call. None, with nothing written, if that is the best."""
-    if function.name == "map" and len(given) == 3 and not any("null" in v.types for v in given):
+    if function.name == "map" and len(given) == 3:
         mapped = t.expr(_MAPPED, **dict(zip("xyz", passed, strict=True)))
         return Value(t.keep(mapped), function.types)
+    if function.name == "member" and len(given) == 2 and (member := _member(t, *given)):
+        return member
     for shortcut in _SHORTCUTS.get(function.name, ()):
         if (tests := _tests(t, shortcut, given)) is not None:
             break
@@ -77,6 +86,5 @@ def call(
         t.cursor += t.branch(tests, t.lines(shortcut.effect, **names), t.lines("slow", slow=slow))
         return Value(fast, given[0].types & function.types)
     outcome = t.choose(tests, fast, slow)
-    return Value(
-        t.keep(outcome) if function.results.least else t.unless_failed(outcome), function.types
-    )
+    can_fail = "FAIL" in shortcut.result or (tests and not function.results.least)
+    return Value(t.unless_failed(outcome) if can_fail else t.keep(outcome), function.types)

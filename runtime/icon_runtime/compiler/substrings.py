@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 from typing import NamedTuple
 
-from icon_runtime.compiler.access import each_index, section_operands
+from icon_runtime.compiler.access import below, each_index, section_operands
 from icon_runtime.compiler.results import STRING, Named, Value, Want, literal
 from icon_runtime.compiler.translator import Translator
 from icon_runtime.syntax import tree
@@ -54,7 +54,7 @@ def _part(t: Translator, node: tree.Expr) -> _Part:
             start = each_index(t, "i < len(x)", text)
         else:
             t.require(text.expr)
-            t.do("start = below(len(x))", start=start, x=text)
+            t.do("start = chosen", start=start, chosen=below(t, t.expr("len(x)", x=text)))
     assert isinstance(whole, Named)
     return _Part(whole, start, t.keep(length))
 

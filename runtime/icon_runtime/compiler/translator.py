@@ -9,15 +9,15 @@ from __future__ import annotations
 import ast
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Label
 from icon_runtime.compiler.output import Output
-from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want
+from icon_runtime.compiler.results import VARIABLE, Dynamic, Result, Types, Value, Want
 from icon_runtime.compiler.writer import Writer
-from icon_runtime.machine.code import HISTORY, Held, Port, Routine
+from icon_runtime.machine.code import HISTORY, Held, Origin, Port, Routine
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
@@ -195,8 +195,13 @@ class Translator(Writer):
         before, block = flow.Seq(), flow.Block(Label())
         self.cursor.append(before)
         self.enter(block)
+        iterations = self.iterations
         result = evaluate()
-        if self.resumable > state[1]:
+        if self.resumable > state[1] and self.merging and self.iterations == iterations:
+            # No generator is kept waiting, so what follows can be written in place.
+            self.on_return([flow.Exit(block.label)])
+            self.resumable = state[1]
+        elif self.resumable > state[1]:
             found = self.temporary()
             before.body += self.lines("found = False", found=found)
             self.leave(*self.lines("found = True", found=found), flow.Exit(block.label))
@@ -250,6 +255,7 @@ class Arms:
         self._result = t.temporary()
         self._types: Types = frozenset()
         self._variables = False
+        self._origins: set[Origin] = set()
         self._held: tuple[Held, ...] = t.held
         self.taken = t.temporary()
         """In the debug build, holds the number of the arm that is running."""
@@ -265,7 +271,11 @@ class Arms:
             result = t.translate(node, self._want)
             if self._want:
                 variable = self._want > Want.VALUE and not isinstance(result, Value)
-                given: Any = t.as_object(result) if variable else t.load(result)
+                if variable:
+                    given = t.as_object(result)
+                else:
+                    given = t.take(value := t.load(result))
+                    self._origins |= {value.origin and VARIABLE} if result.types else set()
                 t.do("result = given", result=self._result, given=given)
                 self._variables |= variable
                 self._types |= result.types
@@ -278,4 +288,6 @@ class Arms:
         t = self._t
         t.cursor, t.held = self._fork.rest, self._held
         t.resumable = self._resumable + (not self._fork.exclusive)
-        return (Dynamic if self._variables else Value)(self._result, self._types)
+        if self._variables:
+            return Dynamic(self._result, self._types)
+        return Value(self._result, self._types, VARIABLE if self._origins == {VARIABLE} else None)

@@ -17,6 +17,7 @@ from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import (
+    VARIABLE,
     Direct,
     Dynamic,
     Item,
@@ -27,8 +28,9 @@ from icon_runtime.compiler.results import (
     Slot,
     Types,
     Value,
+    operand,
 )
-from icon_runtime.machine.code import Held, Operand, Port, Routine, Site
+from icon_runtime.machine.code import Held, Port, Routine, Site
 from icon_runtime.machine.conversions import cset_of
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
@@ -37,10 +39,8 @@ _CLASSES = {"integer": "int", "real": "float", "string": "str"}
 _CLASSES |= {"cset": "Cset", "list": "List", "set": "Set", "table": "Table"}
 
 
-def _operand(expr: ast.expr) -> Operand:
-    if isinstance(expr, ast.Name):
-        return expr.id
-    return (expr.value if isinstance(expr, ast.Constant) else None,)
+_VARIABLES_SHOWN = {"[]": 1, "[:]": 1, "?": 1, "!": 1, "@": 1, "apply": 1, "()": None}
+"""How many operands these operations have yet to dereference when they meet an error."""
 
 
 class Writer:
@@ -61,10 +61,18 @@ class Writer:
         self.operation: tuple[tree.Expr, list[ast.expr]] | None = None
         """That expression and its operands, while its own operation is being written."""
         self.stored_globals: set[str] = set()
+        self.enclosed: set[str] = set()
+        """The locals that a closure reaches."""
+        self.iterations = 0
+        """How many loops over Python iterables have been written."""
+        self.plain_forms: list[tuple[str, ast.If, list[ast.stmt]]] = []
+        """For a local, a block of code, and a quicker one for if no closure reaches the local."""
         self.located = start.reported
         """Of the latest operation written: icont gives this line to code with none of its own."""
         self.place = templates.place(output.add_site(Site(*self.located, routine)))
         self._numbers = count()
+        self._dereferences: list[tuple[int, str]] = []
+        """Those since the latest operation: the site of each, and the name of its value."""
 
     # Names and sites
 
@@ -78,11 +86,20 @@ class Writer:
         """What is written next is this operation, as far as errors and the debugger can tell."""
         if not isinstance(node, tree.Apply):
             self.located = node.mark.reported
-        site = Site(*self.located, self.routine, form, tuple(_operand(o.expr) for o in operands))
+        names = tuple(operand(each.expr) for each in operands)
+        origins = tuple(each.origin if isinstance(each, Value) else None for each in operands)
+        shown = origins[: _VARIABLES_SHOWN.get(form, 0)]
+        site = Site(*self.located, self.routine, form, names, shown if any(shown) else ())
         if self.output.options.ports:
             site = site._replace(node=node, held=self.held, scans=self.scans)
             self.operation = (node, [o.expr for o in operands]) if node is self.ported else None
         self.place = templates.place(self.output.add_site(site))
+        while self._dereferences:
+            number, value = self._dereferences.pop()
+            if value in names:
+                done = names.index(value)
+                waiting = (None,) * done + origins[done:]
+                self.output.replace_site(number, site._replace(origins=waiting))
         self.note_line()
 
     def note_line(self) -> None:
@@ -99,9 +116,8 @@ class Writer:
         if isinstance(node, tree.Procedure):
             span = node.end if port is Port.FAILED else node.name.span
         flag = f"on {span.source.name}:{span.line}"
-        site = Site(
-            *span.reported, self.routine, "", (), node, port, flag, leads, self.held, self.scans
-        )
+        site = Site(*span.reported, self.routine, node=node, port=port, flag=flag, leads=leads)
+        site = site._replace(held=self.held, scans=self.scans)
         number = self.output.add_site(site)
         given = {"number": number, "value": value}
         report = templates.statements("port(number, value)", templates.place(number), given)
@@ -131,6 +147,15 @@ class Writer:
         self.do("temporary = value", temporary=temporary, value=value)
         return temporary
 
+    def take(self, value: Value) -> ast.expr:
+        """For a value's only use: the expression just kept for it, if any, instead of its name."""
+        match self.cursor[-1:], value.expr:
+            case [ast.Assign(targets=[ast.Name(id=kept)], value=expr)], ast.Name(id=wanted):
+                if self.merging and kept == wanted and kept[0] == "t":
+                    self.cursor.pop()
+                    return expr
+        return value.expr
+
     def enter(self, step: flow.If | flow.Loop | flow.Block | flow.Seq | flow.Fork) -> None:
         self.cursor.append(step)
         self.cursor = step.body
@@ -150,6 +175,7 @@ class Writer:
 
     def each(self, iterable: ast.expr) -> ast.Name:
         result = self.temporary()
+        self.iterations += 1
         self.loop(flow.Loop(result, iterable))
         return result
 
@@ -196,33 +222,46 @@ class Writer:
             case Value():
                 return result
             case Named(expr=ast.Name()):
-                return Value(result.expr, result.types)
+                return Value(result.expr, result.types, VARIABLE)
             case Named():
-                return Value(self.keep(result.expr), result.types)
+                return Value(self.keep(result.expr), result.types, VARIABLE)
             case KeywordResult():
                 state = ast.Attribute(
                     templates.name("M"), result.name, templates.LOAD, **self.place
                 )
-                return Value(self.keep(state), result.types)
+                return Value(self.keep(state), result.types, ("keyword", result.name))
             case Slot():
-                return Value(result.old, result.types)
+                return Value(result.old, result.types, VARIABLE)
             case Item(owner=owner, slot=slot, last=last):
                 pattern = "x.items[i] if 0 < (i := slot - x.origin) - x.before <= x.size else last"
                 value = self.expr(pattern, x=owner, i=self.temporary(), slot=slot, last=last)
-                return Value(self.keep(value), result.types)
+                return Value(self.keep(value), result.types, VARIABLE)
             case Keyed():
                 value = self.expr("x.entries.get(key, x.default)", x=result.table, key=result.key)
-                return Value(self.keep(value), result.types)
+                origin = "subscript", operand(result.table), None, operand(result.key)
+                return Value(self.keep(value), result.types, origin)
             case Dynamic():
-                value = self.expr("x.get() if isinstance(x, Variable) else x", x=result)
-                return Value(self.keep(value), result.types)
+                return Value(
+                    self._dereference(result), result.types, ("result", operand(result.expr))
+                )
+
+    def _dereference(self, result: Dynamic) -> ast.Name:
+        """A substring may have gone. That is an error of the operation that is written next."""
+        value, place = self.temporary(), self.place
+        if "string" in result.types:
+            site = self.output.add_site(self.output.site(place["lineno"]))
+            self._dereferences.append((site, value.id))
+            place = templates.place(site)
+        pattern = "value = x.get() if isinstance(x, Variable) else x"
+        self.cursor += templates.statements(pattern, place, {"value": value, "x": result})
+        return value
 
     def atom(self, result: Result) -> Value:
         """Its value as a name or a constant, to use at once but more than once."""
         value = self.load(result)
         if isinstance(value.expr, (ast.Name, ast.Constant)):
             return value
-        return Value(self.keep(value), value.types)
+        return Value(self.keep(value), value.types, value.origin)
 
     def hold(self, result: Result) -> Value:
         """Its value, where no assignment can change it."""
@@ -230,12 +269,13 @@ class Writer:
         expr = value.expr
         if isinstance(expr, ast.Constant) or (isinstance(expr, ast.Name) and expr.id[0] in "tk"):
             return value
-        return Value(self.keep(value), value.types)
+        return Value(self.keep(value), value.types, value.origin)
 
     def as_object(self, result: Result) -> ast.expr:
         """An expression for the result itself, as a `Variable` if it is one."""
         match result:
             case Named(kind="local"):
+                self.enclosed.add(result.name)
                 return self.expr("Local(lambda: x, title)", x=result, title=result.name)
             case Named(expr=ast.Name(id=key)):
                 return self.output.link("global", key, result.name)

@@ -32,7 +32,14 @@ from icon_runtime.machine.values import (
     field_slot,
     to_key,
 )
-from icon_runtime.machine.variables import Element, Entry, Field, Substring, Variable, deref, element
+from icon_runtime.machine.variables import (
+    Entry,
+    Field,
+    Substring,
+    Variable,
+    deref,
+    element,
+)
 
 
 def _index(subscript: Value, size: int) -> int:
@@ -149,18 +156,11 @@ def _characters(variable: Variable) -> Iterator[Substring]:
         start += 1
 
 
-def _slots(owner: List) -> Iterator[Element]:
-    index = 0
-    while index < owner.size:
-        index += 1
-        yield element(owner, owner.before + index)
-
-
 def elements(subject: Any) -> Iterable[Any]:
     value = deref(subject)
     kind = value.__class__
     if kind is List:
-        return _slots(value)
+        return (element(value, index) for index in value.indexes())
     if kind is str and subject is not value:
         return _characters(subject)
     if kind is Table:
@@ -198,15 +198,13 @@ def element_values(subject: Any) -> Iterable[Value]:
         return _character_values(subject)
     kind = subject.__class__
     if kind is List or kind is str:
-        return iter(subject)
+        return iter(subject)  # type: ignore[no-any-return]
     return elements(subject) if kind is Set else values_of(elements(subject))
 
 
 def random(subject: Any) -> Any:
     value = subject.get() if isinstance(subject, Variable) else subject
     kind = value.__class__
-    if kind is int and 0 < value < 1000000000:
-        return below(value) + 1
     if kind is str or kind is Cset:
         text = value if kind is str else value.text
         if not text:
@@ -232,5 +230,7 @@ def random(subject: Any) -> Any:
 def random_value(value: Value) -> Value:
     if value.__class__ is List:
         return value.items[value.before + 1 + below(value.size)] if value.size else FAIL
+    if value.__class__ is int and 0 < value < 1000000000:
+        return below(value) + 1
     chosen = random(value)
     return chosen.get() if isinstance(chosen, Variable) else chosen

@@ -8,7 +8,7 @@ from typing import Any
 from icon_runtime.machine.conversions import as_string
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.values import FAIL, Value
-from icon_runtime.machine.variables import Substring, Variable
+from icon_runtime.machine.variables import Snapshot, Substring, Variable
 
 
 def _variable(target: Any) -> Variable:
@@ -61,18 +61,6 @@ def swap_reversibly(left: Any, right: Any) -> Iterator[Variable]:
         _set_both(left, first, right, second)
 
 
-class _Text(Variable):
-    """Stands, in the report of an error, for a variable that compiled code has no object for."""
-
-    __slots__ = ("text",)
-
-    def __init__(self, text: Value) -> None:
-        self.text = text
-
-    def get(self) -> Value:
-        return self.text
-
-
 def _checked(operation: Callable[..., Any], left: Substring, right: Any) -> Any:
     try:
         return operation(left, right)
@@ -84,7 +72,7 @@ def part_of(text: Value, start: int, length: int, value: Value) -> Value:
     """The substring that `value` is about to replace reversibly."""
     if text.__class__ is str and start + length <= len(text):
         return text[start : start + length]
-    return _checked(lambda part, _: part.get(), Substring(_Text(text), start, length), value)
+    return _checked(lambda part, _: part.get(), Substring(Snapshot(text), start, length), value)
 
 
 def spliced(text: Value, start: int, length: int, value: Value) -> Value:
@@ -92,7 +80,7 @@ def spliced(text: Value, start: int, length: int, value: Value) -> Value:
     part = value if value.__class__ is str else as_string(value)
     if part is not None and text.__class__ is str and start + length <= len(text):
         return f"{text[:start]}{part}{text[start + length :]}"
-    return _checked(assign, Substring(_Text(text), start, length), value)
+    return _checked(assign, Substring(Snapshot(text), start, length), value)
 
 
 def swapped(text: Value, i: int, j: int) -> Value:
@@ -102,8 +90,10 @@ def swapped(text: Value, i: int, j: int) -> Value:
             if j < len(text):
                 return f"{text[:i]}{text[j]}{text[i + 1 : j]}{text[i]}{text[j + 1 :]}"
         elif i < len(text):
-            return f"{text[:j]}{text[i]}{text[j + 1 : i]}{text[j]}{text[i + 1 :]}" if j < i else text
-    return _checked(swap, Substring(_Text(text), i, 1), Substring(_Text(text), j, 1))
+            return (
+                f"{text[:j]}{text[i]}{text[j + 1 : i]}{text[j]}{text[i + 1 :]}" if j < i else text
+            )
+    return _checked(swap, Substring(Snapshot(text), i, 1), Substring(Snapshot(text), j, 1))
 
 
 class Box:

@@ -89,6 +89,9 @@ class Held(NamedTuple):
 Operand = str | tuple[Any]
 """The Python name that holds an operand, or a constant in a tuple."""
 
+Origin = tuple[Any, ...] | None
+"""How to make again the variable that a value came from: see `report`. None if there was none."""
+
 
 class Site(NamedTuple):
     """One operation, or one port, of compiled code."""
@@ -99,6 +102,8 @@ class Site(NamedTuple):
     form: str = ""
     """Which operation it is, for a traceback: see `report`."""
     operands: tuple[Operand, ...] = ()
+    origins: tuple[Origin, ...] = ()
+    """Of the first operands, where a traceback shows them as the variables that they were."""
     # The rest is filled in by the debug build alone.
     node: Any = None
     port: Port | None = None

@@ -111,7 +111,7 @@ _MOST_CSETS = 2048
 
 
 def cset_of(text: str) -> Cset:
-    """Csets made again and again from one string share their compiled searches."""
+    """Csets made again and again from one string are one, which keeps its mask."""
     if (cset := _csets.get(text)) is None:
         cset = Cset(text)
         if len(text) <= 512:

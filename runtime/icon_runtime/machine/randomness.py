@@ -7,19 +7,20 @@ from math import floor
 from icon_runtime.machine.conversions import WORD
 from icon_runtime.machine.state import M
 
+MULTIPLIER, INCREMENT, MASK, SCALE = 1103515245, 453816694, 0x7FFFFFFF, 4.65661286e-10
 _DIGIT_BITS = 32
 
 
 def fraction() -> float:
     """The next number, from 0 to just under 1."""
-    M.random = state = (1103515245 * M.random + 453816694) & 0x7FFFFFFF
-    return state * 4.65661286e-10
+    M.random = state = (MULTIPLIER * M.random + INCREMENT) & MASK
+    return state * SCALE
 
 
 def below(size: int) -> int:
     """From 0 to `size - 1`. It repeats `fraction`, to save a call."""
-    M.random = state = (1103515245 * M.random + 453816694) & 0x7FFFFFFF
-    return floor(state * 4.65661286e-10 * size)
+    M.random = state = (MULTIPLIER * M.random + INCREMENT) & MASK
+    return floor(state * SCALE * size)
 
 
 def random_integer(limit: int) -> int:

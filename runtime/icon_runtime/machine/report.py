@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
-from icon_runtime.machine.access import field_error
+from icon_runtime.machine.access import field_error, subscript
 from icon_runtime.machine.assignment import Box
-from icon_runtime.machine.code import Site
+from icon_runtime.machine.code import Origin, Site
 from icon_runtime.machine.conversions import as_cset, as_numeric, as_string
 from icon_runtime.machine.errors import FatalError, IconError
 from icon_runtime.machine.frames import Frame
@@ -15,6 +16,7 @@ from icon_runtime.machine.image import brief
 from icon_runtime.machine.invocation import fitted, procedure_named
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Procedure, Set, Value
+from icon_runtime.machine.variables import KEYWORD_VARIABLES, Snapshot
 
 FAULTS = (IconError, RecursionError, MemoryError, AttributeError)
 """What running code may raise for a fault in the Icon program. See `as_icon_error`."""
@@ -52,26 +54,47 @@ def as_icon_error(fault: Exception, frames: Sequence[Frame]) -> IconError:
     raise fault
 
 
-def _as_converted(callee: Procedure, arguments: Sequence[Any]) -> Sequence[Any]:
-    return arguments
-
-
 def _invocation(callee: Value, arguments: Sequence[Any], error: IconError) -> str:
     if not isinstance(callee, Procedure) and (name := as_string(callee)) is not None:
         callee = procedure_named(name, len(arguments)) or name
     if isinstance(callee, Procedure):
-        arguments = error.operands or _as_converted(callee, fitted(callee, arguments))
+        arguments = error.operands or callee.as_shown(fitted(callee, arguments))
     title = callee.name if isinstance(callee, Procedure) else brief(callee)
     return f"{title}({','.join(map(brief, arguments))})"
 
 
+def _as_variable(frame: Frame, origin: Origin, value: Value) -> Any:
+    match origin:
+        case ("variable",):
+            return Snapshot(value)
+        case ("keyword", name):
+            return KEYWORD_VARIABLES[name]
+        case ("result", name):
+            return frame.read(name)
+        case ("subscript", base, base_origin, key):
+            with suppress(IconError):
+                whole = _as_variable(frame, base_origin, frame.read(base))
+                if (part := subscript(whole, frame.read(key))) is not FAIL:
+                    return part
+            return Snapshot(value)
+    return value
+
+
 def _operation(frame: Frame, error: IconError) -> str:
     """The operation that failed. Icon converts operands in place, so some show converted."""
-    form = frame.site.form
-    operands = [frame.read(operand) for operand in frame.site.operands]
-    operands = [each.target if isinstance(each, Box) else each for each in operands]
+    site, form = frame.site, frame.site.form
+    values = [frame.read(operand) for operand in site.operands]
+    operands = [each.target if isinstance(each, Box) else each for each in values]
+    # `p ! L` dereferences `p` once it has spread `L`.
+    for index, origin in enumerate(() if (form, error.number) == ("apply", 106) else site.origins):
+        operands[index] = _as_variable(frame, origin, operands[index])
+    if error.operands and not form.endswith("()"):
+        operands = list(error.operands)
     if form == "()":
-        return _invocation(operands[0], operands[1:], error)
+        # The arguments are dereferenced once the callee is found.
+        found = error.number != 106 or isinstance(values[0], Procedure)
+        done = found and not isinstance(error, FatalError)
+        return _invocation(values[0], (values if done else operands)[1:], error)
     if form.endswith("()"):
         return _invocation(M.function(form[:-2]) if operands else form[:-2], operands, error)
     if (convert := _CONVERSIONS.get(form)) and len(operands) == 2:

@@ -7,43 +7,59 @@ of value has `__slots__`, so that a field reference to the wrong thing is an `At
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, ClassVar, Final, Literal, TypeAlias
 
 from icon_runtime.machine.state import M
 
 Value: TypeAlias = Any
 Key: TypeAlias = Any
-_Search: TypeAlias = Callable[..., re.Match[str] | None]
 
 FAIL: Final[Any] = ...
 """What an operation returns when it fails. Python can hold it as a constant in compiled code."""
 
 
-class Cset:
-    """A set of characters, with the compiled searches that scanning needs made on first use."""
+_BYTES = bytes(range(256))
+_WINDOW = 256
 
-    __slots__ = ("search", "span", "text")
+
+class Cset:
+    """A set of characters.
+
+    It searches a string through a *mask*, whose bytes are 1 for members and 0 for others, with one
+    more 0 at the end. It keeps the mask of the latest string, so that
+    `mask.find(bit, start) if subject is text else find(text, bit, start)` is quick.
+    """
+
+    __slots__ = ("_bits", "_effort", "mask", "subject", "text")
     type_name: ClassVar[str] = "cset"
+    mask: bytes
+    _bits: bytes
+    _effort: int
 
     def __init__(self, characters: Iterable[str]) -> None:
         self.text = "".join(sorted({*characters}))
-        self.search: _Search | None = None
-        self.span: _Search | None = None
+        self.subject: str | None = None
 
-    def _pattern(self) -> str:
-        return f"[{re.escape(self.text)}]" if self.text else "(?:(?!))"
-
-    def searcher(self) -> _Search:
-        """Makes `search`. `search(text, start[, end])` finds the next member."""
-        self.search = re.compile(self._pattern()).search
-        return self.search
-
-    def spanner(self) -> _Search:
-        """Makes `span`. `span(text, start[, end])` matches one or more members."""
-        self.span = re.compile(self._pattern() + "+").match
-        return self.span
+    def find(self, text: str, bit: int, start: int) -> int:
+        """The offset of the next member (1), or -1; or of the next other (0), or the end."""
+        if self.subject is text:
+            return self.mask.find(bit, start)
+        if self.subject is None:
+            members = self.text.encode("latin-1")
+            self._bits = bytes.maketrans(_BYTES + members, bytes(256) + b"\1" * len(members))
+            self.subject, self.mask, self._effort = "", b"\0", 0
+        # A long string is masked only once searches without a mask have cost as much.
+        while self._effort + _WINDOW < len(text):
+            self._effort += _WINDOW
+            window = text[start : start + _WINDOW].encode("latin-1").translate(self._bits)
+            if (found := window.find(bit)) >= 0:
+                return start + found
+            if (start := start + _WINDOW) >= len(text):
+                return -1 if bit else len(text)
+        self.subject, self._effort = text, 0
+        self.mask = mask = text.encode("latin-1").translate(self._bits) + b"\0"
+        return mask.find(bit, start)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cset) and self.text == other.text
@@ -108,12 +124,26 @@ class List:
         self.size -= 1
         return self.items.pop()
 
+    def indexes(self) -> Iterator[int]:
+        """The indexes into `items` that `!` visits. It sees changes made meanwhile.
+
+        It counts places from the front, but passes over elements pushed since it began.
+        """
+        front, place = self.before + self.origin, 1
+        while (index := max(front - self.origin, self.before) + place) < len(self.items):
+            yield index
+            place += 1
+
     def __iter__(self) -> Iterator[Value]:
-        """The elements by position, as `!` gives them: it sees changes made meanwhile."""
-        position = 0
-        while position < self.size:
-            position += 1
-            yield self.items[self.before + position]
+        """The values at `indexes`, which it repeats to save time."""
+        front, place, items = self.before + self.origin, 1, self.items
+        while True:
+            if (first := front - self.origin) < self.before:
+                first = self.before
+            if first + place >= len(items):
+                return
+            yield items[first + place]
+            place += 1
 
 
 def to_key(value: Value) -> Key:
@@ -181,7 +211,16 @@ def field_slot(field: str) -> str:
 class Procedure:
     """A procedure, a built-in function or operator, or a record constructor."""
 
-    __slots__ = ("arity", "code", "generates", "kind", "name", "takes_variables", "variable_code")
+    __slots__ = (
+        "arity",
+        "as_shown",
+        "code",
+        "generates",
+        "kind",
+        "name",
+        "takes_variables",
+        "variable_code",
+    )
     type_name: ClassVar[str] = "procedure"
 
     def __init__(
@@ -194,6 +233,7 @@ class Procedure:
         generates: bool = False,
         variable_code: Callable[..., Any] | None = None,
         takes_variables: bool = False,
+        as_shown: Callable[[Sequence[Value]], Sequence[Value]] = tuple,
     ) -> None:
         self.name = name
         self.kind = kind
@@ -205,6 +245,8 @@ class Procedure:
         self.variable_code = variable_code or code
         """The same, but a result that is a variable stays one."""
         self.takes_variables = takes_variables
+        self.as_shown = as_shown
+        """Gives the arguments as the traceback of an error in it shows them."""
 
 
 class Expression:

@@ -152,6 +152,18 @@ class Field(Variable):
         return (self.record, self.slot)
 
 
+class Snapshot(Variable):
+    """Stands, in the report of an error, for a variable that compiled code has no object for."""
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+    def get(self) -> Value:
+        return self.value
+
+
 class Substring(Variable):
     """`length` characters of the string in another variable, after the first `start`."""
 
@@ -159,7 +171,8 @@ class Substring(Variable):
 
     def __init__(self, base: Variable, start: int, length: int) -> None:
         if isinstance(base, Substring):
-            base, start = base.base, base.start + start
+            start += base.start
+            base = base.base
         self.base: Variable = base
         self.start: int = start
         self.length = length

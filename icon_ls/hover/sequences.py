@@ -11,6 +11,7 @@ from icon_runtime.analysis.counts import Count
 from icon_runtime.analysis.effects import is_self_contained
 from icon_runtime.analysis.roles import operands
 from icon_runtime.inspection.display import error_text
+from icon_runtime.machine.image import image
 from icon_runtime.syntax import tree
 
 SHOWN = 20
@@ -71,6 +72,8 @@ def _is_isolated(site: Site, expr: tree.Expr) -> bool:
 
 
 def _evaluated(site: Site, expr: tree.Expr, shape: Shape) -> Sequence | None:
+    if isinstance(expr, tree.NumberLiteral | tree.StringLiteral):
+        return Sequence(shape, [image(expr.value)], whole=True)
     if not is_self_contained(site.analysis, site.scope, expr):
         return None
     if not shape.returns:

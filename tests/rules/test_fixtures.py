@@ -16,7 +16,7 @@ from support.commands import run
 
 FOLDER = Path(__file__).parent / "fixtures"
 FIXTURES = sorted(FOLDER.glob("*.icn"))
-MARK = re.compile(r"# (error|warning|hint): ([\w, -]+)$")
+MARK = re.compile(r"# (error|warning|info|hint): ([\w, -]+)$")
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,9 @@ from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.survey import CALLS
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.program.model import Program
+from icon_runtime.program.reachability import linked_globals
+
+_MANY = 10
 
 
 def is_never_assigned(body: Body, name: str) -> bool:
@@ -33,7 +36,7 @@ def check(body: Body) -> Iterator[Finding]:
             continue
         parent = body.parents[uses[0]]
         called = isinstance(parent, CALLS) and parent.callee is uses[0]
-        if body.scope.symbols[name].kind != "undeclared":
+        if declared := body.scope.symbols[name].kind != "undeclared":
             message = f"`{name}` is never assigned, so it is always null"
         elif called:
             message = f"no procedure is named `{name}`, so this calls a local that is always null"
@@ -44,7 +47,16 @@ def check(body: Body) -> Iterator[Finding]:
             message += f"; did you mean `{meant}`?"
             if all(each.span.text == name for each in uses):
                 fixes = (Fix(f"Change to `{meant}`", tuple(Edit(u.span, meant) for u in uses)),)
-        yield Finding(uses[0].span, message, fixes)
+        supplied = called and not (meant or declared) and body.ask(_is_framework)
+        yield Finding(uses[0].span, message, fixes, "info" if supplied else None)
+
+
+def _is_framework(analysis: Analysis) -> bool:
+    """Whether the file has a `main` and yet many procedures that it cannot reach, as one has that
+    is meant to be translated together with another."""
+    program = analysis.program
+    own = {name for name, s in program.procedures.items() if s.module is program.modules[0]}
+    return "main" in own and len(own - set(linked_globals(program))) >= _MANY
 
 
 def _meant(body: Body, name: str, called: bool) -> str | None:
@@ -56,7 +68,7 @@ def _meant(body: Body, name: str, called: bool) -> str | None:
         if symbol.kind == "parameter" or (symbol.kind != "function" and body.assignments_to(each))
     ]
     local = nearest(name, variables)
-    if local and not called:
+    if (local and not called) or body.scope.symbols[name].kind != "undeclared":
         return local
     return body.ask(_nearest_global, name, called) or local
 
@@ -80,7 +92,9 @@ RULE = Rule(
     "A local that is read or called, but never set",
     "A name that is not declared anywhere is a local, and a local is null until it is assigned. "
     "So a misspelt name, or a procedure whose module is not linked, is no error until it is used. "
-    "While a link is unresolved, only declared locals are reported.",
+    "While a link is unresolved, only declared locals are reported. In a file whose `main` "
+    "leaves many procedures unused, a missing procedure may come from another file, and is only "
+    "noted.",
     wrong="""
 procedure main()
    local total

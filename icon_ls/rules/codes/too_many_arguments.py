@@ -28,6 +28,9 @@ def check(body: Body) -> Iterator[Finding]:
         extra = call.arguments[most:] if most is not None else ()
         if most is None or all(isinstance(each, tree.Empty) for each in extra):
             continue
+        if any(isinstance(node, tree.Assignment) for each in extra for node in tree.walk(each)):
+            # As in `check(x <- 1)`, which is undone if the call fails.
+            continue
         noun = "field" if symbol.kind == "record" else "parameter"
         message = (
             f"`{symbol.name}` has {plural(most, noun)} and is given {len(call.arguments)}; "

@@ -32,7 +32,7 @@ def check(body: Body) -> Iterator[Finding]:
         if meant := nearest(name, fields):
             fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
             yield Finding(span, f"{message}; did you mean `{meant}`?", fixes)
-        elif record or not body.ask(_may_borrow_records):
+        elif record or not _may_be_foreign(body, node):
             yield Finding(span, message)
 
 
@@ -59,11 +59,16 @@ def _all_fields(analysis: Analysis) -> frozenset[str]:
     return _fields_of(analysis.program)
 
 
-def _may_borrow_records(analysis: Analysis) -> bool:
-    """A module with no `main` and no records may work on those of the programs that link it."""
-    program = analysis.program
-    declares = any(isinstance(each, tree.Record) for each in program.modules[0].declarations)
-    return not declares and "main" not in program.procedures
+def _may_be_foreign(body: Body, node: tree.Field) -> bool:
+    """A module with no `main` may be given a record that only its user declares. It is taken to
+    be one unless a third of the fields that the procedure asks of it are known."""
+    fields = {
+        each.field.name
+        for each in body.nodes(tree.Field)
+        if each.base.span.text == node.base.span.text
+    }
+    known = sum(body.ask(_is_field, name) for name in fields)
+    return 3 * known < len(fields) and not body.ask(declaration, "main")
 
 
 def _is_field(analysis: Analysis, name: str) -> bool:
@@ -75,7 +80,8 @@ RULE = Rule(
     "A field that the record has not",
     "Fields are looked up when the program runs, and a missing one is run-time error 207. This "
     "is reported if no record in the program has the field, or if the variable only ever holds "
-    "a kind of record that has not. Nothing is claimed while a link is unresolved.",
+    "a kind of record that has not. Nothing is claimed while a link is unresolved, "
+    "nor of a record that a module with no `main` may get from its user.",
     wrong="""
 record box(width, height)
 

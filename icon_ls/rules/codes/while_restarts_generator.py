@@ -117,7 +117,9 @@ def _may_read_file(body: Body, node: tree.Node) -> bool:
     if body.scope.symbols[name].kind == "global":
         return body.ask(_is_opened, name)
     uses = (body.parents[each] for each in body.occurrences[name])
-    return name == "f" or "file" in name or any(body.function(u) in _FILE_FUNCTIONS for u in uses)
+    around = (each for each, _ in body.ancestors(node) if isinstance(each, tree.Assignment))
+    named = name == "f" or "file" in name or any(a.target.span.text == "line" for a in around)
+    return named or any(body.function(each) in _FILE_FUNCTIONS for each in uses)
 
 
 def _is_opened(analysis: Analysis, name: str) -> bool:

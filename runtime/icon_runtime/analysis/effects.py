@@ -27,7 +27,7 @@ class Effects:
     indirect: bool = False
     """It calls a value or activates a co-expression, and so runs code that is not counted here."""
     opaque: bool = False
-    """It may call by name, or holds text that could not be parsed."""
+    """It may call by name, needs graphics, or holds text that could not be parsed."""
     procedures: set[tuple[str, bool]] = field(default_factory=set)
     """Those that it names, each with whether that is inside a scan of its own."""
 
@@ -64,13 +64,20 @@ def effects_in(analysis: Analysis, procedure: str, expr: tree.Expr) -> Effects:
 def is_self_contained(analysis: Analysis, scope: Scope, expr: tree.Expr) -> bool:
     """Whether its results depend on nothing outside it (TR 85-25 §3).
 
-    In `find(a, s)`, a null `s` means `&subject`. That is left for the evaluation to refuse.
+    Two things are left for its evaluation to refuse, if they happen: input or output by a procedure
+    that it calls, which may only be for errors; and `&subject` for a null `s` in `find(a, s)`.
     """
     if analysis.errors_fail or _leaves(expr) or analysis.reads_earlier_values(scope, expr):
         return False
+    if (
+        _Collector(analysis, scope, analysis.facts_around(scope, expr)).collect(expr).kinds
+        & Effect.HOST
+    ):
+        return False
     found = effects(analysis, scope, expr)
     # With no variable from outside, the only structures that it can change are its own.
-    return not (found.kinds & ~Effect.CHANGES_STRUCTURE or found.uses or found.opaque)
+    harmless = Effect.CHANGES_STRUCTURE | Effect.HOST
+    return not (found.kinds & ~harmless or found.uses or found.opaque)
 
 
 def _leaves(expr: tree.Expr) -> bool:
@@ -119,7 +126,10 @@ class _Collector:
         match node:
             case tree.Name():
                 return self._name(self._scope.symbols.get(node.name), scanned)
+            case tree.Keyword(name="input" | "output" | "errout"):
+                return Effect.HOST
             case tree.Keyword() if node.name in KEYWORDS:
+                found.opaque |= KEYWORDS[node.name].needs_graphics
                 return KEYWORDS[node.name].effects
             case tree.Keyword() | tree.Broken():
                 found.opaque = True
@@ -147,6 +157,7 @@ class _Collector:
         elif symbol.kind == "procedure":
             self._found.procedures.add((symbol.name, scanned))
         elif symbol.kind == "function":
+            self._found.opaque |= not FUNCTIONS[symbol.name].runs
             return FUNCTIONS[symbol.name].effects
         return Effect.NONE
 
@@ -177,7 +188,10 @@ class _Collector:
             self._found.opaque |= bool(types & (STRING | CSET))
         elif symbol.kind == "function":
             function = FUNCTIONS[symbol.name]
-            return Effect.NONE if _has_subject(function, node) else function.effects
+            self._found.opaque |= not function.runs
+            # What never returns cannot bear on any result.
+            if function.results.returns and not _has_subject(function, node):
+                return function.effects
         return Effect.NONE
 
 

@@ -6,6 +6,8 @@ import sys
 import zipfile
 
 from editors.harness.installs import EXTENSION, call
+from icon_dap.launch import read_launch
+from icon_dap.wire import Arguments
 from icon_ls.features.snippets import DECLARATIONS, EXPRESSIONS
 from icon_runtime import __version__
 from icon_runtime.syntax.tokens import KEYWORDS, OPERATORS, RESERVED
@@ -64,6 +66,23 @@ def test_the_package_holds_the_wheel_of_its_own_version(vsix):
     assert MANIFEST["version"] == __version__
     assert f"extension/dist/icon_tools-{__version__}-py3-none-any.whl" in names
     assert not [name for name in names if "node_modules" in name]
+
+
+def test_the_schema_has_each_launch_option_that_the_adapter_reads():
+    class Noting(dict):
+        def get(self, name, default=None):
+            read.add(name)
+            return super().get(name, default)
+
+    [debugger] = MANIFEST["contributes"]["debuggers"]
+    schema = debugger["configurationAttributes"]["launch"]["properties"]
+    read = set()
+    plain = read_launch(Arguments(Noting(program=__file__)), ".")
+    assert read == set(schema)
+
+    # These two have no fixed default; theirs is what VS Code fills in.
+    defaults = {name: each.get("default") for name, each in schema.items() if name != "cwd"}
+    assert read_launch(Arguments(defaults | {"program": __file__}), ".") == plain
 
 
 def test_the_lock_file_names_no_registry():

@@ -143,21 +143,27 @@ class Window:
     def line(self, text):
         return self.find(".editor-instance .view-line", has_text=_spaced(text)).first
 
-    def _point(self, text):
-        """Where the first character of some text is drawn."""
+    def _edges(self, text):
+        """Where some text is drawn."""
         return self.line(text).evaluate(
             """(line, text) => {
-              let at = line.textContent.replaceAll("\\u00a0", " ").indexOf(text);
-              const nodes = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
-              while (nodes.nextNode().length <= at) at -= nodes.currentNode.length;
+              function place(at) {
+                const nodes = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
+                while (nodes.nextNode().length < at) at -= nodes.currentNode.length;
+                return [nodes.currentNode, at];
+              }
+              const start = line.textContent.replaceAll("\\u00a0", " ").indexOf(text);
               const range = new Range();
-              range.setStart(nodes.currentNode, at);
-              range.setEnd(nodes.currentNode, at + 1);
-              const box = range.getBoundingClientRect();
-              return [box.x + box.width / 4, box.y + box.height / 2];
+              range.setStart(...place(start));
+              range.setEnd(...place(start + text.length));
+              return range.getBoundingClientRect().toJSON();
             }""",
             text,
         )
+
+    def _point(self, text):
+        edges = self._edges(text)
+        return edges["left"] + 2, (edges["top"] + edges["bottom"]) / 2
 
     def click(self, text):
         self.page.mouse.click(*self._point(text))
@@ -220,6 +226,34 @@ class Window:
         if (row.get_attribute("aria-expanded") == "true") != expanded:
             row.click()
         expect(row).to_have_attribute("aria-expanded", str(expanded).lower())
+
+    def choose(self, label):
+        """Pick from the menu that is open. It ignores a click for a moment after it opens."""
+        item = self.page.get_by_role("menuitem", name=label)
+        item.hover()
+        self.press("Enter")
+        expect(item).to_have_count(0)
+
+    def evaluate(self, text):
+        self.find(".repl-input-wrapper .view-lines").click()
+        self.page.keyboard.insert_text(text)
+        self.press("Escape")
+        self.press("Enter")
+
+    def boxes(self, text):
+        """Wait until the extension's box is round just this text."""
+        box = self.find(".editor-instance .view-overlays [class*='TextEditorDecorationType']")
+
+        def fits():
+            drawn = box.evaluate_all(
+                "all => all.map(each => each.getBoundingClientRect().toJSON())"
+            )
+            ends = self._edges(text)
+            return len(drawn) == 1 and all(
+                abs(drawn[0][end] - ends[end]) < 2 for end in ("left", "right")
+            )
+
+        until(fits)
 
     def webview(self, name):
         """The body of one of the extension's pages."""

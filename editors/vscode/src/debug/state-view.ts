@@ -23,9 +23,22 @@ async function reveal({ path, line, column }: SuspendedGenerator): Promise<void>
   await vscode.window.showTextDocument(vscode.Uri.file(path), { selection });
 }
 
+/** VS Code starts an extension's view folded. Unfold it once, and then leave it to the user. */
+function unfoldAtFirstStop(memory: vscode.Memento, stops: Stops): vscode.Disposable {
+  return stops.onDidChange(() => {
+    if (stops.focus && !memory.get("stateViewShown")) {
+      void memory.update("stateViewShown", true);
+      void vscode.commands.executeCommand("icon.state.focus", { preserveFocus: true });
+    }
+  });
+}
+
 /** The view that draws the subject, the suspended generators and the co-expression stack. */
-export function registerStateView(extension: vscode.Uri, stops: Stops): vscode.Disposable {
-  return vscode.window.registerWebviewViewProvider("icon.state", {
+export function registerStateView(
+  context: vscode.ExtensionContext,
+  stops: Stops,
+): vscode.Disposable {
+  const provider = vscode.window.registerWebviewViewProvider("icon.state", {
     resolveWebviewView(view) {
       let shown: ToStateView | undefined;
       let latest = 0;
@@ -58,7 +71,8 @@ export function registerStateView(extension: vscode.Uri, stops: Stops): vscode.D
         latest++;
         subscriptions.dispose();
       });
-      loadPage(view.webview, extension, "state");
+      loadPage(view.webview, context.extensionUri, "state");
     },
   });
+  return vscode.Disposable.from(provider, unfoldAtFirstStop(context.workspaceState, stops));
 }

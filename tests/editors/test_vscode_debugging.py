@@ -1,0 +1,134 @@
+"""Debugging in a real VS Code. Starting one is slow, so each test is a whole visit."""
+
+import json
+import re
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+from playwright.sync_api import expect
+
+from editors.harness.programs import WORDS
+
+
+def shows_subject(view, before, after):
+    expect(view.locator(".scans .before").first).to_have_js_property("textContent", before)
+    expect(view.locator(".scans .after").first).to_have_js_property("textContent", after)
+
+
+def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
+    window = start_vscode({"words.icn": WORDS})
+    window.open("words.icn")
+    window.server_status("icon-ls is running")
+    window.set_breakpoint("seen := []")
+    window.press("F5")
+    view = window.webview("state")
+    happened = view.locator(".happened")
+    expect(happened).to_have_text("starting seen := []")
+
+    window.row("Breakpoints", "Suspend").get_by_role("checkbox").click()
+    window.toolbar("Continue").click()
+    shows_subject(view, "to", " be or not")
+    expect(happened).to_contain_text('"to"')
+    expect(view.locator(".generators .source")).to_have_text(['"" | "!"'])
+    expect(view.locator(".coexpressions .name")).to_have_text(
+        [re.compile("co-expression_2"), "&main"]
+    )
+    expect(window.line("word := tab")).to_contain_text(re.compile(r'word\s=\s"to"'))
+
+    window.expand(window.row("Variables", "Locals"), False)
+    window.expand(window.row("Variables", "Scanning"))
+    expect(window.row("Variables", "&subject")).to_contain_text('"to be or not"')
+    expect(window.row("Variables", "&pos").locator(".value")).to_have_text("3")
+    window.expand(window.row("Variables", "Scanning"), False)
+    window.expand(window.row("Variables", "Co-expressions"))
+    expect(window.row("Variables", "&main")).to_be_visible()
+
+    window.toolbar("Continue").click()
+    expect(happened).to_contain_text('"to!"')
+    expect(view.locator(".generators .result")).to_have_text(['""', '"!"'])
+    window.toolbar("Continue").click()
+    shows_subject(view, "to be", " or not")
+
+    window.toolbar("Step Back").click()
+    expect(happened).to_contain_text("starting suspend")
+    window.toolbar("Step Back").click()
+    shows_subject(view, "to ", "be or not")
+
+    window.toolbar("Step by Expression").click()
+    window.toolbar("Step by Line").wait_for()
+    for said in ["starting tab(many(&letters))", "starting many(&letters)"]:
+        window.toolbar("Step Into").click()
+        expect(happened).to_have_text(said)
+    window.toolbar("Step Into").click()
+    expect(happened).to_have_text("many(&letters) produced 6")
+    window.boxes("many(&letters)")
+
+    window.evaluate(":step line")
+    window.toolbar("Step by Expression").wait_for()
+    window.toolbar("Reverse").click()
+    shows_subject(view, "to", " be or not")
+
+    window.row("Breakpoints", "Suspend").get_by_role("checkbox").click()
+    window.toolbar("Continue").click()
+    expect(window.find(".repl")).to_contain_text("8 words")
+
+
+MARKUP = "<img src=x><b>&amp;</b>"
+RING = f"""\
+link nodes
+procedure main(args)
+   ring := node(args[1])
+   ring.rest := [ring, read()]
+   args[1] ? every "<i>" | move(5) do
+      write(&pos)
+end
+"""
+LAUNCH = {
+    "type": "icon",
+    "request": "launch",
+    "name": "ring",
+    "program": "${workspaceFolder}/ring.icn",
+    "args": [MARKUP],
+    "stdin": "${workspaceFolder}/input.txt",
+}
+
+
+def test_the_views_draw_structures_and_keep_text_as_text(start_vscode):
+    window = start_vscode(
+        {
+            "ring.icn": RING,
+            "lib/nodes.icn": "record node(label, rest)\n",
+            "input.txt": "typed\n",
+            ".vscode/launch.json": json.dumps({"configurations": [LAUNCH]}),
+        },
+        settings={"icon.ipath": ["lib"]},
+    )
+    window.open("ring.icn")
+    window.server_status("icon-ls is running")
+    window.set_breakpoint("write(&pos)")
+    window.press("F5")
+    view = window.webview("state")
+    shows_subject(view, "", MARKUP)
+    expect(view.locator(".generators .result")).to_have_text(['"<i>"'])
+    assert view.locator("img, b, i").count() == 0
+
+    # The policy would stop markup that did get in.
+    refused = view.evaluate("""body => new Promise(resolve => {
+      document.addEventListener("securitypolicyviolation", (e) => resolve(e.effectiveDirective));
+      body.append(Object.assign(document.createElement("script"), { text: "document.title = 1" }));
+    })""")
+    assert refused == "script-src-elem"
+
+    window.evaluate("&pos := 5")
+    shows_subject(view, MARKUP[:4], MARKUP[4:])
+
+    window.row("Variables", "ring").click(button="right")
+    window.choose("Show Structure Graph")
+    picture = window.webview("graph").locator("img")
+    expect(picture).not_to_have_js_property("naturalWidth", 0)
+    svg = ElementTree.fromstring(unquote(picture.get_attribute("src").partition(",")[2]))
+    texts = [each.text for each in svg.findall(".//{*}text")]
+    assert {"label", "rest", '"typed"'} <= set(texts)
+    assert any(text.startswith('"<img src=x><b>') for text in texts)
+    edges = [each.text for each in svg.findall(".//{*}g[@class='edge']/{*}title")]
+    assert [re.findall(r"s\d", edge) for edge in edges] == [["s1", "s2"], ["s2", "s1"]]

@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from icon_dap.debugger import Refusal
 from icon_dap.debugger.heap import STRUCTURES, reachable
 from icon_dap.debugger.stacks import Place, Stacks
+from icon_runtime.machine.code import local_key
 from icon_runtime.machine.image import image
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import List, Record, Table, Value, field_slot, from_key, type_name
+from icon_runtime.machine.values import (
+    Expression,
+    List,
+    Record,
+    Table,
+    Value,
+    field_slot,
+    from_key,
+    type_name,
+)
 from icon_runtime.machine.variables import (
     KEYWORD_VARIABLES,
     Element,
     Entry,
     Field,
     Global,
+    Local,
     Variable,
 )
 
@@ -38,7 +50,7 @@ class LocalAt(NamedTuple):
 
 
 class PartAt(NamedTuple):
-    """An element, a table's entry or a field."""
+    """An element, a table's entry, a field, or a variable that a captured expression shares."""
 
     kind: str
     serial: int
@@ -67,7 +79,7 @@ def made_so_far(stacks: Stacks, kind: str) -> int:
     for record in stacks.run.image.record_types():
         if kind == f"record {record.type_name}":
             return record.made[0]
-    return M.lists if kind == "list" else M.tables if kind == "table" else 0
+    return {"list": M.lists, "table": M.tables, "expression": M.expressions}.get(kind, 0)
 
 
 def _roots(stacks: Stacks) -> Iterator[Any]:
@@ -83,9 +95,19 @@ def _roots(stacks: Stacks) -> Iterator[Any]:
 def find_structure(stacks: Stacks, address: PartAt) -> Value:
     """None if the program cannot reach it."""
     for thing in reachable(_roots(stacks), running=True):
-        if isinstance(thing, STRUCTURES) and (_kind(thing), thing.serial) == address[:2]:
+        if (
+            isinstance(thing, (*STRUCTURES, Expression))
+            and (_kind(thing), thing.serial) == address[:2]
+        ):
             return thing
     return None
+
+
+def shared_variables(captured: Expression) -> dict[str, Variable]:
+    code, prefix = captured.code, local_key("")
+    cells = zip(code.__code__.co_freevars, code.__closure__ or (), strict=True)
+    named = {key.removeprefix(prefix): cell for key, cell in cells if key.startswith(prefix)}
+    return {n: Local(SimpleNamespace(__closure__=(cell,)), n) for n, cell in named.items()}
 
 
 def part_of(structure: Value, selector: int | str) -> Variable | None:
@@ -96,7 +118,11 @@ def part_of(structure: Value, selector: int | str) -> Variable | None:
     if isinstance(structure, Table):
         keys = map(from_key, structure.entries)
         return next((Entry(structure, key) for key in keys if key_name(key) == selector), None)
-    return Field(structure, field_slot(str(selector)))
+    if isinstance(structure, Expression):
+        return shared_variables(structure).get(str(selector))
+    return (
+        Field(structure, field_slot(str(selector))) if selector in structure.field_names else None
+    )
 
 
 def resolve(stacks: Stacks, address: Address) -> Variable:

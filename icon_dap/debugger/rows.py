@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import os
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, pairwise
 
-from icon_dap.debugger.addresses import Address, GlobalAt, KeywordAt, LocalAt, key_name, part_at
+from icon_dap.debugger.addresses import (
+    Address,
+    GlobalAt,
+    KeywordAt,
+    LocalAt,
+    key_name,
+    part_at,
+    shared_variables,
+)
 from icon_dap.debugger.stacks import (
     Call,
     Environment,
@@ -26,7 +36,7 @@ from icon_runtime.inspection.display import (
     summary,
     whole_characters,
 )
-from icon_runtime.machine.code import global_key, local_key
+from icon_runtime.machine.code import global_key
 from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.image import image
 from icon_runtime.machine.sorting import sort_key
@@ -165,10 +175,15 @@ class Rows:
 
     def _generators(self, call: Call) -> list[Row]:
         rows = []
+        names = Counter(quoted(each.held.node) for each in call.generators)
         for each in call.generators:
-            text = f"{sequence(results_so_far(each))} waits at line {each.waits_at.line}"
-            inside = Inside(partial(self._generator, each))
-            rows.append(Row(quoted(each.held.node), text, "generator", inside))
+            name, span, at = quoted(each.held.node), each.held.node.span, each.waits_at
+            name += f" at {span.line}:{span.column}" * (names[name] > 1)
+            file = (
+                "" if at.source is call.span.source else f" of {os.path.basename(at.source.name)}"
+            )
+            text = f"{sequence(results_so_far(each))} waits at line {at.line}{file}"
+            rows.append(Row(name, text, "generator", Inside(partial(self._generator, each))))
         return distinct(rows)
 
     def _generator(self, generator: Generator) -> list[Row]:
@@ -288,14 +303,9 @@ class Rows:
         return rows
 
     def _captured(self, value: Expression) -> list[Row]:
-        code, prefix = value.code, local_key("")
-        cells = zip(code.__code__.co_freevars, code.__closure__ or (), strict=True)
-        shared = [
-            self.of(key.removeprefix(prefix), cell.cell_contents)
-            for key, cell in cells
-            if key.startswith(prefix)
-        ]
-        return [Row("(source)", one_line(value.text, TEXT)), *shared]
+        shared = shared_variables(value).items()
+        rows = [self.of(name, each.get(), part_at(value, name)) for name, each in shared]
+        return [Row("(source)", "$" + one_line(value.text, TEXT)), *rows]
 
 
 def _keys(container: Set | Table, start: int, stop: int) -> Iterator[Value]:

@@ -179,8 +179,9 @@ class Run:
     def close(self) -> None:
         """It must have the machine."""
         self.observe(())
-        M.scheduler.close()
+        # The hub goes first: as the others' parent, it would get control when they end.
         self._hub.throw()
+        M.scheduler.close()
         self.image.namespace.clear()
 
     def become_present(self) -> None:

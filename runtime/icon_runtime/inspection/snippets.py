@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import repeat
+from math import inf
 from types import CellType, CodeType, FunctionType
 from typing import Any, NamedTuple
 
@@ -97,7 +98,10 @@ def load_snippet(
     del M.globals[PROCEDURE_NAME]
     trace, M.trace = M.trace, 0
     try:
-        captured = namespace[code_key(PROCEDURE_NAME)](*[None] * len(scope.procedure.parameters))
+        # The call's tick must not move the program's own clock.
+        with budget(image, inf, inf):
+            nulls = [None] * len(scope.procedure.parameters)
+            captured = namespace[code_key(PROCEDURE_NAME)](*nulls)
     finally:
         M.trace = trace
     code = captured.code.__code__

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 
 from icon_ls.features.markdown import plain_text
 from icon_ls.hover.expressions import describe_results
@@ -14,7 +16,7 @@ from icon_ls.wording import type_names
 from icon_runtime.analysis import analyze
 from icon_runtime.program.expressions import wrap
 from icon_runtime.program.loader import Loader
-from icon_runtime.syntax import files, tree
+from icon_runtime.syntax import files
 from icon_runtime.syntax.fragments import parse_fragment
 from icon_runtime.syntax.source import Source
 
@@ -44,26 +46,33 @@ def run(expression: str, *, as_json: bool) -> int:
 
 
 def _lines() -> Iterator[Source]:
-    for number, line in enumerate(sys.stdin.buffer, 1):
-        source = files.from_bytes(line, f"line {number}", None)
-        if source.text.strip():
-            yield source
+    """Each as soon as it arrives, for a program that waits for the answer."""
+    number = 0
+    for data in sys.stdin.buffer:
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            data += sys.stdin.buffer.read()
+        decoded = files.from_bytes(data, "input", None)
+        for line in decoded.text.removesuffix("\n").split("\n"):
+            number += 1
+            if line.strip():
+                yield Source(f"line {number}", line + "\n", encoding=decoded.encoding)
 
 
 def _site(loader: Loader, source: Source) -> Site | str:
     """The expression, in a procedure whose parameters are its free names; or its first error."""
     fragment = parse_fragment(source, include=loader.include)
     declared = loader.load(fragment.module)
-    _, scope = wrap(fragment, declared, suspend=False)
+    expression = fragment.expression
+    whole = replace(fragment, procedure=replace(fragment.procedure, body=(expression,)))
+    _, scope = wrap(whole, declared, suspend=False)
     free = [name for name, symbol in scope.symbols.items() if symbol.kind == "undeclared"]
-    program, scope = wrap(fragment, declared, free)
+    program, scope = wrap(whole, declared, free, suspend=False)
     if program.problems:
         first = program.problems[0]
         return f"{source.name}, column {first.span.column}: {first.message}"
     if not fragment.procedure.body:
         return f"{source.name}: there is no expression"
-    suspend = scope.procedure.body[0]
-    return Site(analyze(program), scope, [scope.procedure, suspend, *tree.child_list(suspend)])
+    return Site(analyze(program), scope, [scope.procedure, expression])
 
 
 def _fields(site: Site) -> dict[str, object]:

@@ -41,6 +41,8 @@ def reason(site: Site, found: Sequence) -> str | None:
 
 
 def _term(count: Count) -> str:
+    if count == NEVER:
+        return "(never returns)"
     if count.least == inf:
         return "∞"
     if count.least == count.most:
@@ -168,7 +170,7 @@ def _loop(site: Site, loop: tree.Expr) -> str:
 def _operational(site: Site, expr: tree.Expr) -> str | None:
     causes = list(_causes(site, expr))
     if not causes:
-        return "each operand has exactly 1 result, as has the operation" if operands(expr) else None
+        return "nothing in it can fail or generate" if operands(expr) else None
     # What cannot come back, or never succeeds, hides whatever comes after it.
     last = next((i for i, (_, count) in enumerate(causes) if not count.most), len(causes))
     told = [_cause(site, node, count, node is expr) for node, count in causes[: last + 1]]

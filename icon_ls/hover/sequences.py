@@ -8,7 +8,7 @@ from typing import NamedTuple
 from icon_ls.hover.site import Site
 from icon_runtime.analysis import Shape, counts
 from icon_runtime.analysis.counts import Count
-from icon_runtime.analysis.effects import is_self_contained
+from icon_runtime.analysis.effects import effects, is_self_contained
 from icon_runtime.analysis.roles import operands
 from icon_runtime.inspection.display import error_text
 from icon_runtime.machine.image import image
@@ -17,8 +17,8 @@ from icon_runtime.syntax import tree
 SHOWN = 20
 COUNTED = 1000
 """Results past those shown are produced only to count them."""
-_EVALUATIONS = 3
-"""Of the operands of an expression that cannot be evaluated itself."""
+_PROCEDURES = 100
+"""Compiling more than this would keep the user waiting."""
 
 
 class Sequence(NamedTuple):
@@ -39,30 +39,41 @@ def sequence(site: Site, expr: tree.Expr) -> Sequence:
     outcome = site.outcome(expr)
     if (found := _evaluated(site, expr, outcome.shape)) is not None:
         return found
-    count = _from_operands(site, expr, [_EVALUATIONS])
-    shape = outcome.counted(count).shape
+    shape = outcome.counted(_Sharpener(site).count(expr)).shape
     return Sequence(shape, counted=shape != outcome.shape)
 
 
-def _from_operands(site: Site, expr: tree.Expr, allowance: list[int]) -> Count:
+class _Sharpener:
     """`write(find("a", "banana"))` cannot be evaluated, but its operand can."""
-    parts = [] if isinstance(expr, tree.Limitation) else operands(expr)
-    before, sharper = [site.count(each) for each in parts], []
-    if not all(count.ends and count.most for count in before):
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._looks = 16
+        self._evaluations = 3
+
+    def count(self, expr: tree.Expr) -> Count:
+        site = self._site
+        parts = [] if isinstance(expr, tree.Limitation) else operands(expr)
+        before = [site.count(each) for each in parts]
+        if all(count.ends and count.most for count in before):
+            sharper = [*map(self._operand, parts)]
+            if sharper != before:
+                return reduce(counts.product, [*sharper, site.own_count(expr)])
         return site.count(expr)
-    for part, count in zip(parts, before, strict=True):
-        if count.least == count.most or not allowance[0]:
-            sharper.append(count)
-        elif _is_isolated(site, part):
-            allowance[0] -= 1
-            found = _evaluated(site, part, site.outcome(part).shape)
-            exact = found and not found.error and found.shape.least == found.shape.most
-            sharper.append(Count(size := found.shape.least, size) if found and exact else count)
-        else:
-            sharper.append(_from_operands(site, part, allowance))
-    if sharper == before:
-        return site.count(expr)
-    return reduce(counts.product, [*sharper, site.own_count(expr)])
+
+    def _operand(self, expr: tree.Expr) -> Count:
+        site = self._site
+        count = site.count(expr)
+        if count.least == count.most or not (self._looks and self._evaluations):
+            return count
+        self._looks -= 1
+        if not _is_isolated(site, expr):
+            return self.count(expr)
+        self._evaluations -= 1
+        found = _evaluated(site, expr, site.outcome(expr).shape)
+        if found and found.shape.least == found.shape.most:
+            return Count(found.shape.least, found.shape.least)
+        return count
 
 
 def _is_isolated(site: Site, expr: tree.Expr) -> bool:
@@ -78,6 +89,8 @@ def _evaluated(site: Site, expr: tree.Expr, shape: Shape) -> Sequence | None:
         return None
     if not shape.returns:
         return Sequence(shape, [])
+    if len(effects(site.analysis, site.scope, expr).procedures) > _PROCEDURES:
+        return None
     # The compiler is slow to import, and a server should start without it.
     from icon_runtime.preview import preview
 

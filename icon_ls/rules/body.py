@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
@@ -14,6 +15,7 @@ from icon_runtime.analysis.roles import Role, role
 from icon_runtime.analysis.survey import origins, targets
 from icon_runtime.program.model import Scope, Symbol
 from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Source
 
 _N = TypeVar("_N", bound=tree.Node)
 _A = TypeVar("_A")
@@ -133,10 +135,15 @@ class Body:
     def has_macro(self, node: tree.Node) -> bool:
         """Whether `$define` gave some of its text, which may differ in another configuration."""
         span = node.span
-        return any(
-            each.span.source is span.source and span.start <= each.span.start < span.end
-            for each in self.scope.module.directives.expansions
-        )
+        starts = self._expansions.get(span.source, [])
+        return bisect_left(starts, span.start) < bisect_left(starts, span.end)
+
+    @cached_property
+    def _expansions(self) -> dict[Source, list[int]]:
+        starts = defaultdict(list)
+        for each in self.scope.module.directives.expansions:
+            starts[each.span.source].append(each.span.start)
+        return {source: sorted(offsets) for source, offsets in starts.items()}
 
     def is_configured(self, node: tree.Node) -> bool:
         """Whether it may be a test of the configuration, or of the character set."""

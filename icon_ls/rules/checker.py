@@ -13,7 +13,9 @@ from icon_ls.rules.settings import Settings
 from icon_ls.rules.silence import Silencers
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.outcomes import Facts
-from icon_runtime.program.model import Scope
+from icon_runtime.analysis.survey import survey
+from icon_runtime.program.model import Program, Scope
+from icon_runtime.syntax.checks import unportable
 
 
 class _Checked(NamedTuple):
@@ -41,6 +43,8 @@ def diagnose(
             if scope.module is program.modules[0]:
                 checkpoint()
                 found += _of_procedure(analysis, scope)
+    if settings.strict:
+        found += _unportable_modules(program)
     disabled = settings.disabled if settings.strict else settings.disabled | {"not-portable"}
     silencers = Silencers()
     # A macro can put one piece of text in the tree many times.
@@ -50,6 +54,16 @@ def diagnose(
         if each.code not in RULES or not (each.code in disabled or silencers.silence(each))
     }
     return [distinct[key] for key in sorted(distinct)]
+
+
+def _unportable_modules(program: Program) -> list[Diagnostic]:
+    """The first captured expression in each linked module."""
+    first = {}
+    for scope in reversed(program.procedures.values()):
+        if scope.module is not program.modules[0] and survey(scope).captures:
+            first[scope.module] = scope.procedure
+    problems = (unportable(procedure)[0] for procedure in first.values())
+    return [Diagnostic(each.span, "error", each.code, each.message) for each in problems]
 
 
 def _severity(code: str) -> Severity:

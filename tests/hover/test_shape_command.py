@@ -60,6 +60,7 @@ def test_free_names_hold_unknown_values():
         "variable": False,
         "shape": "0 or 1 result",
     }
+    assert shape("x + 1 & ![1, 2.5]")["types"] == ["integer", "real"]
     assert shape("f(1)")["max"] is None
 
 
@@ -97,3 +98,9 @@ def test_a_bad_line_does_not_stop_the_rest():
     first, bad, last = map(json.loads, outcome.stdout.splitlines())
     assert (first["results"], last["results"], outcome.status) == (["1"], ["1"], 1)
     assert bad["error"].startswith("line 2")
+
+
+@pytest.mark.parametrize("data", [b"1\r2\r", "1\r\n2\r\n".encode("utf-16")])
+def test_lines_as_other_systems_save_them(data):
+    outcome = run("icon-ls", "shape", "--json", "-", stdin=data.decode("latin-1"))
+    assert [json.loads(line)["results"] for line in outcome.stdout.splitlines()] == [["1"], ["2"]]

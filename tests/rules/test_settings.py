@@ -38,6 +38,8 @@ def test_the_nearest_file_counts(check, tmp_path):
 def test_strict_reports_captured_expressions(check):
     assert check("strict = true")[1][-1] == "not-portable"
     assert check("", TEXT, "--strict")[1][-1] == "not-portable"
+    assert check("strict = true", "link snobol\n") == (1, ["not-portable"], "")
+    assert check("strict = true", "link control\n") == (0, [], "")
 
 
 def test_ipath_is_relative_to_the_file(check, tmp_path):

@@ -20,7 +20,11 @@ _VALUES = (
 def check(body: Body) -> Iterator[Finding]:
     for call in body.live(tree.Call, tree.BraceCall, tree.Apply):
         callee = falls_off(body, call)
-        if callee and (body.is_needed(call) or _has_fallback(body, call)):
+        if callee is None:
+            continue
+        # `return p()` may only mean to leave, unless `p` computes something to no other end.
+        given = isinstance(body.parents[call], tree.Return | tree.Suspend) and _fix(callee)
+        if given or body.is_needed(call) or _has_fallback(body, call):
             message = (
                 f"this call always fails: `{callee.name.name}` has no `return`, and a procedure "
                 "that runs off its end fails"

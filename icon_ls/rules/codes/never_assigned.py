@@ -16,6 +16,8 @@ from icon_runtime.program.model import Program
 from icon_runtime.program.reachability import linked_globals
 
 _MANY = 10
+_SUGGESTIONS = 20
+"""In one procedure. Each is a search of all the names."""
 
 
 def is_never_assigned(body: Body, name: str) -> bool:
@@ -31,9 +33,9 @@ def _is_in_skipped_text(analysis: Analysis, name: str) -> bool:
 
 
 def check(body: Body) -> Iterator[Finding]:
-    for name, uses in body.occurrences.items():
-        if not is_never_assigned(body, name):
-            continue
+    names = [name for name in body.occurrences if is_never_assigned(body, name)]
+    for index, name in enumerate(names):
+        uses = body.occurrences[name]
         parent = body.parents[uses[0]]
         called = isinstance(parent, CALLS) and parent.callee is uses[0]
         if declared := body.scope.symbols[name].kind != "undeclared":
@@ -43,7 +45,7 @@ def check(body: Body) -> Iterator[Finding]:
         else:
             message = f"`{name}` is neither declared nor assigned, so it is a local, always null"
         fixes: tuple[Fix, ...] = ()
-        if meant := _meant(body, name, called):
+        if meant := _meant(body, name, called) if index < _SUGGESTIONS else None:
             message += f"; did you mean `{meant}`?"
             if all(each.span.text == name for each in uses):
                 fixes = (Fix(f"Change to `{meant}`", tuple(Edit(u.span, meant) for u in uses)),)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.edits import indentation
@@ -16,6 +17,7 @@ _DEFAULT_AT = {"table": 0, "list": 1}
 
 
 def check(body: Body) -> Iterator[Finding]:
+    own_changes = cache(lambda: _changes([body.procedure]))
     for assignment in body.live(tree.Assignment):
         call = unwrapped(assignment.value)
         if not isinstance(call, tree.Call) or (function := body.function(call)) not in _DEFAULT_AT:
@@ -26,7 +28,7 @@ def check(body: Body) -> Iterator[Finding]:
             continue
         symbol = body.scope.symbols.get(holder)
         if symbol and symbol.kind != "global":
-            change = _change(holder, [body.procedure])
+            change = own_changes().get(holder)
         else:
             change = body.ask(_change_anywhere, holder)
         if change:
@@ -51,7 +53,7 @@ def _holder(expr: tree.Expr) -> str | None:
     return None
 
 
-def _change_anywhere(analysis: Analysis, holder: str) -> tree.Expr | None:
+def _change_anywhere(analysis: Analysis, holder: str) -> tree.Node | None:
     program = analysis.program
     symbol = program.globals.get(holder)
     procedures = [
@@ -59,35 +61,40 @@ def _change_anywhere(analysis: Analysis, holder: str) -> tree.Expr | None:
         for scope in program.procedures.values()
         if (scope.symbols.get(holder) is symbol if symbol else holder in scope.procedure.span.text)
     ]
-    return _change(holder, procedures)
+    return _changes(procedures).get(holder)
 
 
-def _change(holder: str, procedures: list[tree.Procedure]) -> tree.Expr | None:
-    """An operation that changes an element in place, unless elements get values of their own."""
+def _container(expr: tree.Expr) -> str | None:
+    """The holder of the structure of which an expression is an element."""
+    match unwrapped(expr):
+        case tree.Subscript(base=base) | tree.Unary(op="!" | "?", operand=base):
+            return _holder(base)
+    return None
 
-    def is_element(expr: tree.Expr) -> bool:
-        match unwrapped(expr):
-            case tree.Subscript(base=base) | tree.Unary(op="!" | "?", operand=base):
-                return _holder(base) == holder
-        return False
 
-    changes = []
+def _changes(procedures: list[tree.Procedure]) -> dict[str | None, tree.Node]:
+    """For each holder whose elements get no values of their own, what first changes one."""
+    changes: dict[str | None, tree.Node] = {}
+    replaced = set()
     for procedure in procedures:
-        nodes = [node for node in tree.walk(procedure) if isinstance(node, tree.Expr)]
-        plain = [node for node in nodes if isinstance(node, tree.Assignment)]
-        if any(is_element(node.target) for node in plain):
-            return None
-        aliases = {_holder(node.target) for node in plain if is_element(node.value)}
-        aliases -= {_holder(node.target) for node in plain if not is_element(node.value)} | {None}
+        nodes = list(tree.walk(procedure))
+        aliases: dict[str | None, str | None] = {None: None}
         for node in nodes:
-            if (target := changed(node)) and (is_element(target) or _holder(target) in aliases):
-                changes.append(node)
-    return changes[0] if changes else None
+            if isinstance(node, tree.Assignment):
+                replaced.add(_container(node.target))
+                variable, container = _holder(node.target), _container(node.value)
+                if aliases.setdefault(variable, container) != container:
+                    aliases[variable] = None
+        for node in nodes:
+            if target := changed(node):
+                changes.setdefault(_container(target) or aliases.get(_holder(target)), node)
+    return {holder: node for holder, node in changes.items() if holder not in replaced}
 
 
 def _fix(body: Body, assignment: tree.Assignment, call: tree.Call) -> tuple[Fix, ...]:
     target, (size, default, *_) = assignment.target, call.arguments
-    in_sequence = any(assignment in items for items in body.sequences())
+    in_sequence = isinstance(body.parents[assignment], tree.Procedure | tree.Compound)
+    in_sequence &= assignment is not body.procedure.initial
     if not (in_sequence and body.is_discarded(assignment) and isinstance(target, tree.Name)):
         return ()
     if assignment.op != ":=" or body.count(default) != (1, 1, True) or body.has_macro(assignment):

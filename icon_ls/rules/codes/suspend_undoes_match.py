@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
@@ -17,13 +18,15 @@ _SEEKING = frozenset({"upto", "find", "bal", "many"})
 
 
 def check(body: Body) -> Iterator[Finding]:
-    for suspend in body.live(tree.Suspend):
-        undone = list(_reversible(body, suspend.value))
-        loop = _loop(body, suspend)
-        if not undone or loop is None or _progresses(body, loop, suspend):
+    undone = {each: list(_reversible(body, each.value)) for each in body.live(tree.Suspend)}
+    all_undone = {match for matches in undone.values() for match in matches}
+    progresses = cache(lambda loop: _progresses(body, loop, all_undone))
+    for suspend, matches in undone.items():
+        loop = _loop(body, suspend) if matches else None
+        if loop is None or progresses(loop) or _leaves_after(body, suspend, loop):
             continue
         message = (
-            f"when this is resumed, {quote(undone[0])} moves `&pos` back, so the loop makes the "
+            f"when this is resumed, {quote(matches[0])} moves `&pos` back, so the loop makes the "
             "same match for ever; limiting it with `\\ 1` keeps it from being resumed"
         )
         yield Finding(suspend.mark.through(suspend.value.span), message, _fix(body, suspend.value))
@@ -63,10 +66,9 @@ def _loop(body: Body, suspend: tree.Suspend) -> tree.Expr | None:
     return None
 
 
-def _progresses(body: Body, loop: tree.Expr, suspend: tree.Suspend) -> bool:
+def _progresses(body: Body, loop: tree.Expr, undone: set[tree.Node]) -> bool:
     """Whether one time round may leave things other than the time before did."""
     name = body.procedure.name.name
-    undone = {node for each in body.nodes(tree.Suspend) for node in _reversible(body, each.value)}
     control = list(tree.walk(loop.condition)) if isinstance(loop, tree.While | tree.Until) else []
     watched = {node.name for node in control if isinstance(node, tree.Name)}
     seeks = 0
@@ -91,7 +93,7 @@ def _progresses(body: Body, loop: tree.Expr, suspend: tree.Suspend) -> bool:
             and not (symbol or isinstance(node.callee, tree.NumberLiteral))
         ):
             return True
-    if seeks > 1 or _leaves_after(body, suspend, loop):
+    if seeks > 1:
         return True
     if not isinstance(loop, tree.While | tree.Until):
         return False

@@ -62,13 +62,19 @@ def _all_fields(analysis: Analysis) -> frozenset[str]:
 def _may_be_foreign(body: Body, node: tree.Field) -> bool:
     """A module with no `main` may be given a record that only its user declares. It is taken to
     be one unless a third of the fields that the procedure asks of it are known."""
+    if body.ask(_has_main):
+        return False
     fields = {
         each.field.name
         for each in body.nodes(tree.Field)
         if each.base.span.text == node.base.span.text
     }
     known = sum(body.ask(_is_field, name) for name in fields)
-    return 3 * known < len(fields) and not body.ask(declaration, "main")
+    return 3 * known < len(fields)
+
+
+def _has_main(analysis: Analysis) -> bool:
+    return "main" in analysis.program.procedures
 
 
 def _is_field(analysis: Analysis, name: str) -> bool:

@@ -31,6 +31,9 @@ def check(body: Body) -> Iterator[Finding]:
 def _explained_elsewhere(body: Body, last: tree.Expr, dead: tree.Expr) -> bool:
     if isinstance(dead, tree.Broken) or stray(body, last, dead):
         return True
+    if isinstance(last, tree.While) and body.count(last.condition).most > 1:
+        # It restarts a generator.
+        return True
     parts = set(tree.walk(last))
     configured = body.is_configured(last) and not isinstance(last, tree.Return | tree.Call)
     return configured or any(hole in parts for hole, _ in holes(body))

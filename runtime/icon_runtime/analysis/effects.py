@@ -189,9 +189,8 @@ class _Collector:
         elif symbol.kind == "function":
             function = FUNCTIONS[symbol.name]
             self._found.opaque |= not function.runs
-            # What never returns cannot bear on any result.
-            if function.results.returns and not _has_subject(function, node):
-                return function.effects
+            if not _has_subject(function, node):
+                return function.effects if function.results.returns else Effect.HOST
         return Effect.NONE
 
 

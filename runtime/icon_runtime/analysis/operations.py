@@ -222,6 +222,14 @@ def _parts(frame: Frame, count: Count, whole: Outcome, types: int, values: int =
     return Outcome(count, values, tuple(places))
 
 
+def _of_literal(frame: Frame, count: Count, literal: tree.ListLiteral) -> Outcome:
+    """The elements of a list that nothing else has yet had the chance to change."""
+    types = 0
+    for element in literal.elements:
+        types |= frame.outcomes[element].types
+    return Outcome(count, 0, (frame.place(Where.CELL, ELEMENTS, types),))
+
+
 def _elements(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> Outcome:
     if strings := _strings(operand):
         sizes = [len(text) for text in strings]
@@ -231,7 +239,7 @@ def _elements(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> O
     if isinstance(literal := unwrapped(node.operand), tree.ListLiteral):
         size = len(literal.elements)
         count = frame.produce(node, Count(size, size), may_raise=False)
-        return _parts(frame, count, operand, LIST)
+        return _of_literal(frame, count, literal)
     invokes = types & EXPRESSION and frame.world.has_captures()
     frame.departures += bool(invokes)
     count = frame.produce(node, MANY)
@@ -246,12 +254,11 @@ def _elements(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> O
 
 
 def _random(frame: Frame, node: tree.Unary, operand: Outcome, types: int) -> Outcome:
-    strings = _strings(operand)
     literal = unwrapped(node.operand)
-    filled = (strings and all(strings)) or (
-        isinstance(literal, tree.ListLiteral) and literal.elements
-    )
-    own = ONE if filled or not types & ~NUMBER else MAYBE
+    if isinstance(literal, tree.ListLiteral) and literal.elements:
+        return _of_literal(frame, frame.produce(node, ONE), literal)
+    strings = _strings(operand)
+    own = ONE if (strings and all(strings)) or not types & ~NUMBER else MAYBE
     count = frame.produce(node, FAILS if strings and not any(strings) else own)
     values = ANY if types & SET else 0
     if types & NUMBER:

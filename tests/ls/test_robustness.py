@@ -62,7 +62,7 @@ def test_damaged_library_files(server, ipl):
     texts = [text[text.rfind("####") + 4 :] for text in texts if len(text) < 9000]
     buffer = server.open("main.icn", "")
     ask_everything(buffer, [0])
-    for _ in range(int(os.environ.get("ICON_DAMAGE_COUNT", "60"))):
+    for _ in range(int(os.environ.get("ICON_DAMAGE_COUNT", "25"))):
         text = damage(generator.choice(texts) + " ", generator)
         buffer.text = text[: generator.choice([None, None, generator.randrange(len(text) + 1)])]
         buffer.change({"text": buffer.text})

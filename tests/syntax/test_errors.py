@@ -66,6 +66,7 @@ IN_A_FILE = {
     "«$ifdef _V9»": "this condition has no `$endif`",
     "«$endif»": "this `$endif` has no `$ifdef` or `$ifndef` before it",
     "«$include <a>»": "`$include` takes one file name, in double quotes",
+    "«$line 1 2»": "`$line` takes a line number, and may then name a file",
     "«$error not here»": "$error not here",
     "$define BAD 1 2\nprocedure f()\n«BAD»\nend": "expected an operator or the end of the "
     "expression before `2`",

@@ -31,7 +31,7 @@ _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _NAME_OR_SKIPPED = re.compile(
     rf"""([A-Za-z_]\w*)|{_QUOTED}|["'#].*|\d+(?:[rR][0-9A-Za-z]*|\.?\d*(?:[eE][+-]?\d*)?)""", re.A
 )
-_FILE_NAME = r'(?:"((?:[^"\\]|\\.)+)"|(\w+))'
+_FILE_NAME = r'(?:"((?:[^"\\]|\\.)+)"|([A-Za-z_]\w*))'
 _REST = r"\s*(?:#.*)?"
 
 

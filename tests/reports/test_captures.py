@@ -9,7 +9,8 @@ from icon_runtime.program.loader import load_file
 from icon_runtime.stack import deep
 from icon_runtime.translation import Options, translate
 from reports import expressions
-from reports.harness import check, differences, lines, output, sequences
+from reports.harness import EXAMPLES, check, differences, lines, output, sequences
+from support.commands import ROOT
 
 HELPERS = """
 global factor, g
@@ -298,34 +299,22 @@ def test_invoking_is_like_writing_the_expression_in_place_while_scanning(icon, o
     assert differences(captured, found, lines(oracle, plain, expressions.LOOK)) == []
 
 
-BYSTANDERS = """
-procedure total(values)
-   local sum
-   sum := 0
-   every sum +:= !values
-   return sum
-end
-procedure words(line)
-   line ? while tab(upto(&letters)) do suspend tab(many(&letters)) \\ 1
-end
-procedure fib(n)
-   return if n < 2 then n else fib(n - 1) + fib(n - 2)
-end
-procedure main()
-   write(total([1, 2]), words("to be"), fib(9), other(1))
-end
-"""
+@pytest.mark.parametrize(
+    "program",
+    [EXAMPLES / "expevl.icn", *sorted((ROOT / "benchmarks" / "programs").glob("*.icn"))],
+    ids=lambda path: path.stem,
+)
+def test_procedures_that_capture_nothing_pay_nothing(tmp_path, program):
+    """Their Python code is the same, whether or not another procedure captures."""
 
-
-def test_procedures_that_capture_nothing_pay_nothing(tmp_path):
-    def compiled(other):
+    def compiled(made):
+        text = program.read_text().replace("procedure main(", "procedure old_main(")
         path = tmp_path / "test.icn"
-        path.write_text(f"{BYSTANDERS}procedure other(n)\n   return {other}\nend\n")
+        path.write_text(f"{text}procedure main(n)\n   !{made}\n   old_main(n)\nend\n")
         unit = deep(lambda: translate(load_file(path), Options()))
-        return {c.co_name: c for c in unit.code.co_consts if isinstance(c, CodeType)}
+        functions = (each for each in unit.code.co_consts if isinstance(each, CodeType))
+        return {f.co_name: (f.co_cellvars, f.co_code) for f in functions if f.co_name[:2] == "p_"}
 
-    plain, capturing = compiled("n + 1"), compiled("!$(n + 1)")
-    assert capturing["p_other"].co_cellvars == ("v_n",)
-    for name in ("p_total", "p_words", "p_fib"):
-        assert capturing[name].co_code == plain[name].co_code
-        assert capturing[name].co_cellvars == ()
+    plain, capturing = compiled("[*n]"), compiled("$*n")
+    assert "p_old_main" in plain
+    assert [name for name in plain if plain[name] != capturing[name]] == ["p_main"]

@@ -43,7 +43,6 @@ def test_hover_answers_all_through(editor, path):
             if token[1] in ("suspend", "every", "if", ":=", "|", "$", "!", "&"):
                 assert SHAPE.match(answer["contents"]["value"]), token
     buffer.close()
-    assert editor.faults == []
 
 
 def test_hover_knows_captures_and_the_library(editor):

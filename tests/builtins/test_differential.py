@@ -75,16 +75,18 @@ end
 """
 
 
-def tested():
+def pure_functions():
     outside = Effect.HOST | Effect.STATE
-    return [f for f in FUNCTIONS.values() if not f.effects & outside and f.name != "name"]
+    return [
+        f
+        for f in FUNCTIONS.values()
+        if not f.effects & outside and f.name not in ("name", "function")
+    ]
 
 
 def random_call(function, rng):
     """At most one argument is of the wrong type: which of two is reported may differ."""
-    parameters = list(function.fixed) + [function.parameters[-1]] * rng.randrange(
-        4 * function.variadic or 1
-    )
+    parameters = [*function.fixed, *function.parameters[len(function.fixed) :] * rng.randrange(4)]
     arguments = []
     for parameter in parameters:
         pool = POOLS.get(parameter.conversion.name, ANYTHING)
@@ -128,11 +130,12 @@ def assert_as_declared(function, call, line):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_calls_agree_with_iconx_and_with_the_declarations(seed, icon, oracle):
     rng = random.Random(seed)
-    functions = [function for function in tested() for _ in range(CALLS_EACH)]
+    functions = [function for function in pure_functions() for _ in range(CALLS_EACH)]
     calls = [random_call(function, rng) for function in functions]
     expected, actual = oracle(program(calls)), icon(program(calls))
     assert (expected.status, actual.stderr) == (0, "")
     rows = zip(calls, expected.stdout.splitlines(), actual.stdout.splitlines(), strict=True)
-    assert [row for row in rows if row[1] != row[2]] == []
+    different = [row for row in rows if row[1] != row[2]]
+    assert not different, "\n".join(line for row in different for line in row)
     for function, call, line in zip(functions, calls, actual.stdout.splitlines(), strict=True):
         assert_as_declared(function, call, line)

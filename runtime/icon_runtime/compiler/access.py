@@ -148,7 +148,7 @@ def _subscript(t: Translator, node: tree.Subscript, want: Want) -> Result:
     if t.inline and want is Want.CONTAINER:
         element = _element(t, value, key)
         t.do("if x.__class__ is str: x = subscript(subject, i)", x=element, subject=subject, i=key)
-        return Dynamic(element.expr)
+        return Dynamic(element.expr, TYPES, element.origin)
     if (tests := _in_range(t, value, "list", key)) is None:
         return Dynamic(t.perform("subscript", (subject, key), can_fail=True).expr)
     fast = t.expr("element(x, index)", x=value, index=_index(t, value, key))
@@ -197,7 +197,8 @@ def _section(t: Translator, node: tree.Section, want: Want) -> Result:
 def _field(t: Translator, node: tree.Field, want: Want) -> Result:
     (record,) = t.values(node.base)
     slot = field_slot(node.field.name)
-    t.at(node, "." + node.field.name, record)
+    declared = t.facts.fields is None or node.field.name in t.facts.fields
+    t.at(node, "." + node.field.name if declared else ".field", record)
     if want > Want.VALUE or not t.inline:
         record = t.hold(record)
     if not t.inline:

@@ -33,6 +33,7 @@ def _answer(body: Translator, node: tree.Create, port: Port, result: ast.expr) -
     if body.output.tracing:
         body.do("trace_answer(result)", result=result)
     yield_result(body, result)
+    body.note_line()
     body.tick()
 
 
@@ -70,6 +71,7 @@ def activation(t: Translator, node: tree.Expr, transmitted: Result, target: Resu
     if t.output.tracing:
         t.do("trace_activation(sent, target)", sent=sent, target=coexpression)
     answer = t.perform("activate", (sent, coexpression), can_fail=True)
+    t.note_line()
     t.tick()
     return Dynamic(answer.expr)
 

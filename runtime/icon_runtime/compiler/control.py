@@ -6,6 +6,7 @@ import ast
 from functools import partial
 
 from icon_runtime.compiler import flow, templates
+from icon_runtime.compiler.lines import located
 from icon_runtime.compiler.operators import identical
 from icon_runtime.compiler.results import INTEGER, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Arms, Translator, translates
@@ -115,24 +116,10 @@ def _repeated(t: Translator, node: tree.RepeatedAlternation, want: Want) -> Resu
     return result
 
 
-def _as_located(node: tree.Expr) -> tree.Expr:
-    """icont gives a limitation the line of its left operand."""
-    while True:
-        match node:
-            case tree.Limitation(operand=inner) | tree.Not(operand=inner):
-                node = inner
-            case tree.RepeatedAlternation(operand=inner):
-                node = inner
-            case tree.Parentheses(items=(inner,)) | tree.Compound(items=(inner,)):
-                node = inner
-            case _:
-                return node
-
-
 @translates(tree.Limitation)
 def _limitation(t: Translator, node: tree.Limitation, want: Want) -> Result:
     (limit,) = t.values(node.limit)
-    t.at(_as_located(node), "limit", limit)
+    t.at(located(node), "limit", limit)
     if not (limit.types == INTEGER and 0 < (limit.constant or 0) < WORD):
         limit = t.perform("limit", [limit], can_fail=True)
     left = t.keep(limit)

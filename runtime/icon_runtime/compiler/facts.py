@@ -8,6 +8,7 @@ from typing import NamedTuple
 from icon_runtime.analysis import Analysis
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.builtins.declaration import TYPES, Effect, Function
+from icon_runtime.compiler import lines
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
@@ -122,6 +123,9 @@ class Facts:
         self._analysis = analysis
         self._trusted = analysis if trust_types else None
         self._conduct: dict[tree.Node, Conduct] = {}
+        self._following: dict[tree.Procedure, dict[tree.Expr, lines.Line]] = {}
+        self.fields: set[str] | None = None
+        """The fields of the records that are linked, if they are all known."""
         self._suspends: dict[tree.Procedure, bool] = {}
 
     def types(self, node: tree.Expr) -> frozenset[str]:
@@ -139,6 +143,11 @@ class Facts:
                 isinstance(node, tree.Suspend) for node in own_nodes(procedure)
             )
         return self._suspends[procedure]
+
+    def following(self, procedure: tree.Procedure) -> dict[tree.Expr, lines.Line]:
+        if procedure not in self._following:
+            self._following[procedure] = lines.following(procedure)
+        return self._following[procedure]
 
     def fixed_callee(self, callee: tree.Expr, scope: Scope) -> Symbol | None:
         """The procedure, record or function that is called, if it can be no other."""

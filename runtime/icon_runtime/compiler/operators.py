@@ -75,8 +75,9 @@ def _compare(t: Translator, op: str, left: Value, right: Value, want: Want) -> V
     if not (tests and want):
         t.require(t.choose(tests, holds, t.expr("slow is not FAIL", slow=slow)))
         return right
-    outcome = t.choose(tests, t.expr("b if holds else FAIL", holds=holds, b=right), slow)
-    return Value(t.unless_failed(outcome), type_set(OPERATORS[op, 2].types))
+    result = t.keep(right)
+    t.require(t.choose(tests, holds, t.expr("(x := slow) is not FAIL", x=result, slow=slow)))
+    return Value(result, type_set(OPERATORS[op, 2].types))
 
 
 def _arithmetic(t: Translator, op: str, left: Value, right: Value) -> Value:

@@ -68,7 +68,7 @@ def _keyword(t: Translator, node: tree.Keyword, want: Want) -> Result:
     if keyword.variable:
         return KeywordResult(node.name, keyword.types)
     if not keyword.implementation:
-        file, line = node.mark.reported
+        file, line = t.following.get(node, node.mark.reported)
         return literal(line if node.name == "line" else from_os(file))
     if keyword.effects is Effect.NONE:
         if keyword.results.most == 0:

@@ -35,6 +35,9 @@ def compile_unit(
     used = Features(*map(max, features(scopes, analysis), also))
     # The debugger can give a variable a value of any type.
     facts = Facts(program, analysis, used, trust_types=not options.ports)
+    if analysis:
+        records = [program.records[name] for name in names if name in program.records]
+        facts.fields = {field.name for record in records for field in record.fields}
     output = Output(facts, options, first_site)
     entries = []
     for name in names:

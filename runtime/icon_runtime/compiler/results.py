@@ -69,6 +69,8 @@ class Dynamic:
 
     expr: ast.expr
     types: Types = TYPES
+    origin: Origin = None
+    """Where it is known better than from the local."""
 
 
 @dataclass(slots=True)

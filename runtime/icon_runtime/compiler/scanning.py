@@ -177,7 +177,7 @@ def _tab_any(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Val
 def _run(t: Translator, argument: Value) -> tuple[ast.Name, ast.Name]:
     """Fail unless members come next. Gives `&pos`, and the offset of their end."""
     at, end = t.temporary(), t.temporary()
-    given = {"sought": _cset(t, argument), "subject": t.expr("M.subject"), "bit": 0}
+    given = {"sought": _cset(t, argument), "subject": t.expr("M.subject"), "bit": "0"}
     t.do("at = M.pos", at=at)
     found = t.expr(_NEXT, start=t.expr("at - 1", at=at), **given)
     t.require(t.expr("(end := found) >= at", end=end, found=found, at=at))
@@ -205,7 +205,7 @@ def _search(t: Translator, node: tree.Expr, step: str, sought: Value) -> Value:
     t.generator(node)
     exhausted = t.block()
     t.loop(flow.Loop())
-    found = t.expr(step, subject=subject, start=at, sought=sought, bit=1)
+    found = t.expr(step, subject=subject, start=at, sought=sought, bit="1")
     t.cursor.append(flow.If(t.expr("not (at := x + 1)", at=at, x=found), [flow.Exit(exhausted)]))
     return Value(at, INTEGER)
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from icon_runtime.builtins.declaration import Function
-from icon_runtime.compiler.results import Value
+from icon_runtime.compiler.results import LIST, Value
 from icon_runtime.compiler.translator import Translator
+from icon_runtime.machine.values import SLACK
 
 
 class _Shortcut(NamedTuple):
@@ -61,6 +62,21 @@ def _member(t: Translator, container: Value, key: Value) -> Value | None:
     return key
 
 
+def _first(t: Translator, owner: Value) -> Value:
+    """`List.get`."""
+    t.require(t.expr("x.size", x=owner))
+    first = t.temporary()
+    t.do(
+        "x.before = i = x.before + 1; x.size -= 1; first = x.items[i]; x.items[i] = None\n"
+        "if i > x.size + slack: x.compact()",
+        slack=SLACK,
+        x=owner,
+        i=t.temporary(),
+        first=first,
+    )
+    return Value(first)
+
+
 def call(
     t: Translator,
     function: Function,
@@ -72,6 +88,8 @@ def call(
     if function.name == "map" and len(given) == 3:
         mapped = t.expr(_MAPPED, **dict(zip("xyz", passed, strict=True)))
         return Value(t.keep(mapped), function.types)
+    if function.name in ("get", "pop") and [value.types for value in given] == [LIST]:
+        return _first(t, given[0])
     if function.name == "member" and len(given) == 2 and (member := _member(t, *given)):
         return member
     for shortcut in _SHORTCUTS.get(function.name, ()):

@@ -60,6 +60,7 @@ class Translator(Writer):
         super().__init__(output, routine, start)
         self.facts = output.facts
         self.scope = scope
+        self.following = self.facts.following(scope.procedure)
         self.variables = variables
         """The routine's results stay variables."""
         self.loops: list[OpenLoop] = []

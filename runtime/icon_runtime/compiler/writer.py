@@ -15,6 +15,7 @@ from typing import Any
 from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
+from icon_runtime.compiler.lines import Line
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import (
     VARIABLE,
@@ -41,6 +42,13 @@ _CLASSES |= {"cset": "Cset", "list": "List", "set": "Set", "table": "Table"}
 
 _VARIABLES_SHOWN = {"[]": 1, "[:]": 1, "?": 1, "!": 1, "@": 1, "apply": 1, "()": None}
 """How many operands these operations have yet to dereference when they meet an error."""
+
+
+def _is_last(node: tree.Expr, form: str) -> bool:
+    """Whether this operation is the last that the node does."""
+    if isinstance(node, (tree.Augmented, tree.Section)):
+        return form in (":=", "[:]")
+    return form not in ("scan", "limit", "return", "suspend")
 
 
 class Writer:
@@ -70,6 +78,7 @@ class Writer:
         self.located = start.reported
         """Of the latest operation written: icont gives this line to code with none of its own."""
         self.place = templates.place(output.add_site(Site(*self.located, routine)))
+        self.following: dict[tree.Expr, Line] = {}
         self._numbers = count()
         self._dereferences: list[tuple[int, str]] = []
         """Those since the latest operation: the site of each, and the name of its value."""
@@ -90,6 +99,8 @@ class Writer:
         origins = tuple(each.origin if isinstance(each, Value) else None for each in operands)
         shown = origins[: _VARIABLES_SHOWN.get(form, 0)]
         site = Site(*self.located, self.routine, form, names, shown if any(shown) else ())
+        if self.following.get(node, self.located) != self.located and _is_last(node, form):
+            site = site._replace(following=self.following[node])
         if self.output.options.ports:
             site = site._replace(node=node, held=self.held, scans=self.scans)
             self.operation = (node, [o.expr for o in operands]) if node is self.ported else None
@@ -241,9 +252,8 @@ class Writer:
                 origin = "subscript", operand(result.table), None, operand(result.key)
                 return Value(self.keep(value), result.types, origin)
             case Dynamic():
-                return Value(
-                    self._dereference(result), result.types, ("result", operand(result.expr))
-                )
+                origin = result.origin or ("result", operand(result.expr))
+                return Value(self._dereference(result), result.types, origin)
 
     def _dereference(self, result: Dynamic) -> ast.Name:
         """A substring may have gone. That is an error of the operation that is written next."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
+from io import BufferedWriter, FileIO
 from os import SEEK_CUR
 from typing import IO, Any
 
@@ -22,10 +24,22 @@ class Channel:
     and from the program keeps its order.
     """
 
-    __slots__ = ("ahead", "at", "ended", "has_returns", "held", "stream", "translated")
+    __slots__ = (
+        "ahead",
+        "at",
+        "descriptor",
+        "ended",
+        "has_returns",
+        "held",
+        "stream",
+        "translated",
+    )
 
     def __init__(self, stream: IO[bytes], translated: bool = True) -> None:
         self.stream = stream
+        is_plain = isinstance(stream, (BufferedWriter, FileIO)) and not stream.closed
+        self.descriptor = stream.fileno() if is_plain else None
+        """Writing to this directly is quicker, since each write is passed on at once."""
         self.translated = translated
         """Whether a carriage return, with or without a line feed, also ends a line."""
         self.ahead = ""
@@ -92,10 +106,14 @@ class Channel:
             text, self.held = self.held + text, ""
         if self.ahead:
             self.seek(0, SEEK_CUR)
-        stream = self.stream
+        data = text.encode("latin-1")
         try:
-            stream.write(text.encode("latin-1"))
-            stream.flush()
+            if self.descriptor is None:
+                self.stream.write(data)
+                self.stream.flush()
+            else:
+                while (done := os.write(self.descriptor, data)) < len(data):
+                    data = data[done:]
         except BrokenPipeError:
             raise Exit(BROKEN_PIPE) from None
         except (OSError, ValueError):

@@ -104,6 +104,8 @@ class Site(NamedTuple):
     operands: tuple[Operand, ...] = ()
     origins: tuple[Origin, ...] = ()
     """Of the first operands, where a traceback shows them as the variables that they were."""
+    following: tuple[str, int] | None = None
+    """The file and line of the next operation, if Icon reports those instead."""
     # The rest is filled in by the debug build alone.
     node: Any = None
     port: Port | None = None
@@ -114,6 +116,10 @@ class Site(NamedTuple):
     held: tuple[Held, ...] = ()
     scans: tuple[tuple[str, str], ...] = ()
     """The locals that keep the outer subject and position of each open scan, outermost first."""
+
+    @property
+    def reported(self) -> tuple[str, int]:
+        return self.following or (self.file, self.line)
 
 
 class Entry(NamedTuple):

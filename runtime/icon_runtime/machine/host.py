@@ -170,8 +170,7 @@ class SystemHost(Host):
 
     def open_file(self, name: str, mode: str, translated: bool) -> int | None:
         try:
-            # Reading is buffered by the channel; Python's buffer completes partial writes.
-            stream = open(self._path(name), mode + "b", 0 if mode != "w" else -1)  # noqa: SIM115
+            stream = open(self._path(name), mode + "b", buffering=0)  # noqa: SIM115
         except OSError:
             return None
         channel = Channel(stream, translated)

@@ -29,9 +29,8 @@ def concatenate_lists(left: Value, right: Value) -> List:
         raise IconError(108, right if left.__class__ is List else left)
     if left.size + right.size > M.largest >> 4:
         raise IconError(307)
-    items = left.items[left.before + 1 :]
-    items += right.items[right.before + 1 :] if right.before >= 0 else right.items
-    return List(items)
+    first = left.items if left.before < 0 else left.items[left.before + 1 :]
+    return List(first + right.items[right.before + 1 :])
 
 
 def _lexical(holds: arithmetic.Binary) -> arithmetic.Binary:

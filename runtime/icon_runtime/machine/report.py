@@ -8,7 +8,7 @@ from typing import Any
 
 from icon_runtime.machine.access import field_error, subscript
 from icon_runtime.machine.assignment import Box
-from icon_runtime.machine.code import Origin, Site
+from icon_runtime.machine.code import Origin
 from icon_runtime.machine.conversions import as_cset, as_numeric, as_string
 from icon_runtime.machine.errors import FatalError, IconError
 from icon_runtime.machine.frames import Frame
@@ -110,19 +110,20 @@ def _operation(frame: Frame, error: IconError) -> str:
     return f"{{{shown[0]} {form} {shown[1]}}}" if len(shown) == 2 else f"{{{form}{''.join(shown)}}}"
 
 
-def _from(site: Site | None) -> str:
-    return f" from line {site.line} in {site.file}" if site else ""
+def _from(file: str, line: int) -> str:
+    return f" from line {line} in {file}"
 
 
 def _traceback(error: IconError, frames: Sequence[Frame]) -> list[str]:
     def call(index: int) -> str:
         frame = frames[index]
         caller = frames[index + 1].site if index + 1 < len(frames) else M.current.origin
-        return f"{frame.routine.name}({','.join(map(brief, frame.arguments()))}){_from(caller)}"
+        place = _from(caller.file, caller.line) if caller else ""
+        return f"{frame.routine.name}({','.join(map(brief, frame.arguments()))}){place}"
 
     calls = range(len(frames) - 1, -1, -1)
     if error.number != 301:
-        return [*map(call, calls), _operation(frames[0], error) + _from(frames[0].site)]
+        return [*map(call, calls), _operation(frames[0], error) + _from(*frames[0].site.reported)]
     if len(calls) <= 3 * _ENDS:
         return [*map(call, calls)]
     omitted = f"... {len(calls) - 2 * _ENDS} more calls ..."
@@ -139,8 +140,8 @@ def summary(error: IconError) -> list[str]:
 def error_report(error: IconError, frames: Sequence[Frame]) -> str:
     """`frames` are innermost first."""
     if frames:
-        site = frames[0].site
-        lines = [f"Run-time error {error.number}", f"File {site.file}; Line {site.line}"]
+        file, line = frames[0].site.reported
+        lines = [f"Run-time error {error.number}", f"File {file}; Line {line}"]
         lines += [*summary(error), "Traceback:", *_traceback(error, frames)]
     else:
         lines = [f"Run-time error {error.number} in startup code", *summary(error)]

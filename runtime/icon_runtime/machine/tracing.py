@@ -42,7 +42,8 @@ def _call() -> tuple[Frame, Site | None]:
 def trace_call() -> None:
     if _spend():
         frame, caller = _call()
-        _show(_where(caller), f"{frame.routine.name}({','.join(map(brief, frame.arguments()))})")
+        arguments = ",".join(map(brief, frame.arguments()))
+        _show(caller.reported if caller else None, f"{frame.routine.name}({arguments})")
     M.level += 1
 
 

@@ -21,19 +21,21 @@ FAIL: Final[Any] = ...
 
 _BYTES = bytes(range(256))
 _WINDOW = 256
+SLACK = 32
+"""A list keeps room at its front for this many more elements than it has, at most."""
 
 
 class Cset:
     """A set of characters.
 
-    It searches a string through a *mask*, whose bytes are 1 for members and 0 for others, with one
-    more 0 at the end. It keeps the mask of the latest string, so that
+    It searches a string through a *mask*, with "1" for each member and "0" for each other
+    character, and one more "0" at the end. It keeps the mask of the latest string, so that
     `mask.find(bit, start) if subject is text else find(text, bit, start)` is quick.
     """
 
     __slots__ = ("_bits", "_effort", "mask", "subject", "text")
     type_name: ClassVar[str] = "cset"
-    mask: bytes
+    mask: str
     _bits: bytes
     _effort: int
 
@@ -41,24 +43,24 @@ class Cset:
         self.text = "".join(sorted({*characters}))
         self.subject: str | None = None
 
-    def find(self, text: str, bit: int, start: int) -> int:
-        """The offset of the next member (1), or -1; or of the next other (0), or the end."""
+    def find(self, text: str, bit: str, start: int) -> int:
+        """The offset of the next member ("1"), or -1; or of the next other ("0"), or the end."""
         if self.subject is text:
             return self.mask.find(bit, start)
         if self.subject is None:
             members = self.text.encode("latin-1")
-            self._bits = bytes.maketrans(_BYTES + members, bytes(256) + b"\1" * len(members))
-            self.subject, self.mask, self._effort = "", b"\0", 0
+            self._bits = bytes.maketrans(_BYTES + members, b"0" * 256 + b"1" * len(members))
+            self.subject, self.mask, self._effort = "", "0", 0
         # A long string is masked only once searches without a mask have cost as much.
         while self._effort + _WINDOW < len(text):
             self._effort += _WINDOW
             window = text[start : start + _WINDOW].encode("latin-1").translate(self._bits)
-            if (found := window.find(bit)) >= 0:
+            if (found := window.find(ord(bit))) >= 0:
                 return start + found
             if (start := start + _WINDOW) >= len(text):
-                return -1 if bit else len(text)
+                return -1 if bit == "1" else len(text)
         self.subject, self._effort = text, 0
-        self.mask = mask = text.encode("latin-1").translate(self._bits) + b"\0"
+        self.mask = mask = text.encode("latin-1").translate(self._bits).decode() + "0"
         return mask.find(bit, start)
 
     def __eq__(self, other: object) -> bool:
@@ -112,11 +114,15 @@ class List:
         self.size -= 1
         value = items[first]
         items[first] = None
-        if first > self.size + 32:
-            del items[: first + 1]
-            self.origin += first + 1
-            self.before = -1
+        if first > self.size + SLACK:
+            self.compact()
         return value
+
+    def compact(self) -> None:
+        """Give back the room before the first element."""
+        del self.items[: self.before + 1]
+        self.origin += self.before + 1
+        self.before = -1
 
     def pull(self) -> Value:
         if not self.size:

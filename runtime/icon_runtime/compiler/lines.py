@@ -1,0 +1,94 @@
+"""The lines that iconx reports, in an expression that spans several.
+
+For an error, a traced call and `&line`, it gives the line of the instruction that comes *next*.
+That differs from the operation's own line where another operation follows at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from icon_runtime.syntax import tree
+
+Line = tuple[str, int]
+
+
+def located(node: tree.Expr) -> tree.Expr:
+    """The node whose line icont gives to this one: some take that of their operand."""
+    while True:
+        match node:
+            case tree.Limitation(operand=inner) | tree.Not(operand=inner):
+                node = inner
+            case tree.RepeatedAlternation(operand=inner):
+                node = inner
+            case tree.Parentheses(items=(inner,)) | tree.Compound(items=(inner,)):
+                node = inner
+            case _:
+                return node
+
+
+def _operands(node: tree.Node) -> Sequence[tree.Expr]:
+    """Those that run back to back, just before the node's own instruction."""
+    match node:
+        case tree.Binary():
+            return node.left, node.right
+        case tree.Assignment():
+            return node.target, node.value
+        case tree.Augmented() | tree.Return() | tree.Suspend():
+            return (node.value,)
+        case tree.Unary():
+            return (node.operand,)
+        case tree.Call():
+            return node.callee, *node.arguments
+        case tree.Subscript():
+            return node.base, node.index
+        case tree.Field():
+            return (node.base,)
+        case tree.Section():
+            return (node.second,)
+        case tree.ListLiteral():
+            return node.elements
+        case tree.Parentheses() if len(node.items) > 1:
+            return node.items
+        case tree.ToBy() if node.step:
+            return (node.step,)
+        case tree.Limitation():
+            return (node.limit,)
+        case tree.Create() | tree.Scan():
+            return (node.body,)
+    return ()
+
+
+def _ending(node: tree.Expr) -> tree.Expr:
+    """The expression whose instruction is the last of this one's."""
+    while True:
+        match node:
+            case tree.Parentheses(items=(inner,)) | tree.Compound(items=(*_, inner)):
+                node = inner
+            case tree.Conjunction(right=inner) | tree.Alternation(right=inner):
+                node = inner
+            case tree.If():
+                node = node.otherwise or node.then
+            case tree.Case() if default := [c.body for c in node.clauses if not c.selector]:
+                node = default[0]
+            case _:
+                return node
+
+
+def _successions(node: tree.Expr) -> Iterator[tuple[tree.Expr, tree.Expr]]:
+    if operands := _operands(node):
+        yield operands[-1], located(node) if isinstance(node, tree.Limitation) else node
+        yield from (pair for pair in pairwise(operands) if isinstance(pair[1], tree.Keyword))
+    if isinstance(node, tree.Scan):
+        yield node.subject, node
+
+
+def following(procedure: tree.Procedure) -> dict[tree.Expr, Line]:
+    """For each operation that another follows at once, the other's line."""
+    return {
+        _ending(first): second.mark.reported
+        for node in tree.walk(procedure)
+        if isinstance(node, tree.Expr)
+        for first, second in _successions(node)
+    }

@@ -83,6 +83,19 @@ def test_hovers(block, checkout, editor):
     assert [said[0], *(line for line in said[1:] if line in quoted)] == quoted, said
 
 
+@pytest.mark.parametrize(
+    ("wrong", "right"), [("every write", "while write"), ("while i", "every i")]
+)
+def test_the_editor_offers_to_fix_the_wrong_loops(checkout, editor, wrong, right):
+    buffer = editor.open(checkout / "examples/reports/tutorial/loops.icn")
+    context = {"diagnostics": buffer.diagnostics()}
+    fix, *_ = buffer.ask("codeAction", range=buffer.range(wrong), context=context)
+    (change,) = fix["edit"]["documentChanges"]
+    buffer.apply(change["edits"])
+    buffer.close()
+    assert right in buffer.text
+
+
 @pytest.mark.parametrize("name", sorted({block.words[2] for block in blocks("debugger")}))
 def test_debugger_transcripts(name):
     text = "".join(block.text for block in blocks("debugger") if block.words[2] == name)

@@ -61,6 +61,7 @@ procedure deep(x)
 end
 procedure begin(n)
    errorclear()
+   map("", "a", "b")   # iconx forgets to check the lengths of the pair that it saw last
    &subject := "(ab) abc"
    &pos := 1 + n % 4
    writes(n)
@@ -92,12 +93,20 @@ def random_call(function, rng):
         pool = POOLS.get(parameter.conversion.name, ANYTHING)
         if function.name in TAKES_LARGE:
             pool = pool + LARGE
+        elif function.name == "ord":
+            # iconx reports a converted argument from a buffer that it has since reused.
+            pool = [text for text in pool if text.startswith('"')]
         elif function.name.startswith("sort") and parameter.name == "i":
             pool = SMALL
         omitted = parameter.default is not ... and rng.random() < 0.35
         arguments.append("&null" if omitted else rng.choice(pool))
     if arguments and rng.random() < 0.2:
-        arguments[rng.randrange(len(arguments))] = rng.choice(WRONG)
+        wrong = rng.randrange(len(arguments))
+        arguments[wrong] = rng.choice(WRONG)
+        # iconx fails for a position that is out of range before it looks for errors.
+        if function.effects & Effect.READS_SCAN:
+            del arguments[wrong + 1 :]
+            arguments[:wrong] = ["1"] * wrong
     while arguments and arguments[-1] == "&null" and rng.random() < 0.7:
         arguments.pop()
     # Half the calls go through the function as a value, which the compiler cannot see into.

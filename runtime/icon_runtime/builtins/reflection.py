@@ -35,7 +35,7 @@ from icon_runtime.machine.variables import KEYWORD_VARIABLES, Variable
     "args",
     Parameter("p", exactly(Procedure, "procedure", 106)),
     types="integer",
-    help="How many parameters p has; negative if the last takes all remaining arguments.",
+    help="How many parameters `p` has; negative if the last takes all remaining arguments.",
 )
 def _args(procedure: Procedure) -> int:
     return procedure.arity
@@ -47,7 +47,7 @@ def _args(procedure: Procedure) -> int:
     Parameter("f", FILE, None, "&errout"),
     types="null",
     effects=Effect.HOST | Effect.STATE,
-    help="Writes to f the variables of the latest i procedure calls, and then the globals.",
+    help="Writes to `f` the variables of the latest `i` procedure calls, and then the globals.",
 )
 def _display(levels: int | None, file: File | None) -> None:
     file = file or M.errout
@@ -73,7 +73,7 @@ def _function() -> Iterator[str]:
     "name",
     Parameter("v", VARIABLE),
     types="string",
-    help="The name of the variable v; for part of a structure, its form, such as L[3].",
+    help="The name of the variable `v`; for part of a structure, its form, such as `L[3]`.",
 )
 def _name(variable: Any) -> str:
     if not isinstance(variable, Variable):
@@ -88,8 +88,8 @@ def _name(variable: Any) -> str:
     results=MAYBE,
     types="procedure",
     effects=Effect.STATE,
-    help="The procedure named x, or the operator x with i operands. If i is 0, the built-in "
-    "function x, even where the program has redefined it.",
+    help="The procedure named `x`, or the operator `x` with `i` operands. If `i` is 0, the "
+    "built-in function `x`, even where the program has redefined it.",
 )
 def _proc(value: Value, operands: Value) -> Value:
     if isinstance(value, Procedure):
@@ -108,7 +108,7 @@ def _proc(value: Value, operands: Value) -> Value:
     types="any",
     effects=Effect.STATE | Effect.READS_SCAN,
     variable=True,
-    help="The variable named s: a local of this call, a global, or a keyword that is a variable.",
+    help="The variable named `s`: a local of this call, a global, or an assignable keyword.",
 )
 def _variable(name: str) -> Any:
     if name.startswith("&"):

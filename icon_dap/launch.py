@@ -44,7 +44,7 @@ class Launch:
 
 
 def read_launch(arguments: Arguments, here: str) -> Launch:
-    """Relative paths start at `cwd` if that is given, and otherwise `here`."""
+    """A relative `program` starts at `cwd` if that is given, and otherwise `here`."""
     env = Arguments(arguments.fields.get("env"), "`env`")
     variables = {name: env.get(name, str) for name in env.fields}
     paths = [arguments.get(name, str, "") for name in ("cwd", "stdin")]
@@ -63,12 +63,13 @@ def read_launch(arguments: Arguments, here: str) -> Launch:
     if limit < 1:
         raise Refusal("`recordLimit` must be at least 1 (megabyte)")
     console = arguments.choice("console", ("internalConsole", "integratedTerminal"))
+    cwd = base if paths[0] else program.parent
     return Launch(
         program,
         arguments.strings("args"),
-        base if paths[0] else program.parent,
+        cwd,
         variables,
-        base / paths[1] if paths[1] else None,
+        cwd / paths[1] if paths[1] else None,
         ipath.split(os.pathsep) if isinstance(ipath, str) else arguments.strings("ipath"),
         arguments.get("stopOnEntry", bool, False),
         arguments.get("noDebug", bool, False),

@@ -54,7 +54,7 @@ class Console:
                 output = text[start : start + 4 * _BATCH]
                 self._connection.event("output", category=self._category, output=output)
 
-    def say(self, line: str, category: str = "console", **details: Any) -> None:
+    def say(self, line: str, category: str = "console", /, **details: Any) -> None:
         with self._lock:
             self.flush()
             self._connection.event("output", category=category, output=line + "\n", **details)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -101,6 +102,7 @@ def _stepping(context: Context, arguments: Arguments) -> Message:
 def _travel(context: Context, journey: Callable[[Progress], None]) -> None:
     """The request is answered first, as a step is. If the journey fails, it stops where it was."""
     name, event = f"going back {context.seq}", context.connection.event
+    over = threading.Event()
     shown, due = False, time.monotonic() + _QUIET_SECONDS
 
     def progress(done: float) -> None:
@@ -119,11 +121,19 @@ def _travel(context: Context, journey: Callable[[Progress], None]) -> None:
             context.console.say("Going back. Pause cancels it.")
         shown = True
 
+    def prod() -> None:
+        """A replay reports by its own clock, which conditions can make very slow."""
+        while not over.wait(_QUIET_SECONDS):
+            context.debugger.hurry()
+
     def go() -> None:
+        threading.Thread(target=prod, daemon=True).start()
         try:
             journey(progress)
         except Refusal as refusal:
             context.debugger.stay(str(refusal))
+        finally:
+            over.set()
         if shown and context.supports("ProgressReporting"):
             event("progressEnd", progressId=name)
 

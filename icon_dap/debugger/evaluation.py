@@ -95,8 +95,26 @@ class _Sandbox(Host):
         return answer.asked[name, arguments]
 
 
-def _may_change_structures(program: Program, scope: Scope) -> bool:
-    scopes = [scope, *filter(None, map(program.procedures.get, reached(program, scope)))]
+class Reach(NamedTuple):
+    """What an expression may change."""
+
+    structures: bool
+    variables: list[str]
+    """The keys of globals and statics."""
+
+
+def _reach(program: Program, scope: Scope, namespace: Mapping[str, Any]) -> Reach:
+    names = reached(program, scope)
+    scopes = [scope, *filter(None, map(program.procedures.get, names))]
+    structures = _may_change_structures(scopes)
+    if structures or len(scopes) > 1:
+        prefixes = global_key(""), static_key("", "")[:-1]
+        return Reach(structures, [key for key in namespace if key.startswith(prefixes)])
+    return Reach(False, [*map(global_key, names)])
+
+
+def _may_change_structures(scopes: list[Scope]) -> bool:
+    """It is true of all code that calls what it does not name."""
     for each in scopes:
         for node in tree.walk(each.procedure):
             match node:
@@ -124,8 +142,7 @@ def parse_problem(text: str, program: Program) -> str | None:
     return problems[0].message if problems else None
 
 
-def _compiled(run: Run, text: str, call: Call, names: tuple[str, ...]) -> tuple[Snippet, bool]:
-    """The snippet, and whether it may change a structure."""
+def _compiled(run: Run, text: str, call: Call, names: tuple[str, ...]) -> tuple[Snippet, Reach]:
     program, procedure = run.build.program, call.frame.routine.name
     if (text, procedure, names) not in run.snippets:
         module = program.procedures[procedure].module if procedure in program.procedures else None
@@ -145,8 +162,9 @@ def _compiled(run: Run, text: str, call: Call, names: tuple[str, ...]) -> tuple[
         # The program must not be able to find, by name, what only the debugger has loaded.
         M.globals.clear()
         M.globals.update(known)
-        run.snippets[text, procedure, names] = snippet, _may_change_structures(wrapped, scope)
-    return run.snippets[text, procedure, names]
+        run.snippets[text, procedure, names] = snippet, _reach(wrapped, scope, run.image.namespace)
+    compiled: tuple[Snippet, Reach] = run.snippets[text, procedure, names]
+    return compiled
 
 
 class _Evaluation:
@@ -157,7 +175,7 @@ class _Evaluation:
         self.call = call
         self.variables = call.frame.variables()
         names = tuple(dict.fromkeys([*self.variables, PORT_VALUE]))
-        self.snippet, self.risky = _compiled(run, question.text, call, names)
+        self.snippet, self.reach = _compiled(run, question.text, call, names)
         self.before = {name: self._value(name) for name in self.snippet.names}
         self.cells = {name: CellType(value) for name, value in self.before.items()}
         self.target: Variable | None = question.target and resolve(stacks, question.target)
@@ -224,10 +242,10 @@ class _Evaluation:
     def trial(self, unwanted: Callable[[], bool]) -> str | None:
         """Gives the reason, if there is one, why its changes cannot be made for good."""
         run, namespace = self.run, self.run.image.namespace
-        prefixes = global_key(""), static_key("", "")[:-1]
-        shared = {key: value for key, value in namespace.items() if key.startswith(prefixes)}
+        shared = {key: namespace[key] for key in self.reach.variables}
         counts = [(each.made, each.made[0]) for each in run.image.record_types()]
-        heap = Understudies([*shared.values(), *self.before.values()] if self.risky else ())
+        roots = [*shared.values(), *self.before.values()] if self.reach.structures else ()
+        heap = Understudies(roots)
         try:
             with self._apart(M.save(), False):
                 keywords = self._keywords()

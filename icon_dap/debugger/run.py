@@ -24,7 +24,6 @@ from icon_dap.debugger.build import WAITING, Build
 from icon_dap.debugger.clock import Clock
 from icon_dap.debugger.record import Diverged, Record, Replay
 from icon_runtime.execution import Ending, run_main
-from icon_runtime.inspection.snippets import Snippet
 from icon_runtime.loading import Image
 from icon_runtime.machine.code import Site
 from icon_runtime.machine.coexpressions import CoExpression
@@ -114,7 +113,7 @@ class Run:
         self.image.load(build.unit)
         self.image.namespace.update(port=self._port, alarm=self._alarm)
         self.clock = Clock(self.image.namespace)
-        self.snippets: dict[object, tuple[Snippet, bool]] = {}
+        self.snippets: dict[object, Any] = {}
         """The evaluator's, which are loaded into this run."""
         self.at: tuple[int, Value] = WAITING, None
         """The latest port seen, and its value."""

@@ -1,0 +1,201 @@
+"""Watches, the console, and assignment."""
+
+import pytest
+
+from support.dap import SCOPES, Refused
+
+PROGRAM = """
+    $define LIMIT 2
+    global g
+    record point(x)
+    procedure main()
+       static s
+       g:=s:=n:=1; L := [1, 2]; T := table(0); T["a"] := 1; p := point(1); c := create seq()
+       "abc" ? every e := !L do inner(e)
+       write(n, s, g, p.x, T["a"], *T, @c, image([]), image(point()), ?1000, " ", proc("spare") | "-")
+    end
+    procedure inner(e)
+       writes(e, &pos, " ")
+    end
+    procedure bump()
+       static calls
+       initial calls := 0
+       return g +:= (calls +:= 1)
+    end
+    procedure spare()
+       return "spare"
+    end
+"""
+UNTOUCHED = "11 21 1111111list_2(0)record point_2(1)212 -\n"
+
+
+@pytest.fixture
+def paused(debug):
+    client = debug(PROGRAM, breakpoints=[11])
+    client.wait()
+    client.set_breakpoints()
+    return client
+
+
+def state(client):
+    return [client.tree(client.scope(name, frame=1), 1) for name in SCOPES]
+
+
+def test_a_watch_gives_the_first_result_and_changes_nothing(paused):
+    before = state(paused)
+    for text, expected in {
+        "n to LIMIT": "1",
+        "n := s := g := 9": "9",
+        "put(L, 3)": "list_1(3) [1, 2, 3]",
+        "pop(L) & L[1] := 5": "5",
+        'T["b"] := p.x := 5': "5",
+        'delete(T, "a") & *T': "0",
+        "bump() + bump()": "8",
+        "move(2)": '"ab"',
+        "?1000 & [] & point() & 1": "1",
+        "@^c": "1",
+        'write("unseen")': '"unseen"',
+        "spare()": '"spare"',
+        "n > 1": "(fails)",
+    }.items():
+        assert (
+            paused.evaluate(text, "watch", frame=1)
+            == paused.evaluate(text, "hover", frame=1)
+            == expected
+        )
+    assert state(paused) == before
+    assert (paused.go(), paused.output()) == (0, UNTOUCHED)
+
+
+def test_the_console_gives_a_sequence(paused):
+    assert paused.evaluate("1 to 3", "repl") == "{1, 2, 3}"
+    assert paused.evaluate("&fail", "repl") == "{}"
+    assert paused.evaluate("seq()", "repl").endswith(", 99, 100, …}")
+    assert paused.evaluate('write("said")', "repl") == '{"said"}'
+    assert paused.output("console") == "said\n"
+    assert ":step" in paused.evaluate(":help", "repl")
+    assert "list_1(2)" in paused.evaluate(":graph L", "repl", frame=1)
+    assert (paused.go(), paused.output()) == (0, UNTOUCHED)
+
+
+def test_the_console_may_assign(paused):
+    paused.evaluate(
+        'n := "n"; s := 2; bump(); p.x := 4; T[0] := 0; put(L, 3); &pos := 3', "repl", frame=1
+    )
+    assert paused.event("invalidated")
+    assert (paused.go(), paused.output()[:16]) == (0, "13 23 33 n224121")
+
+
+def test_trouble_in_an_evaluation_leaves_the_program_intact(paused):
+    before = state(paused)
+    for text, message in {
+        "n := 5; put(L, 1); move(1); 1 / 0": "run-time error 201: division by zero",
+        "g := 5; n.x": "run-time error 107: record expected; offending value: 1",
+        "@create 1 / 0": "run-time error 201",
+        "2 ^ 9 ^ 99": "run-time error 307",
+        "@c": "activating co-expression_2",
+        "read()": "cannot read input",
+        'open("made", "w")': "cannot read input, use files",
+        "exit()": "cannot end the program",
+        "return 1": "no procedure or loop to leave",
+        "1 +": "expected an expression",
+        "nothing": "there is no variable `nothing` here",
+        "record r()": "a declaration cannot be added",
+        "inner := 1": "cannot be assigned to",
+        "&error := 1": "never mentions &error",
+        ":jump": "is not a command",
+    }.items():
+        with pytest.raises(Refused, match=message):
+            paused.evaluate(text, "repl", frame=1)
+    with pytest.raises(Refused, match="given up after 1 s"):
+        paused.evaluate("repeat n +:= 1", frame=1)
+    assert state(paused) == before
+    assert (paused.go(), paused.output()) == (0, UNTOUCHED)
+
+
+def test_an_evaluation_can_be_cancelled(paused):
+    seq = paused.send("evaluate", expression="1 = |0", context="repl")
+    paused.request("cancel", requestId=seq)
+    with pytest.raises(Refused, match=r"^cancelled$"):
+        paused.response(seq)
+
+
+def assign(client, parent, name, value):
+    reference = parent["variablesReference"]
+    return client.request("setVariable", variablesReference=reference, name=name, value=value)[
+        "value"
+    ]
+
+
+def test_set_variable(paused):
+    outer = paused.scope("Locals", frame=1)
+    rows = paused.rows(outer)
+    assert assign(paused, paused.scope("Locals"), "e", '"e" || e # comment') == '"e1"'
+    assert assign(paused, outer, "n", "n + 1") == "2"
+    assign(paused, outer, "s", "3")
+    assign(paused, paused.scope("Globals"), "g", "4")
+    assign(paused, rows["p"], "x", "5")
+    assign(paused, rows["T"], '["a"]', "6")
+    assign(paused, rows["L"], "[2]", "7")
+    assert assign(paused, paused.scope("Scanning"), "&pos", "0") == "4"
+    with pytest.raises(Refused, match="the assignment failed"):
+        assign(paused, paused.scope("Scanning"), "&pos", "9")
+    with pytest.raises(Refused, match="not a variable"):
+        assign(paused, paused.scope("Scanning"), "position", "1")
+    assert (paused.go(), paused.output()[:12]) == (0, "e14 74 23456")
+
+
+def test_set_expression(paused):
+    def put(expression, value):
+        frame = paused.frame_id(1)
+        return paused.request("setExpression", expression=expression, value=value, frameId=frame)[
+            "value"
+        ]
+
+    assert put("L[-1]", "[1]") == "list_2(1) [1]"
+    assert put("L[-1]", "8") == "8"
+    assert put("&pos", "2") == "2"
+    with pytest.raises(Refused, match="error 111"):
+        put("3", "4")
+    assert (paused.go(), paused.output()[:6]) == (0, "12 82 ")
+
+
+def test_a_variable_may_be_given_another_type(debug):
+    text = "procedure main()\n n := 1\n every 1 to 2 do\n  write(n + n, *n)\nend\n"
+    client = debug(text, breakpoints=[4])
+    client.wait()
+    assign(client, client.scope("Locals"), "n", '"21"')
+    client.go()
+    assign(client, client.scope("Locals"), "n", "[]")
+    assert client.go().description.startswith("run-time error 102")
+    assert client.output() == "422\n"
+
+
+def test_a_suspended_generators_variables_can_be_set(debug):
+    text = """
+        procedure main()
+           every n := up() \\ 2 do
+              write(n)
+        end
+        procedure up()
+           i := 0
+           repeat suspend i +:= 1
+        end
+    """
+    client = debug(text, breakpoints=[{"line": 3, "hitCondition": "1"}])
+    client.wait()
+    assign(client, client.rows("Generators")["up()"], "i", "40")
+    assert (client.go(), client.output()) == (0, "1\n41\n")
+
+
+def test_completions(paused):
+    def labels(text):
+        answer = paused.request(
+            "completions", text=text, column=len(text) + 1, frameId=paused.frame_id()
+        )
+        return [each["label"] for each in answer["targets"]]
+
+    assert labels("1 + e") == ["e", "entab", "errorclear", "exit", "exp"]
+    assert labels("&su") == ["subject"]
+    assert labels("p.") == ["x"]
+    assert labels("bu") == ["bump"]

@@ -12,7 +12,8 @@ PROGRAM = """
        static s
        g:=s:=n:=1; L := [1, 2]; T := table(0); T["a"] := 1; p := point(1); c := create seq()
        "abc" ? every e := !L do inner(e)
-       write(n, s, g, p.x, T["a"], *T, @c, image([]), image(point()), ?1000, " ", proc("spare") | "-")
+       write(n, s, g, p.x, T["a"], *T, @c, image([]), image(point()),
+          ?1000, " ", proc("spare") | "-", image($1))
     end
     procedure inner(e)
        writes(e, &pos, " ")
@@ -26,12 +27,12 @@ PROGRAM = """
        return "spare"
     end
 """
-UNTOUCHED = "11 21 1111111list_2(0)record point_2(1)212 -\n"
+UNTOUCHED = "11 21 1111111list_2(0)record point_2(1)212 -expression_1\n"
 
 
 @pytest.fixture
 def paused(debug):
-    client = debug(PROGRAM, breakpoints=[11])
+    client = debug(PROGRAM, breakpoints=[12])
     client.wait()
     client.set_breakpoints()
     return client

@@ -13,7 +13,7 @@ procedure main()
    local out
    out := open("out.txt", "a")
    every write(out, !&input, ?100)
-   original()
+   original([])
    write(out, read() | "end", ?100)
 end
 """

@@ -45,7 +45,7 @@ def test_a_library_generator_scanning_inside_a_coexpression(debug, ipl):
         link strings
         procedure main()
            local c
-           c := create words("to be", &letters)
+           c := create words("to be")
            "outer" ? { move(2); while write(@c) }
         end
         """,

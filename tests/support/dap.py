@@ -58,7 +58,7 @@ class Stop(NamedTuple):
 
 
 class Client:
-    def __init__(self, *, words=None, env=None, cwd=None, **capabilities):
+    def __init__(self, *, words=None, env=None, cwd=None, check=True, **capabilities):
         self.process = subprocess.Popen(
             words or [command("icon-dap")],
             stdin=subprocess.PIPE,
@@ -72,6 +72,7 @@ class Client:
         """The body of the latest stopped event."""
         self.on_request = None
         """Gives the body of the answer to a request from the adapter."""
+        self._check = check
         self._unread = []
         self._responses = {}
         self._incoming = Queue()
@@ -103,7 +104,8 @@ class Client:
         except Empty:
             raise AssertionError("the adapter has gone quiet") from None
         assert message, "the adapter has ended"
-        validate(message)
+        if self._check:
+            validate(message)
         assert message["seq"] == self._their_seq + 1
         self._their_seq += 1
         assert "internal error" not in str(message.get("message") or message.get("body")), message

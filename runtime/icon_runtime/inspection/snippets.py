@@ -96,14 +96,14 @@ def load_snippet(
     names = [*missing, PROCEDURE_NAME]
     image.load(compile_unit(program, names, options, first_site=len(image.sites), also=also))
     del M.globals[PROCEDURE_NAME]
-    trace, M.trace = M.trace, 0
+    trace, made, M.trace = M.trace, M.expressions, 0
     try:
         # The call's tick must not move the program's own clock.
         with budget(image, inf, inf):
             nulls = [None] * len(scope.procedure.parameters)
             captured = namespace[code_key(PROCEDURE_NAME)](*nulls)
     finally:
-        M.trace = trace
+        M.trace, M.expressions = trace, made
     code = captured.code.__code__
     local_names = (name for name, symbol in scope.symbols.items() if symbol.kind in DYNAMIC)
     used = tuple(name for name in local_names if local_key(name) in code.co_freevars)

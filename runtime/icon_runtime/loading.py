@@ -18,7 +18,7 @@ from icon_runtime.machine.conversions import cset_of, position, to_cset, to_stri
 from icon_runtime.machine.errors import FatalError
 from icon_runtime.machine.files import open_standard_files
 from icon_runtime.machine.frames import owner
-from icon_runtime.machine.operators import OPERATORS, move_back
+from icon_runtime.machine.operators import OPERATORS, move_back, start_of
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import (
     PLAIN_TYPES,
@@ -43,19 +43,26 @@ from icon_runtime.machine.variables import (
     peek,
 )
 
+_ORIGINS = "$origins"
+
 
 def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoExpression:
     caller = owner(sys._getframe(1)).f_back
     while caller and SITES not in caller.f_globals:
         caller = caller.f_back
-    origin = caller.f_globals[SITES][caller.f_lineno or 0] if caller else M.current.origin
-    return CoExpression(body, copies, origin)
+    if not caller:
+        return CoExpression(body, copies, M.current.origin)
+    # Python takes time in proportion to a function's size to work out a line.
+    origins, place = caller.f_globals[_ORIGINS], (id(caller.f_code), caller.f_lasti)
+    if place not in origins:
+        origins[place] = caller.f_globals[SITES][caller.f_lineno or 0], caller.f_code
+    return CoExpression(body, copies, origins[place][0])
 
 
 _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
     *(Element, variables.Entry, Field, Local, Variable, element, leaving, peek),
-    *(position, to_cset, to_string, to_word, move_back, activate, create),
+    *(position, to_cset, to_string, to_word, move_back, start_of, activate, create),
     *(access.element_values, access.elements, access.field, access.section),
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
     *(access.between, access.random_value, floor),
@@ -90,6 +97,7 @@ class Image:
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
         self.sites = [Site("", 0, None)]
         self.namespace: dict[str, Any] = {**SUPPORT, SITES: self.sites, "fuel": repeat(False)}
+        self.namespace[_ORIGINS] = {}
         self._records: dict[tuple[str, tuple[str, ...]], type[Record]] = {}
         M.function = _runnable_function
         M.scheduler = Scheduler(on_create)

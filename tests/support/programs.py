@@ -64,7 +64,7 @@ STATE = "state(i, j, si, s, t, n, x, y, *S, *T, T[1], T[2], R.count, R.text, "
 STATE += "*L, L[1] | 0, *Q, Q[1] | 0, *c)"
 
 LEAVES = {
-    "int": ["0", "1", "2", "3", "4", "(-1)", "i", "j", "gi", "si", "&pos", "(1 to 3)", "(!L)"],
+    "int": ["0", "1", "2", "3", "4", "(-1)", "i", "j", "gi", "si", "&pos", "(1 to 3)", "(!L \\ 5)"],
     "str": ['"a"', '"ab"', '""', '"cab c"', "s", "t", "gs", "&subject", "move(1)", '(!"ab")'],
     "any": ["x", "y", "gx", "n", "&null", "&fail", "2.5", "'ab'", "L", "R"],
     "number": ["n", "n", '"3"', "1.5", "2.0", "i", "2"],
@@ -113,6 +113,7 @@ FORMS = {
         *["(*<str>)", "(*<list>)", "(?4)", "abs(<int>)", "integer(<number>)", "iand(<int>, 6)"],
         *["upto(<cset>)", "many(<cset>)", "any(<cset>)", "find(<short>)", "match(<short>)"],
         *["pos(<small>)", "upto(<cset>, <str>)", "find(<short>, <str>, <small>)"],
+        *["many(<cset>, <str>, <small>)", "any(<cset>, <str>)", "match(<short>, , <small>)"],
         *["get(Q)", "pull(Q)", "pop(Q)", '"+"(<int>, <int>)', "<int=>", "<int=>"],
         "show(<int>)",
     ],

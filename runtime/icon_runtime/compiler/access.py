@@ -246,6 +246,9 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
         return Value(t.keep(t.expr("x.items[index]", x=owner, index=index)), TYPES, VARIABLE)
     if want > Want.VALUE:
         return Dynamic(t.generate(node, t.results_of("elements", [_subject(t, base, value)])))
+    in_name = isinstance(base, Named) and base.kind != "field"
+    if t.merging and in_name and not t.inert and value.types == STRING:
+        return Value(t.keep(t.expr("x[i]", x=value, i=each_index(t, "i < len(x)", value))), STRING)
     subject = value.expr if t.inert else _subject(t, base, value)
     types = STRING if value.types <= {"string", "cset", "file"} else TYPES
     origin = VARIABLE if "list" in value.types else None

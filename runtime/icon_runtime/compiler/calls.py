@@ -68,6 +68,8 @@ def _function(t: Translator, node: tree.Call, function: Function, want: Want) ->
     t.at(node, function.name + "()", *arguments)
     if t.inline and len(given) == 1 and function.name in scanning.INLINE:
         return scanning.INLINE[function.name](t, node, given[0], want)
+    if found := scanning.analysis(t, node, function.name, given):
+        return found
     code = t.output.link("implementation" if t.inline else "converting", function.name)
     passed = [
         _converted(t, function, index, argument)

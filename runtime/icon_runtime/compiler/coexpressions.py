@@ -85,6 +85,7 @@ def _capture(t: Translator, node: tree.Capture, want: Want) -> Result:
     body.at(node)
     yield_result(body, result.expr)
     body.tick()
+    t.enclosed.update(body.routine.parameters, body.routine.locals)
     title = t.output.unique("capture")
     t.cursor.append(templates.function(title, [], finish(body, True), start))
     made = t.expr("Expression(body, text)", body=templates.name(title), text=node.body.span.text)

@@ -6,7 +6,6 @@ import ast
 from functools import partial
 
 from icon_runtime.compiler import flow, templates
-from icon_runtime.compiler.lines import located
 from icon_runtime.compiler.operators import identical
 from icon_runtime.compiler.results import INTEGER, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Arms, Translator, translates
@@ -119,7 +118,7 @@ def _repeated(t: Translator, node: tree.RepeatedAlternation, want: Want) -> Resu
 @translates(tree.Limitation)
 def _limitation(t: Translator, node: tree.Limitation, want: Want) -> Result:
     (limit,) = t.values(node.limit)
-    t.at(located(node), "limit", limit)
+    t.at(node, "limit", limit)
     if not (limit.types == INTEGER and 0 < (limit.constant or 0) < WORD):
         limit = t.perform("limit", [limit], can_fail=True)
     left = t.keep(limit)

@@ -14,8 +14,8 @@ from icon_runtime.syntax import tree
 Line = tuple[str, int]
 
 
-def located(node: tree.Expr) -> tree.Expr:
-    """The node whose line icont gives to this one: some take that of their operand."""
+def line_of(node: tree.Expr) -> Line:
+    """The line that icont gives to a node. Some take that of their operand."""
     while True:
         match node:
             case tree.Limitation(operand=inner) | tree.Not(operand=inner):
@@ -24,8 +24,10 @@ def located(node: tree.Expr) -> tree.Expr:
                 node = inner
             case tree.Parentheses(items=(inner,)) | tree.Compound(items=(inner,)):
                 node = inner
+            case tree.Compound():
+                return node.items[0].span.after().reported
             case _:
-                return node
+                return node.mark.reported
 
 
 def _operands(node: tree.Node) -> Sequence[tree.Expr]:
@@ -78,7 +80,7 @@ def _ending(node: tree.Expr) -> tree.Expr:
 
 def _successions(node: tree.Expr) -> Iterator[tuple[tree.Expr, tree.Expr]]:
     if operands := _operands(node):
-        yield operands[-1], located(node) if isinstance(node, tree.Limitation) else node
+        yield operands[-1], node
         yield from (pair for pair in pairwise(operands) if isinstance(pair[1], tree.Keyword))
     if isinstance(node, tree.Scan):
         yield node.subject, node
@@ -87,7 +89,7 @@ def _successions(node: tree.Expr) -> Iterator[tuple[tree.Expr, tree.Expr]]:
 def following(procedure: tree.Procedure) -> dict[tree.Expr, Line]:
     """For each operation that another follows at once, the other's line."""
     return {
-        _ending(first): second.mark.reported
+        _ending(first): line_of(second)
         for node in tree.walk(procedure)
         if isinstance(node, tree.Expr)
         for first, second in _successions(node)

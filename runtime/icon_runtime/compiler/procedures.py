@@ -29,7 +29,7 @@ def finish(t: Translator, generates: bool) -> list[ast.stmt]:
         generates=generates,
         borrows_locals=borrows,
     )
-    if not (has_parts or t.facts.features.captures):
+    if not (has_parts or borrows):
         for name, block, quicker in t.plain_forms:
             if name not in t.enclosed:
                 block.body = quicker

@@ -17,6 +17,8 @@ _NEXT = (
     "sought.mask.find(bit, start) if sought.subject is subject else "
     "sought.find(subject, bit, start)"
 )
+_Region = tuple[ast.expr, ast.Name]
+"""A string, and a local that has the offset at which to start in it."""
 _Inline = Callable[[Translator, tree.Expr, Value, Want], Value]
 
 
@@ -198,10 +200,14 @@ def _match(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value
     return Value(_prefix(t, argument)[2], INTEGER)
 
 
-def _search(t: Translator, node: tree.Expr, step: str, sought: Value) -> Value:
+def _search(
+    t: Translator, node: tree.Expr, step: str, sought: Value, region: _Region | None
+) -> Value:
     """`step` is the next offset found, in the subject as it was, or -1."""
-    subject = t.expr("M.subject") if _is_steady(t) else t.keep(t.expr("M.subject"))
-    at = t.keep(t.expr("M.pos - 1"))
+    subject, at = region or (
+        t.expr("M.subject") if _is_steady(t) else t.keep(t.expr("M.subject")),
+        t.keep(t.expr("M.pos - 1")),
+    )
     t.generator(node)
     exhausted = t.block()
     t.loop(flow.Loop())
@@ -210,15 +216,53 @@ def _search(t: Translator, node: tree.Expr, step: str, sought: Value) -> Value:
     return Value(at, INTEGER)
 
 
-def _upto(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
+def _upto(
+    t: Translator, node: tree.Expr, argument: Value, want: Want, region: _Region | None = None
+) -> Value:
     cset = _cset(t, argument)
     if (known := t.known(cset)) and len(known.text) == 1:
-        return _find(t, node, literal(known.text), want)
-    return _search(t, node, _NEXT, cset)
+        return _find(t, node, literal(known.text), want, region)
+    return _search(t, node, _NEXT, cset, region)
 
 
-def _find(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
-    return _search(t, node, "subject.find(sought, start)", t.hold(as_string(t, argument)))
+def _find(
+    t: Translator, node: tree.Expr, argument: Value, want: Want, region: _Region | None = None
+) -> Value:
+    return _search(t, node, "subject.find(sought, start)", t.hold(as_string(t, argument)), region)
+
+
+def _region(t: Translator, text: Value, first: Value | None) -> _Region:
+    subject, at = t.temporary(), t.temporary()
+    given = {"subject": subject, "at": at, "s": text, "i": first}
+    tests = t.checks((text, "string"), *([(first, "integer")] if first else []))
+    if first and tests is not None:
+        tests.append(t.expr("0 < i and i <= len(s)", **given))
+    fast = t.lines("subject = s; at = i - 1" if first else "subject = s; at = 0", **given)
+    slow = t.lines(
+        "found = start_of(s, i); subject = found[0]; at = found[1]", found=t.temporary(), **given
+    )
+    t.cursor += t.branch(tests, fast, slow)
+    if first:
+        t.require(t.expr("at >= 0", at=at))
+    return subject, at
+
+
+def analysis(t: Translator, node: tree.Expr, name: str, given: list[Value]) -> Value | None:
+    """`upto(c, s)`, `upto(c, s, i)` and their like."""
+    if not (t.inline and name in _IN_TAB and len(given) in (2, 3)):
+        return None
+    subject, at = region = _region(t, given[1], given[2] if len(given) == 3 else None)
+    if name in ("find", "upto"):
+        return (_find if name == "find" else _upto)(t, node, given[0], Want.VALUE, region)
+    sought = as_string(t, given[0]) if name == "match" else _cset(t, given[0])
+    names = {"subject": subject, "start": at, "sought": sought, "end": t.temporary(), "bit": "0"}
+    test, result = {
+        "match": ("subject.startswith(sought, start)", "start + len(sought) + 1"),
+        "any": ("start < len(subject) and subject[start] in sought.text", "start + 2"),
+        "many": (f"(end := {_NEXT}) > start", "end + 1"),
+    }[name]
+    t.require(t.expr(test, **names))
+    return Value(t.keep(t.expr(result, **names)), INTEGER)
 
 
 def _tab_to(search: _Inline) -> _Inline:

@@ -15,7 +15,7 @@ from typing import Any
 from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
-from icon_runtime.compiler.lines import Line
+from icon_runtime.compiler.lines import Line, line_of
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import (
     VARIABLE,
@@ -94,7 +94,7 @@ class Writer:
     def at(self, node: tree.Expr, form: str = "", *operands: Value | Dynamic) -> None:
         """What is written next is this operation, as far as errors and the debugger can tell."""
         if not isinstance(node, tree.Apply):
-            self.located = node.mark.reported
+            self.located = line_of(node) if form == "limit" else node.mark.reported
         names = tuple(operand(each.expr) for each in operands)
         origins = tuple(each.origin if isinstance(each, Value) else None for each in operands)
         shown = origins[: _VARIABLES_SHOWN.get(form, 0)]

@@ -14,7 +14,6 @@ from icon_runtime.machine.conversions import (
     as_integer,
     as_string,
     as_word,
-    position,
     to_integer,
 )
 from icon_runtime.machine.errors import IconError
@@ -113,11 +112,13 @@ def subscript_value(value: Value, key: Value) -> Value:
 
 def between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
     """Offsets from 0, in order."""
-    start = position(first if first.__class__ is int else to_integer(first), size)
-    end = position(second if second.__class__ is int else to_integer(second), size)
-    if not (start and end):
-        return None
-    return (start - 1, end - 1) if start <= end else (end - 1, start - 1)
+    start = first if first.__class__ is int else to_integer(first)
+    end = second if second.__class__ is int else to_integer(second)
+    start += size if start <= 0 else -1
+    end += size if end <= 0 else -1
+    if start > end:
+        start, end = end, start
+    return (start, end) if start >= 0 and end <= size else None
 
 
 def section(subject: Any, first: Value, second: Value) -> Any:
@@ -199,7 +200,9 @@ def element_values(subject: Any) -> Iterable[Value]:
     kind = subject.__class__
     if kind is List or kind is str:
         return iter(subject)  # type: ignore[no-any-return]
-    return elements(subject) if kind is Set else values_of(elements(subject))
+    if kind is Table:
+        return (subject.entries.get(to_key(key), subject.default) for key in hashing.keys(subject))
+    return elements(subject) if kind is Set or kind is File else values_of(elements(subject))
 
 
 def random(subject: Any) -> Any:

@@ -117,6 +117,8 @@ def _real_power(base: float, exponent: int) -> float:
 
 
 def power(left: Value, right: Value) -> Value:
+    if left.__class__ is int and right.__class__ is int and 0 < right < 64 and -64 < left < 1 << 64:
+        return left**right
     base, exponent = to_numeric(left), to_numeric(right)
     if isinstance(exponent, int):
         if isinstance(base, int):

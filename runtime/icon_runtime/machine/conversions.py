@@ -69,7 +69,7 @@ def as_string(value: Value) -> str | None:
     if kind is str:
         return value  # type: ignore[no-any-return]
     if kind is int:
-        return integer_text(value)
+        return f"{value}" if -1000000000 < value < 1000000000 else integer_text(value)
     if kind is float:
         return real_text(value)
     return value.text if kind is Cset else None
@@ -86,6 +86,8 @@ def as_numeric(value: Value) -> int | float | None:
 
 def as_integer(value: Value) -> int | None:
     """An integer of any size. A real is truncated."""
+    if value.__class__ is int:
+        return value
     number = as_numeric(value)
     if isinstance(number, float):
         return int(number) if isfinite(number) else None

@@ -39,7 +39,9 @@ _MOST_DIGITS = 30
 
 
 def _quoted(text: str, quote: str, more: bool = False) -> str:
-    body = text.translate(_ESCAPES).replace(quote, "\\" + quote)
+    if not (text.isascii() and text.isprintable()) or "\\" in text:
+        text = text.translate(_ESCAPES)
+    body = text.replace(quote, "\\" + quote)
     return f"{quote}{body}{'...' if more else ''}{quote}"
 
 

@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 
 from icon_runtime.machine import access, arithmetic, assignment, hashing
 from icon_runtime.machine.coexpressions import CoExpression, refresh
-from icon_runtime.machine.conversions import as_string, cset_of, to_cset, to_numeric, to_string
+from icon_runtime.machine.conversions import (
+    as_string,
+    cset_of,
+    position,
+    to_cset,
+    to_numeric,
+    to_string,
+    to_word,
+)
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Cset, List, Record, Set, Table, Value, same
@@ -85,11 +93,19 @@ def size(value: Value) -> int:
     return len(text)
 
 
-def move_back(position: int) -> int:
+def move_back(old: int) -> int:
     """Where `&pos` goes when a match is undone. The subject may have become shorter since."""
-    if position > len(M.subject) + 1:
+    if old > len(M.subject) + 1:
         raise IconError(205, M.pos)
-    return position
+    return old
+
+
+def start_of(text: Value, first: Value) -> tuple[str, int]:
+    """Where a function such as `upto` starts to look: a string, and an offset in it or -1."""
+    if text is None and first is None:
+        return M.subject, M.pos - 1
+    text = M.subject if text is None else to_string(text)
+    return text, 0 if first is None else position(to_word(first), len(text)) - 1
 
 
 def tab_match(value: Value) -> Iterator[str]:

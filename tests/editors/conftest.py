@@ -62,7 +62,7 @@ def start_vscode(chromium, code_server, vsix, tmp_path):
         playwright = stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(executable_path=chromium, args=vscode.BROWSER_OPTIONS)
         stack.callback(browser.close)
-        page = browser.new_page(viewport={"width": 1280, "height": 1000})
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
         stack.callback(page.screenshot, path=tmp_path / "last.png")
         return vscode.Window(page, address, workspace)
 

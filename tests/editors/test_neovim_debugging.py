@@ -41,11 +41,11 @@ def test_a_filter_stops_on_suspend_and_the_state_is_shown(nvim):
     nvim.command("IconBreakOn suspend &pos > 3")
     nvim.command("IconState")
     line, text, remark = stop_after(nvim, "IconDebug")
-    assert (line, text) == (14, 'suspend word || ("" | "!")')
+    assert (line, text) == (14, "suspend repl(word, 1 to 2)")
     assert '"be"' in remark
     state = nvim.text_shown('"to be▸ or not"  (&pos = 6)')
     generators, stack = state.split("Co-expression stack\n")
-    assert '"" | "!"  (line 14) produced ""' in generators
+    assert "1 to 2  (line 14) produced 1" in generators
     current, main = stack.split("\n")
     assert "words()" in current
     assert "&main" in main

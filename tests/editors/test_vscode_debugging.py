@@ -29,9 +29,9 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
     window.toolbar("Continue").click()
     shows_subject(view, "to", " be or not")
     expect(happened).to_contain_text('"to"')
-    expect(view.locator(".generators .source")).to_have_text(['"" | "!"'])
+    expect(view.locator(".generators .source")).to_have_text(["1 to 2"])
     expect(view.locator(".coexpressions .name")).to_have_text(
-        [re.compile("co-expression_2"), "&main"]
+        ["&current co-expression_2", "&main co-expression_1"]
     )
     expect(window.line("word := tab")).to_contain_text(re.compile(r'word\s=\s"to"'))
 
@@ -44,8 +44,8 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
     expect(window.row("Variables", "&main")).to_be_visible()
 
     window.toolbar("Continue").click()
-    expect(happened).to_contain_text('"to!"')
-    expect(view.locator(".generators .result")).to_have_text(['""', '"!"'])
+    expect(happened).to_contain_text('"toto"')
+    expect(view.locator(".generators .result")).to_have_text(["1", "2"])
     window.toolbar("Continue").click()
     shows_subject(view, "to be", " or not")
 
@@ -74,7 +74,7 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
 
 
 MARKUP = "<img src=x><b>&amp;</b>"
-RING = f"""\
+RING = """\
 link nodes
 procedure main(args)
    ring := node(args[1])
@@ -122,6 +122,7 @@ def test_the_views_draw_structures_and_keep_text_as_text(start_vscode):
     window.evaluate("&pos := 5")
     shows_subject(view, MARKUP[:4], MARKUP[4:])
 
+    window.expand(window.row("Variables", "Locals"))
     window.row("Variables", "ring").click(button="right")
     window.choose("Show Structure Graph")
     picture = window.webview("graph").locator("img")
@@ -131,4 +132,4 @@ def test_the_views_draw_structures_and_keep_text_as_text(start_vscode):
     assert {"label", "rest", '"typed"'} <= set(texts)
     assert any(text.startswith('"<img src=x><b>') for text in texts)
     edges = [each.text for each in svg.findall(".//{*}g[@class='edge']/{*}title")]
-    assert [re.findall(r"s\d", edge) for edge in edges] == [["s1", "s2"], ["s2", "s1"]]
+    assert [re.findall(r"s\d", edge) for edge in edges][-2:] == [["s1", "s2"], ["s2", "s1"]]

@@ -24,7 +24,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerLaunch(tools),
     registerStepping(),
     registerHighlight(stops),
-    registerStateView(context, stops),
+    registerStateView(context.extensionUri, stops),
     registerGraph(context.extensionUri),
   );
   server.restart();

@@ -14,10 +14,6 @@ function send(message: FromStateView): void {
   editor.postMessage(message);
 }
 
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 function section(name: string, title: string, rows: Node[], ifEmpty: string): HTMLElement {
   const body = rows.length ? element("ol", "", ...rows) : element("p", "note", ifEmpty);
   return element("section", name, element("h2", "", title), body);
@@ -50,21 +46,20 @@ function generatorRow(generator: SuspendedGenerator, index: number): HTMLElement
     "",
     element("div", "heading", element("code", "source", generator.text), place),
     element("div", "results", element("span", "note", "produced"), ...results),
+    element("div", "note", index ? "" : "next to be resumed"),
   );
 }
 
-function coexpressionRow(each: Coexpression, index: number): HTMLElement {
-  const role = index ? "waiting" : "running";
+function coexpressionRow({ name, text, count }: Coexpression): HTMLElement {
+  const words = name.split(/(?<= )/).map((word) => element("span", "", word));
+  // &main has no source, and Icon counts its start as a result.
+  const produced = text && `has produced ${count} result${count === 1 ? "" : "s"}`;
   return element(
     "li",
     "",
-    element(
-      "div",
-      "heading",
-      element("code", "name", each.name),
-      element("span", "note", `${role}, ${counted(each.count, "result")}`),
-    ),
-    element("code", "source", each.text),
+    element("div", "", element("code", "name", ...words)),
+    element("code", "source", text),
+    element("div", "note", produced),
   );
 }
 
@@ -76,7 +71,7 @@ function drawing({ happened, scans, generators, coexpressions }: State): HTMLEle
     section("scans", "Subject", entered.map(scanRow), "No string is being scanned."),
     section(
       "generators",
-      "Suspended generators, next to resume first",
+      "Suspended generators",
       generators.map(generatorRow),
       "This procedure holds none.",
     ),

@@ -14,7 +14,7 @@ procedure words()
    local word
    while tab(upto(&letters)) do {
       word := tab(many(&letters))
-      suspend word || ("" | "!")
+      suspend repl(word, 1 to 2)
       }
 end
 """

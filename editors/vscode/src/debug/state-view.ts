@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 
 import { reason } from "../messages";
+import { settings } from "../settings";
 import { loadPage } from "./page";
 import type { FromStateView, State, SuspendedGenerator, ToStateView } from "./protocol";
 import type { Stops } from "./stops";
@@ -23,21 +24,19 @@ async function reveal({ path, line, column }: SuspendedGenerator): Promise<void>
   await vscode.window.showTextDocument(vscode.Uri.file(path), { selection });
 }
 
-/** VS Code starts an extension's view folded. Unfold it once, and then leave it to the user. */
-function unfoldAtFirstStop(memory: vscode.Memento, stops: Stops): vscode.Disposable {
+function openAtFirstStop(stops: Stops): vscode.Disposable {
+  const opened = new WeakSet<vscode.DebugSession>();
   return stops.onDidChange(() => {
-    if (stops.focus && !memory.get("stateViewShown")) {
-      void memory.update("stateViewShown", true);
+    const session = stops.focus?.session;
+    if (session && !opened.has(session) && settings().get("openEvaluation")) {
+      opened.add(session);
       void vscode.commands.executeCommand("icon.state.focus", { preserveFocus: true });
     }
   });
 }
 
 /** The view that draws the subject, the suspended generators and the co-expression stack. */
-export function registerStateView(
-  context: vscode.ExtensionContext,
-  stops: Stops,
-): vscode.Disposable {
+export function registerStateView(extension: vscode.Uri, stops: Stops): vscode.Disposable {
   const provider = vscode.window.registerWebviewViewProvider("icon.state", {
     resolveWebviewView(view) {
       let shown: ToStateView | undefined;
@@ -71,8 +70,8 @@ export function registerStateView(
         latest++;
         subscriptions.dispose();
       });
-      loadPage(view.webview, context.extensionUri, "state");
+      loadPage(view.webview, extension, "state");
     },
   });
-  return vscode.Disposable.from(provider, unfoldAtFirstStop(context.workspaceState, stops));
+  return vscode.Disposable.from(provider, openAtFirstStop(stops));
 }

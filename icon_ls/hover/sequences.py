@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import reduce
 from typing import NamedTuple
 
@@ -19,6 +20,15 @@ COUNTED = 1000
 """Results past those shown are produced only to count them."""
 _PROCEDURES = 100
 """Compiling more than this would keep the user waiting."""
+_IMAGES = {
+    "integer": re.compile(r"-?\d+$|integer\("),
+    "real": re.compile(r"-?\d+[.e]"),
+    "string": re.compile('"'),
+    "cset": re.compile("'"),
+    "null": re.compile("&null"),
+    **{name: re.compile(name + "_") for name in ("list", "set", "table", "co-expression")},
+}
+"""The types that an image gives away at once."""
 
 
 class Sequence(NamedTuple):
@@ -82,6 +92,10 @@ def _is_isolated(site: Site, expr: tree.Expr) -> bool:
     return not assigns and is_self_contained(site.analysis, site.scope, expr)
 
 
+def _types(result: str) -> frozenset[str]:
+    return frozenset(name for name, form in _IMAGES.items() if form.match(result))
+
+
 def _evaluated(site: Site, expr: tree.Expr, shape: Shape) -> Sequence | None:
     if isinstance(expr, tree.NumberLiteral | tree.StringLiteral):
         return Sequence(shape, [image(expr.value)], whole=True)
@@ -100,7 +114,7 @@ def _evaluated(site: Site, expr: tree.Expr, shape: Shape) -> Sequence | None:
         return None
     results, size = list(found.results), len(found.results)
     if found.ended == "exhausted":
-        types = shape.types if size else frozenset()
+        types = frozenset().union(*(_types(each) or shape.types for each in results))
         exact = Shape(size, size, False, True, types, shape.variable and size > 0)
         return Sequence(exact, results[:SHOWN], size <= SHOWN, counted=not known)
     if found.error:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from analysis import tangles, unknowns
+from analysis import exits, tangles, unknowns
 from analysis.observing import allows, observe, trusting_output
 from icon_runtime.analysis import Shape
 from icon_runtime.program.loader import load_file, load_text
@@ -69,6 +69,14 @@ def test_random_programs_that_tangle_types(extra):
             finished += 1
             assert trusting_output(program) == observer.output, seed
     assert finished >= 8
+
+
+def test_random_procedures_that_leave_loops():
+    for seed in range(25):
+        runs = product(range(6), range(12))
+        observer, violations = observe(load_text(exits.program(seed)), *runs, ticks=60)
+        assert observer.evaluations > 72
+        assert violations == [], seed
 
 
 @pytest.mark.parametrize("forgiving", [False, True])

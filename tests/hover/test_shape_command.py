@@ -104,3 +104,12 @@ def test_a_bad_line_does_not_stop_the_rest():
 def test_lines_as_other_systems_save_them(data):
     outcome = run("icon-ls", "shape", "--json", "-", stdin=data.decode("latin-1"))
     assert [json.loads(line)["results"] for line in outcome.stdout.splitlines()] == [["1"], ["2"]]
+
+
+def test_evaluation_narrows_the_types():
+    values = "1 | -2.5 | 10 ^ 40 | \"a\" | 'c' | &null | [] | set() | table() | create 1"
+    lines = [f"@create ({each})" for each in [*values.split(" | "), "write"]]
+    outcome = run("icon-ls", "shape", "--json", "-", stdin="\n".join(lines))
+    *types, unknown = [json.loads(line)["types"] for line in outcome.stdout.splitlines()]
+    names = "integer real integer string cset null list set table co-expression"
+    assert (types, "procedure" in unknown) == ([[name] for name in names.split()], True)

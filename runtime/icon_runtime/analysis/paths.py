@@ -48,8 +48,13 @@ def _shifted(before: Tally, paths: _Paths) -> _Paths:
     return _Paths(through, out, broke, again, paths.far)
 
 
+def _or_lost(paths: _Paths) -> _Paths:
+    """Where no path leads anywhere, what was suspended before must still count."""
+    return paths if any(paths[:4]) else _Paths(out=NEVER)
+
+
 def _sequence(first: _Paths, then: _Paths) -> _Paths:
-    return _any_of([first._replace(through=None), _shifted(first.through, then)])
+    return _any_of([first._replace(through=None), _shifted(first.through, _or_lost(then))])
 
 
 def _suspends(paths: _Paths) -> bool:
@@ -154,7 +159,7 @@ class _Walk:
         lost = whole if whole and not whole.ends else None
         through = _either(None if lost else whole, paths.broke)
         far = paths.broke if paths.far else None
-        result = _Paths(through, _either(paths.out, lost), far, far, paths.far)
+        result = _or_lost(_Paths(through, _either(paths.out, lost), far, far, paths.far))
         return _shifted(MANY, result) if _suspends(control) else result
 
 

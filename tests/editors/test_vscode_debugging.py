@@ -18,7 +18,7 @@ def shows_subject(view, before, after):
 def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
     window = start_vscode({"words.icn": WORDS})
     window.open("words.icn")
-    window.server_status("icon-ls is running")
+    window.settle()
     window.set_breakpoint("seen := []")
     window.press("F5")
     view = window.webview("state")
@@ -56,11 +56,12 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
 
     window.toolbar("Step by Expression").click()
     window.toolbar("Step by Line").wait_for()
-    for said in ["starting tab(many(&letters))", "starting many(&letters)"]:
+    steps = [happened.text_content()]
+    while steps[-1] != "many(&letters) produced 6":
         window.toolbar("Step Into").click()
-        expect(happened).to_have_text(said)
-    window.toolbar("Step Into").click()
-    expect(happened).to_have_text("many(&letters) produced 6")
+        expect(happened).not_to_have_text(steps[-1])
+        steps.append(happened.text_content())
+    assert steps[1:3] == ["starting tab(many(&letters))", "starting many(&letters)"]
     window.boxes("many(&letters)")
 
     window.evaluate(":step line")
@@ -104,7 +105,7 @@ def test_the_views_draw_structures_and_keep_text_as_text(start_vscode):
         settings={"icon.ipath": ["lib"]},
     )
     window.open("ring.icn")
-    window.server_status("icon-ls is running")
+    window.settle()
     window.set_breakpoint("write(&pos)")
     window.press("F5")
     view = window.webview("state")

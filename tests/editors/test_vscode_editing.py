@@ -22,6 +22,7 @@ end
 def test_hover_diagnostics_settings_and_running(start_vscode):
     window = start_vscode({"${env:HOME} é.icn": PROGRAM})
     window.open("é.icn")
+    window.settle()
     expect(window.hover("* (10", "exactly 8 results")).to_contain_text("10, 100, 20, 200")
 
     def drawn(line, word):

@@ -1,6 +1,7 @@
 """A real VS Code, served on loopback and driven through a browser."""
 
 import contextlib
+import itertools
 import json
 import os
 import re
@@ -114,11 +115,12 @@ class Window:
 
     def retry(self, action, result):
         """Repeat what VS Code ignores when it comes too early, until its result is seen."""
+        patience = itertools.count(2000, 2000)
 
         def attempt():
             action()
             try:
-                result.first.wait_for(timeout=3000)
+                result.first.wait_for(timeout=next(patience))
             except StillWaiting:
                 return False
             return True
@@ -167,6 +169,10 @@ class Window:
 
     def click(self, text):
         self.page.mouse.click(*self._point(text))
+
+    def settle(self):
+        """Wait for the server's lenses, which push the lines down."""
+        self.find(".codelens-decoration a").first.wait_for()
 
     def hover(self, text, wanted):
         def point_at_it():
@@ -223,9 +229,8 @@ class Window:
         return self.pane(pane).locator(".monaco-list-row", has_text=text).first
 
     def expand(self, row, expanded=True):
-        if (row.get_attribute("aria-expanded") == "true") != expanded:
-            row.click()
-        expect(row).to_have_attribute("aria-expanded", str(expanded).lower())
+        done = row.and_(self.find(f"[aria-expanded={str(expanded).lower()}]"))
+        self.retry(lambda: done.count() or row.click(), done)
 
     def choose(self, label):
         """Pick from the menu that is open. It ignores a click for a moment after it opens."""

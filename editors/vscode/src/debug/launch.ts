@@ -54,7 +54,13 @@ export function registerLaunch(tools: Tools): vscode.Disposable {
       if (!(await tools.find("icon-dap"))) {
         return undefined;
       }
-      const defaults = { ipath: searchPath(folder), console: settings().get("console") };
+      const console: unknown = given.console ?? settings().get("console");
+      const defaults = {
+        ipath: searchPath(folder),
+        console,
+        // The Debug Console would cover the terminal.
+        ...(console === "integratedTerminal" && { internalConsoleOptions: "neverOpen" }),
+      };
       const program = typeof programUri === "string" && vscode.Uri.parse(programUri).fsPath;
       return { ...defaults, ...given, ...(program && { program }) };
     },

@@ -1,7 +1,6 @@
 """The life of a session, as LSP 3.17 describes it."""
 
 import random
-import re
 import socket
 import subprocess
 import sys
@@ -176,7 +175,8 @@ def test_serving_on_a_socket(tmp_path):
     words = [command("icon-ls"), "--tcp", "0"]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
         try:
-            port = re.search(r"127\.0\.0\.1:(\d+)", process.stderr.readline())[1]
+            address, _, port = process.stderr.readline().strip().rpartition(":")
+            assert address == "icon-ls: listening on 127.0.0.1"
             second = subprocess.run([*words[:2], port], capture_output=True, text=True)
             assert (second.returncode, "cannot listen" in second.stderr) == (2, True)
             with socket.create_connection(("127.0.0.1", int(port))) as connection:

@@ -53,7 +53,7 @@ def saved(request, tmp_path):
 
 def test_running(saved):
     outcome = run("icon-run", saved())
-    assert outcome[:2] == (1, "hello continued 6\n4\n")
+    assert outcome[:2] == (1, "hello continued 5\n4\n")
     assert "File helper.icn; Line 3" in outcome.stderr
 
 

@@ -18,6 +18,9 @@ _WORK = {
     "`s \\|\\|:= x` on a global": 'g := ""; every 1 to n do g ||:= "ab"',
     "`s \\|\\|:= x` on a field": 'r := box(""); every 1 to n do r.text ||:= "ab"',
     "`s \\|\\|:= x` on a table's entry": 'T := table(""); every 1 to n do T[1] ||:= "ab"',
+    "`s \\|\\|:= x` on a list's element": 'L := [""]; every 1 to n do L[1] ||:= "ab"',
+    "`s \\|\\|:= f()` on a field": 'r := box(""); every 1 to n do r.text ||:= piece()',
+    "`s \\|\\|:= !x` on a global": 'g := ""; every g ||:= !repl("a", n)',
     "a list as a queue": "L := []; every put(L, 1 to n); every 1 to n do put(L, get(L))",
     "a list as a queue, backwards": "L := []; every push(L, 1 to n); while pull(L)",
     "`tab(upto())` along one subject": "repl(\"word \", n) ? while tab(upto(' ')) do move(1)",
@@ -26,6 +29,9 @@ _WORK = {
 _PROGRAM = """
 record box(text)
 global g
+procedure piece()
+   return "ab"
+end
 procedure main(args)
    n := integer(args[1]); start := &time
    {}

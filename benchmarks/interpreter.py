@@ -18,11 +18,11 @@ from typing import Any
 from rows import PROGRAMS, Row, Unavailable, command, medians, seconds
 
 _ARIZONA = {
-    "concord": ((), lambda folder: (folder / "concord.dat").read_bytes() * 20),
-    "deal": (("-h", "40000"), lambda folder: b""),
-    "ipxref": ((), lambda folder: (folder / "ipxref.dat").read_bytes() * 600),
+    "concord": ((), lambda folder: (folder / "concord.dat").read_bytes() * 14),
+    "deal": (("-h", "70000"), lambda folder: b""),
+    "ipxref": ((), lambda folder: (folder / "ipxref.dat").read_bytes() * 220),
     "queens": (("-n12",), lambda folder: b""),
-    "rsg": ((), lambda folder: (folder / "rsg.dat").read_bytes() + b"<poem>80000\n"),
+    "rsg": ((), lambda folder: (folder / "rsg.dat").read_bytes() + b"<poem>100000\n"),
 }
 """The arguments and input with which each takes iconx a second or more."""
 _OWN_OUTPUT = re.compile(rb"(?s)\*\*\* Benchmarking with output \*\*\*\n(.*?)\w* elapsed time = ")

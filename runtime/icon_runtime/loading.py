@@ -66,7 +66,7 @@ _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(access.element_values, access.elements, access.field, access.section),
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
     *(access.between, access.random_value, floor),
-    *(assignment.part_of, assignment.spliced, assignment.swapped),
+    *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(invocation.attempt, invocation.attempt_each, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),

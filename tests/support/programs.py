@@ -138,6 +138,7 @@ FORMS = {
     ],
     "str=": [
         *["(<str=> | <str=>)", "(<str=> ||:= <short>)", "(<str=> ?:= <str>)", "R[2]"],
+        *["(s := s || <short> || <short>)", "(gs := gs || <short>)", '[s, "a"][<small>]'],
         *["(<str=> :=: <str=>)", "(<str=> <-> <str=>)", "(<test> & <str=>)"],
     ],
     "any": [

@@ -199,6 +199,10 @@ def write(*values: Value) -> Value:
     help="Like `write`, without the line end.",
 )
 def writes(*values: Value) -> Value:
+    if len(values) == 1 and (text := values[0]).__class__ is str and M.output.writable:
+        if M.host.write(M.output.handle, text):
+            return text
+        raise IconError(214)
     return _emit(M.output, values, "")
 
 

@@ -205,10 +205,11 @@ def _field(t: Translator, node: tree.Field, want: Want) -> Result:
         t.perform("field", (record, slot))
     # Anything but a record with this field raises AttributeError, which becomes Icon's error.
     attribute = ast.Attribute(record.expr, slot, templates.LOAD, **t.place)
-    value = t.keep(attribute)
-    if want > Want.VALUE:
-        return Named(attribute, node.field.name, "field")
-    return Value(value, TYPES, VARIABLE)
+    if want <= Want.VALUE:
+        return Value(t.keep(attribute), TYPES, VARIABLE)
+    # A temporary that kept the value would stop `||:=` from extending it in place.
+    t.do("attribute", attribute=attribute)
+    return Named(attribute, node.field.name, "field")
 
 
 def each_index(t: Translator, more: str, subject: Value, **given: object) -> ast.Name:

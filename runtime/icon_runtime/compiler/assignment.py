@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 from dataclasses import replace
 
-from icon_runtime.builtins.declaration import TYPES
+from icon_runtime.builtins.declaration import SCALARS, TYPES
 from icon_runtime.compiler import substrings, templates
 from icon_runtime.compiler.coexpressions import activation
 from icon_runtime.compiler.operators import as_string, binary
@@ -65,6 +65,8 @@ def _reversibly(t: Translator, node: tree.Expr, changes: list[tuple[Direct, Valu
 def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
     if substring := substrings.assignment(t, node, want):
         return substring
+    if pieces := _appended(t, node):
+        return _append_all(t, node, pieces)
     target = _target(t, node, want)
     exchange = node.op in (":=:", "<->")
     source = t.translate(node.value, Want.VARIABLE if exchange else Want.VALUE)
@@ -91,7 +93,7 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
     return Dynamic(operands[0].expr)
 
 
-def _append_to_local(t: Translator, node: tree.Augmented, target: Named, tail: Value) -> None:
+def _append_to_local(t: Translator, node: tree.Expr, target: Named, tail: Value) -> None:
     """Python itself makes a local let go of its string, unless the local is in a closure."""
     t.at(node, "||", Value(target.expr), tail)
     given = {"x": target, "tail": t.hold(as_string(t, tail)), "text": t.temporary()}
@@ -102,7 +104,7 @@ def _append_to_local(t: Translator, node: tree.Augmented, target: Named, tail: V
     t.plain_forms.append((target.name, block, templates.statements("x += tail", t.place, given)))
 
 
-def _append(t: Translator, node: tree.Augmented, target: Direct | Slot, tail: Value) -> None:
+def _append(t: Translator, node: tree.Expr, target: Direct | Slot, tail: Value) -> None:
     """`||:=`. Python extends a string in place, in amortised constant time, if nothing else
     refers to it: so the variable lets go of it meanwhile, and no temporary keeps it after."""
     if isinstance(target, Named) and target.kind == "local" and target.types == STRING:
@@ -124,6 +126,43 @@ def _append(t: Translator, node: tree.Augmented, target: Direct | Slot, tail: Va
     t.do("text = None", text=text)
 
 
+def _append_to_object(t: Translator, node: tree.Expr, target: Dynamic, tail: Value) -> Result:
+    with t.aside():
+        t.require(t.expr("not appended(x, tail)", x=target, tail=tail))
+        _assign(
+            t, node, target, binary(t, node, "||", t.atom(target), tail, Want.VALUE), Want.NOTHING
+        )
+    return target
+
+
+def _is_plain_text(t: Translator, node: tree.Expr) -> bool:
+    return t.facts.types(node) <= SCALARS and not any(t.facts.conduct(node, t.scope))
+
+
+def _appended(t: Translator, node: tree.Assignment) -> list[tree.Expr]:
+    """`a` and `b` of `s := s || a || b`, if it can be nothing but `s ||:= a || b`."""
+    first, pieces = node.value, []
+    while isinstance(first, tree.Binary) and first.op == "||":
+        pieces.append(first.right)
+        first = first.left
+    match node.target, first:
+        case tree.Name(name=target), tree.Name(name=source) if target == source:
+            plain = t.merging and node.op == ":=" and t.facts.types(first) == STRING
+            if plain and all(_is_plain_text(t, piece) for piece in pieces):
+                return pieces[::-1]
+    return []
+
+
+def _append_all(t: Translator, node: tree.Assignment, pieces: list[tree.Expr]) -> Result:
+    target = t.translate(node.target, Want.VARIABLE)
+    assert isinstance(target, Named)
+    tail, *more = (as_string(t, *t.values(piece)) for piece in pieces)
+    for piece in more:
+        tail = Value(t.keep(t.expr("a + b", a=tail, b=piece)), STRING)
+    _append(t, node, replace(target, types=STRING), tail)
+    return replace(target, types=TYPES)
+
+
 @translates(tree.Augmented)
 def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
     target = _target(t, node, want)
@@ -143,5 +182,11 @@ def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
             if isinstance(target, Slot) and not want and not t.output.options.ports:
                 _append(t, node, target, t.atom(right))
                 return Value(target.old)
+            if (
+                isinstance(target, Dynamic)
+                and t.merging
+                and isinstance(node.target, tree.Subscript)
+            ):
+                return _append_to_object(t, node, target, t.atom(right))
         result = binary(t, node, node.op, t.atom(target), t.atom(right), Want.VALUE)
     return _assign(t, node, target, result, want)

@@ -135,6 +135,9 @@ def unary(t: Translator, node: tree.Unary, operand: Value) -> Value:
         return (op == "~" and _folded(t, op, operand)) or _general(t, op, operand)
     outcome = _slow(t, op, operand)
     if op == "*":
+        if operand.types == STRING:
+            # A temporary that kept the string would stop `||:=` from extending it in place.
+            return Value(t.keep(t.expr("len(x)", x=t.take(operand))), INTEGER)
         kinds = [kind for kind in _SIZES if kind in operand.types][:2]
         for kind in kinds:
             size = t.expr(_SIZES[kind], x=operand)

@@ -8,7 +8,7 @@ from typing import Any
 from icon_runtime.machine.conversions import as_string
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.values import FAIL, Value
-from icon_runtime.machine.variables import Snapshot, Substring, Variable
+from icon_runtime.machine.variables import Element, Entry, Snapshot, Substring, Variable
 
 
 def _variable(target: Any) -> Variable:
@@ -28,6 +28,17 @@ def assign_reversibly(target: Any, value: Value) -> Iterator[Variable]:
     if target.set(value):
         yield target
         target.set(old)
+
+
+def appended(target: Any, tail: Value) -> bool:
+    """Does `||:=` in place, if it is a plain case of a string in a list or table."""
+    if target.__class__ is not Element and target.__class__ is not Entry:
+        return False
+    if (text := target.get()).__class__ is not str or tail.__class__ is not str:
+        return False
+    target.set("")
+    text += tail
+    return target.set(text)  # type: ignore[no-any-return]
 
 
 def _set_beside(target: Variable, value: Value, other: Variable) -> bool:

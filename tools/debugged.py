@@ -16,7 +16,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support.commands import run
-from support.dap import Client, Stop
+from support.dap import Client, Refused, Stop
 
 FILTERS = ["suspend", "resume", "fail", "activate", "scan", "error"]
 MOVES = ("continue", "continue", "continue", "next", "stepIn", "stepOut")
@@ -74,7 +74,12 @@ def main() -> int:
             data = copy / f"{name}.dat"
             given = data.read_bytes().decode("latin-1") if data.exists() else ""
             plain = run("icon-run", f"{name}.icn", cwd=copy, env=env, stdin=given)
-            actual, stops = debugged(copy / f"{name}.icn", env, options.stops)
+            try:
+                actual, stops = debugged(copy / f"{name}.icn", env, options.stops)
+            except Refused as refusal:
+                print(name, "was refused:", refusal)
+                different.append(name)
+                continue
             same = actual == (plain.status, as_shown(plain.stdout), as_shown(plain.stderr))
             print(name, "matches" if same else "differs", f"({stops} stops)", flush=True)
             total += stops

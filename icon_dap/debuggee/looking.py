@@ -68,7 +68,10 @@ def named_row(opened: Opened, name: str) -> Row:
 def reference(context: Context, inside: Inside | None, call: Call) -> Message:
     if not inside:
         return {"variablesReference": 0}
-    paged = {"indexedVariables": inside.size} if inside.size else {}
+    paged = {}
+    if inside.size:
+        # An editor that fetches pages asks for the named rows only if it is told of them.
+        paged = {"indexedVariables": inside.size, "namedVariables": len(inside.named())}
     return {"variablesReference": context.handles.add(Opened(inside, call)), **paged}
 
 

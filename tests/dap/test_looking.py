@@ -195,6 +195,7 @@ def test_large_values_come_in_pages(debug):
     groups = client.rows(rows["L"])
     assert len(groups) == 1000
     assert client.values(groups["[999001..1000000]"])["[1000000]"] == "8"
+    assert rows["T"]["namedVariables"] == 1
     assert client.values(rows["T"], filter="named") == {"(default)": "&null"}
     assert list(client.values(rows["T"], filter="indexed", start=4999, count=1)) == ["[5000]"]
     scanning = client.rows("Scanning")

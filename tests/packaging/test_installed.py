@@ -52,5 +52,5 @@ def test_all_three_commands_work(tmp_path, form):
     assert "a.icn:4:4: warning every-needs-generator" in checked.stdout
     assert "exactly 3 results" in succeed(scripts / "icon-ls", "shape", "1 to 3", cwd=tmp_path)
     with Client(words=[scripts / "icon-dap"], cwd=tmp_path) as client:
-        assert client.launch(tmp_path / "a.icn", filters=["suspend"]).wait().procedure == "Alt"
+        assert client.launch(tmp_path / "a.icn", filters=["suspend"]).wait().reason == "suspend"
         assert client.frames()[0]["source"]["path"].startswith(str(tmp_path / "env"))

@@ -72,6 +72,7 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
     window.row("Breakpoints", "Suspend").get_by_role("checkbox").click()
     window.toolbar("Continue").click()
     expect(window.find(".repl")).to_contain_text("8 words")
+    expect(view).to_have_text("No Icon program is being debugged.")
 
 
 MARKUP = "<img src=x><b>&amp;</b>"

@@ -87,7 +87,7 @@ window.addEventListener("message", ({ data }: MessageEvent<ToStateView>) => {
   page.ariaBusy = String(data.kind === "running");
   if (data.kind === "stopped") {
     page.replaceChildren(...drawing(data.state));
-  } else if (data.kind === "failed") {
+  } else if (data.kind === "note") {
     page.replaceChildren(element("p", "note", data.message));
   }
 });

@@ -49,7 +49,7 @@ expect.set_options(timeout=HANG * 1000)
 
 def environment(home, path):
     return {
-        "HOME": str(home),
+        **dict.fromkeys(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"], str(home)),
         "PATH": os.pathsep.join(map(str, path)),
         "LANG": "C.UTF-8",
         "EXTENSIONS_GALLERY": "{}",

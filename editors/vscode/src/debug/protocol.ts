@@ -35,6 +35,6 @@ export interface State {
 }
 
 export type ToStateView =
-  { kind: "stopped"; state: State } | { kind: "running" } | { kind: "failed"; message: string };
+  { kind: "stopped"; state: State } | { kind: "running" } | { kind: "note"; message: string };
 
 export type FromStateView = { kind: "ready" } | { kind: "reveal"; generator: number };

@@ -8,14 +8,16 @@ import type { Stops } from "./stops";
 
 async function describe(stops: Stops): Promise<ToStateView> {
   const focus = stops.focus;
-  if (!focus) {
+  if (!stops.isDebugging) {
+    return { kind: "note", message: "No Icon program is being debugged." };
+  } else if (!focus) {
     return { kind: "running" };
   }
   try {
     const asked = focus.session.customRequest("icon/state", { frameId: focus.frame.id });
     return { kind: "stopped", state: (await asked) as State };
   } catch (error) {
-    return { kind: "failed", message: reason(error) };
+    return { kind: "note", message: reason(error) };
   }
 }
 
@@ -30,6 +32,8 @@ function openAtFirstStop(stops: Stops): vscode.Disposable {
     const session = stops.focus?.session;
     if (session && !opened.has(session) && settings().get("openEvaluation")) {
       opened.add(session);
+      // The view stays when the session ends, or its side bar would be left open and empty.
+      void vscode.commands.executeCommand("setContext", "icon.hasDebugged", true);
       void vscode.commands.executeCommand("icon.state.focus", { preserveFocus: true });
     }
   });

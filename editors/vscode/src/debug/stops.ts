@@ -34,6 +34,10 @@ export class Stops implements vscode.Disposable {
     this.subscriptions.dispose();
   }
 
+  get isDebugging(): boolean {
+    return this.frames.size > 0;
+  }
+
   get focus(): Focus | undefined {
     const item = vscode.debug.activeStackItem;
     if (!(item instanceof vscode.DebugStackFrame)) {

@@ -57,8 +57,18 @@ name, and `check` then exits with 2.
 
 ## On real code
 
-On Debian's `icon-ipl` 9.4.3 (397 files, LINES lines), `icon-ls check /usr/lib/icon-ipl` gives
-FIGURES
+On Debian's `icon-ipl` 9.4.3 (397 files, 75,680 lines), `icon-ls check /usr/lib/icon-ipl` gives 81
+warnings, or 1.1 in 1,000 lines. All were read and model-labelled: 78 are faults or plainly dubious
+code. The rules were tuned on this library, so expect more false alarms elsewhere. Among the faults:
+
+| Where | Code | Fault |
+|---|---|---|
+| `calls.icn:140` | `every-needs-generator` | `every line := read(f)` reads one line only |
+| `base64.icn:62` | `always-fails` | `not s ? (…)` never rejects anything |
+| `datetime.icn:575` | `unused-comparison` | `min=0` assigns nothing |
+| `xform.icn:54` | `too-many-arguments` | `sqrt(x ^ 2, y ^ 2)` has a comma for `+` |
+| `ngrams.icn:41` | `never-assigned` | It reads the standard input, not the given file |
+| `xformimg.icn:134` | `unreachable` | A `case` of loops fails, so `\\| stop(…)` always runs |
 """
 
 

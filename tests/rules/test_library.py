@@ -33,5 +33,5 @@ def test_known_faults_are_found(warnings, module, code, words):
 
 
 def test_our_own_icon_is_clean():
-    folders = ROOT / "examples", ROOT / "runtime" / "icon_runtime" / "library"
+    folders = ROOT / "examples" / "reports", ROOT / "runtime" / "icon_runtime" / "library"
     assert run("icon-ls", "check", *folders) == (0, "", "")

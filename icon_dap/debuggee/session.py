@@ -43,6 +43,8 @@ class Session:
         self._cancelled: set[int | str] = set()
         self._debugger: Debugger | None = None
         self._launched = self._plain = False
+        self._told = False
+        """Whether the console has the reason why the launch failed."""
 
     # On the thread that reads
 
@@ -90,7 +92,7 @@ class Session:
             self.finish(self._launch(request))
         except Refusal as refusal:
             self.status = 1
-            self._connection.refuse(request, str(refusal), loudly=True)
+            self._connection.refuse(request, str(refusal), loudly=not self._told)
             self._connection.event("terminated")
         except Exception as error:
             self._console.say(_internal(error), "stderr")
@@ -132,6 +134,7 @@ class Session:
             }
             self._console.say(str(problem), "stderr", **where)
         if problems:
+            self._told = True
             more = f" (and {len(problems) - 1} more)" * (len(problems) > 1)
             raise Refusal(f"{problems[0]}{more}")
         return program

@@ -12,12 +12,12 @@ from icon_dap.debugger import Refusal
 from icon_dap.debugger.build import span_of
 from icon_dap.debugger.run import Run
 from icon_runtime.inspection.display import quoted
-from icon_runtime.machine.code import SITES, Held, Routine, Site
+from icon_runtime.machine.code import HISTORY, SITES, Held, Routine, Site
 from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.frames import Frame, stack, suspended
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import Value
-from icon_runtime.machine.variables import KEYWORD_VARIABLES, Variable
+from icon_runtime.machine.variables import KEYWORD_VARIABLES, Variable, peek
 from icon_runtime.syntax.source import Span
 
 MOST_SCANS = 100
@@ -104,8 +104,22 @@ class Call:
                 place = self.place._replace(generators=(*self.place.generators, len(found)))
                 around = [*_saved(frame, held.scans[len(frame.site.scans) :])[::-1], *self.scans]
                 call = Call(behind, place, _suspended_scans(behind) + around)
-            found.append(Generator(held, frame.read(held.history), frame.read(held.total), call))
+            found.append(Generator(held, *_results(frame, held), call))
         return found
+
+
+def _results(frame: Frame, held: Held) -> tuple[list[Value], int]:
+    latest, first, total = peek(frame.read(held.latest)), list[Value](), 1
+    if held.history and held.total:
+        chain, total = frame.read(held.history), frame.read(held.total)
+        while chain:
+            first.insert(0, chain[0])
+            chain = chain[1]
+    elif held.iterator:
+        numbers = frame.read(held.iterator)
+        total = (latest - numbers.start) // numbers.step + 1
+        first = list(numbers[: min(total, HISTORY)])
+    return first + [latest] * (total > len(first)), total
 
 
 def _saved(frame: Frame, scans: tuple[tuple[str, str], ...]) -> list[Environment]:

@@ -11,13 +11,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from icon_runtime.builtins.declaration import TYPES
-from icon_runtime.compiler import flow, templates
+from icon_runtime.builtins.catalog import KEYWORDS
+from icon_runtime.builtins.declaration import ONE, TYPES
+from icon_runtime.compiler import flow, histories, templates
 from icon_runtime.compiler.flow import Label
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import VARIABLE, Dynamic, Result, Types, Value, Want
 from icon_runtime.compiler.writer import Writer
-from icon_runtime.machine.code import HISTORY, Held, Origin, Port, Routine
+from icon_runtime.machine.code import Held, Origin, Port, Routine
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
@@ -33,6 +34,13 @@ def translates(*kinds: type[tree.Expr]) -> Callable[[_Handler], _Handler]:
         return handler
 
     return register
+
+
+def _is_leaf(node: tree.Expr) -> bool:
+    """Whether it just stands for a value or a variable, so that a stop there would tell nothing."""
+    if isinstance(node, tree.Keyword):
+        return KEYWORDS[node.name].results == ONE
+    return isinstance(node, _LEAVES)
 
 
 def _is_grouping(node: tree.Expr) -> bool:
@@ -92,7 +100,7 @@ class Translator(Writer):
         if line not in self._lines:
             self._lines.add(line)
             self.leading.add(node)
-        return node in self.leading or self.output.options.leaves or not isinstance(node, _LEAVES)
+        return node in self.leading or self.output.options.leaves or not _is_leaf(node)
 
     def _with_ports(self, node: tree.Expr, want: Want) -> Result:
         self.cursor += self.port(Port.START, node, leads=node in self.leading)
@@ -100,19 +108,9 @@ class Translator(Writer):
         outer, self.ported, self.operation = self.ported, node, None
         result = _HANDLERS[type(node)](self, node, want)
         self.ported, self.operation = outer, None
-        shown: Result = result
         if held := self._generators.pop(node, None):
-            if isinstance(result, Dynamic):
-                shown = Value(self.keep(self.expr("peek(x)", x=result)))
-            self.do(
-                "total += 1\nif total <= most: history.append(x)\nelse: history[-1] = x",
-                total=templates.name(held.total),
-                history=templates.name(held.history),
-                most=HISTORY,
-                x=(shown := self.atom(shown)),
-            )
-            self.held += (held,)
-        self.report(Port.RESULT, node, self.shown(shown))
+            self.held += (histories.note_result(self, held, result),)
+        self.report(Port.RESULT, node, self.shown(result))
         self.on_return(self.port(Port.RESUME, node))
         return result
 
@@ -129,20 +127,22 @@ class Translator(Writer):
     def generator(self, node: tree.Expr, *guards: tuple[ast.Name, range]) -> None:
         """This node's own operation starts here, and can be resumed."""
         if self.output.options.ports:
-            history, total = self.keep(self.expr("[]")), self.keep(0)
             limits = tuple((name.id, within) for name, within in guards)
-            self._generators[node] = Held(node, history.id, total.id, None, limits, self.scans)
-            self.on_return(self.port(Port.SPENT, node, total))
+            self._generators[node] = histories.begin(self, node, None)._replace(guards=limits)
 
     def generate(self, node: tree.Expr, results: ast.expr) -> ast.Name:
         """The node's operation is a Python iterable."""
         if self.output.options.ports:
-            self.generator(node)
-            results = self.keep(results)
-            self._generators[node] = self._generators[node]._replace(iterator=results.id)
+            iterable = self.keep(results)
+            self._generators[node] = histories.begin(self, node, iterable)
             # The loop takes its site from this name.
-            results = ast.Name(results.id, templates.LOAD, **self.place)
-        return self.each(results)
+            results = ast.Name(iterable.id, templates.LOAD, **self.place)
+        # A procedure ticks whenever it is resumed, so the loop over its results need not.
+        symbol = isinstance(node, tree.Call) and self.facts.fixed_callee(node.callee, self.scope)
+        ticks, self.ticks = self.ticks, self.ticks and not (symbol and symbol.kind == "procedure")
+        result = self.each(results)
+        self.ticks = ticks
+        return result
 
     def guard_held(self, since: int, name: ast.Name, within: range) -> tuple[Held, ...]:
         """The generators held after the first `since`, but only while a local is in a range."""

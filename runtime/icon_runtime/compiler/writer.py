@@ -56,6 +56,7 @@ class Writer:
         self.output = output
         self.routine = routine
         self.inline = output.inline
+        self.ticks = output.options.ticks
         self.merging = output.inline and not output.options.ports
         """Several expressions may be written as one piece of code."""
         self.code: Code = []
@@ -138,7 +139,7 @@ class Writer:
         self.cursor += self.port(port, node, value)
 
     def tick(self) -> None:
-        if self.output.options.ticks:
+        if self.ticks:
             self.do("if next(fuel, True): alarm()")
 
     # Statements

@@ -38,7 +38,7 @@ def appended(target: Any, tail: Value) -> bool:
         return False
     target.set("")
     text += tail
-    return target.set(text)  # type: ignore[no-any-return]
+    return target.set(text)
 
 
 def _set_beside(target: Variable, value: Value, other: Variable) -> bool:

@@ -10,8 +10,8 @@ SITES = "$sites"
 """The key of the list of sites in a program's namespace. A Python line number indexes it."""
 PART = "part"
 """Begins the name of a Python function that runs a piece of its caller's Icon procedure."""
-HISTORY = 12
-"""How many of a generator's results the debug build remembers."""
+HISTORY = 11
+"""How many of a generator's first results the debug build remembers."""
 
 
 def local_key(name: str) -> str:
@@ -76,10 +76,13 @@ class Held(NamedTuple):
     """A generator that is suspended while a site runs. The strings name Python locals."""
 
     node: Any
-    history: str
-    """Holds a list of its first results, whose last item is always the latest."""
-    total: str
+    latest: Operand
+    """Its latest result, which may be a variable."""
     iterator: str | None
+    history: str | None = None
+    """Holds its first results as a chain of pairs, the newest outermost."""
+    total: str | None = None
+    """With neither of these two, its iterator is a range, or it has just one result."""
     guards: tuple[tuple[str, range], ...] = ()
     """It is held only while each of these locals is in its range."""
     scans: tuple[tuple[str, str], ...] = ()

@@ -77,7 +77,8 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.command is None:
         from icon_ls.server import serve
 
-        return serve(arguments.tcp)
+        # A thread is still reading the input, which Python could trip over as it shut down.
+        os._exit(serve(arguments.tcp))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if arguments.command == "shape":

@@ -43,6 +43,13 @@ def test_our_library_and_the_installed_one(icon, ipl):
     assert icon(text) == (0, "bnn\n", "")
 
 
+def test_ipath_stands_in_for_an_installed_module_everywhere(icon, ipl, tmp_path):
+    assert "link lists" in (ipl / "strings.icn").read_text(encoding="latin-1")
+    write(tmp_path / "own" / "lists.icn", 'procedure lreverse()\n   return "own"\nend\n')
+    text = "link lists, strings\nprocedure main()\n   write(lreverse())\nend\n"
+    assert icon(text, env={"IPATH": "own"}) == (0, "own\n", "")
+
+
 def test_a_library_beside_icont(tmp_path):
     write(tmp_path / "icon" / "bin" / ("icont.exe" if os.name == "nt" else "icont"), "")
     provide(tmp_path / "icon" / "ipl" / "procs")

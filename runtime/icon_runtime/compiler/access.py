@@ -187,10 +187,11 @@ def _substring(t: Translator, text: Value, first: Value, second: Value) -> Value
 def _section(t: Translator, node: tree.Section, want: Want) -> Result:
     base, (value, first, second) = section_operands(t, node, _base_want(want))
     subject = _subject(t, base, value) if want > Want.VALUE else value.expr
+    origin = "section", operand(value.expr), value.origin, operand(first.expr), operand(second.expr)
     if subject is value.expr and (text := _substring(t, value, first, second)):
-        return text
+        return replace(text, origin=origin)
     section = t.perform("section", (subject, first, second), STRING | LIST, can_fail=True)
-    return section if subject is value.expr else Dynamic(section.expr)
+    return replace(section, origin=origin) if subject is value.expr else Dynamic(section.expr)
 
 
 @translates(tree.Field)

@@ -33,11 +33,13 @@ _CHAIN = 6
 
 
 def _is_small(code: Code) -> bool:
-    room, pending = _SMALL, [code]
+    size, most, pending = 0, _SMALL, [code]
     while pending:
         for step in pending.pop():
-            room -= 1
-            if room < 0 or isinstance(step, Part):
+            if isinstance(step, Ports):
+                # The debug build takes more statements to say the same.
+                most = 2 * _SMALL
+            elif (size := size + 1) > most or isinstance(step, Part):
                 return False
             if isinstance(step, If):
                 pending += step.body, step.otherwise

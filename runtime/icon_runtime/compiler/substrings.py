@@ -6,7 +6,7 @@ import ast
 from typing import NamedTuple
 
 from icon_runtime.compiler.access import below, each_index, section_operands
-from icon_runtime.compiler.results import STRING, Named, Value, Want, literal
+from icon_runtime.compiler.results import STRING, Named, Value, Want, literal, operand
 from icon_runtime.compiler.translator import Translator
 from icon_runtime.syntax import tree
 
@@ -98,7 +98,8 @@ def assignment(t: Translator, node: tree.Assignment, want: Want) -> Value | None
         return None
     if not want:
         return literal("")
-    return Value(t.keep(t.expr("x[i : i + n]", x=part.whole, i=part.start, n=part.length)), STRING)
+    text = t.keep(t.expr("x[i : i + n]", x=part.whole, i=part.start, n=part.length))
+    return Value(text, STRING, ("substring", operand(part.whole.expr), *map(operand, part[1:])))
 
 
 def _has_section(node: tree.Assignment) -> bool:

@@ -53,7 +53,8 @@ class SearchPath:
         return self._folders(origin, (*self.lpath, *self.ipath))
 
     def _folders(self, origin: Path | None, chosen: tuple[Path, ...]) -> list[Path]:
-        near = [origin.parent] if origin else []
+        # What the user has chosen comes before an installed library, even for its own modules.
+        near = [origin.parent] if origin and origin.parent not in self.libraries else []
         return list(dict.fromkeys([*near, self.cwd, *chosen, *self.libraries]))
 
     def not_found(self, what: str, folders: list[Path]) -> str:

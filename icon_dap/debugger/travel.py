@@ -5,7 +5,9 @@ The run that the user sees is left alone until the new one has arrived, so givin
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from types import FrameType
 
 from icon_dap.debugger import Refusal
@@ -17,6 +19,7 @@ from icon_runtime.machine.values import Value
 
 _FIRST_WINDOW = 16
 _WIDER = 128
+_HEADROOM = 100
 
 Searcher = Callable[[Run, Mark, int], Search]
 Observers = Callable[[Run], Sequence[Observer]]
@@ -84,12 +87,24 @@ class Journey:
         while True:
             run, since = self._start(), max(self._time - window, 0)
             search = searcher(run, self._now, since)
-            self._follow(run, [search], self._now)
+            with self._short_of_overflow():
+                self._follow(run, [search], self._now)
             found = search.found()
             self._drop()
             if found or not since:
                 return found
             window *= _WIDER
+
+    @contextmanager
+    def _short_of_overflow(self) -> Iterator[None]:
+        """Observers need stack too, so the last few calls before error 301 cannot be stopped in."""
+        ending, limit = self._origin.ending, sys.getrecursionlimit()
+        if ending and ending.error and ending.error.number == 301:
+            sys.setrecursionlimit(limit - _HEADROOM)
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
 
     def _start(self) -> Run:
         self.replay = Run(self._origin.build, self._origin.timeline)

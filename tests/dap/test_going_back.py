@@ -81,6 +81,15 @@ def test_back_from_an_error(debug):
     assert (client.go(), client.output("stderr")) == (0, "")
 
 
+def test_back_from_runaway_recursion(debug):
+    client = debug("procedure main()\n f(1)\nend\nprocedure f(n)\n f(n + 1)\nend\n")
+    error = client.wait()
+    assert client.go("stepBack").reason == "step"
+    depth = int(client.evaluate("n"))
+    assert (client.go("stepBack").reason, client.evaluate("n")) == ("step", str(depth - 1))
+    assert client.go().description == error.description
+
+
 def test_restart_frame(debug):
     client = debug(PROGRAM, breakpoints=[{"line": 9, "condition": "n = 9"}])
     client.wait()

@@ -42,7 +42,9 @@ def debugged(program: Path, env: dict[str, str], most: int) -> tuple[tuple[int, 
             look(client)
             stops += 1
             # Moving the breakpoints keeps one loop from taking all the stops.
-            client.set_breakpoints(*chance.sample(lines, min(len(lines), 8) * (stops < most)))
+            ahead = lines[stop.line : stop.line + 3]
+            scattered = chance.sample(lines, min(len(lines), 20))
+            client.set_breakpoints(*[*ahead, *scattered] * (stops < most))
             chosen = chance.sample(FILTERS, 1) * (stops < most)
             client.request("setExceptionBreakpoints", filters=chosen)
             move = "continue" if stops >= most else chance.choice(MOVES)
@@ -60,7 +62,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="such as tests/general in Arizona's Icon")
     parser.add_argument("names", nargs="*", help="the tests to run (default: all with a .std)")
-    parser.add_argument("--stops", type=int, default=60, help="the most stops in each")
+    parser.add_argument("--stops", type=int, default=100, help="the most stops in each")
     options = parser.parse_intermixed_args()
     folder = options.folder.resolve()
     names = options.names or sorted(std.stem for std in folder.glob("*.std"))

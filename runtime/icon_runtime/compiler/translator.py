@@ -16,7 +16,7 @@ from icon_runtime.builtins.declaration import ONE, TYPES
 from icon_runtime.compiler import flow, histories, templates
 from icon_runtime.compiler.flow import Label
 from icon_runtime.compiler.output import Output
-from icon_runtime.compiler.results import VARIABLE, Dynamic, Result, Types, Value, Want
+from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want
 from icon_runtime.compiler.writer import Writer
 from icon_runtime.machine.code import Held, Origin, Port, Routine
 from icon_runtime.program.model import Scope
@@ -256,7 +256,7 @@ class Arms:
         self._result = t.temporary()
         self._types: Types = frozenset()
         self._variables = False
-        self._origins: set[Origin] = set()
+        self._origins: list[tuple[flow.Seq, Origin]] = []
         self._held: tuple[Held, ...] = t.held
         self.taken = t.temporary()
         """In the debug build, holds the number of the arm that is running."""
@@ -276,7 +276,8 @@ class Arms:
                     given = t.as_object(result)
                 else:
                     given = t.take(value := t.load(result))
-                    self._origins |= {value.origin and VARIABLE} if result.types else set()
+                    self._origins.append((note := flow.Seq(), value.origin))
+                    t.cursor.append(note)
                 t.do("result = given", result=self._result, given=given)
                 self._variables |= variable
                 self._types |= result.types
@@ -291,4 +292,4 @@ class Arms:
         t.resumable = self._resumable + (not self._fork.exclusive)
         if self._variables:
             return Dynamic(self._result, self._types)
-        return Value(self._result, self._types, VARIABLE if self._origins == {VARIABLE} else None)
+        return Value(self._result, self._types, t.one_of(self._origins))

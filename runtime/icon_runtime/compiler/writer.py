@@ -31,7 +31,7 @@ from icon_runtime.compiler.results import (
     Value,
     operand,
 )
-from icon_runtime.machine.code import Held, Port, Routine, Site
+from icon_runtime.machine.code import Held, Origin, Port, Routine, Site
 from icon_runtime.machine.conversions import cset_of
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
@@ -81,6 +81,7 @@ class Writer:
         self.place = templates.place(output.add_site(Site(*self.located, routine)))
         self.following: dict[tree.Expr, Line] = {}
         self._numbers = count()
+        self._arms: dict[str, list[tuple[flow.Seq, Origin]]] = {}
         self._dereferences: list[tuple[int, str]] = []
         """Those since the latest operation: the site of each, and the name of its value."""
 
@@ -99,6 +100,7 @@ class Writer:
         names = tuple(operand(each.expr) for each in operands)
         origins = tuple(each.origin if isinstance(each, Value) else None for each in operands)
         shown = origins[: _VARIABLES_SHOWN.get(form, 0)]
+        self._note_origins(shown)
         site = Site(*self.located, self.routine, form, names, shown if any(shown) else ())
         if self.following.get(node, self.located) != self.located and _is_last(node, form):
             site = site._replace(following=self.following[node])
@@ -111,8 +113,27 @@ class Writer:
             if value in names:
                 done = names.index(value)
                 waiting = (None,) * done + origins[done:]
+                self._note_origins(waiting)
                 self.output.replace_site(number, site._replace(origins=waiting))
         self.note_line()
+
+    def one_of(self, arms: list[tuple[flow.Seq, Origin]]) -> Origin:
+        """The origin of a value from any of some arms, each with a place to note its own."""
+        if len(different := {origin for _, origin in arms}) <= 1:
+            return next(iter(different), None)
+        self._arms[name := self.new_name()] = arms
+        return "noted", name
+
+    def _note_origins(self, origins: Sequence[Origin]) -> None:
+        """Arms note their origins only once a traceback may show them."""
+        for origin in origins:
+            match origin:
+                case ("noted", name):
+                    for note, own in self._arms.pop(name, ()):
+                        note.body += self.lines("x = own", x=templates.name(name), own=own)
+                        self._note_origins([own])
+                case ("subscript" | "section", _, base_origin, *_):
+                    self._note_origins([base_origin])
 
     def note_line(self) -> None:
         if self.output.tracing:

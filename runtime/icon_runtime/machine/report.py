@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from icon_runtime.machine.access import field_error, subscript
+from icon_runtime.machine.access import field_error, section, subscript
 from icon_runtime.machine.assignment import Box
 from icon_runtime.machine.code import Origin
 from icon_runtime.machine.conversions import as_cset, as_numeric, as_string
@@ -16,7 +16,7 @@ from icon_runtime.machine.image import brief
 from icon_runtime.machine.invocation import fitted, procedure_named
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Procedure, Set, Value
-from icon_runtime.machine.variables import KEYWORD_VARIABLES, Snapshot
+from icon_runtime.machine.variables import KEYWORD_VARIABLES, Snapshot, Substring
 
 FAULTS = (IconError, RecursionError, MemoryError, AttributeError)
 """What running code may raise for a fault in the Icon program. See `as_icon_error`."""
@@ -67,6 +67,8 @@ def _as_variable(frame: Frame, origin: Origin, value: Value) -> Any:
     match origin:
         case ("variable",):
             return Snapshot(value)
+        case ("noted", name):
+            return _as_variable(frame, frame.read(name), value)
         case ("keyword", name):
             return KEYWORD_VARIABLES[name]
         case ("result", name):
@@ -77,6 +79,13 @@ def _as_variable(frame: Frame, origin: Origin, value: Value) -> Any:
                 if (part := subscript(whole, frame.read(key))) is not FAIL:
                     return part
             return Snapshot(value)
+        case ("section", base, base_origin, *ends) if isinstance(frame.read(base), str):
+            whole = _as_variable(frame, base_origin, frame.read(base))
+            with suppress(IconError):
+                if (part := section(whole, *map(frame.read, ends))) is not FAIL:
+                    return part
+        case ("substring", whole, start, length):
+            return Substring(Snapshot(frame.read(whole)), frame.read(start), frame.read(length))
     return value
 
 

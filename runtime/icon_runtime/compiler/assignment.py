@@ -45,7 +45,7 @@ def _assign(t: Translator, node: tree.Expr, target: Result, source: Result, want
         t.at(node, ":=", Dynamic(target.box), value)
         t.do("box[key] = value", box=target.box, key=target.key, value=value)
         read = t.expr("box[key]", box=target.box, key=target.key)
-        return Value(t.keep(read)) if want else value
+        return Value(t.keep(read), TYPES, ("box", target.box.id)) if want else value
     variable = t.dynamic(target)
     t.at(node, ":=", variable, value)
     t.perform("assign", (variable, value), can_fail=True)

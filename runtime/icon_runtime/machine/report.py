@@ -67,6 +67,8 @@ def _as_variable(frame: Frame, origin: Origin, value: Value) -> Any:
     match origin:
         case ("variable",):
             return Snapshot(value)
+        case ("box", name):
+            return box.target if isinstance(box := frame.read(name), Box) else Snapshot(value)
         case ("noted", name):
             return _as_variable(frame, frame.read(name), value)
         case ("keyword", name):

@@ -1,11 +1,16 @@
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
 
 from support.commands import execute, run
 from support.needs import missing
+
+# A shell's background job ignores Ctrl-C, and so would every command that the tests start.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -94,7 +94,9 @@ class Call:
         """The next to be resumed is first."""
         frame, found = self.frame, list[Generator]()
         for held in reversed(frame.site.held):
-            if not all(frame.read(name) in within for name, within in held.guards):
+            # A guard in an arm that was not taken has no value, and a range would search for None.
+            guards = ((frame.read(name), within) for name, within in held.guards)
+            if not all(value is not None and value in within for value, within in guards):
                 continue
             behind = _procedure_behind(frame.read(held.iterator)) if held.iterator else None
             if behind == ():

@@ -94,7 +94,6 @@ class Terminal:
         self.process = subprocess.Popen(
             [command("icon-run")],
             env=os.environ | {"TERM": "dumb"} | env,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             **dict.fromkeys(("stdin", "stdout", "stderr"), theirs),
         )
         os.close(theirs)

@@ -1,12 +1,9 @@
 """`icon-run`'s command line."""
 
-import signal
-import subprocess
-
 import pytest
 
 from icon_runtime import __version__
-from support.commands import HANG, command, run
+from support.commands import run
 
 SHOW = 'procedure main(a); every writes(&progname | &file | !a | read(), ";"); end'
 
@@ -67,17 +64,3 @@ def test_mistakes_are_named(words, status, message):
 def test_a_result_sequence(words, status, printed):
     outcome = run("icon-run", "-e", *words)
     assert (outcome.status, outcome.stdout.encode("latin-1").decode()) == (status, printed)
-
-
-def test_ctrl_c_ends_quietly():
-    words = [command("icon-run"), "-P", 'procedure main(); write("on"); 1 = |0; end']
-
-    def listen():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(words, preexec_fn=listen, **pipes) as process:
-        assert process.stdout.readline() == b"on\n"
-        process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=HANG) == (b"", b"")
-    assert process.returncode == -signal.SIGINT

@@ -114,6 +114,11 @@ def test_generators_are_listed_as_they_will_be_resumed(debug):
     assert "1 | 2" not in client.values("Generators")
 
 
+def test_the_generators_of_an_arm_not_taken_are_not_listed(debug):
+    text = "procedure main()\n every (if 1 then 1 to 2 else seq() \\ 5) do\n  write()\nend\n"
+    assert list(stopped(debug, text, 3).values("Generators")) == ["1 to 2"]
+
+
 def test_coexpressions_are_threads(debug):
     text = """
         procedure main()

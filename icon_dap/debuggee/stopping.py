@@ -32,8 +32,8 @@ def _placed(
     made = Breakpoint(reason, given.get("id", int), *texts, given.get("logMessage", str) or None)
     described: Message = {} if made.id is None else {"id": made.id}
     try:
-        location = locate(made)
         made.check(context.debugger.build.program)
+        location = locate(made)
     except Refusal as refusal:
         return made, {**described, "verified": False, "reason": "failed", "message": str(refusal)}
     made.ports = location.ports
@@ -66,10 +66,10 @@ def _set_breakpoints(context: Context, arguments: Arguments) -> Message:
 
     def place(given: Arguments) -> tuple[Breakpoint, Message]:
         line, column = positions.line(given.need("line", int)), given.get("column", int)
+        written, given.fields["condition"] = split_mode(given.get("condition", str, ""))
 
         def locate(made: Breakpoint) -> Location:
             mode = given.choice("mode", ("reach", *locations.MODES)) or ""
-            written, made.condition = split_mode(made.condition)
             at = positions.column(source, line, column) if source and column is not None else None
             return locations.of_source(build, path, line, at, written or mode)
 
@@ -180,22 +180,18 @@ def _address(context: Context, data_id: str) -> tuple[Address, str]:
 
 @handles("setDataBreakpoints")
 def _set_data_breakpoints(context: Context, arguments: Arguments) -> Message:
-    watches, described = [], []
-    for given in arguments.objects("breakpoints"):
-        found: list[tuple[Address, str]] = []
+    watches = []
 
-        def locate(
-            made: Breakpoint, given: Arguments = given, found: list[Any] = found
-        ) -> Location:
+    def place(given: Arguments) -> Message:
+        def locate(made: Breakpoint) -> Location:
             if given.get("accessType", str) == "read":
                 raise Refusal("only changes can be watched, not reads")
-            found.append(_address(context, given.need("dataId", str)))
+            watches.append(Watch(*_address(context, given.need("dataId", str)), made))
             return Location([])
 
-        made, description = _placed(context, "data breakpoint", given, locate)
-        described.append(description)
-        if description["verified"]:
-            watches.append(Watch(*found[0], made))
+        return _placed(context, "data breakpoint", given, locate)[1]
+
+    described = [*map(place, arguments.objects("breakpoints"))]
     context.debugger.watches = watches
     context.debugger.rearm()
     return {"breakpoints": described}

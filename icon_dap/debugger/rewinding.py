@@ -5,8 +5,9 @@ What the discarded future read is there to be read again. What it did cannot be 
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from io import SEEK_END, StringIO
 from typing import Any
 
 from icon_dap.debugger.record import Call, forwarding
@@ -51,7 +52,7 @@ class Rewound(Host):
         self._world = world
         self._handles: dict[int, int | None] = {}
         """Stand-ins for the program's handles. None if there can be none."""
-        self._unread: dict[int, str] = {}
+        self._unread: dict[int, StringIO] = defaultdict(StringIO)
         opened = {call.answer: call for call in kept if call.name in _OPENERS}
         later: dict[int, list[Call]] = {}
         for call in dropped:
@@ -64,7 +65,7 @@ class Rewound(Host):
             if handle in opened and opened[handle].name == "open_file":
                 self._reopen(opened[handle], closed, kept)
             elif handle in opened or handle == 0:
-                self._unread[handle] = "".join(map(_text_read, calls))
+                self._unread[handle] = StringIO("".join(map(_text_read, calls)))
                 if closed:
                     self._handles[handle] = None
             elif handle > 2 and not closed:
@@ -94,28 +95,29 @@ class Rewound(Host):
             arguments = (handle, *arguments[1:])
         return getattr(self._world, name)(*arguments)
 
-    def _take(self, handle: int, count: int) -> str:
-        text = self._unread.get(handle, "")
-        self._unread[handle] = text[count:]
-        return text[:count]
-
     def read_line(self, handle: int) -> str | None:
-        if (end := self._unread.get(handle, "").find("\n")) >= 0:
-            return self._take(handle, end + 1)[:-1]
-        start, rest = self._unread.pop(handle, ""), self.ask("read_line", (handle,))
+        start = self._unread[handle].readline()
+        if start.endswith("\n"):
+            return start[:-1]
+        rest: str | None = self.ask("read_line", (handle,))
         return (start or None) if rest is None else start + rest
 
     def read(self, handle: int, count: int) -> str | None:
-        text = self._take(handle, count)
+        text = self._unread[handle].read(count)
         if len(text) < count:
             text += self.ask("read", (handle, count - len(text))) or ""
         return text or None
 
+    def _left(self, handle: int) -> int:
+        unread = self._unread[handle]
+        at, end = unread.tell(), unread.seek(0, SEEK_END)
+        return end - unread.seek(at)
+
     def read_key(self, echo: bool) -> str | None:
-        return self._take(0, 1) or self._world.read_key(echo)
+        return self._unread[0].read(1) or self._world.read_key(echo)
 
     def key_waiting(self) -> bool:
-        return bool(self._unread.get(0)) or self._world.key_waiting()
+        return self._left(0) > 0 or self._world.key_waiting()
 
     def seek(self, handle: int, offset: int, from_end: bool) -> bool:
         if moved := bool(self.ask("seek", (handle, offset, from_end))):
@@ -124,7 +126,7 @@ class Rewound(Host):
 
     def tell(self, handle: int) -> int | None:
         at: int | None = self.ask("tell", (handle,))
-        return at and at - len(self._unread.get(handle, ""))
+        return at and at - self._left(handle)
 
 
 def _text_read(call: Call) -> str:

@@ -165,6 +165,23 @@ def test_a_change_in_the_past_discards_the_future(at_the_end, tmp_path):
     assert (tmp_path / "out.txt").read_text() == "a1\nb2\nXY\nb2\n"
 
 
+def test_input_that_the_discarded_future_read_is_read_again(debug, source):
+    source("ab\ncd\nef\ngh", "input.txt")
+    text = """
+        procedure main()
+           n := 1
+           first := reads(, n) || "|" || read() || "|" || reads(, 4)
+           write(image(first), " ", where(&input), " ", image(reads(, 99)))
+        end
+    """
+    client = debug(text, breakpoints=[4], stdin="input.txt")
+    client.wait()
+    client.go("stepBack")
+    client.evaluate("n := 2", "repl")
+    client.set_breakpoints()
+    assert (client.go(), client.output()) == (0, '"ab||cd\\ne" 8 "f\\ngh"\n')
+
+
 def test_changes_are_part_of_the_past(debug):
     client = debug(PROGRAM, breakpoints=[{"line": 8, "hitCondition": "2"}, 5])
     client.wait()

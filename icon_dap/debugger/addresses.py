@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from icon_dap.debugger import Refusal
 from icon_dap.debugger.heap import STRUCTURES, reachable
 from icon_dap.debugger.stacks import Place, Stacks
-from icon_runtime.machine.code import local_key
+from icon_runtime.inspection.captures import shared_variables
 from icon_runtime.machine.image import image
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import (
@@ -28,7 +27,6 @@ from icon_runtime.machine.variables import (
     Entry,
     Field,
     Global,
-    Local,
     Variable,
 )
 
@@ -101,13 +99,6 @@ def find_structure(stacks: Stacks, address: PartAt) -> Value:
         ):
             return thing
     return None
-
-
-def shared_variables(captured: Expression) -> dict[str, Variable]:
-    code, prefix = captured.code, local_key("")
-    cells = zip(code.__code__.co_freevars, code.__closure__ or (), strict=True)
-    named = {key.removeprefix(prefix): cell for key, cell in cells if key.startswith(prefix)}
-    return {n: Local(SimpleNamespace(__closure__=(cell,)), n) for n, cell in named.items()}
 
 
 def part_of(structure: Value, selector: int | str) -> Variable | None:

@@ -16,7 +16,6 @@ from icon_dap.debugger.addresses import (
     LocalAt,
     key_name,
     part_at,
-    shared_variables,
 )
 from icon_dap.debugger.stacks import (
     Call,
@@ -27,6 +26,7 @@ from icon_dap.debugger.stacks import (
     source_text,
 )
 from icon_runtime.builtins.catalog import KEYWORDS
+from icon_runtime.inspection.captures import shared_variables
 from icon_runtime.inspection.display import (
     escaped,
     one_line,

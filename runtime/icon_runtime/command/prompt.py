@@ -15,11 +15,11 @@ from icon_runtime.compiler.output import Options
 from icon_runtime.compiler.program import compile_unit
 from icon_runtime.execution import Ending, run
 from icon_runtime.inspection.display import sequence, summary
+from icon_runtime.inspection.picture import dot
 from icon_runtime.inspection.snippets import OverBudget, budget, load_snippet, with_fragment
 from icon_runtime.loading import Image
 from icon_runtime.machine.errors import Exit
 from icon_runtime.machine.host import SystemHost, from_os
-from icon_runtime.machine.picture import dot
 from icon_runtime.machine.report import error_report
 from icon_runtime.machine.state import M
 from icon_runtime.machine.variables import deref

@@ -6,12 +6,12 @@ The text is ASCII, so it reads the same whatever encoding carries it.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from html import escape
 from itertools import islice
 
-from icon_runtime.machine.code import local_key
+from icon_runtime.inspection.captures import shared_variables
+from icon_runtime.inspection.display import readable
 from icon_runtime.machine.image import image
 from icon_runtime.machine.values import Expression, List, Record, Set, Table, Value, from_key
 
@@ -22,9 +22,6 @@ MOST_ROWS = 30
 MOST_CHARACTERS = 40
 
 _BOXED = (List, Record, Set, Table, Expression)
-_WIDE_CHARACTER = re.compile(
-    "([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})"
-)
 
 
 class _Label(str):
@@ -32,16 +29,6 @@ class _Label(str):
 
 
 Row = tuple[Value, ...]
-
-
-def _shared(expression: Expression) -> list[Row]:
-    code, prefix = expression.code, local_key("")
-    cells = zip(code.__code__.co_freevars, code.__closure__ or (), strict=True)
-    return [
-        (_Label(key.removeprefix(prefix)), cell.cell_contents)
-        for key, cell in cells
-        if key.startswith(prefix)
-    ]
 
 
 def _contents(structure: Value) -> tuple[int, Iterator[Row]]:
@@ -60,20 +47,9 @@ def _contents(structure: Value) -> tuple[int, Iterator[Row]]:
         case Record():
             rows = list(zip(map(_Label, structure.field_names), structure.values(), strict=True))
         case _:
-            rows = [(_Label("$" + " ".join(structure.text.split())),), *_shared(structure)]
+            shared = [(_Label(n), each.get()) for n, each in shared_variables(structure).items()]
+            rows = [(_Label("$" + " ".join(structure.text.split())),), *shared]
     return len(rows), iter(rows)
-
-
-def _readable(value: Value) -> str:
-    """A value's image, but with printable UTF-8 as text. Of a long string, only the start."""
-    if not isinstance(value, str):
-        return image(value)
-    parts = []
-    for part in _WIDE_CHARACTER.split(value[: 4 * MOST_CHARACTERS]):
-        text = part.encode("latin-1").decode(errors="replace")
-        is_text = not text.isascii() and text.isprintable() and "\ufffd" not in text
-        parts.append(text if is_text else image(part)[1:-1])
-    return f'"{"".join(parts)}"'
 
 
 def _markup(text: str) -> str:
@@ -114,7 +90,7 @@ class _Picture:
             arrival = side if target == box else ""
             self.arrows.append(f"  s{box}:{port}{side} -> s{target}:top{arrival};")
             return f'<td colspan="{span}" port="{port}">&bull;</td>'
-        return f'<td colspan="{span}">{_markup(_readable(value))}</td>'
+        return f'<td colspan="{span}">{_markup(readable(value, 4 * MOST_CHARACTERS))}</td>'
 
     def box(self, box: int, structure: Value) -> str:
         size, rows = _contents(structure)
@@ -136,7 +112,7 @@ def dot(value: Value) -> str:
     if picture.number(value):
         lines += ["  start [shape=point];", "  start -> s1:top;"]
     else:
-        lines.append(f"  value [label=<{_markup(_readable(value))}>];")
+        lines.append(f"  value [label=<{_markup(readable(value, 4 * MOST_CHARACTERS))}>];")
     # Drawing one structure may add others to the list.
     for number, structure in enumerate(picture.structures, 1):
         lines.append(picture.box(number, structure))

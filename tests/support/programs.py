@@ -84,7 +84,7 @@ CONTROL = [
     "1(<same>, <any>)",
     "(1 | -1)(<same>, <same>)",
     "(<same> \\ <small>)",
-    "((|<same>) \\ 4)",
+    "((|(<same>)) \\ 4)",
     "(if <test> then <same>)",
     "(if <test> then\n<same>\nelse\n<same>)",
     "(case <any> of {\n<any>: <same>\n<int>: <same>\ndefault: <same>\n})",

@@ -5,7 +5,8 @@
 case $1 in
 venv) wanted=python3-venv ;;
 *)
-    wanted="icont iconx icon-ipl graphviz git chromium g++ fonts-dejavu-core emacs-nox elpa-eglot"
+    wanted="icont iconx icon-ipl graphviz git procps"
+    wanted="$wanted chromium g++ fonts-dejavu-core emacs-nox elpa-eglot"
     command -v npm >/dev/null || wanted="$wanted npm"
     ;;
 esac

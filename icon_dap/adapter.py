@@ -11,33 +11,42 @@ from itertools import count
 from queue import Empty, Queue
 
 from icon_dap.capabilities import CAPABILITIES
+from icon_dap.configuration import BREAKPOINTS, CONFIGURATION, Configuration, unverified
 from icon_dap.debugger import Refusal
-from icon_dap.launch import read_launch
+from icon_dap.launch import Launch, read_launch
+from icon_dap.paths import for_editor
 from icon_dap.process import Debuggee
 from icon_dap.wire import Arguments, Connection, Message, Unreadable
 
-_SETTINGS = ("setBreakpoints", "setFunctionBreakpoints", "setDataBreakpoints")
-_CONFIGURATION = (*_SETTINGS, "setExceptionBreakpoints", "configurationDone")
 _LAUNCH_GRACE = 0.3
 """How long breakpoints wait for a launch, which an editor may send just after them."""
+_TERMINATE_GRACE = 1.0
 _BACKLOG = 64
+_WITHOUT_A_PROGRAM: dict[str, Message] = {
+    "threads": {"threads": []},
+    "loadedSources": {"sources": []},
+    "breakpointLocations": {"breakpoints": []},
+    "cancel": {},
+}
 
 
 class Adapter:
     def __init__(self, editor: Connection) -> None:
         self._editor = editor
         self._work: Queue[Callable[[], object]] = Queue(_BACKLOG)
-        self._client = Arguments({})
+        self._client: Message | None = None
+        """The arguments of `initialize`, once that has been answered."""
         self._launch: Message | None = None
         self._debuggee: Debuggee | None = None
-        self._configuration: dict[object, Message] = {}
-        """The latest request of each kind, to give to each debuggee."""
+        self._configuration = Configuration()
         self._held: list[Message] = []
+        """Requests of the configuration that wait for a debuggee."""
         self._passed: dict[int, Message] = {}
         """Requests that the debuggee has yet to answer. The adapter's own are negative."""
-        self._terminal_request = 0
+        self._progress: set[str] = set()
+        """The progress reports that the debuggee has yet to end."""
+        self._terminal_request: int | None = None
         self._own_numbers = count(-1, -1)
-        self._ids = count(1)
         self._over = False
         self._status: int | None = None
 
@@ -46,7 +55,8 @@ class Adapter:
         try:
             while self._status is None:
                 try:
-                    self._work.get(timeout=_LAUNCH_GRACE if self._held else None)()
+                    # On Windows, a wait with no limit would also be deaf to Ctrl-C.
+                    self._work.get(timeout=_LAUNCH_GRACE)()
                 except Empty:
                     self._answer_held()
         finally:
@@ -67,17 +77,17 @@ class Adapter:
 
     def _from_editor(self, message: object) -> None:
         if not isinstance(message, dict):
-            self._editor.refuse({}, "a message must be a JSON object")
+            self._editor.refuse({}, Refusal("a message must be a JSON object"))
         elif message.get("type") == "response":
-            if message.get("request_seq") == self._terminal_request and not message.get("success"):
+            awaited = self._terminal_request
+            if awaited and message.get("request_seq") == awaited and not message.get("success"):
                 self._lose(f"the terminal could not be started: {message.get('message')}")
         else:
             try:
                 self._request(message)
             except Refusal as refusal:
-                self._editor.refuse(
-                    message, str(refusal), loudly=message.get("command") == "launch"
-                )
+                starting = message.get("command") in ("launch", "restart", "attach")
+                self._editor.refuse(message, refusal, loudly=starting)
 
     def _request(self, request: Message) -> None:
         fields = Arguments(request)
@@ -85,46 +95,59 @@ class Adapter:
         if fields.need("type", str) != "request" or fields.need("seq", int) < 0:
             raise Refusal("this is not a request")
         if command == "initialize":
-            self._client = arguments
-            self._editor.answer(request, CAPABILITIES)
-            self._editor.event("initialized")
+            self._initialize(request, arguments)
+        elif command == "disconnect":
+            self._disconnect(request)
+        elif self._client is None:
+            raise Refusal("`initialize` must be the first request")
         elif command == "launch":
             if self._debuggee:
                 raise Refusal("a program has been launched already")
-            self._start(request, arguments.fields)
+            self._start(request, arguments.fields, self._client)
+        elif command == "attach":
+            raise Refusal("icon-dap can only launch a program, not attach to one")
         elif command == "restart":
             if self._launch is None:
                 raise Refusal("no program has been launched")
-            self._start(request, arguments.get("arguments", dict) or self._launch)
-        elif command in ("disconnect", "terminate"):
-            self._end_debuggee()
-            self._editor.answer(request)
-            self._terminated()
-            self._status = 0 if command == "disconnect" else None
-        elif command in _CONFIGURATION:
-            self._configure(request, arguments)
+            self._start(request, arguments.get("arguments", dict) or self._launch, self._client)
+        elif command == "terminate":
+            self._terminate(request)
+        elif command in CONFIGURATION:
+            self._configure(request)
         elif self._debuggee:
             self._pass(request)
-        elif command in ("threads", "cancel"):
-            self._editor.answer(request, {"threads": []} if command == "threads" else None)
-        elif command == "attach":
-            raise Refusal("icon-dap can only launch a program, not attach to one")
+        elif command in _WITHOUT_A_PROGRAM:
+            self._editor.answer(request, _WITHOUT_A_PROGRAM[command])
         else:
             raise Refusal(f"`{command}` is not available while no program is running")
 
-    def _configure(self, request: Message, arguments: Arguments) -> None:
-        key: object = request["command"]
-        if key == "setBreakpoints":
-            key = key, Arguments(arguments.need("source", dict)).need("path", str)
-            if "breakpoints" not in arguments.fields:
-                arguments.fields["breakpoints"] = [
-                    {"line": n} for n in arguments.get("lines", list, [])
-                ]
-        if request["command"] in _SETTINGS:
-            # They keep their numbers from one debuggee to the next.
-            for each in arguments.objects("breakpoints"):
-                each.fields["id"] = next(self._ids)
-        self._configuration[key] = request
+    def _initialize(self, request: Message, arguments: Arguments) -> None:
+        if self._client is not None:
+            raise Refusal("`initialize` may be sent only once")
+        self._client = arguments.fields
+        self._editor.answer(request, CAPABILITIES)
+        self._editor.event("initialized")
+
+    def _disconnect(self, request: Message) -> None:
+        """The answer comes last, since an editor may stop listening when it has it."""
+        self._end_debuggee()
+        if self._client is not None:
+            self._terminated()
+        self._editor.answer(request)
+        self._status = 0
+
+    def _terminate(self, request: Message) -> None:
+        """The debuggee has a moment to send its last output. It is answered when that has gone."""
+        if debuggee := self._debuggee:
+            self._pass(request)
+            overdue = {"type": "event", "event": "terminated"}
+            threading.Timer(_TERMINATE_GRACE, self._deliver, (debuggee, overdue)).start()
+        else:
+            self._editor.answer(request)
+            self._terminated()
+
+    def _configure(self, request: Message) -> None:
+        self._configuration.keep(request)
         if self._debuggee:
             self._pass(request)
         else:
@@ -133,11 +156,8 @@ class Adapter:
                 self._answer_held()
 
     def _answer_held(self) -> None:
-        waiting = {"verified": False, "reason": "pending", "message": "no program is running"}
         for request in self._held:
-            given = Arguments(request.get("arguments")).objects("breakpoints")
-            body = {"breakpoints": [{"id": each.fields.get("id"), **waiting} for each in given]}
-            self._editor.answer(request, body if request["command"] in _SETTINGS else None)
+            self._editor.answer(request, unverified(request, "pending", "no program is running"))
         self._held = []
 
     def _pass(self, request: Message, *, own: bool = False) -> None:
@@ -146,41 +166,42 @@ class Adapter:
         self._passed[request["seq"]] = request
         self._debuggee.send(request)
 
-    def _start(self, request: Message, options: Message) -> None:
-        launch = read_launch(Arguments(options), os.getcwd())
-        if (
-            launch.in_terminal
-            and self._client.fields.get("supportsRunInTerminalRequest") is not True
-        ):
-            raise Refusal("this editor cannot run a program in a terminal: use `internalConsole`")
-        self._end_debuggee()
-        if self._launch is not None:
+    def _start(self, request: Message, options: Message, client: Message) -> None:
+        try:
+            here = os.getcwd()
+            launch = read_launch(Arguments(options), here)
+            if launch.in_terminal and client.get("supportsRunInTerminalRequest") is not True:
+                raise Refusal(
+                    "this editor cannot run a program in a terminal: use `internalConsole`"
+                )
+            debuggee = Debuggee(self._deliver)
+            if not launch.in_terminal:
+                debuggee.spawn()
+        except OSError as error:
+            raise Refusal(f"cannot start the program: {error.strerror}") from None
+        if self._debuggee:
+            self._end_debuggee()
             self._editor.event("continued", threadId=1, allThreadsContinued=True)
-        self._launch, self._over = options, False
-        self._debuggee = debuggee = Debuggee(self._deliver)
+        self._debuggee, self._launch, self._over = debuggee, options, False
         if launch.in_terminal:
-            title = f"Icon: {launch.program.name}"
-            asked = {"kind": "integrated", "title": title, "cwd": str(launch.cwd)}
-            self._terminal_request = self._editor.send(
-                {
-                    "type": "request",
-                    "command": "runInTerminal",
-                    "arguments": {**asked, "args": debuggee.command, "env": debuggee.env},
-                }
-            )
-        else:
-            debuggee.spawn()
+            self._ask_for_terminal(debuggee, launch, client)
         debuggee.expect()
-        details = {"launch": options, "client": self._client.fields, "here": os.getcwd()}
-        self._pass({**request, "arguments": details})
-        held, self._held = self._held, []
-        for each in self._configuration.values():
-            if each not in held and each["command"] != "configurationDone":
-                self._pass(each, own=True)
-        for each in held:
-            self._pass(each)
-        if (done := self._configuration.get("configurationDone")) and done not in held:
-            self._pass(done, own=True)
+        self._pass({**request, "arguments": {"launch": options, "client": client, "here": here}})
+        held, self._held, kept = self._held, [], self._configuration.requests()
+        # One that a later request has replaced is still owed its answer.
+        for each in [*(each for each in held if each not in kept), *kept]:
+            self._pass(each, own=each not in held)
+
+    def _ask_for_terminal(self, debuggee: Debuggee, launch: Launch, client: Message) -> None:
+        arguments = {
+            "kind": "integrated",
+            "title": f"Icon: {launch.program.name}",
+            "cwd": for_editor(launch.cwd, client),
+            "args": debuggee.command,
+            "env": debuggee.env,
+        }
+        asked = {"type": "request", "command": "runInTerminal", "arguments": arguments}
+        self._terminal_request = self._editor.send(asked)
 
     # From the debuggee
 
@@ -193,16 +214,23 @@ class Adapter:
         if message is None:
             self._lose("the program's process ended unexpectedly")
         elif message["type"] == "event":
-            if message["event"] == "terminated":
-                self._end_debuggee()
-                self._terminated()
-            else:
-                self._editor.send(message)
+            self._event(message)
         elif (request := self._passed.pop(message["request_seq"], None)) and request["seq"] >= 0:
             self._editor.send(message)
-        elif request and request["command"] in _SETTINGS and message["success"]:
+        elif request and request["command"] in BREAKPOINTS and message["success"]:
             for each in message["body"]["breakpoints"]:
                 self._editor.event("breakpoint", reason="changed", breakpoint=each)
+
+    def _event(self, event: Message) -> None:
+        if event["event"] == "terminated":
+            self._end_debuggee()
+            self._terminated()
+            return
+        if event["event"] == "progressStart":
+            self._progress.add(event["body"]["progressId"])
+        elif event["event"] == "progressEnd":
+            self._progress.discard(event["body"]["progressId"])
+        self._editor.send(event)
 
     def _lose(self, why: str) -> None:
         status = self._end_debuggee(why)
@@ -212,16 +240,22 @@ class Adapter:
         self._terminated()
 
     def _end_debuggee(self, why: str = "the program has ended") -> int | None:
-        debuggee, self._debuggee = self._debuggee, None
+        """It also settles all that the debuggee owed the editor."""
+        debuggee, self._debuggee, self._terminal_request = self._debuggee, None, None
         status = debuggee.end() if debuggee else None
+        while self._progress:
+            self._editor.event("progressEnd", progressId=self._progress.pop())
         passed, self._passed = self._passed, {}
-        for request in passed.values():
-            if request["seq"] >= 0 and request["command"] in _CONFIGURATION:
+        for request in (each for each in passed.values() if each["seq"] >= 0):
+            if request["command"] in CONFIGURATION:
                 self._held.append(request)
-            elif request["seq"] >= 0:
-                self._editor.refuse(request, why)
-        if debuggee:
-            self._answer_held()
+            elif request["command"] == "terminate":
+                self._editor.answer(request)
+            elif request["command"] in _WITHOUT_A_PROGRAM:
+                self._editor.answer(request, _WITHOUT_A_PROGRAM[request["command"]])
+            else:
+                self._editor.refuse(request, Refusal(why))
+        self._answer_held()
         return status
 
     def _terminated(self) -> None:

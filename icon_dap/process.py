@@ -5,7 +5,6 @@ from __future__ import annotations
 import hmac
 import os
 import secrets
-import signal
 import socket
 import subprocess
 import sys
@@ -14,6 +13,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from icon_dap import family
 from icon_dap.launch import TOKEN
 from icon_dap.wire import Connection, Message, Unreadable
 
@@ -102,12 +102,8 @@ class Debuggee:
             with suppress(OSError):
                 self._socket.shutdown(socket.SHUT_WR)
             self._gone.wait(_PARTING_SECONDS)
-        if self._pid and hasattr(os, "killpg"):
-            with suppress(OSError):
-                os.killpg(self._pid, signal.SIGKILL)
-        if self._pid and not self._gone.is_set():
-            with suppress(OSError):
-                os.kill(self._pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        if self._pid:
+            family.kill(self._pid, alive=not self._gone.is_set())
         if self._socket:
             self._socket.close()
         return self._process.wait() if self._process else None

@@ -16,7 +16,7 @@ from typing import IO, Any, TypeVar, overload
 from debugpy.common import log
 from debugpy.common.messaging import JsonIOError, JsonIOStream
 
-from icon_dap.debugger import Refusal
+from icon_dap.debugger import NotStopped, Refusal
 
 Message = dict[str, Any]
 _T = TypeVar("_T")
@@ -35,7 +35,7 @@ class Arguments:
     def __init__(self, fields: object, what: str = "the arguments") -> None:
         if not isinstance(fields, dict | None):
             raise Refusal(f"{what} must be an object")
-        self.fields: Message = fields or {}
+        self.fields: Message = {} if fields is None else fields
 
     @overload
     def get(self, name: str, kind: type[_T]) -> _T | None: ...
@@ -61,7 +61,10 @@ class Arguments:
         return items
 
     def objects(self, name: str) -> list[Arguments]:
-        return [Arguments(item, f"each of `{name}`") for item in self.get(name, list, [])]
+        items: list[Any] = self.get(name, list, [])
+        if not all(isinstance(item, dict) for item in items):
+            raise Refusal(f"`{name}` must be a list of objects")
+        return [*map(Arguments, items)]
 
     def choice(self, name: str, choices: tuple[str, ...]) -> str | None:
         if (value := self.get(name, str)) and value not in choices:
@@ -112,13 +115,15 @@ class Connection:
     def answer(self, request: Message, body: Message | None = None) -> None:
         self.send({**_response(request), "success": True, "body": body or {}})
 
-    def refuse(self, request: Message, why: str, *, loudly: bool = False) -> None:
-        # The text is a variable, so that braces in it stay braces.
-        error = {"id": 1, "format": "{_why}", "variables": {"_why": why}, "showUser": loudly}
-        if "{" not in why:
-            error = {"id": 1, "format": why, "showUser": loudly}
+    def refuse(self, request: Message, refusal: Refusal, *, loudly: bool = False) -> None:
+        why = str(refusal)
+        error: Message = {"id": 1, "format": why, "showUser": loudly}
+        if "{" in why:
+            # As a variable, so that its braces stay braces.
+            error |= {"format": "{why}", "variables": {"why": why}}
+        short = "notStopped" if isinstance(refusal, NotStopped) else why
         self.send(
-            {**_response(request), "success": False, "message": why, "body": {"error": error}}
+            {**_response(request), "success": False, "message": short, "body": {"error": error}}
         )
 
 

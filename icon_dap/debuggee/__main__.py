@@ -1,25 +1,30 @@
-"""Connects to the adapter, and reads requests until it goes. Another thread does the work."""
+"""Connects to the adapter, and lasts until that goes. One thread reads, and another works."""
 
 from __future__ import annotations
 
 import os
-import signal
 import socket
 import sys
-from contextlib import suppress
+import threading
 
+from icon_dap import family
 from icon_dap.debuggee.session import Session
 from icon_dap.launch import TOKEN
 from icon_dap.wire import Connection
 from icon_runtime.command.process import prepare_process
 from icon_runtime.stack import start_deep
 
+_GLANCE_SECONDS = 0.3
+
+
+def _read(connection: Connection, session: Session) -> None:
+    for request in connection.messages():
+        assert isinstance(request, dict)
+        session.deliver(request)
+
 
 def main() -> None:
-    if hasattr(os, "setpgid") and not os.isatty(0):
-        # With a group of its own, it can take its children with it. A terminal's job has one.
-        with suppress(OSError):
-            os.setpgid(0, 0)
+    family.found()
     try:
         adapter = socket.create_connection(("127.0.0.1", int(sys.argv[1])))
         adapter.sendall(f"{os.environ.pop(TOKEN)} {os.getpid()}".encode())
@@ -29,15 +34,15 @@ def main() -> None:
     connection = Connection.over(adapter)
     session = Session(connection)
     start_deep(session.serve)
+    reader = threading.Thread(target=_read, args=(connection, session), daemon=True)
+    reader.start()
     try:
-        for request in connection.messages():
-            assert isinstance(request, dict)
-            session.deliver(request)
+        # On Windows, neither a read nor a wait with no limit can hear Ctrl-C.
+        while reader.is_alive():
+            reader.join(_GLANCE_SECONDS)
     except KeyboardInterrupt:
         session.finish(130)
-    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        os.killpg(0, signal.SIGTERM)
+    family.dismiss()
     os._exit(session.status or 0)
 
 

@@ -8,6 +8,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from icon_dap.debuggee.console import Console
+from icon_dap.debuggee.inbox import Inbox
 from icon_dap.debuggee.positions import Positions
 from icon_dap.debugger import Refusal
 from icon_dap.debugger.debugger import Debugger
@@ -44,14 +45,14 @@ class Handles:
 class Context:
     debugger: Debugger
     connection: Connection
+    inbox: Inbox
     console: Console
     positions: Positions
     client: Message
     by_expression: bool
     """The session's switch, for editors that cannot ask for a granularity."""
     handles: Handles = field(default_factory=Handles)
-    cancelled: set[int | str] = field(default_factory=set)
-    """The requests and progress reports that the editor has cancelled. Another thread adds."""
+    configured: bool = False
     seq: int = 0
     """The number of the request in hand."""
     afterwards: list[Callable[[], None]] = field(default_factory=list)
@@ -61,7 +62,7 @@ class Context:
         return self.client.get(f"supports{capability}") is True
 
     def unwanted(self) -> bool:
-        return self.seq in self.cancelled
+        return self.inbox.is_cancelled(self.seq)
 
     def call(self, arguments: Arguments) -> Call:
         """The one that a request names, or else the innermost."""

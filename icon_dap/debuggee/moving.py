@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from icon_dap.debuggee.context import Context, handles
-from icon_dap.debugger import Refusal
+from icon_dap.debugger import NotStopped, Refusal
 from icon_dap.debugger.debugger import Progress
 from icon_dap.debugger.stepping import Direction, step_targets
 from icon_dap.launch import STEPPING
@@ -16,8 +16,6 @@ from icon_dap.wire import Arguments, Message
 from icon_runtime.inspection.display import quoted
 from icon_runtime.machine.state import M
 
-PAUSE = "pause"
-"""Among the things cancelled, it means that a pause has been asked for."""
 _QUIET_SECONDS = 0.3
 
 
@@ -39,7 +37,7 @@ def announce_stop(context: Context) -> None:
 
 def _leave_stop(context: Context) -> None:
     if not context.debugger.stop:
-        raise Refusal("the program is running: pause it first")
+        raise NotStopped
     context.handles.clear()
 
 
@@ -47,6 +45,11 @@ def _by_expression(context: Context, arguments: Arguments) -> bool:
     """Some editors send "statement" with every step, so that does not override the switch."""
     granularity = arguments.choice("granularity", ("statement", "line", "instruction"))
     return granularity == "instruction" or (context.by_expression and granularity != "line")
+
+
+@handles("configurationDone")
+def _configuration_done(context: Context, arguments: Arguments) -> None:
+    context.configured = True
 
 
 @handles("continue")
@@ -82,7 +85,6 @@ def _step_in_targets(context: Context, arguments: Arguments) -> Message:
 
 @handles("pause")
 def _pause(context: Context, arguments: Arguments) -> None:
-    context.cancelled.discard(PAUSE)
     if not context.debugger.stop:
         context.debugger.pause()
 
@@ -107,7 +109,7 @@ def _travel(context: Context, journey: Callable[[Progress], None]) -> None:
 
     def progress(done: float) -> None:
         nonlocal shown, due
-        if context.unwanted() or context.cancelled & {name, PAUSE}:
+        if context.unwanted() or context.inbox.is_cancelled(name) or context.inbox.has_pause():
             raise Refusal("going back was cancelled")
         if time.monotonic() < due:
             return

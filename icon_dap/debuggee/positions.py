@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from urllib.parse import urlsplit
 
+from icon_dap.paths import for_editor, from_editor
 from icon_dap.wire import Arguments, Message
 from icon_runtime.syntax.source import Source, Span
 
@@ -25,21 +25,16 @@ class Positions:
     def __init__(self, client: Message) -> None:
         self.first_line = int(client.get("linesStartAt1") is not False)
         self.first_column = int(client.get("columnsStartAt1") is not False)
-        self._uris = client.get("pathFormat") == "uri"
+        self._client = client
 
     def source(self, source: Source) -> Message:
         if not source.path:
             return {"name": source.name}
         path = Path(os.path.abspath(source.path))
-        return {"name": path.name, "path": path.as_uri() if self._uris else str(path)}
+        return {"name": path.name, "path": for_editor(path, self._client)}
 
     def path(self, arguments: Arguments) -> Path:
-        text = Arguments(arguments.need("source", dict)).need("path", str).replace("\0", "")
-        if text.startswith("file:"):
-            from urllib.request import url2pathname
-
-            text = url2pathname(urlsplit(text).path)
-        return Path(text)
+        return Path(from_editor(Arguments(arguments.need("source", dict)).need("path", str)))
 
     def _point(self, source: Source, offset: int) -> tuple[int, int]:
         line, column = source.position(offset)

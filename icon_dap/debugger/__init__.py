@@ -3,3 +3,8 @@
 
 class Refusal(Exception):
     """What was asked cannot be done. The message says why, to the user."""
+
+
+class NotStopped(Refusal):
+    def __init__(self) -> None:
+        super().__init__("the program is running: pause it first")

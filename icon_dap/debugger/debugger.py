@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import chain
 
-from icon_dap.debugger import Refusal, evaluation
+from icon_dap.debugger import NotStopped, Refusal, evaluation
 from icon_dap.debugger.breakpoints import Breakpoint, Triggers
 from icon_dap.debugger.build import WAITING, Build
 from icon_dap.debugger.evaluation import Answer, Question
@@ -56,7 +56,7 @@ class Debugger:
     @property
     def stacks(self) -> Stacks:
         if not self.stop:
-            raise Refusal("the program is running: pause it first")
+            raise NotStopped
         self._stacks = self._stacks or Stacks(self.run)
         return self._stacks
 
@@ -84,7 +84,8 @@ class Debugger:
         self.rearm()
 
     def start(self, stop_on_entry: bool) -> None:
-        self._go(Halt(self.run, "entry", by_line=True) if stop_on_entry else None)
+        """A pause that was asked for before the start takes effect now."""
+        self._go(Halt(self.run, "entry", by_line=True) if stop_on_entry else self._move)
 
     def resume(self) -> None:
         self._go(None)

@@ -144,6 +144,8 @@ def test_bad_launch_options(client, source):
         ({"program": program, "args": "a b"}, "`args` must be a list"),
         ({"program": program, "args": ["\0"]}, "a character that it cannot"),
         ({"program": program, "env": {"A": 1}}, "`A` must be a string"),
+        ({"program": program, "env": {"": "1"}}, "has no name"),
+        ({"program": program, "ipath": ["\0"]}, "no file can have the path"),
         ({"program": program, "cwd": program}, "`cwd` is not a folder"),
         ({"program": program, "console": "other"}, "`console` must be one of"),
         ({"program": program, "stdin": "absent"}, "cannot read .*absent for `stdin`"),

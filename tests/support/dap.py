@@ -45,7 +45,12 @@ def validate(message):
 
 
 class Refused(Exception):
-    """An error response."""
+    """An error response. It reads as the text that an editor would show."""
+
+    def __init__(self, response):
+        self.response = response
+        error = response["body"]["error"]
+        super().__init__(error["format"].format_map(error.get("variables", {})))
 
 
 class Stop(NamedTuple):
@@ -58,7 +63,7 @@ class Stop(NamedTuple):
 
 
 class Client:
-    def __init__(self, *, words=None, env=None, cwd=None, check=True, **capabilities):
+    def __init__(self, *, words=None, env=None, cwd=None, check=True, greet=True, **capabilities):
         self.process = subprocess.Popen(
             words or [command("icon-dap")],
             stdin=subprocess.PIPE,
@@ -67,6 +72,8 @@ class Client:
             cwd=cwd,
         )
         self.events = []
+        self.order = []
+        """The command or event of each message from the adapter."""
         self.thread = 1
         self.stopped = None
         """The body of the latest stopped event."""
@@ -78,8 +85,9 @@ class Client:
         self._incoming = Queue()
         self._seq = self._their_seq = 0
         threading.Thread(target=self._read, daemon=True).start()
-        self.capabilities = self.request("initialize", **CLIENT | capabilities)
-        self.event("initialized")
+        if greet:
+            self.capabilities = self.request("initialize", **CLIENT | capabilities)
+            self.event("initialized")
 
     def __enter__(self):
         return self
@@ -108,6 +116,7 @@ class Client:
             validate(message)
         assert message["seq"] == self._their_seq + 1
         self._their_seq += 1
+        self.order.append(message.get("command", message.get("event")))
         assert "internal error" not in str(message.get("message") or message.get("body")), message
         if message["type"] == "response":
             self._responses[message["request_seq"]] = message
@@ -136,7 +145,7 @@ class Client:
             self._receive()
         response = self._responses.pop(seq)
         if not response["success"]:
-            raise Refused(response["message"])
+            raise Refused(response)
         return response["body"]
 
     def request(self, name, /, **arguments):

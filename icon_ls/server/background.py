@@ -31,10 +31,8 @@ class Background:
         self._unindexed: list[Path] = []
         self._progress: _Progress | None = None
 
-    def wait(self) -> float | None:
+    def wait(self) -> float:
         files, now = self._session.files, monotonic()
-        if not self._session.ready:
-            return None
         if self._revision != files.revision:
             self._revision, self._changed_at = files.revision, now
             self._publisher.look_again()
@@ -67,7 +65,7 @@ class Background:
             except Interrupted:
                 self._layout = known
                 raise
-            if len(self._unindexed) > _FEW_FILES and session.offers("window.workDoneProgress"):
+            if len(self._unindexed) > _FEW_FILES and session.client.has("window.workDoneProgress"):
                 self._progress = self._progress or _Progress(session, f"index-{self._layout}")
         elif self._unindexed:
             files.digest(self._unindexed.pop())
@@ -88,7 +86,7 @@ class _Progress:
         answer.add_done_callback(self._begin)
 
     def _begin(self, answer: Future[None]) -> None:
-        if not (self._ended or answer.cancelled() or answer.exception()):
+        if not (self._ended or answer.exception()):
             self._begun = True
             title = "Indexing Icon files"
             self._bar.begin(self._token, types.WorkDoneProgressBegin(title, percentage=0))

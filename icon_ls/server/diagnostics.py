@@ -9,6 +9,7 @@ from lsprotocol import types
 
 from icon_ls.features.links import way_to
 from icon_ls.rules import Diagnostic, silencing_fix
+from icon_ls.server.edits import workspace_edit
 from icon_ls.server.protocol import Interrupted
 from icon_ls.server.session import Session, handles
 from icon_ls.workspace.documents import Document
@@ -64,7 +65,7 @@ class Publisher:
         if self._displays_are_stale and not self._pending:
             self._displays_are_stale = False
             for capability, method in _REFRESHES.items():
-                if session.offers(capability):
+                if session.client.has(capability):
                     session.protocol.send_request(method)
 
     def _publish(self, document: Document) -> None:
@@ -99,11 +100,11 @@ class Publisher:
 def _convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
     span, message, related = found.span, found.message, None
     if span.source is not snapshot.source:
-        if session.offers("textDocument.publishDiagnostics.relatedInformation"):
+        if session.client.has("textDocument.publishDiagnostics.relatedInformation"):
             related = [types.DiagnosticRelatedInformation(session.location(span), message)]
         message = f"in {span.source.name}, line {span.line}: {message}"
         span = way_to(snapshot.program, span.source)
-    fades = found.unnecessary and session.offers("textDocument.publishDiagnostics.tagSupport")
+    fades = found.unnecessary and session.client.has("textDocument.publishDiagnostics.tagSupport")
     return types.Diagnostic(
         session.range(span),
         message,
@@ -119,7 +120,7 @@ def _convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.D
 def code_actions(session: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
     only = params.context.only
     # Without literals, an action could only be a command, and ours are edits.
-    if not session.offers("textDocument.codeAction.codeActionLiteralSupport") or (
+    if not session.client.has("textDocument.codeAction.codeActionLiteralSupport") or (
         only and not {"", "quickfix"}.intersection(only)
     ):
         return []
@@ -136,12 +137,12 @@ def code_actions(session: Session, params: types.CodeActionParams) -> list[types
 
 
 def _actions(session: Session, snapshot: Snapshot, found: Diagnostic) -> Iterator[types.CodeAction]:
-    can_prefer = session.offers("textDocument.codeAction.isPreferredSupport")
+    can_prefer = session.client.has("textDocument.codeAction.isPreferredSupport")
     for fix in filter(None, (*found.fixes, silencing_fix(found))):
         yield types.CodeAction(
             fix.title,
             types.CodeActionKind.QuickFix,
             [_convert(session, snapshot, found)],
             is_preferred=True if can_prefer and found.fixes == (fix,) else None,
-            edit=session.workspace_edit(fix.edits),
+            edit=workspace_edit(session, fix.edits),
         )

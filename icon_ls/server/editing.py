@@ -6,6 +6,7 @@ from lsprotocol import types
 
 from icon_ls.features import rename
 from icon_ls.formatter import CannotFormat, format_lines
+from icon_ls.server.edits import text_edit, workspace_edit
 from icon_ls.server.session import Session, failed, handles
 
 
@@ -25,7 +26,7 @@ def do_rename(session: Session, params: types.RenameParams) -> types.WorkspaceEd
         spans = rename.rename(session.files, snapshot, offset, params.new_name)
     except rename.Refusal as refusal:
         raise failed(str(refusal)) from None
-    return session.workspace_edit((span, params.new_name) for span in spans)
+    return workspace_edit(session, ((span, params.new_name) for span in spans))
 
 
 @handles(types.TEXT_DOCUMENT_FORMATTING)
@@ -53,8 +54,7 @@ def _format(session: Session, uri: str, first: int, stop: int | None) -> list[ty
         lines = format_lines(snapshot.module, session.files.loader.include)
     except CannotFormat as reason:
         # Editors format on saving, when a dialog would only repeat the diagnostics.
-        note = types.LogMessageParams(types.MessageType.Info, f"Not formatted: {reason}")
-        session.window_log_message(note)
+        session.protocol.log(types.MessageType.Info, f"Not formatted: {reason}")
         return []
     edits = []
     rows = list(zip(source.line_starts, source.text.split("\n"), lines, strict=False))
@@ -63,10 +63,10 @@ def _format(session: Session, uri: str, first: int, stop: int | None) -> list[ty
             head = _agreement(old, new)
             tail = _agreement(old[head:][::-1], new[head:][::-1])
             span = source.span(start + head, start + len(old) - tail)
-            edits.append(session.text_edit(span, new[head : len(new) - tail]))
-    document, end = session.files.document_of(source), len(source.text)
-    if document and document.text and not document.ends_line and stop is None:
-        edits.append(session.text_edit(source.span(end - 1, end), "\n"))
+            edits.append(text_edit(session, span, new[head : len(new) - tail]))
+    end = len(source.text)
+    if stop is None and end > 1 and not session.files.line_ends(source).last:
+        edits.append(text_edit(session, source.span(end - 1, end), "\n"))
     return edits
 
 

@@ -1,112 +1,78 @@
-"""Starting, settings, and keeping up with buffers and files."""
+"""Starting and stopping."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from concurrent.futures import Future
+import os
 from pathlib import Path
-from typing import Any
 
 from lsprotocol import types
+from pygls.capabilities import ServerCapabilitiesBuilder
 
-from icon_ls.server.session import Session, handles, path_of
-from icon_ls.workspace.documents import Document
-from icon_ls.workspace.options import read_options
-from icon_ls.workspace.positions import Positions
+from icon_ls.rules.settings import FILE_NAME
+from icon_ls.server import parent, settings
+from icon_ls.server.protocol import Phase
+from icon_ls.server.session import Session, handles
+from icon_ls.server.uris import path_of
+from icon_ls.workspace.positions import ENCODINGS, Positions
 
-_SECTION = "icon"
-_WATCHED = ("**/*.icn", "**/*.u2", "**/icon-tools.toml")
+_WATCHED = ("**/*.icn", "**/*.u2", f"**/{FILE_NAME}")
 
 
 @handles(types.INITIALIZE)
-def initialize(session: Session, params: types.InitializeParams) -> None:
-    encoding = session.workspace.position_encoding or "utf-16"
-    session.positions = Positions(getattr(encoding, "value", encoding))
-    roots = [each.uri for each in params.workspace_folders or ()] or [session.workspace.root_uri]
-    session.files.set_folders([path for uri in roots if uri and (path := path_of(uri))])
-    _configure(session, params.initialization_options)
+def initialize(session: Session, params: types.InitializeParams) -> types.InitializeResult:
+    encoding = session.client.first("general.positionEncodings", ENCODINGS)
+    session.positions = Positions(encoding or "utf-16")
+    session.files.set_folders(_roots(params))
+    settings.accept(session, params.initialization_options)
+    parent.watch(params.process_id, session.protocol.hang_up)
+    session.protocol.phase = Phase.INITIALIZING
+    return types.InitializeResult(_capabilities(session), session.protocol.server_info)
+
+
+def _roots(params: types.InitializeParams) -> list[Path]:
+    """Each of the three ways to name them replaces an older one."""
+    uris = [each.uri for each in params.workspace_folders or ()] or [params.root_uri or ""]
+    if any(uris):
+        return [path for uri in uris if (path := path_of(uri))]
+    name = params.root_path or ""
+    return [Path(os.path.abspath(name))] if os.path.isdir(name) else []
+
+
+def _capabilities(session: Session) -> types.ServerCapabilities:
+    handlers = session.protocol.fm
+    builder = ServerCapabilitiesBuilder(
+        types.ClientCapabilities(),
+        set(handlers.features),
+        handlers.feature_options,
+        commands=[],
+        text_document_sync_kind=types.TextDocumentSyncKind.Incremental,
+        position_encoding=session.positions.encoding,
+    )
+    capabilities: types.ServerCapabilities = builder.build()  # type: ignore[no-untyped-call]
+    capabilities.execute_command_provider = None
+    if session.client.has("textDocument.rename.prepareSupport"):
+        capabilities.rename_provider = types.RenameOptions(prepare_provider=True)
+    return capabilities
 
 
 @handles(types.INITIALIZED)
 def initialized(session: Session, _: types.InitializedParams) -> None:
-    session.ready = True
+    if session.protocol.phase is Phase.RUNNING:
+        return
+    session.protocol.phase = Phase.RUNNING
     registrations = []
-    if session.offers("workspace.didChangeWatchedFiles.dynamicRegistration"):
+    if session.client.has("workspace.didChangeWatchedFiles.dynamicRegistration"):
         watchers = {"watchers": [{"globPattern": pattern} for pattern in _WATCHED]}
         method = types.WORKSPACE_DID_CHANGE_WATCHED_FILES
         registrations.append(types.Registration("files", method, watchers))
-    if session.offers("workspace.didChangeConfiguration.dynamicRegistration"):
+    if session.client.has("workspace.didChangeConfiguration.dynamicRegistration"):
         method = types.WORKSPACE_DID_CHANGE_CONFIGURATION
-        registrations.append(types.Registration("settings", method, {"section": _SECTION}))
+        registrations.append(types.Registration("settings", method, {"section": settings.SECTION}))
     if registrations:
         session.client_register_capability(types.RegistrationParams(registrations))
-    _ask_for_settings(session)
+    settings.ask(session)
 
 
-@handles(types.WORKSPACE_DID_CHANGE_CONFIGURATION)
-def settings_changed(session: Session, params: types.DidChangeConfigurationParams) -> None:
-    if isinstance(params.settings, dict) and _SECTION in params.settings:
-        _configure(session, params.settings)
-    else:
-        _ask_for_settings(session)
-
-
-def _ask_for_settings(session: Session) -> None:
-    def answered(answer: Future[Sequence[Any]]) -> None:
-        if not (answer.cancelled() or answer.exception()) and answer.result():
-            _configure(session, answer.result()[0])
-
-    if session.offers("workspace.configuration"):
-        question = types.ConfigurationParams([types.ConfigurationItem(section=_SECTION)])
-        session.workspace_configuration(question).add_done_callback(answered)
-
-
-def _configure(session: Session, settings: Any) -> None:
-    if not isinstance(settings, dict):
-        return
-    base = next(iter(session.files.folders), Path.cwd())
-    options, complaints = read_options(settings.get(_SECTION, settings), base)
-    for complaint in complaints:
-        session.warn(complaint)
-    session.files.set_options(options)
-
-
-@handles(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
-def folders_changed(session: Session, params: types.DidChangeWorkspaceFoldersParams) -> None:
-    removed = [path_of(each.uri) for each in params.event.removed]
-    added = [path for each in params.event.added if (path := path_of(each.uri))]
-    kept = [each for each in session.files.folders if each not in removed]
-    session.files.set_folders(list(dict.fromkeys([*kept, *added])))
-
-
-@handles(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
-@handles(types.TEXT_DOCUMENT_DID_SAVE)
-def disk_changed(session: Session, _: object) -> None:
-    session.files.note_disk_change()
-
-
-@handles(types.TEXT_DOCUMENT_DID_OPEN)
-def opened(session: Session, params: types.DidOpenTextDocumentParams) -> None:
-    item = params.text_document
-    session.files.update(Document(item.uri, path_of(item.uri), item.text, item.version))
-
-
-@handles(types.TEXT_DOCUMENT_DID_CHANGE)
-def changed(session: Session, params: types.DidChangeTextDocumentParams) -> None:
-    document = session.files.documents.get(params.text_document.uri)
-    if document is None:
-        return
-    for change in params.content_changes:
-        if isinstance(change, types.TextDocumentContentChangePartial):
-            start, end = change.range.start, change.range.end
-            places = (start.line, start.character), (end.line, end.character)
-            document.edit(*places, change.text, session.positions)
-        else:
-            document.replace(change.text)
-    document.version = params.text_document.version
-    session.files.update(document)
-
-
-@handles(types.TEXT_DOCUMENT_DID_CLOSE)
-def closed(session: Session, params: types.DidCloseTextDocumentParams) -> None:
-    session.files.close(params.text_document.uri)
+@handles(types.SHUTDOWN)
+def shut_down(session: Session, _: None) -> None:
+    session.protocol.phase = Phase.SHUT_DOWN

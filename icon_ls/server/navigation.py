@@ -61,7 +61,9 @@ def highlights(
 @handles(types.TEXT_DOCUMENT_DOCUMENT_LINK)
 def file_links(session: Session, params: types.DocumentLinkParams) -> list[types.DocumentLink]:
     found = links.file_links(session.snapshot(params.text_document.uri).program)
-    return [types.DocumentLink(session.range(link.span), link.path.as_uri()) for link in found]
+    return [
+        types.DocumentLink(session.range(link.span), session.file_uri(link.path)) for link in found
+    ]
 
 
 @handles(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
@@ -81,7 +83,7 @@ def document_symbols(
             children=[nested(child) for child in each.children] or None,
         )
 
-    if session.offers(f"{capability}.hierarchicalDocumentSymbolSupport"):
+    if session.client.has(f"{capability}.hierarchicalDocumentSymbolSupport"):
         return [nested(each) for each in entries]
     return [
         types.SymbolInformation(
@@ -112,7 +114,7 @@ def workspace_symbols(
 
 def _kind(session: Session, each: Entry, capability: str) -> types.SymbolKind:
     # The first version of LSP had no kind for a record.
-    if each.kind == "record" and not session.offers(f"{capability}.symbolKind.valueSet"):
+    if each.kind == "record" and not session.client.has(f"{capability}.symbolKind.valueSet"):
         return types.SymbolKind.Class
     return _KINDS[each.kind]
 

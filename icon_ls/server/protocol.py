@@ -5,22 +5,33 @@ from __future__ import annotations
 import json
 import logging
 import sys
-import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from enum import Enum, auto
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, Protocol
 
 from cattrs import Converter
 from lsprotocol import types
 from pygls import exceptions
-from pygls.io_ import StdoutWriter, run
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol
 
+from icon_ls.server.capabilities import Capabilities
+from icon_ls.server.framing import Writer, read_messages
+from icon_runtime.stack import start_deep
+
 Message = dict[str, Any]
-_CLOSED, _UNREADABLE = object(), object()
+_CLOSED = object()
+
+
+class Phase(Enum):
+    NEW = auto()
+    INITIALIZING = auto()
+    """`initialize` is answered, and the client has yet to say `initialized`."""
+    RUNNING = auto()
+    SHUT_DOWN = auto()
 
 
 class Interrupted(Exception):
@@ -28,7 +39,7 @@ class Interrupted(Exception):
 
 
 class Idler(Protocol):
-    def wait(self) -> float | None:
+    def wait(self) -> float:
         """Seconds until there is work to do."""
 
     def work(self) -> None:
@@ -38,36 +49,41 @@ class Idler(Protocol):
 class QueuedProtocol(LanguageServerProtocol):
     def __init__(self, server: LanguageServer, converter: Converter) -> None:
         super().__init__(server, converter)
-        self.offered: Message = {}
-        """The client's capabilities as it sent them, with any that pygls does not know."""
+        # pygls's own handlers would keep a second copy of every document and folder.
+        self.fm.builtin_features.clear()
+        self.phase = Phase.NEW
+        self.client = Capabilities()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._wanted: set[int | str] = set()
         """The requests that have been neither answered nor cancelled."""
         self._answering: int | str | None = None
         self._idle = False
-        self._started = False
-        self._stopping = False
 
     def converse(self, reader: BinaryIO, writer: BinaryIO, idler: Idler) -> int:
-        """Answer messages until `exit` or the end of the input, and return the exit status."""
+        """Answer messages until `exit` or the loss of the client, and return the exit status."""
         # pygls logs each refused request with a traceback. Faults go to the client's log instead.
         logging.getLogger("pygls").addHandler(logging.NullHandler())
         # The reading thread must get its turn promptly, or an interruption comes late.
         sys.setswitchinterval(0.001)
-        self.set_writer(StdoutWriter(writer))
-        threading.Thread(target=self._read, args=(reader,), daemon=True).start()
+        self.set_writer(Writer(writer, self.hang_up), include_headers=False)
+        # The limit on recursion is that of every thread, and JSON can nest up to it.
+        start_deep(lambda: self._read(reader))
         while True:
             try:
-                message = self._inbox.get(timeout=None if self._stopping else idler.wait())
+                wait = idler.wait() if self.phase is Phase.RUNNING else None
+                message = self._inbox.get(timeout=wait)
             except Empty:
                 self._idle = True
-                with suppress(Interrupted):
-                    self._guarded(idler.work)
+                self._guarded(idler.work)
                 self._idle = False
                 continue
             if message is _CLOSED or _field(message, "method") == types.EXIT:
-                return 0 if self._stopping else 1
+                return 0 if self.phase is Phase.SHUT_DOWN else 1
             self._guarded(self._dispatch, message)
+
+    def hang_up(self) -> None:
+        """End the conversation, after the messages that are waiting. Any thread may call this."""
+        self._inbox.put(_CLOSED)
 
     def checkpoint(self) -> None:
         """Raise if the present work is no longer wanted, or must wait."""
@@ -76,124 +92,108 @@ class QueuedProtocol(LanguageServerProtocol):
         if self._answering is not None and self._answering not in self._wanted:
             raise exceptions.JsonRpcRequestCancelled
 
+    def log(self, kind: types.MessageType, text: str) -> None:
+        self.notify(types.WINDOW_LOG_MESSAGE, types.LogMessageParams(kind, text))
+
     def log_fault(self) -> None:
         text = f"A fault in icon-ls, which goes on running:\n{traceback.format_exc(limit=-20)}"
-        self.notify(types.WINDOW_LOG_MESSAGE, types.LogMessageParams(types.MessageType.Error, text))
+        self.log(types.MessageType.Error, text)
 
     def _guarded(self, work: Callable[..., None], *arguments: object) -> None:
         try:
-            work(*arguments)
-        except (Interrupted, BrokenPipeError):
-            raise
+            with suppress(Interrupted):
+                work(*arguments)
         except Exception:
             self.log_fault()
 
     def _read(self, reader: BinaryIO) -> None:
-        def unreadable(*_: object) -> None:
-            self._inbox.put(_UNREADABLE)
-
         try:
-            with suppress(OSError, ValueError, OverflowError, MemoryError):
-                run(threading.Event(), reader, self, error_handler=unreadable)
+            with suppress(OSError, MemoryError):
+                for message in read_messages(reader):
+                    self._receive(message)
         finally:
-            self._inbox.put(_CLOSED)
+            self.hang_up()
 
-    def structure_message(self, data: Message) -> Message:
-        """The reading thread leaves JSON as it is, so that a bad request can be answered."""
-        return data
-
-    def handle_message(self, message: Any) -> None:
+    def _receive(self, message: Any) -> None:
         """Runs on the reading thread."""
-        method = _field(message, "method")
-        if method == types.CANCEL_REQUEST:
+        method, number = _field(message, "method"), _field(message, "id")
+        if method == types.CANCEL_REQUEST and number is None:
             if _is_id(cancelled := _field(message.get("params"), "id")):
                 self._wanted.discard(cancelled)
             return
-        if method and _is_id(message.get("id")):
-            self._wanted.add(message["id"])
+        if method and _is_id(number):
+            self._wanted.add(number)
         self._inbox.put(message)
 
     def _dispatch(self, message: Any) -> None:
         method, number = _field(message, "method"), _field(message, "id")
         try:
-            if message is _UNREADABLE:
-                raise exceptions.JsonRpcParseError
-            if _field(message, "jsonrpc") != "2.0" or not (number is None or _is_id(number)):
-                raise exceptions.JsonRpcInvalidRequest
+            if isinstance(message, exceptions.JsonRpcParseError):
+                raise message
+            if _field(message, "jsonrpc") != "2.0":
+                raise exceptions.JsonRpcInvalidRequest('expected an object with "jsonrpc": "2.0"')
             if method is None and ("result" in message or "error" in message):
                 # A client may decline what the server asks of it.
                 with suppress(exceptions.JsonRpcException):
-                    super().handle_message(super().structure_message(message))
+                    self.handle_message(self.structure_message(message))
             elif not isinstance(method, str):
-                raise exceptions.JsonRpcInvalidRequest
-            elif number is not None:
-                self._request(method, message)
-            elif self._started and not self._stopping and self._knows(method):
+                raise exceptions.JsonRpcInvalidRequest("the method must be a string")
+            elif "id" not in message or (number is None and not self.get_result_type(method)):
                 self._notification(method, message)
+            elif _is_id(number):
+                self._request(method, message)
+            else:
+                raise exceptions.JsonRpcInvalidRequest("the id must be an integer or a string")
         except exceptions.JsonRpcException as error:
             self._refuse(number if _is_id(number) else None, error)
 
-    def _knows(self, method: str) -> bool:
-        return method in self.fm.features or method in self.fm.builtin_features
-
     def _request(self, method: str, message: Message) -> None:
-        self._answering = message["id"]
         try:
-            self.checkpoint()
-            if self._stopping or (self._started and method == types.INITIALIZE):
-                state = "shut down" if self._stopping else "initialized"
-                raise exceptions.JsonRpcInvalidRequest(f"the server is already {state}")
-            if not self._started and method != types.INITIALIZE:
-                raise exceptions.JsonRpcServerNotInitialized
-            if not self._knows(method) or self.get_result_type(method) is None:
-                raise exceptions.JsonRpcMethodNotFound.of(method)
+            self._admit(method)
             if method == types.INITIALIZE:
                 self._set_capabilities_aside(message.get("params"))
             elif method == types.SHUTDOWN:
                 message.pop("params", None)
-            super().handle_message(super().structure_message(message))
-            self._started, self._stopping = True, method == types.SHUTDOWN
+            else:
+                self._answering = message["id"]
+                self.checkpoint()
+            self.handle_message(self.structure_message(message))
         finally:
             self._wanted.discard(message["id"])
             self._answering = None
 
+    def _admit(self, method: str) -> None:
+        if self.phase is Phase.SHUT_DOWN:
+            raise exceptions.JsonRpcInvalidRequest("the server is already shut down")
+        if self.phase is Phase.NEW and method != types.INITIALIZE:
+            raise exceptions.JsonRpcServerNotInitialized
+        if self.phase is not Phase.NEW and method == types.INITIALIZE:
+            raise exceptions.JsonRpcInvalidRequest("the server is already initialized")
+        if method not in self.fm.features or self.get_result_type(method) is None:
+            raise exceptions.JsonRpcMethodNotFound.of(method)
+
     def _notification(self, method: str, message: Message) -> None:
+        if self.phase in (Phase.NEW, Phase.SHUT_DOWN) or method not in self.fm.features:
+            return
         if method == types.INITIALIZED:
             message["params"] = {}
         try:
-            structured = super().structure_message(message)
+            structured = self.structure_message(message)
         except exceptions.JsonRpcException:
-            complaint = f"Ignored {method}: its parameters are not valid"
-            warning = types.LogMessageParams(types.MessageType.Warning, complaint)
-            self.notify(types.WINDOW_LOG_MESSAGE, warning)
+            self.log(types.MessageType.Warning, f"Ignored {method}: its parameters are not valid")
         else:
-            super().handle_message(structured)
+            self.handle_message(structured)
 
     def _set_capabilities_aside(self, params: Any) -> None:
-        """LSP has a server ignore unknown values, which pygls rejects. It needs only these two."""
         if isinstance(params, dict):
-            self.offered = params.get("capabilities") or {}
-            encodings = offer(self.offered, "general.positionEncodings") or ["utf-16"]
-            prepares = bool(offer(self.offered, "textDocument.rename.prepareSupport"))
-            params["capabilities"] = {
-                "general": {"positionEncodings": encodings},
-                "textDocument": {"rename": {"prepareSupport": prepares}},
-            }
+            self.client = Capabilities(params.get("capabilities"))
+            params["capabilities"] = {}
 
     def _refuse(self, number: int | str | None, error: exceptions.JsonRpcException) -> None:
         # pygls's own reply would leave out an `id` that is null.
         fault = {"code": error.code, "message": error.message}
-        body = json.dumps({"jsonrpc": "2.0", "id": number, "error": fault}).encode()
         assert self.writer
-        self.writer.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
-
-
-def offer(capabilities: Message, path: str) -> Any:
-    """The value at a dotted path, or None."""
-    value: Any = capabilities
-    for name in path.split("."):
-        value = _field(value, name)
-    return value
+        self.writer.write(json.dumps({"jsonrpc": "2.0", "id": number, "error": fault}).encode())
 
 
 def _field(message: Any, name: str) -> Any:

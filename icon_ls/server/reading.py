@@ -40,23 +40,23 @@ def folding(session: Session, params: types.FoldingRangeParams) -> list[types.Fo
     folds = ranges.folds(session.snapshot(params.text_document.uri).module)
     return [
         types.FoldingRange(fold.first - 1, fold.last - 1, kind=fold.kind)
-        for fold in folds[: session.offers("textDocument.foldingRange.rangeLimit")]
+        for fold in folds[: session.client.limit("textDocument.foldingRange.rangeLimit")]
     ]
 
 
 @handles(types.TEXT_DOCUMENT_SELECTION_RANGE)
 def selections(session: Session, params: types.SelectionRangeParams) -> list[types.SelectionRange]:
     snapshot = session.snapshot(params.text_document.uri)
-    found = []
-    for position in params.positions:
-        *inner, whole = ranges.selections(
-            snapshot.module, session.offset(snapshot.source, position)
-        )
-        selection = types.SelectionRange(session.range(whole))
-        for span in reversed(inner):
-            selection = types.SelectionRange(session.range(span), selection)
-        found.append(selection)
-    return found
+
+    def selection(position: types.Position) -> types.SelectionRange:
+        spans = ranges.selections(snapshot.module, session.offset(snapshot.source, position))
+        found = types.SelectionRange(session.range(spans.pop()))
+        for inner in map(session.range, reversed(spans)):
+            if inner != found.range:
+                found = types.SelectionRange(inner, found)
+        return found
+
+    return [selection(each) for each in params.positions]
 
 
 _LEGEND = types.SemanticTokensLegend(colouring.TYPES, colouring.MODIFIERS)

@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 from lsprotocol import types
-from pygls import exceptions, uris
+from pygls import exceptions
 from pygls.lsp.server import LanguageServer
 
 from icon_ls.features.markdown import plain_text
-from icon_ls.server.protocol import QueuedProtocol, offer
-from icon_ls.workspace.documents import Document
+from icon_ls.server.capabilities import Capabilities
+from icon_ls.server.converter import make_converter
+from icon_ls.server.protocol import QueuedProtocol
+from icon_ls.server.uris import path_of
 from icon_ls.workspace.positions import Positions
 from icon_ls.workspace.snapshots import Snapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime import __version__
+from icon_runtime.program.loader import real_path
 from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.source import Source, Span
 
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
 _HANDLERS: list[tuple[str, object, Callable[..., Any]]] = []
-_KEPT_BY_US = (
-    types.TEXT_DOCUMENT_DID_OPEN,
-    types.TEXT_DOCUMENT_DID_CHANGE,
-    types.TEXT_DOCUMENT_DID_CLOSE,
-    types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS,
-)
-"""pygls would keep a second copy of every document and folder."""
 
 
 def handles(method: str, options: object = None) -> Callable[[_Handler], _Handler]:
@@ -46,25 +42,17 @@ def failed(message: str) -> exceptions.JsonRpcException:
     return exceptions.JsonRpcException(message, types.LSPErrorCodes.RequestFailed.value)
 
 
-def path_of(uri: str) -> Path | None:
-    try:
-        name = uris.to_fs_path(uri.replace("file://localhost/", "file:///", 1))
-    except ValueError:
-        return None
-    return Path(name) if name and "\0" not in name and Path(name).is_absolute() else None
-
-
 class Session(LanguageServer):
     protocol: QueuedProtocol
 
     def __init__(self) -> None:
-        super().__init__("icon-ls", __version__, protocol_cls=QueuedProtocol)
+        super().__init__(
+            "icon-ls", __version__, protocol_cls=QueuedProtocol, converter_factory=make_converter
+        )
         self.files = Workspace(self.protocol.checkpoint)
         self.positions = Positions()
-        self.ready = False
-        """Whether the client has said `initialized`."""
-        for method in _KEPT_BY_US:
-            del self.protocol.fm.builtin_features[method]
+        self.settings: object = None
+        """The editor's, as it last sent them."""
         for method, options, handler in _HANDLERS:
             self.feature(method, options)(self._bound(handler))
 
@@ -85,9 +73,9 @@ class Session(LanguageServer):
     def report_server_error(self, error: Exception, source: object) -> None:
         """Faults are logged where they are caught. None is worth a dialog."""
 
-    def offers(self, capability: str) -> Any:
-        """A capability of the client, named by its path in the specification, or None."""
-        return offer(self.protocol.offered, capability)
+    @property
+    def client(self) -> Capabilities:
+        return self.protocol.client
 
     def warn(self, message: str) -> None:
         self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, message))
@@ -107,13 +95,20 @@ class Session(LanguageServer):
         return snapshot, self.offset(snapshot.source, position)
 
     def offset(self, source: Source, position: types.Position) -> int:
-        return self.positions.offset(source, position.line, position.character)
+        return self._within(
+            source, self.positions.offset(source, position.line, position.character)
+        )
 
     def span(self, source: Source, place: types.Range) -> Span:
         return source.span(self.offset(source, place.start), self.offset(source, place.end))
 
     def position(self, source: Source, offset: int) -> types.Position:
-        return types.Position(*self.positions.position(source, offset))
+        return types.Position(*self.positions.position(source, self._within(source, offset)))
+
+    def _within(self, source: Source, offset: int) -> int:
+        """The client's text may lack the last newline that every source is given."""
+        is_past = offset == len(source.text) and not self.files.line_ends(source).last
+        return offset - 1 if is_past else offset
 
     def range(self, span: Span) -> types.Range:
         source = span.source
@@ -125,47 +120,19 @@ class Session(LanguageServer):
             return document.uri if document else source.name
         return source.path.as_uri()
 
+    def file_uri(self, path: Path) -> str:
+        """As the client spells it if the file is open, or the client may open it a second time."""
+        source = self.files.loader.overlay.get(real_path(path))
+        return self.uri(source) if source else path.as_uri()
+
     def location(self, span: Span) -> types.Location:
         return types.Location(self.uri(span.source), self.range(span))
 
     def documentation(self, markdown: str, capability: str) -> types.MarkupContent | str:
         """`capability` lists the kinds of text that the client can show, the best first."""
-        kinds = self.offers(capability)
-        if not kinds:
+        kind = self.client.first(capability, list(types.MarkupKind))
+        if kind is None:
             return plain_text(markdown)
-        if kinds[0] == "markdown":
+        if kind is types.MarkupKind.Markdown:
             return types.MarkupContent(types.MarkupKind.Markdown, markdown)
         return types.MarkupContent(types.MarkupKind.PlainText, plain_text(markdown))
-
-    def text_edit(self, span: Span, text: str) -> types.TextEdit:
-        document = self.files.document_of(span.source)
-        if document is None:
-            return types.TextEdit(self.range(span), text)
-        span, text = _within(document, span, text)
-        return types.TextEdit(self.range(span), text.replace("\n", document.newline))
-
-    def workspace_edit(self, changes: Iterable[tuple[Span, str]]) -> types.WorkspaceEdit:
-        edits: dict[Source, list[types.TextEdit]] = {}
-        for span, text in changes:
-            edits.setdefault(span.source, []).append(self.text_edit(span, text))
-        if not self.offers("workspace.workspaceEdit.documentChanges"):
-            return types.WorkspaceEdit({self.uri(source): each for source, each in edits.items()})
-        return types.WorkspaceEdit(
-            document_changes=[
-                types.TextDocumentEdit(self._versioned(source), each)
-                for source, each in edits.items()
-            ]
-        )
-
-    def _versioned(self, source: Source) -> types.OptionalVersionedTextDocumentIdentifier:
-        document = self.files.document_of(source)
-        version = document.version if document else None
-        return types.OptionalVersionedTextDocumentIdentifier(self.uri(source), version)
-
-
-def _within(document: Document, span: Span, text: str) -> tuple[Span, str]:
-    """The same edit, if the buffer lacks the last newline that its source is given."""
-    end = len(span.source.text) - 1
-    if document.ends_line or span.end <= end:
-        return span, text
-    return span.source.span(min(span.start, end), end), "\n" * (span.start > end) + text

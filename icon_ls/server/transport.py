@@ -13,6 +13,8 @@ from icon_ls.server import (  # noqa: F401  (importing them registers their hand
     lifecycle,
     navigation,
     reading,
+    settings,
+    synchronization,
     typing_aids,
 )
 from icon_ls.server.background import Background
@@ -24,14 +26,12 @@ def serve(port: int | None) -> int:
     if port is None:
         if os.isatty(0):
             print("icon-ls: waiting for an editor; `--help` lists the commands", file=sys.stderr)
-        # Whatever else is printed must not corrupt the protocol.
-        reader, writer = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)
-        return _converse(reader, writer)
+        return _converse(*_take_standard_streams())
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else error
+        # `os.strerror` does not know the numbers of Windows' sockets.
+        reason = (error.strerror or str(error)).partition(" (")[0]
         print(f"icon-ls: cannot listen on port {port}: {reason}", file=sys.stderr)
         return 2
     with listener:
@@ -39,6 +39,15 @@ def serve(port: int | None) -> int:
         connection, _ = listener.accept()
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return _converse(connection.makefile("rb"), connection.makefile("wb"))
+
+
+def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
+    """Whatever else is read or printed must not corrupt the protocol."""
+    reader, writer = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return reader, writer
 
 
 def _converse(reader: BinaryIO, writer: BinaryIO) -> int:

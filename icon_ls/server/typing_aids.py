@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from lsprotocol import types
 
 from icon_ls.features import completion, linking, signatures
 from icon_ls.hover.help import describe_global, describe_keyword, parameter_labels
+from icon_ls.server.edits import text_edit
 from icon_ls.server.session import Session, handles
 
 _KINDS = {
@@ -38,8 +41,10 @@ def complete(session: Session, params: types.CompletionParams) -> types.Completi
         return types.CompletionList(False, [])
     place = session.range(found.span)
     link_span, after_link = linking.link_place(snapshot.module)
-    has_snippets = session.offers(f"{_ITEM}.snippetSupport")
-    has_label_details = session.offers(f"{_ITEM}.labelDetailsSupport")
+    has_snippets = session.client.has(f"{_ITEM}.snippetSupport")
+    has_label_details = session.client.has(f"{_ITEM}.labelDetailsSupport")
+    indenting = types.InsertTextMode.AdjustIndentation
+    can_indent = session.client.lists(f"{_ITEM}.insertTextModeSupport.valueSet", indenting)
     items = []
     for rank, each in enumerate(found.items):
         item = types.CompletionItem(
@@ -54,12 +59,13 @@ def complete(session: Session, params: types.CompletionParams) -> types.Completi
         )
         if each.module:
             link = f"link {linking.spelling(each.module.stem)}"
-            item.additional_text_edits = [session.text_edit(link_span, link + after_link)]
+            item.additional_text_edits = [text_edit(session, link_span, link + after_link)]
             item.detail, item.data = f"{each.detail}, adds {link}", each.module.as_uri()
             if has_label_details:
                 item.label_details = types.CompletionItemLabelDetails(description=link)
         if each.kind == "snippet":
             item.insert_text_format = types.InsertTextFormat.Snippet
+            item.insert_text_mode = indenting if can_indent else None
         if has_snippets or each.kind != "snippet":
             items.append(item)
     return types.CompletionList(found.partial, items)
@@ -87,16 +93,25 @@ def signature_help(
     if call is None:
         return None
     labels = parameter_labels(call.callee)
-    has_offsets = session.offers(f"{_SIGNATURE}.parameterInformation.labelOffsetSupport")
-    parameters, start = [], len(call.name) + 1
-    for label in labels:
-        end = start + session.positions.width(label)
-        parameters.append(types.ParameterInformation((start, end) if has_offsets else label))
-        start = end + len(", ")
-    signature = types.SignatureInformation(f"{call.name}({', '.join(labels)})", None, parameters)
+    signature = types.SignatureInformation(f"{call.name}({', '.join(labels)})")
+    # For an argument past the last parameter, a client would highlight the first.
+    if call.parameter < len(labels):
+        signature.parameters = list(_parameters(session, call.name, labels))
     # The help starts with the signature, which the editor shows already.
     markdown = (describe_global(snapshot.analysis, call.name) or "").partition("\n```\n\n")[2]
     if markdown:
         formats = f"{_SIGNATURE}.documentationFormat"
         signature.documentation = session.documentation(markdown, formats)
     return types.SignatureHelp([signature], 0, call.parameter)
+
+
+def _parameters(
+    session: Session, name: str, labels: list[str]
+) -> Iterator[types.ParameterInformation]:
+    has_offsets = session.client.has(f"{_SIGNATURE}.parameterInformation.labelOffsetSupport")
+    start = len(name) + 1
+    for label in labels:
+        # LSP counts these offsets in UTF-16, and some clients in the encoding of positions.
+        has_offsets &= label.isascii()
+        yield types.ParameterInformation((start, start + len(label)) if has_offsets else label)
+        start += len(label) + len(", ")

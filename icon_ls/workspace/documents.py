@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from icon_ls.workspace.positions import Positions
 from icon_runtime.syntax import files
@@ -12,6 +13,19 @@ from icon_runtime.syntax.source import Source
 
 Position = tuple[int, int]
 _LINE_END = re.compile(r"\r\n?|\n")
+
+
+class LineEnds(NamedTuple):
+    """What a source, with a newline after each line, does not tell of the text it came from."""
+
+    newline: str = "\n"
+    last: bool = True
+    """Whether the last line has an end."""
+
+    @classmethod
+    def of_file(cls, path: Path) -> LineEnds:
+        text, storage = files.decode(files.read_bytes(path, regular=True))
+        return cls(storage.line_ends[0], text.endswith("\n"))
 
 
 class Document:
@@ -26,12 +40,9 @@ class Document:
         self.replace(text)
 
     @property
-    def newline(self) -> str:
-        return found[0] if (found := _LINE_END.search(self.text)) else "\n"
-
-    @property
-    def ends_line(self) -> bool:
-        return self.text.endswith(("\n", "\r"))
+    def line_ends(self) -> LineEnds:
+        first = _LINE_END.search(self.text)
+        return LineEnds(first[0] if first else "\n", self.text.endswith(("\n", "\r")))
 
     def replace(self, text: str) -> None:
         self.text = text

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from icon_ls.workspace.digests import Digest, digest_of
-from icon_ls.workspace.documents import Document
+from icon_ls.workspace.documents import Document, LineEnds
 from icon_ls.workspace.folders import sources_in, walk_sources
 from icon_ls.workspace.options import Options
 from icon_ls.workspace.snapshots import Snapshot, configure, take_snapshot
@@ -47,7 +47,7 @@ class Workspace:
         self.layout += 1
 
     def set_folders(self, folders: list[Path]) -> None:
-        self.folders = folders
+        self.folders = list(dict.fromkeys(folders))
         self.note_disk_change()
 
     def set_options(self, options: Options) -> None:
@@ -77,6 +77,12 @@ class Workspace:
 
     def document_of(self, source: Source) -> Document | None:
         return next((each for each in self.documents.values() if each.source is source), None)
+
+    def line_ends(self, source: Source) -> LineEnds:
+        """Raises `UnreadableSource`."""
+        if document := self.document_of(source):
+            return document.line_ends
+        return LineEnds.of_file(source.path) if source.path else LineEnds()
 
     def snapshot(self, document: Document) -> Snapshot:
         previous = self._snapshots.get(document.uri)

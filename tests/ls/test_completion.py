@@ -200,6 +200,26 @@ def test_signature_help_for_built_ins(server):
     assert answer["activeParameter"] == len(answer["signatures"][0]["parameters"]) - 1
 
 
+def test_only_the_parameter_at_the_cursor_can_be_highlighted(server):
+    buffer = server.open("main.icn", PROGRAM.replace("HERE", "write(half(1, 2))"))
+    (signature,) = buffer.ask("signatureHelp", "write(▸half")["signatures"]
+    assert "activeParameter" not in signature
+    # Clients count the width of the ellipsis differently.
+    assert signature["parameters"] == [{"label": "x…: string | file"}]
+    (signature,) = buffer.ask("signatureHelp", "half(1, ▸2")["signatures"]
+    assert (signature["label"], signature.get("parameters")) == ("half(n)", None)
+
+
+def test_a_snippet_is_indented_where_the_client_has_to_be_asked(start):
+    item = {"snippetSupport": True, "insertTextModeSupport": {"valueSet": [1, 2]}}
+    completion = {"completionItem": item, "insertTextMode": 1}
+    client = start().initialize({"textDocument": {"completion": completion}})
+    items = client.open("main.icn", "procedure main()\n   \nend\n").ask("completion", "   ▸")[
+        "items"
+    ]
+    assert {each.get("insertTextMode") for each in items if each["kind"] == 15} == {2}
+
+
 @pytest.mark.parametrize("place", ["half(▸n)", "line(▸", "half(1)▸", "p.half(▸", "x := ▸2"])
 def test_no_signature_help_outside_a_known_call(server, place):
     text = PROGRAM.replace("HERE", "line(half(1)); p.half(3)\n   point(1\n   x := 2")

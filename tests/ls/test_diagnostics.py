@@ -86,6 +86,18 @@ def test_settings_change_live(server, tmp_path):
     assert codes(capturing) == ["not-portable"]
 
 
+def test_relative_settings_follow_the_first_folder(server, tmp_path):
+    (tmp_path / "other" / "lib").mkdir(parents=True)
+    (tmp_path / "other" / "lib" / "tools.icn").write_text(TOOLS)
+    server.configure(ipath=["lib"])
+    buffer = server.open("main.icn", USES_TOOLS)
+    assert "unresolved-link" in codes(buffer)
+    old, new = ([{"uri": each.as_uri(), "name": ""}] for each in (tmp_path, tmp_path / "other"))
+    server.notify("workspace/didChangeWorkspaceFolders", {"event": {"added": new, "removed": old}})
+    server.root = tmp_path / "other"
+    assert codes(buffer) == []
+
+
 def test_settings_are_asked_for_and_checked(start):
     client = start()
     client.settings = {"strict": True, "ipath": "lib"}

@@ -1,5 +1,7 @@
 """The life of a session, as LSP 3.17 describes it."""
 
+import json
+import os
 import random
 import socket
 import subprocess
@@ -9,7 +11,7 @@ import time
 import pytest
 
 from support.commands import command
-from support.lsp import RICH, Client, Refused
+from support.lsp import HANG, RICH, Client, Refused
 
 HELLO = "procedure main()\n   every write(1 to 3)\nend\n"
 
@@ -40,6 +42,82 @@ def test_ending_without_shutdown(start, ending):
     assert client.process.wait() == 1
 
 
+def test_a_client_that_stops_reading():
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([command("icon-ls")], **pipes) as process:
+        process.stdout.close()
+        process.stdin.write(b"Content-Length: 2\r\n\r\n{}")
+        process.stdin.flush()
+        assert (process.wait(HANG), process.stderr.read()) == (1, b"")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="only the end of the input is noticed there")
+def test_the_server_ends_with_the_editors_process(start):
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as editor:
+        client = start().initialize(processId=editor.pid)
+        editor.communicate(b"\n")
+    assert client.process.wait(HANG) == 1
+    # From inside a container, the editor's process is never to be seen.
+    assert start().initialize(processId=editor.pid).stop() == 0
+
+
+def test_initialize_and_shutdown_are_not_cancelled(start):
+    client = start()
+    for method, params in [("initialize", {"capabilities": {}}), ("shutdown", None)]:
+        request = client.prepare(method, params)
+        client.write(request, {"method": "$/cancelRequest", "params": {"id": request["id"]}})
+        client.answer(request["id"])
+    client.notify("exit")
+    assert client.process.wait(HANG) == 0
+
+
+def test_capabilities_are_registered_once(start):
+    client = start().initialize()
+    client.notify("initialized", {})
+    client.request("workspace/symbol", {"query": ""})
+    assert [each["method"] for each in client.heard].count("client/registerCapability") == 1
+
+
+def test_the_root_in_each_of_its_forms(start, save, tmp_path):
+    save(main=HELLO)
+    for root, count in [
+        ({"rootPath": str(tmp_path)}, 1),
+        ({"rootPath": ""}, 0),
+        ({"rootPath": str(tmp_path), "rootUri": "remote://[/a"}, 0),
+    ]:
+        client = start().initialize(workspaceFolders=None, **root)
+        assert len(client.request("workspace/symbol", {"query": ""})) == count
+
+
+def framed(client, header):
+    request = client.prepare("workspace/symbol", {"query": ""})
+    body = json.dumps({"jsonrpc": "2.0", **request}).encode()
+    client.write_raw(header % len(body) + body)
+    return request["id"]
+
+
+def test_the_spellings_of_a_header(server):
+    for header in [
+        b"content-length: %d\r\n\r\n",
+        b"Content-Length:%d \r\n\r\n",
+        b"\r\nContent-Type: application/vscode-jsonrpc; charset=utf8\r\nCONTENT-LENGTH: %d\r\n\r\n",
+        b'Content-Length: %d\r\nContent-Type: application/json; charset="UTF-8"\r\n\r\n',
+    ]:
+        assert server.answer(framed(server, header)) == []
+    framed(server, b"Content-Length: %d\r\nContent-Type: text/json; charset=latin-1\r\n\r\n")
+    with pytest.raises(Refused, match="must be utf-8"):
+        server.answer(None)
+
+
+@pytest.mark.parametrize("header", [b"Length: %d\r\n\r\n", b"Content-Length: -%d\r\n\r\n", b"%d\n"])
+def test_a_faulty_header_gets_an_error_and_ends_the_session(start, header):
+    client = start()
+    framed(client, header)
+    with pytest.raises(Refused, match="header") as refusal:
+        client.answer(None)
+    assert (refusal.value.code, client.process.wait(HANG)) == (-32700, 1)
+
+
 def test_a_bad_message_gets_an_error_and_the_server_goes_on(server):
     buffer = server.open("main.icn", HELLO)
     assert code_of(server, "textDocument/hover", {"position": 3}) == -32602
@@ -48,7 +126,12 @@ def test_a_bad_message_gets_an_error_and_the_server_goes_on(server):
     assert code_of(server, "textDocument/didOpen", {}) == -32601
     for uri in ("untitled:closed", (server.root / "absent.icn").as_uri(), "file:///%00", "//["):
         assert code_of(server, "textDocument/codeLens", {"textDocument": {"uri": uri}}) == -32803
-    for body, code in [(b"{not json", -32700), (b"\xff", -32700), (b"[]", -32600), ({}, -32600)]:
+    assert code_of(server, "$/cancelRequest", {"id": 0}) == -32601
+    assert code_of(server, "workspace/executeCommand", {"command": "icon.run"}) == -32601
+    assert "executeCommandProvider" not in server.capabilities
+    unreadable = [b"{not json", b"\xff", b"", b"[" * 1_000_000]
+    invalid = [b"[]", {}, {"id": None, "method": "shutdown"}, {"id": 0.5, "method": "shutdown"}]
+    for body, code in [*((b, -32700) for b in unreadable), *((b, -32600) for b in invalid)]:
         server.write(body)
         with pytest.raises(Refused) as refusal:
             server.answer(None)
@@ -149,6 +232,27 @@ def test_unknown_capabilities_are_ignored_and_plain_text_is_plain(start):
     client = start().initialize(capabilities)
     assert client.encoding == "utf-16"
     assert client.open("main.icn", HELLO).hover("1 ▸to").startswith("exactly 3 results")
+
+
+def test_the_first_known_format_is_used_and_a_bad_limit_is_not(start):
+    formats = {"contentFormat": ["html", "markdown", "plaintext"]}
+    document = {"hover": formats, "foldingRange": {"rangeLimit": "many"}}
+    client = start().initialize({"textDocument": document, "general": {"positionEncodings": 8}})
+    buffer = client.open("main.icn", HELLO)
+    assert buffer.ask("hover", "1 ▸to")["contents"]["kind"] == "markdown"
+    assert len(buffer.ask("foldingRange")) == 1
+
+
+def test_unknown_values_of_enumerations_are_ignored_and_kept(start):
+    client = start(validate=False).initialize(trace="compact")
+    buffer = client.open("main.icn", HELLO)
+    assert buffer.ask("completion", "▸write", context={"triggerKind": 9})["items"]
+    foreign = {"range": buffer.range("write"), "message": "?", "severity": 9, "tags": [9]}
+    assert (
+        buffer.ask("codeAction", range=foreign["range"], context={"diagnostics": [foreign]}) == []
+    )
+    item = {"label": "x", "kind": 99, "tags": [1, 9], "insertTextMode": 9}
+    assert client.request("completionItem/resolve", item) == item
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])

@@ -21,21 +21,32 @@ AT_A_POSITION = {
     "prepareCallHierarchy": {},
     "signatureHelp": {},
 }
-OF_A_DOCUMENT = [
-    "documentSymbol",
-    "documentLink",
-    "foldingRange",
-    "codeLens",
-    "semanticTokens/full",
-]
+OF_A_DOCUMENT = ["documentSymbol", "documentLink", "foldingRange", "codeLens"]
+
+
+def assert_within(items, outer):
+    """Each range lies in `outer`, a symbol's parts lie in it, and a selection in its parent."""
+    for item in items:
+        if place := item.get("range"):
+            ends = outer["start"], place["start"], place["end"], outer["end"]
+            pairs = [(each["line"], each["character"]) for each in ends]
+            assert pairs == sorted(pairs), item
+        if "selectionRange" in item:
+            assert item["name"].strip()
+            assert_within([{"range": item["selectionRange"]}, *item.get("children", ())], place)
+        if "parent" in item:
+            assert_within([item["parent"]], outer)
+            assert_within([{"range": place}], item["parent"]["range"])
 
 
 def ask_everything(buffer, offsets):
     whole = buffer.range(buffer.text)
-    for each in buffer.diagnostics():
-        assert each["range"]["start"]["line"] <= each["range"]["end"]["line"]
+    assert_within(buffer.diagnostics(), whole)
     for method in OF_A_DOCUMENT:
-        buffer.ask(method)
+        assert_within(buffer.ask(method), whole)
+    tokens = buffer.ask("semanticTokens/full")["data"]
+    steps = zip(tokens[5::5], tokens[6::5], tokens[2::5], strict=False)
+    assert all(lines or columns >= length > 0 for lines, columns, length in steps), "they overlap"
     buffer.ask("inlayHint", range=whole)
     for action in buffer.ask("codeAction", range=whole, context={"diagnostics": []})[:20]:
         (change,) = action["edit"]["documentChanges"]
@@ -43,8 +54,10 @@ def ask_everything(buffer, offsets):
     edits = buffer.ask("formatting", options={"tabSize": 3, "insertSpaces": True})
     assert "".join(edited(buffer.text, edits[:20]).split()) == "".join(buffer.text.split())
     positions = [buffer.position(offset) for offset in offsets]
-    assert len(buffer.ask("selectionRange", positions=positions)) == len(positions)
-    for position in positions:
+    selections = buffer.ask("selectionRange", positions=positions)
+    assert_within(selections, whole)
+    for position, selection in zip(positions, selections, strict=True):
+        assert_within([{"range": {"start": position, "end": position}}], selection["range"])
         for method, params in AT_A_POSITION.items():
             buffer.ask(method, position=position, **params)
         stop = {"frameId": 1, "stoppedLocation": {"start": position, "end": position}}

@@ -154,6 +154,11 @@ class Client:
             self._writer.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
         self._writer.flush()
 
+    def write_raw(self, data):
+        """Send bytes with no header added."""
+        self._writer.write(data)
+        self._writer.flush()
+
     def notify(self, method, params=None):
         self.write({"method": method, "params": params})
 
@@ -288,6 +293,7 @@ def _width(text, encoding):
 def _offsets(text, place, encoding):
     starts = [0, *(found.end() for found in _LINE_END.finditer(text))]
     for position in (place["start"], place["end"]):
+        assert position["line"] < len(starts), f"{position} is past the last line"
         start = offset = starts[position["line"]]
         while _width(text[start:offset], encoding) < position["character"]:
             assert offset < len(text), f"{position} is past the end"

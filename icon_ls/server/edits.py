@@ -1,0 +1,39 @@
+"""Changes to sources, as edits of the text that the client has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from lsprotocol import types
+
+from icon_ls.server.session import Session
+from icon_runtime.syntax.source import Source, Span
+
+
+def text_edit(session: Session, span: Span, text: str) -> types.TextEdit:
+    source = span.source
+    if span.start == len(source.text) and not session.files.line_ends(source).last:
+        text = "\n" + text
+    if "\n" in text:
+        text = text.replace("\n", session.files.line_ends(source).newline)
+    return types.TextEdit(session.range(span), text)
+
+
+def workspace_edit(session: Session, changes: Iterable[tuple[Span, str]]) -> types.WorkspaceEdit:
+    edits: dict[Source, list[types.TextEdit]] = {}
+    for span, text in changes:
+        edits.setdefault(span.source, []).append(text_edit(session, span, text))
+    if not session.client.has("workspace.workspaceEdit.documentChanges"):
+        return types.WorkspaceEdit({session.uri(source): each for source, each in edits.items()})
+    return types.WorkspaceEdit(
+        document_changes=[
+            types.TextDocumentEdit(_versioned(session, source), each)
+            for source, each in edits.items()
+        ]
+    )
+
+
+def _versioned(session: Session, source: Source) -> types.OptionalVersionedTextDocumentIdentifier:
+    document = session.files.document_of(source)
+    version = document.version if document else None
+    return types.OptionalVersionedTextDocumentIdentifier(session.uri(source), version)

@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from icon_ls.rules import Diagnostic
@@ -14,6 +15,7 @@ from icon_ls.workspace.options import Options
 from icon_ls.workspace.snapshots import take_snapshot
 from icon_runtime.program.loader import Loader, real_path
 from icon_runtime.syntax import files
+from icon_runtime.syntax.source import Source
 
 
 def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
@@ -28,10 +30,7 @@ def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
     for number, path in enumerate(sources, 1):
         _show_progress(f"checking {number}/{len(sources)} {path.name}")
         try:
-            absolute = Path(os.path.abspath(path))
-            # A pipe, such as /dev/stdin, can be read only once.
-            source = files.read(path) if path.is_fifo() else loader.source(absolute)
-            snapshot = take_snapshot(loader, source, options)
+            snapshot = take_snapshot(loader, _read(path, loader), options)
             diagnostics, complaints = snapshot.diagnostics(), snapshot.settings.problems
             loader.trim(snapshot.program.modules[1:])
         except files.UnreadableSource as error:
@@ -51,6 +50,14 @@ def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
                 printed.add(line)
                 print(line)
     return status
+
+
+def _read(path: Path, loader: Loader) -> Source:
+    with suppress(OSError):
+        # A pipe, such as /dev/stdin, can be read only once.
+        if path.is_fifo():
+            return files.read(path)
+    return loader.source(Path(os.path.abspath(path)))
 
 
 def _line(diagnostic: Diagnostic, names: dict[Path, str], as_json: bool) -> str:

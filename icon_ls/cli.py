@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import gc
 import io
 import os
@@ -79,8 +80,6 @@ def _run(arguments: argparse.Namespace) -> int:
 
         # A thread is still reading the input, which Python could trip over as it shut down.
         os._exit(serve(arguments.tcp))
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     if arguments.command == "shape":
         from icon_ls import shape_command
 
@@ -96,7 +95,29 @@ def _run(arguments: argparse.Namespace) -> int:
     return check_command.run(arguments.paths, options, as_json=arguments.json)
 
 
+def _prepare_streams() -> None:
+    # In this order, each that is missing takes its usual descriptor.
+    for name, mode in [("stdin", "r"), ("stdout", "w"), ("stderr", "w")]:
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A pipe on Windows would get a code page, which lacks much of what a source may hold.
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
+
+
+def _give_up(error: OSError) -> int:
+    # Python would try the output again as it ends.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL):
+        return 141
+    print(f"icon-ls: cannot go on: {error.strerror or error}", file=sys.stderr)
+    return 2
+
+
 def main(words: Sequence[str] | None = None) -> int:
+    _prepare_streams()
     arguments = _parser().parse_args(_protect_expression(list(words or sys.argv[1:])))
     # Trees are many small objects that live long, and the default would keep scanning them.
     gc.set_threshold(20_000, 10, 50)
@@ -105,7 +126,6 @@ def main(words: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:
+        return _give_up(error)
     return status

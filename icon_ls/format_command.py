@@ -27,20 +27,17 @@ def run(paths: list[Path], *, check: bool) -> int:
             formatted = _formatted(data, path, loader)
             if formatted == data:
                 continue
-            if check:
-                print(f"would format {path}")
-                status = max(status, 1)
-            else:
+            if not check:
                 _replace(real_path(path), formatted)
-                print(f"formatted {path}")
         except (files.UnreadableSource, CannotFormat) as error:
             print(f"icon-ls: left alone: {error}", file=sys.stderr)
             status = 2
-        except BrokenPipeError:
-            raise
         except OSError as error:
             print(f"icon-ls: cannot write {path}: {error.strerror}", file=sys.stderr)
             status = 2
+        else:
+            print(f"would format {path}" if check else f"formatted {path}")
+            status = max(status, int(check))
     return status
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -31,8 +32,14 @@ def sources_in(folder: Path) -> list[Path]:
 def named_sources(paths: Iterable[Path]) -> list[Path]:
     """The files that a command line names, and the sources under the folders that it names."""
     found: list[Path] = []
-    for path in paths:
-        found += (
-            [each for batch in walk_sources(path) for each in batch] if path.is_dir() else [path]
-        )
+    for path in (each for given in paths for each in _matches(given)):
+        batches = walk_sources(path) if os.path.isdir(path) else [[path]]
+        found += (each for batch in batches for each in batch)
     return list(dict.fromkeys(found))
+
+
+def _matches(path: Path) -> list[Path]:
+    """The shells of Windows leave `*` and `?` to the command."""
+    if os.path.lexists(path):
+        return [path]
+    return sorted(map(Path, glob.glob(str(path).replace("[", "[[]")))) or [path]

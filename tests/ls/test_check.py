@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -53,6 +54,38 @@ def test_what_cannot_be_read_does_not_stop_the_rest(save, tmp_path):
     assert outcome.status == 2
     assert "absent.icn: no such file" in outcome.stderr
     assert outcome.stdout.startswith("faulty.icn:2:12:")
+
+
+@pytest.mark.parametrize("words", [["check"], ["format", "--check"]])
+def test_wildcards_that_the_shell_has_left(save, tmp_path, words):
+    save(**{"a[1]": FAULTY, "a[1]b": FAULTY, "a1": FAULTY})
+    outcome = run("icon-ls", *words, "a[1]*.icn", "z?.icn", "x" * 5000, cwd=tmp_path)
+    said = outcome.stdout + outcome.stderr
+    assert re.findall(r"(\S+):2:12", said) == ["a[1].icn", "a[1]b.icn"]
+    assert (outcome.status, said.count("cannot read"), "Traceback" in said) == (2, 2, False)
+
+
+def test_a_pipe_gets_utf_8_unless_another_encoding_is_chosen(save, tmp_path):
+    save(main='procedure main()\n   "☃" := 1\nend\n')
+    narrow = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
+    assert "☃".encode().decode("latin-1") in run("icon-ls", "check", tmp_path, env=narrow).stdout
+    assert "\\u2603" in run("icon-ls", "check", tmp_path, env={"PYTHONIOENCODING": "cp1252"}).stdout
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a shell and /dev/full")
+@pytest.mark.parametrize(
+    ("words", "status", "said"),
+    [
+        ("check . >/dev/full", 2, "icon-ls: cannot go on: No space left on device\n"),
+        ("check . >&- 2>&-", 1, ""),
+        ("shape - <&-", 0, ""),
+        ("<&- >&-", 1, ""),
+    ],
+)
+def test_streams_that_are_closed_or_full(save, tmp_path, words, status, said):
+    save(main=FAULTY)
+    outcome = execute(["sh", "-c", f'"$0" {words}', command("icon-ls")], cwd=tmp_path)
+    assert outcome == (status, "", said)
 
 
 def test_progress_on_a_terminal(save, tmp_path):

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from icon_dap.debuggee.console import Console
 from icon_dap.debuggee.inbox import Inbox
 from icon_dap.debuggee.positions import Positions
-from icon_dap.debugger import Refusal
+from icon_dap.debugger import NotStopped, Refusal
 from icon_dap.debugger.debugger import Debugger
 from icon_dap.debugger.stacks import Call
 from icon_dap.wire import Arguments, Connection, Message
@@ -65,9 +65,22 @@ class Context:
         return self.inbox.is_cancelled(self.seq)
 
     def call(self, arguments: Arguments) -> Call:
-        """The one that a request names, or else the innermost."""
-        stacks, number = self.debugger.stacks, arguments.get("frameId", int)
-        return self.handles.get(number, Call) if number else stacks.top()
+        """The one that a request must name."""
+        return self.recall(arguments.need("frameId", int), Call)
+
+    def call_or_top(self, arguments: Arguments) -> Call:
+        stacks = self.debugger.stacks
+        return self.call(arguments) if arguments.get("frameId", int) else stacks.top()
+
+    def scope(self, arguments: Arguments) -> Call:
+        """Where a request's expression belongs: in the call that it names, or else in none."""
+        stacks = self.debugger.stacks
+        return self.call(arguments) if arguments.get("frameId", int) else stacks.outside()
+
+    def recall(self, number: int, kind: type[_T]) -> _T:
+        if not self.debugger.stop:
+            raise NotStopped
+        return self.handles.get(number, kind)
 
 
 Handler = Callable[[Context, Arguments], Message | None]

@@ -6,10 +6,10 @@ import re
 from dataclasses import replace
 
 from icon_dap.debuggee.context import Context, handles
-from icon_dap.debuggee.looking import Opened, named_row, reference, typed
 from icon_dap.debuggee.moving import set_stepping
 from icon_dap.debuggee.positions import characters, units
-from icon_dap.debugger import Refusal
+from icon_dap.debuggee.variables import Opened, reference, typed
+from icon_dap.debugger import Refusal, as_text
 from icon_dap.debugger.addresses import KeywordAt
 from icon_dap.debugger.evaluation import Answer, Question, look, parse_problem
 from icon_dap.debugger.rows import Inside, Row, Rows
@@ -31,7 +31,7 @@ An expression gives its result sequence, and may assign. `_` is the value at thi
 :help              this text"""
 
 
-def _first(context: Context, text: str, call: Call) -> Answer:
+def first_result(context: Context, text: str, call: Call) -> Answer:
     return look(context.debugger.stacks, Question(text, call.place), call, context.unwanted)
 
 
@@ -42,8 +42,7 @@ def _described(context: Context, row: Row, call: Call, key: str) -> Message:
 def _change(context: Context, question: Question, *, must_succeed: bool) -> Answer:
     answer = context.debugger.change(question, context.unwanted, must_succeed=must_succeed)
     if answer.output:
-        text = answer.output.encode("latin-1").decode(errors="replace")
-        context.console.say(text.removesuffix("\n"))
+        context.console.say(as_text(answer.output).removesuffix("\n"))
     if answer.changed and context.supports("InvalidatedEvent"):
         event = context.connection.event
         context.afterwards.append(lambda: event("invalidated", areas=["variables"]))
@@ -51,7 +50,7 @@ def _change(context: Context, question: Question, *, must_succeed: bool) -> Answ
 
 
 def _picture(context: Context, text: str, call: Call) -> str:
-    for value in _first(context, text, call).values:
+    for value in first_result(context, text, call).values:
         return dot(value)
     raise Refusal(f"`{text}` fails")
 
@@ -63,7 +62,7 @@ def _command(context: Context, text: str, arguments: Arguments) -> str:
     if name == ":step" and rest in ("", *STEPPING):
         return f"stepping by {set_stepping(context, rest)}"
     if name == ":graph" and rest:
-        return _picture(context, rest, context.call(arguments))
+        return _picture(context, rest, context.scope(arguments))
     raise Refusal(f"`{text}` is not a command; :help lists them")
 
 
@@ -82,10 +81,10 @@ def _evaluate(context: Context, arguments: Arguments) -> Message:
     text, purpose = arguments.need("expression", str).strip(), arguments.get("context", str)
     if purpose == "repl" and text.startswith(":"):
         return {"result": _command(context, text, arguments), "variablesReference": 0}
-    call = context.call(arguments)
+    call = context.scope(arguments)
     if purpose == "repl":
         return _described(context, _sequence(context, text, call), call, "result")
-    answer = _first(context, text, call)
+    answer = first_result(context, text, call)
     if not answer.values:
         return {"result": "(fails)", "variablesReference": 0}
     value = answer.values[0]
@@ -102,32 +101,36 @@ def _assign(context: Context, question: Question, call: Call) -> Message:
     return _described(context, Rows(context.debugger.stacks).of("", value), call, "value")
 
 
+def _checked(context: Context, text: str) -> str:
+    if not text.strip():
+        raise Refusal("an expression is needed")
+    if problem := parse_problem(text, context.debugger.build.program):
+        raise Refusal(problem)
+    return text
+
+
 def _assignment(context: Context, target: str, value: str) -> str:
-    for text in (target, value):
-        problem = parse_problem(text, context.debugger.build.program) if text.strip() else None
-        if problem or not text.strip():
-            raise Refusal(problem or "an expression is needed")
     # A newline ends any comment.
-    return f"{{{target}\n}} := {{{value}\n}}"
+    return f"{{{_checked(context, target)}\n}} := {{{_checked(context, value)}\n}}"
 
 
 @handles("setVariable")
 def _set_variable(context: Context, arguments: Arguments) -> Message:
-    opened = context.handles.get(arguments.need("variablesReference", int), Opened)
-    row, call = named_row(opened, arguments.need("name", str)), opened.call
-    value = arguments.need("value", str)
-    if not row.address:
-        raise Refusal(f"`{row.name}` is not a variable")
-    # A keyword checks its value, and the call may have a scanning environment of its own.
-    text = _assignment(context, row.name if isinstance(row.address, KeywordAt) else "_", value)
+    opened = context.recall(arguments.need("variablesReference", int), Opened)
+    name, value, call = arguments.need("name", str), arguments.need("value", str), opened.call
+    if not ((row := opened.row(name)) and row.address):
+        raise Refusal(f"`{name}` is not a variable")
     if isinstance(row.address, KeywordAt):
-        return _assign(context, Question(text, call.place, seconds=SECONDS), call)
-    return _assign(context, Question(value, call.place, 1, row.address, SECONDS), call)
+        # A keyword checks its value, and the call may have a scanning environment of its own.
+        question = Question(_assignment(context, name, value), call.place, seconds=SECONDS)
+    else:
+        question = Question(_checked(context, value), call.place, 1, row.address, SECONDS)
+    return _assign(context, question, call)
 
 
 @handles("setExpression")
 def _set_expression(context: Context, arguments: Arguments) -> Message:
-    call = context.call(arguments)
+    call = context.scope(arguments)
     text = _assignment(context, arguments.need("expression", str), arguments.need("value", str))
     return _assign(context, Question(text, call.place, seconds=SECONDS), call)
 
@@ -135,8 +138,8 @@ def _set_expression(context: Context, arguments: Arguments) -> Message:
 @handles("icon/graph")
 def _graph(context: Context, arguments: Arguments) -> Message:
     if number := arguments.get("variablesReference", int):
-        return {"dot": dot(context.handles.get(number, Opened).inside.value)}
-    return {"dot": _picture(context, arguments.need("expression", str), context.call(arguments))}
+        return {"dot": dot(context.recall(number, Opened).inside.value)}
+    return {"dot": _picture(context, arguments.need("expression", str), context.scope(arguments))}
 
 
 def _names(context: Context, arguments: Arguments, before: str) -> dict[str, str]:
@@ -151,7 +154,7 @@ def _names(context: Context, arguments: Arguments, before: str) -> dict[str, str
     kinds = {"global": "variable", "record": "constructor"}
     names = {name: "function" for name, function in FUNCTIONS.items() if function.runs}
     names |= {name: kinds.get(symbol.kind, "function") for name, symbol in program.globals.items()}
-    own = context.call(arguments).frame.variables() if context.debugger.stop else ()
+    own = context.scope(arguments).frame.variables() if context.debugger.stop else ()
     return names | dict.fromkeys(own, "variable")
 
 

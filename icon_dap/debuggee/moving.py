@@ -157,6 +157,6 @@ def _reverse_continue(context: Context, arguments: Arguments) -> None:
 @handles("restartFrame")
 def _restart_frame(context: Context, arguments: Arguments) -> None:
     call = context.call(arguments)
-    if call.frame.site.node is None:
+    if not call.started:
         raise Refusal("that co-expression has not started")
     _travel(context, partial(context.debugger.restart, call.place, call.frame.routine.name))

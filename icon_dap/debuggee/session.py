@@ -7,7 +7,7 @@ import os
 import traceback
 
 from icon_dap.configuration import CONFIGURATION, unverified
-from icon_dap.debuggee import evaluating, loading, looking, moving, stopping
+from icon_dap.debuggee import evaluating, loading, looking, moving, stopping, variables, watching
 from icon_dap.debuggee.console import Console
 from icon_dap.debuggee.context import HANDLERS, Context
 from icon_dap.debuggee.inbox import Inbox
@@ -24,7 +24,7 @@ from icon_runtime.loading import Image
 from icon_runtime.machine.state import M
 from icon_runtime.translation import translate
 
-_FAMILIES = (evaluating, looking, moving, stopping)
+_FAMILIES = (evaluating, looking, moving, stopping, variables, watching)
 """Importing these registers the handlers."""
 _UNDEBUGGED = "the program is running without debugging"
 

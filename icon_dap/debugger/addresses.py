@@ -101,6 +101,26 @@ def find_structure(stacks: Stacks, address: PartAt) -> Value:
     return None
 
 
+def selected(stacks: Stacks, structure: Value, key: Value) -> PartAt | None:
+    """The part that a subscript or a field's name selects, if the program has it."""
+    selector: int | str
+    if isinstance(structure, Table):
+        selector = key_name(key)
+    elif isinstance(structure, List) and isinstance(key, int):
+        index = key if key > 0 else structure.size + 1 + key
+        selector = structure.origin + structure.before + index
+    elif isinstance(structure, Record) and isinstance(key, str):
+        selector = key
+    elif isinstance(structure, Record) and isinstance(key, int):
+        names = structure.field_names
+        selector = names[key - (key > 0)] if 0 < abs(key) <= len(names) else ""
+    else:
+        return None
+    address = part_at(structure, selector)
+    found = find_structure(stacks, address)
+    return address if found is not None and part_of(found, selector) else None
+
+
 def part_of(structure: Value, selector: int | str) -> Variable | None:
     if isinstance(structure, List):
         index = int(selector) - structure.origin

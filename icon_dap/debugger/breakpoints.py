@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from types import FrameType
 
-from icon_dap.debugger import Refusal
+from icon_dap.debugger import Refusal, as_text
 from icon_dap.debugger.evaluation import Question, look, parse_problem
 from icon_dap.debugger.locations import MODES
 from icon_dap.debugger.run import Observer, Run, Stop
@@ -113,9 +113,7 @@ def _logged(run: Run, expression: str) -> str:
         return f"({refusal})"
     if not values:
         return "(fails)"
-    if isinstance(values[0], str):
-        return values[0].encode("latin-1").decode(errors="replace")
-    return summary(values[0])
+    return as_text(values[0]) if isinstance(values[0], str) else summary(values[0])
 
 
 def merged(stops: Iterable[Stop | None]) -> Stop | None:

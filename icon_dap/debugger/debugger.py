@@ -7,7 +7,7 @@ from functools import partial
 from itertools import chain
 
 from icon_dap.debugger import NotStopped, Refusal, evaluation
-from icon_dap.debugger.breakpoints import Breakpoint, Triggers
+from icon_dap.debugger.breakpoints import Breakpoint, Triggers, merged
 from icon_dap.debugger.build import WAITING, Build
 from icon_dap.debugger.evaluation import Answer, Question
 from icon_dap.debugger.record import Diverged, Record
@@ -22,6 +22,7 @@ from icon_runtime.execution import conclude
 from icon_runtime.inspection.display import error_text
 from icon_runtime.inspection.narration import describe
 from icon_runtime.machine.code import Port
+from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.state import M
 from icon_runtime.syntax import tree
 
@@ -35,7 +36,7 @@ class Debugger:
         self.breakpoints: dict[object, list[Breakpoint]] = {}
         """In groups that are replaced whole. Call `rearm` after changing these or the next two."""
         self.watches: list[Watch] = []
-        self.on_error: Breakpoint | None = Breakpoint("exception")
+        self.on_error = [Breakpoint("exception")]
         self.run = Run(build, Timeline(record))
         self.stop: Stop | None = None
         self.stops = 0
@@ -59,6 +60,10 @@ class Debugger:
             raise NotStopped
         self._stacks = self._stacks or Stacks(self.run)
         return self._stacks
+
+    def live(self) -> list[CoExpression]:
+        """The co-expressions that can still run. The program need not be stopped."""
+        return (self.stacks if self.stop else Stacks(self.run)).live() or [M.main]
 
     def hurry(self) -> None:
         """Make `advance` return, or a journey report its progress, soon. Any thread may call it."""
@@ -121,7 +126,8 @@ class Debugger:
             return None
         # So that a condition can ask for &errornumber.
         M.last_error = ending.error
-        return self.on_error.reached(self.run, self._say, error_text(ending.error))
+        note = error_text(ending.error)
+        return merged(each.reached(self.run, self._say, note) for each in self.on_error)
 
     def _halt(self, stop: Stop) -> None:
         step, self._move = self._move, None
@@ -148,8 +154,12 @@ class Debugger:
         size = f"{self._record.limit / (1 << 20):g} MB"
         return f"the record has passed its limit of {size} (`recordLimit`), so going back is over"
 
+    @property
+    def has_past(self) -> bool:
+        return self._record.whole
+
     def check_past(self) -> None:
-        if not self._record.whole:
+        if not self.has_past:
             raise Refusal(self._why_no_past())
 
     def _travel(self, searcher: Searcher, progress: Progress, *, whole: bool = False) -> None:

@@ -12,7 +12,7 @@ from icon_runtime.inspection.narration import contains, is_generator
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.program.loader import real_path
 from icon_runtime.syntax import tree
-from icon_runtime.syntax.source import Span
+from icon_runtime.syntax.source import Source, Span
 
 MODES = ("suspend", "resume", "fail")
 FILTERS = {
@@ -73,11 +73,20 @@ def starts(build: Build, path: Path, lines: range) -> list[Span]:
     return list({span.start: span for span in spans}.values())
 
 
-def _line_with_code(build: Build, path: Path, line: int) -> int:
+def _sources_at(build: Build, path: Path) -> list[Source]:
     file = real_path(path)
     own = [each for each in build.sources() if each.path and real_path(each.path) == file]
     if not own:
         raise Refusal("this file is not part of the program")
+    return own
+
+
+def source_at(build: Build, path: Path) -> Source:
+    return _sources_at(build, path)[0]
+
+
+def _line_with_code(build: Build, path: Path, line: int) -> int:
+    own = _sources_at(build, path)
     for name, scope in build.program.procedures.items():
         span = scope.procedure.span
         inside = span.source in own and span.line <= line <= scope.procedure.end.line
@@ -85,7 +94,7 @@ def _line_with_code(build: Build, path: Path, line: int) -> int:
             raise Refusal(f"nothing in the program can call `{name}`")
     lines = [
         each
-        for each, numbers in build.by_line.get(file, {}).items()
+        for each, numbers in build.by_line.get(real_path(path), {}).items()
         if any(begins_line(build.sites[number]) for number in numbers)
     ]
     if not lines:

@@ -72,7 +72,8 @@ class Inside:
     """The rows under a row: a few with names, and any number in a series."""
 
     named: Callable[[], list[Row]] = list
-    size: int = 0
+    size: Callable[[], int] = int
+    """The length of the series, which an assignment may change."""
     series: Callable[[int, int], list[Row]] = lambda start, stop: []
     value: Value = None
     """The value that has this inside, if there is one."""
@@ -139,8 +140,8 @@ class Rows:
             "Locals": Inside(partial(self._locals, call)),
             "Scanning": Inside(partial(self._scanning, call)),
             "Generators": Inside(partial(self._generators, call)),
-            "Co-expressions": Inside(size=len(chain), series=activations),
-            "Globals": Inside(self._globals),
+            "Co-expressions": Inside(size=lambda: len(chain), series=activations),
+            "Globals": Inside(partial(self._globals, call)),
             "Keywords": Inside(self._keywords),
         }
 
@@ -207,12 +208,13 @@ class Rows:
             rows.append(Row("(generators)", text, inside=Inside(partial(self._generators, call))))
         return rows
 
-    def _globals(self) -> list[Row]:
-        rows = []
+    def _globals(self, call: Call) -> list[Row]:
+        rows, hidden = [], call.frame.variables()
         for name in sorted(M.globals):
             value = M.globals[name].get()
             if not (isinstance(value, Procedure) and value.name == name):
-                rows.append(self.of(name, value, GlobalAt(global_key(name)), name))
+                expression = None if name in hidden else name
+                rows.append(self.of(name, value, GlobalAt(global_key(name)), expression))
         return rows
 
     def _keywords(self) -> list[Row]:
@@ -264,16 +266,16 @@ class Rows:
 
         match value:
             case List():
-                return Inside(list, value.size, elements, value)
+                return Inside(list, lambda: value.size, elements, value)
             case Table():
                 return Inside(
                     lambda: [self.of("(default)", value.default)],
-                    len(value.entries),
+                    lambda: len(value.entries),
                     entries,
                     value,
                 )
             case Set():
-                return Inside(list, len(value.entries), members, value)
+                return Inside(list, lambda: len(value.entries), members, value)
             case Record():
                 return Inside(fields, value=value)
             case CoExpression():
@@ -282,7 +284,7 @@ class Rows:
                 return Inside(partial(self._captured, value), value=value)
             case str() if len(value) > TEXT:
                 return Inside(
-                    lambda: [self.of("(size)", len(value))], -(-len(value) // TEXT), pieces
+                    lambda: [self.of("(size)", len(value))], lambda: -(-len(value) // TEXT), pieces
                 )
         return None
 

@@ -28,7 +28,7 @@ class Place(NamedTuple):
 
     coexpression: int
     depth: int
-    """From 1, for the outermost call."""
+    """From 1, for the outermost call. 0 is for none in particular: see `Stacks.outside`."""
     generators: tuple[int, ...] = ()
     """For a suspended procedure: the way to it, through each holder's generators."""
 
@@ -83,11 +83,14 @@ class Call:
         """Its own environment, and those that enclose it."""
 
     @property
+    def started(self) -> bool:
+        """A co-expression has a call before its first activation."""
+        return self.frame.site.node is not None
+
+    @property
     def span(self) -> Span:
-        site, routine = self.frame.site, self.frame.routine
-        if site.node:
-            return span_of(site)
-        return span_of(site._replace(node=routine.node))
+        site = self.frame.site
+        return span_of(site if self.started else site._replace(node=self.frame.routine.node))
 
     @cached_property
     def generators(self) -> list[Generator]:
@@ -208,6 +211,8 @@ class Stacks:
         return calls[::-1]
 
     def call(self, place: Place) -> Call:
+        if not place.depth:
+            return self.outside()
         call = self.calls(self.coexpression(place.coexpression))[-place.depth]
         for index in place.generators:
             call = call.generators[index].call or call
@@ -217,6 +222,20 @@ class Stacks:
         for call in self.calls(M.current):
             return call
         raise Refusal("no procedure is running")
+
+    def outside(self) -> Call:
+        """The global scope. The innermost call's variables are there too, unless they hide one."""
+        top, declared = self.top(), self.run.build.program.globals
+        routine = top.frame.routine
+        parameters, own, statics = (
+            tuple(
+                name for name in names if name not in declared or declared[name].kind == "function"
+            )
+            for names in (routine.parameters, routine.locals, routine.statics)
+        )
+        routine = routine._replace(parameters=parameters, locals=own, statics=statics)
+        frame = Frame(top.frame.parts, top.frame.site, routine)
+        return Call(frame, top.place._replace(depth=0), top.scans)
 
     def innermost(self) -> Call:
         """As `top`, but quick on a deep stack: it has neither a place nor enclosing scans."""

@@ -206,7 +206,8 @@ def test_large_values_come_in_pages(debug):
     scanning = client.rows("Scanning")
     assert len(scanning["&subject"]["value"]) < 1100
     assert scanning["position"]["value"] == f'"…{"abcde" * 24}▸{"abcde" * 24}…"'
-    assert list(client.rows(scanning["&subject"], start=9999, count=1)) == ["[9999001:10000001]"]
+    last = client.rows(scanning["&subject"], filter="indexed", start=9999, count=1)
+    assert list(last) == ["[9999001:10000001]"]
 
 
 def test_numbers_last_for_one_stop(debug):

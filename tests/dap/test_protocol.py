@@ -194,3 +194,173 @@ def test_a_launch_from_a_folder_that_has_gone(source, tmp_path):
         folder.rmdir()
         with pytest.raises(Refused, match="cannot start the program"):
             client.launch(source(LINES))
+
+
+STRUCTURES = """
+    global g
+    record point(x, y)
+    procedure main()
+       g := "global"; f("local")
+    end
+    procedure f(g)
+       L := list(2500, 0); T := table(9); T["a"] := 1; T["b"] := 2; p := point(1, 2); c := create 1
+       write()
+       L[2500] := T["a"] := p.y := 7
+       write()
+    end
+"""
+
+
+@pytest.fixture
+def stopped(debug):
+    client = debug(STRUCTURES, breakpoints=[8])
+    client.wait()
+    return client
+
+
+def test_a_page_counts_named_and_indexed_rows_together(stopped):
+    table = stopped.rows("Locals")["T"]
+    pages = [list(stopped.rows(table, start=start, count=2)) for start in (0, 1, 2, 3)]
+    assert pages == [["(default)", '["a"]'], ['["a"]', '["b"]'], ['["b"]'], []]
+    assert list(stopped.rows(table, filter="indexed", start=1)) == ['["b"]']
+    assert list(stopped.rows(table, filter="named", start=1)) == []
+
+
+def test_no_count_means_all_the_rest(stopped, source):
+    groups = stopped.rows(stopped.rows("Locals")["L"], start=100)
+    assert list(groups) == ["[101..1100]", "[1101..2100]", "[2101..2500]"]
+    with Client(supportsVariablePaging=True).launch(stopped.program, breakpoints=[8]) as paging:
+        paging.wait()
+        rows = paging.rows(paging.rows("Locals")["L"], start=100)
+        assert list(rows) == [f"[{n}]" for n in range(101, 2501)]
+
+
+def test_a_reference_follows_a_change_of_size(stopped):
+    rows = stopped.rows("Locals")
+    stopped.evaluate('put(L, 5); T["c"] := 3', "repl")
+    assert stopped.values(rows["L"], start=2500, count=9) == {"[2501]": "5"}
+    assert stopped.values(rows["T"])['["c"]'] == "3"
+
+
+def test_references_are_for_a_stopped_program(debug):
+    client = debug(ENDLESS, stopOnEntry=True)
+    client.wait()
+    frame, scope = client.frame_id(), client.scope("Locals")["variablesReference"]
+    for name in ("scopes", "restartFrame", "stepInTargets"):
+        with pytest.raises(Refused, match="`frameId` is required"):
+            client.request(name)
+    client.request("continue", threadId=1)
+    for name in ("scopes", "variables", "setVariable"):
+        with pytest.raises(Refused) as caught:
+            client.request(name, frameId=frame, variablesReference=scope)
+        assert caught.value.response["message"] == "notStopped"
+
+
+def test_with_no_frame_a_name_is_a_global_first(stopped):
+    def evaluate(text):
+        return stopped.request("evaluate", expression=text)["result"]
+
+    assert (evaluate("g"), evaluate("p.x"), stopped.evaluate("g")) == ('"global"', "1", '"local"')
+    assert stopped.request("dataBreakpointInfo", name="g")["canPersist"]
+    stopped.request("setExpression", expression="g", value="p.y")
+    stopped.go("next")
+    stopped.go("next")
+    stopped.go("stepBack")
+    assert (stopped.values("Globals")["g"], stopped.evaluate("g")) == ("2", '"local"')
+
+
+def test_a_hidden_global_has_no_name_to_evaluate(stopped):
+    assert "evaluateName" not in stopped.rows("Globals")["g"]
+    assert stopped.rows(stopped.scope("Globals", frame=1))["g"]["evaluateName"] == "g"
+
+
+def test_a_data_breakpoint_may_be_named_by_an_expression(stopped):
+    def data_id(name, **more):
+        return stopped.request("dataBreakpointInfo", name=name, **more)["dataId"]
+
+    frame = stopped.frame_id()
+    for name in (
+        "L[0]",
+        "L[",
+        'T["z"]',
+        "p.z",
+        "p[5 | 1]",
+        "[1][1]",
+        "g[1]",
+        "1 + 2",
+        "nothing[1]",
+    ):
+        assert data_id(name, frameId=frame) is None
+    assert data_id("z", variablesReference=stopped.scope("Locals")["variablesReference"]) is None
+    wanted = [{"dataId": data_id(name, frameId=frame)} for name in ("p.y", 'T["a"]', "L[-1]")]
+    wanted.append({**wanted[0], "accessType": "readWrite"})
+    answer = stopped.request("setDataBreakpoints", breakpoints=wanted)["breakpoints"]
+    assert [each["verified"] for each in answer] == [True, True, True, False]
+    assert [stop.description for stop in stopped.stops()] == [
+        "p.y changed from 2 to 7",
+        'T["a"] changed from 1 to 7',
+        "L[-1] changed from 0 to 7",
+    ]
+
+
+def test_frames_say_whether_they_can_restart(stopped):
+    assert [frame["canRestart"] for frame in stopped.frames() + stopped.frames(2)] == [
+        True,
+        True,
+        False,
+    ]
+    stopped.request("restart", arguments={"program": str(stopped.program), "record": False})
+    stopped.wait()
+    assert [frame["canRestart"] for frame in stopped.frames()] == [False, False]
+
+
+def test_the_source_of_a_file_that_has_gone(stopped):
+    text, source = stopped.program.read_text(), stopped.frames()[0]["source"]
+    stopped.program.unlink()
+    assert stopped.request("source", source=source, sourceReference=0)["content"] == text
+    with pytest.raises(Refused, match="not part of the program"):
+        stopped.request("source", source={"path": __file__}, sourceReference=0)
+
+
+def test_threads_before_the_start_and_while_running(client, source):
+    program = source("procedure main()\n c := create 1\n write()\n repeat {}\nend\n")
+    client.request("launch", program=str(program))
+    assert client.threads() == {1: "&main"}
+    client.request("configurationDone")
+    client.event("output")
+    assert list(client.threads()) == [1, 2]
+
+
+def test_a_filter_that_is_named_twice_stops_for_either(debug):
+    text = """
+        procedure main()
+           every f()
+           @create 1 / 0
+        end
+        procedure f()
+           suspend 1 to 3
+        end
+    """
+    client = debug(text, stopOnEntry=True)
+    client.wait()
+    options = [("suspend", "_ = 1"), ("suspend", "_ = 3"), ("error", "&fail")]
+    options = [{"filterId": name, "condition": condition} for name, condition in options]
+    client.request("setExceptionBreakpoints", filters=["error"], filterOptions=options)
+    assert [client.go().description for _ in range(2)] == ["f suspends 1", "f suspends 3"]
+    assert client.go().reason == "exception"
+    assert "201" in client.request("exceptionInfo", threadId=client.thread)["exceptionId"]
+    with pytest.raises(Refused, match="another co-expression"):
+        client.request("exceptionInfo", threadId=1)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_columns_are_utf_16_from_the_editors_first(source, first):
+    program = source('procedure main()\nwrite("😀", *"é")\nend\n')
+    with Client(linesStartAt1=bool(first), columnsStartAt1=bool(first)) as client:
+        line = first + 1
+        client.launch(program, stopOnEntry=True).event("stopped")
+        columns = [first, first + 12, first - 1]
+        placed = client.set_breakpoints(*({"line": line, "column": each} for each in columns))
+        assert [each.get("column") for each in placed] == [first, first + 12, None]
+        found = client.request("breakpointLocations", source={"path": str(program)}, line=line)
+        assert [each["column"] for each in found["breakpoints"]] == columns[:2]

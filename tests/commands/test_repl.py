@@ -87,6 +87,13 @@ def test_it_survives_mistakes():
         assert said in outcome.stderr
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_piped_input_does_not_depend_on_the_locale(encoding):
+    typed = '*"\xc3\x81"\r\nord("\xe9")\r\n'
+    outcome = run("icon-run", "-i", stdin=typed, env={"PYTHONIOENCODING": encoding})
+    assert outcome == (0, "{2}\n{233}\n", "")
+
+
 class Terminal:
     def __init__(self, env):
         pty = pytest.importorskip("pty")

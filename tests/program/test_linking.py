@@ -38,6 +38,25 @@ def test_the_order_of_the_search(tmp_path):
     assert found == ["source source", "current current", "i1 l1", "i2 l1", "i3 l1", "l1 l1"]
 
 
+def test_a_windows_search_path_may_name_a_folder_with_spaces(tmp_path, monkeypatch):
+    (tmp_path / "Program Files").mkdir()
+    with monkeypatch.context() as windows:
+        windows.setattr(os, "pathsep", ";")
+        search = SearchPath.from_environment({"IPATH": "Program Files;;a b"}, tmp_path)
+    assert [each.name for each in search.ipath] == ["Program Files", "a", "b"]
+
+
+def test_dev_null_can_be_included_where_there_is_none(monkeypatch):
+    monkeypatch.setattr(os, "devnull", "nul")
+    assert load_text('$include "/dev/null"\n$include "nul"\n').problems == ()
+
+
+def test_a_linked_name_need_not_be_utf_8(monkeypatch):
+    monkeypatch.setattr(os, "fsdecode", lambda name: name.decode("utf-8", "surrogatepass"))
+    (problem,) = load_text('link "caf\\xe9"\n').problems
+    assert problem.code == "unresolved-link"
+
+
 def test_our_library_and_the_installed_one(icon, ipl):
     text = "link scanenv, strings\nprocedure main()\n   write(deletec(\"banana\", 'a'))\nend\n"
     assert icon(text) == (0, "bnn\n", "")

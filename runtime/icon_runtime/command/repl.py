@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import SimpleQueue
@@ -14,15 +15,17 @@ from icon_runtime import __version__
 from icon_runtime.command.prompt import Prompt
 from icon_runtime.stack import start_deep
 
-HELP = """\
+_END_OF_INPUT = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
+HELP = f"""\
 Type an expression to see its result sequence, or a declaration to add it.
 Variables keep their values. Unfinished input goes on to the next line.
   :graph EXPR   the structures reachable from a value, in Graphviz's DOT
   :limit N      show at most N results
   :help         this text
-  :quit         leave, as Ctrl-D does
+  :quit         leave, as {_END_OF_INPUT} does
 Ctrl-C abandons an evaluation or a line."""
 _REMEMBERED = 1000
+_GLANCE_SECONDS = 0.2
 _MORE = -1
 """An answer that is no exit status: the input is unfinished."""
 
@@ -55,6 +58,10 @@ def _line_editing() -> Iterator[None]:
 class Repl:
     def __init__(self, limit: int, strict: bool) -> None:
         self._terminal = sys.stdin.isatty()
+        if isinstance(sys.stdin, io.TextIOWrapper):
+            # Piped source is UTF-8, whatever the locale or code page. Other bytes stay as they are.
+            encoding = sys.stdin.encoding if self._terminal else "utf-8"
+            sys.stdin.reconfigure(encoding=encoding, errors="surrogateescape")
         self._inputs: SimpleQueue[tuple[str | None, bool, Future[int | None]]] = SimpleQueue()
         self._prompt: Future[Prompt] = Future()
         start_deep(lambda: self._serve(limit, strict))
@@ -94,6 +101,9 @@ class Repl:
         self._inputs.put((text, last, answer))
         while True:
             try:
+                # On Windows, a wait with no limit is deaf to Ctrl-C.
+                while not answer.done():
+                    wait([answer], _GLANCE_SECONDS)
                 return answer.result()
             except KeyboardInterrupt:
                 # An evaluation that waits for input cannot notice the first one.

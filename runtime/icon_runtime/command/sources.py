@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from icon_runtime.command.unit_cache import content
-from icon_runtime.program.loader import Loader, linked_names
+from icon_runtime.program.loader import Loader, file_name, linked_names
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import files
 from icon_runtime.syntax.source import Problem, Source
@@ -44,7 +44,7 @@ def _candidates(program: Program, loader: Loader) -> Iterable[str]:
     names = {source.name for source in sources[1:]}
     for module in program.modules:
         for identifier in linked_names(module):
-            name = os.fsdecode(identifier.name.encode("latin-1"))
+            name = file_name(identifier.name)
             for stem in (name, os.path.splitext(name)[0]):
                 names |= {stem + ".icn", stem + ".u2"}
     folders = {folder for each in sources for folder in loader.search.link_folders(each.path)}

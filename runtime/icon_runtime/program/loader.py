@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -88,7 +89,7 @@ class Loader:
             self._sources.pop(key, None)
 
     def include(self, name: str, asker: Source) -> Source:
-        if name == os.devnull:
+        if name in ("/dev/null", os.devnull):
             return _NOTHING
         folders = self.search.include_folders(asker.path)
         for path in candidates(folders, name):
@@ -158,8 +159,13 @@ def linked_names(module: tree.Module) -> Iterator[tree.Identifier]:
             yield from declaration.modules
 
 
+def file_name(name: str) -> str:
+    """The system's form of a linked name. On Windows, `os.fsdecode` refuses what is not UTF-8."""
+    return name.encode("latin-1").decode(sys.getfilesystemencoding(), "surrogateescape")
+
+
 def _stem(name: str) -> str:
-    name = os.fsdecode(name.encode("latin-1"))
+    name = file_name(name)
     stem, suffix = os.path.splitext(name)
     return stem if suffix in (".icn", ".u", ".u1", ".u2") else name
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -35,8 +34,7 @@ class SearchPath:
         extra = [base / folder for folder in ipath]
 
         def folders(variable: str) -> tuple[Path, ...]:
-            names = re.split(rf"[\s{os.pathsep}]+", variables.get(variable, ""))
-            return (*extra, *(base / name for name in names if name))
+            return (*extra, *_listed(variables.get(variable, ""), base))
 
         return cls(base, folders("IPATH"), folders("LPATH"), _installed(variables.get("PATH", "")))
 
@@ -67,6 +65,13 @@ class SearchPath:
             "or add its folder to IPATH"
         )
         return f"cannot find {what}; looked in {places}. {advice}"
+
+
+def _listed(text: str, base: Path) -> Iterator[Path]:
+    """Spaces separate folders too, but on Windows they are common within a folder's name."""
+    for entry in text.split(os.pathsep):
+        whole = os.pathsep == ";" and entry.strip() and os.path.isdir(base / entry)
+        yield from (base / name for name in ([entry] if whole else entry.split()))
 
 
 def candidates(folders: Iterable[Path], name: str) -> Iterator[Path]:

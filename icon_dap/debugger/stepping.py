@@ -102,7 +102,7 @@ class Step(Observer):
         self._run = run
         self._direction = direction
         self._target = target
-        self.by_expression = by_expression
+        self._by_expression = by_expression
         self.failure = Failure()
         frames = waiting_frames(Stacks(run))
         self._coexpression = M.current
@@ -123,10 +123,10 @@ class Step(Observer):
             if self._direction == "out":
                 return None
             self.failure.see(site, value)
-            stops = self.by_expression or is_line_stop(site, self._line)
+            stops = self._by_expression or is_line_stop(site, self._line)
         elif frame in self._outer:
             stops = True
-        elif self._direction == "in" and (self.by_expression or site.port is not Port.CALL):
+        elif self._direction == "in" and (self._by_expression or site.port is not Port.CALL):
             stops = self._target is None or self._home_is_at() is self._target
         else:
             return None

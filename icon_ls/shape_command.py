@@ -8,10 +8,10 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
-from icon_ls.features.markdown import plain_text
 from icon_ls.hover.expressions import describe_results
 from icon_ls.hover.sequences import sequence
 from icon_ls.hover.site import Site
+from icon_ls.markdown import plain_text
 from icon_ls.wording import type_names
 from icon_runtime.analysis import analyze
 from icon_runtime.program.expressions import wrap

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.lexer import Lexed, lex
 from icon_runtime.syntax.source import Source, Span
+
+_CONDITIONAL = re.compile(r"\s*(if|else|endif)")
 
 
 def own_declarations(module: tree.Module) -> Iterator[tree.Declaration]:
@@ -16,6 +19,13 @@ def own_declarations(module: tree.Module) -> Iterator[tree.Declaration]:
 
 def own_procedures(module: tree.Module) -> Iterator[tree.Procedure]:
     return (each for each in own_declarations(module) if isinstance(each, tree.Procedure))
+
+
+def own_conditionals(module: tree.Module) -> Iterator[tuple[str, Span]]:
+    """The lines of its own file that open or close a branch: each "if", "else" or "endif"."""
+    for line in module.directives.lines:
+        if line.source is module.source and (found := _CONDITIONAL.match(line.text, 1)):
+            yield found[1], line
 
 
 def nodes_at(module: tree.Module, offset: int) -> list[tree.Node]:

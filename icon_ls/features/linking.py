@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from icon_ls.features.cursor import own_declarations
+from icon_ls.features.cursor import own_conditionals, own_declarations
+from icon_ls.features.names import is_identifier
 from icon_ls.workspace.digests import Digest, Entry
 from icon_ls.workspace.folders import sources_in
 from icon_ls.workspace.snapshots import Snapshot
@@ -41,7 +42,7 @@ def unlinked(workspace: Workspace, snapshot: Snapshot, prefix: str) -> Iterator[
 
 def spelling(name: str) -> str:
     """A module's name as `link` takes it."""
-    if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) and name not in RESERVED:
+    if is_identifier(name) and name not in RESERVED:
         return name
     return '"{}"'.format(re.sub(r'(["\\])', r"\\\1", name))
 
@@ -69,11 +70,10 @@ def link_place(module: tree.Module) -> tuple[Span, str]:
 def _conditionals(module: tree.Module) -> list[tuple[int, int]]:
     """From each outermost `$ifdef` to the start of its `$endif`."""
     found, opened = [], []
-    for line in module.directives.lines:
-        word = line.text[1:].lstrip() if line.source is module.source else ""
-        if word.startswith("if"):
+    for word, line in own_conditionals(module):
+        if word == "if":
             opened.append(line.start)
-        elif word.startswith("endif") and opened:
+        elif word == "endif" and opened:
             start = opened.pop()
             found += [] if opened else [(start, line.start)]
     return found

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from icon_runtime.program.loader import linked_names
+from icon_runtime.program.loader import linked_names, real_path
 from icon_runtime.program.model import Program
 from icon_runtime.syntax.source import Source, Span
 
@@ -43,7 +43,7 @@ def way_to(program: Program, source: Source) -> Span:
     reached = [source]
     for each in reached:
         for link in links:
-            if each.path and link.path.resolve() == each.path.resolve():
+            if each.path and real_path(link.path) == real_path(each.path):
                 if link.span.source is main:
                     return link.span
                 if link.span.source not in reached:

@@ -26,6 +26,10 @@ class Occurrence(NamedTuple):
     """The one that it is in."""
 
 
+def is_identifier(text: str) -> bool:
+    return text.isascii() and text.isidentifier()
+
+
 def declared_in(procedure: tree.Procedure) -> tuple[tree.Identifier, ...]:
     return (*procedure.parameters, *procedure.locals, *procedure.statics)
 
@@ -34,14 +38,14 @@ def declares(procedure: tree.Procedure, name: str) -> bool:
     return any(each.name == name for each in declared_in(procedure))
 
 
-def macro_at(module: tree.Module, offset: int) -> tree.Macro | None:
+def _macro_at(module: tree.Module, offset: int) -> tree.Macro | None:
     macros = (*module.directives.definitions, *module.directives.expansions)
     return next((each for each in macros if each.span.touches(module.source, offset)), None)
 
 
 def target_at(program: Program, offset: int) -> Target | None:
     module = program.modules[0]
-    if macro := macro_at(module, offset):
+    if macro := _macro_at(module, offset):
         return Target("macro", macro.name, macro.span)
     path = nodes_at(module, offset)
     if len(path) < 2 or not isinstance(node := path[-1], tree.Name | tree.Identifier):

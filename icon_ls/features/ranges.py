@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from icon_ls.features.cursor import nodes_at, own_declarations
+from icon_ls.features.cursor import nodes_at, own_conditionals, own_declarations
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
@@ -53,11 +53,10 @@ def _runs(lines: list[int]) -> Iterator[tuple[int, int]]:
 
 def _conditionals(module: tree.Module) -> Iterator[Fold]:
     opened: list[int] = []
-    for directive in module.directives.lines:
-        word = directive.text[1:].lstrip() if directive.source is module.source else ""
-        if word.startswith(("else", "endif")) and opened:
+    for word, directive in own_conditionals(module):
+        if word != "if" and opened:
             yield Fold(opened.pop(), directive.line - 1, "region")
-        if word.startswith(("if", "else")):
+        if word != "endif":
             opened.append(directive.line)
 
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 from icon_ls.features.cursor import lex_range
-from icon_ls.features.names import Target, declared_in, declares, in_module, target_at
+from icon_ls.features.names import Target, declares, in_module, is_identifier, target_at
 from icon_ls.features.references import Usage, usage
 from icon_ls.workspace.snapshots import Snapshot
 from icon_ls.workspace.workspace import Workspace
@@ -60,7 +59,7 @@ def _left_out(workspace: Workspace, found: Usage) -> Iterator[Span]:
 def rename(workspace: Workspace, snapshot: Snapshot, offset: int, new_name: str) -> list[Span]:
     """The spans to replace with the new name."""
     found = prepare(workspace, snapshot, offset)
-    if not re.fullmatch(r"[A-Za-z_]\w*", new_name, re.ASCII):
+    if not is_identifier(new_name):
         raise Refusal(f"`{new_name}` is not an identifier")
     if new_name in RESERVED:
         raise Refusal(f"`{new_name}` is a reserved word")
@@ -121,7 +120,6 @@ def _global_clashes(found: Usage, new: str, modules: list[tree.Module]) -> Itera
         for procedure in module.declarations:
             if not isinstance(procedure, tree.Procedure):
                 continue
-            local = any(each.name == new for each in declared_in(procedure))
             # Either the local would hide the global, or the global would capture the local.
-            if procedure in users if local else new in procedure.uses:
+            if procedure in users if declares(procedure, new) else new in procedure.uses:
                 yield f"is a local variable of `{procedure.name.name}` in {module.source.name}"

@@ -32,7 +32,7 @@ class _Bracket:
     commas: int = 0
 
 
-def callee_named(program: Program, name: str) -> Callee | None:
+def _callee_named(program: Program, name: str) -> Callee | None:
     if scope := program.procedures.get(name):
         return scope.procedure
     return program.records.get(name) or FUNCTIONS.get(name)
@@ -48,7 +48,7 @@ def open_call(program: Program, offset: int) -> OpenCall | None:
             continue
         if not bracket.name or declares(procedure, bracket.name):
             return None
-        callee = callee_named(program, bracket.name)
+        callee = _callee_named(program, bracket.name)
         if callee is None:
             return None
         # In `p{a, b}`, the arguments make one list.

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from icon_ls.features.markdown import code_block
 from icon_ls.hover import expressions
 from icon_ls.hover.forms import DECLARATIONS
 from icon_ls.hover.help import describe_global, describe_types, signature
 from icon_ls.hover.sequences import sequence
-from icon_ls.hover.site import Site, code
+from icon_ls.hover.site import Site
+from icon_ls.markdown import code, code_block
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.survey import CALLS
 from icon_runtime.program.model import Scope

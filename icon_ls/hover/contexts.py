@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.hover.site import Site, code, quote
+from icon_ls.hover.site import Site, quote
+from icon_ls.markdown import code
 from icon_runtime.analysis import Shape
 from icon_runtime.analysis.operations import COMPARISONS
 from icon_runtime.analysis.roles import Role, operands, role

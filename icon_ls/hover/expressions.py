@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from icon_ls.features.markdown import code_block, escape
 from icon_ls.hover.contexts import context
 from icon_ls.hover.forms import form
 from icon_ls.hover.help import describe_global, describe_keyword, describe_types, signature
 from icon_ls.hover.reasons import reason
 from icon_ls.hover.sequences import Sequence
-from icon_ls.hover.site import Site, code
+from icon_ls.hover.site import Site
+from icon_ls.markdown import code, code_block, escape
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.outcomes import Where
 from icon_runtime.inspection import display

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from icon_ls.features.markdown import code_block, escape
 from icon_ls.hover.comments import comment
-from icon_ls.hover.site import code
+from icon_ls.markdown import code, code_block, escape
 from icon_ls.wording import series, type_names
 from icon_runtime.analysis import Analysis, Shape
 from icon_runtime.analysis.operations import count_of

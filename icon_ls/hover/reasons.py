@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from math import inf, prod
 
 from icon_ls.hover.sequences import Sequence, sequence
-from icon_ls.hover.site import Site, code, quote
+from icon_ls.hover.site import Site, quote
+from icon_ls.markdown import code
 from icon_ls.wording import series
 from icon_runtime.analysis import typesets
 from icon_runtime.analysis.counts import FAILS, NEVER, ONE, Count

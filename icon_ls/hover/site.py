@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 
+from icon_ls.markdown import code
 from icon_ls.wording import excerpt
 from icon_runtime.analysis import Analysis, counts
 from icon_runtime.analysis.counts import Count
 from icon_runtime.analysis.outcomes import Facts, Outcome
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
-
-
-def code(text: str) -> str:
-    """A Markdown code span, whatever the text holds."""
-    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    return f"{fence} {text} {fence}" if "`" in text or not text else f"{fence}{text}{fence}"
 
 
 def quote(node: tree.Node) -> str:

@@ -1,17 +1,15 @@
-"""Publishes diagnostics, and offers their fixes."""
+"""Publishes diagnostics."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from lsprotocol import types
 
 from icon_ls.features.links import way_to
-from icon_ls.rules import Diagnostic, silencing_fix
-from icon_ls.server.edits import workspace_edit
+from icon_ls.rules import Diagnostic
 from icon_ls.server.protocol import Interrupted
-from icon_ls.server.session import Session, handles
+from icon_ls.server.session import Session
 from icon_ls.workspace.documents import Document
 from icon_ls.workspace.snapshots import Snapshot
 
@@ -91,13 +89,13 @@ class Publisher:
                 session.warn(complaint)
         if len(found) > _MOST_SHOWN:
             found = sorted(found, key=lambda each: _SEVERITIES[each.severity])[:_MOST_SHOWN]
-        shown = [_convert(session, now.snapshot, each) for each in found]
+        shown = [convert(session, now.snapshot, each) for each in found]
         session.text_document_publish_diagnostics(
             types.PublishDiagnosticsParams(document.uri, shown, document.version)
         )
 
 
-def _convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
+def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
     span, message, related = found.span, found.message, None
     if span.source is not snapshot.source:
         if session.client.has("textDocument.publishDiagnostics.relatedInformation"):
@@ -114,35 +112,3 @@ def _convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.D
         tags=[types.DiagnosticTag.Unnecessary] if fades else None,
         related_information=related,
     )
-
-
-@handles(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions([types.CodeActionKind.QuickFix]))
-def code_actions(session: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
-    only = params.context.only
-    # Without literals, an action could only be a command, and ours are edits.
-    if not session.client.has("textDocument.codeAction.codeActionLiteralSupport") or (
-        only and not {"", "quickfix"}.intersection(only)
-    ):
-        return []
-    snapshot = session.snapshot(params.text_document.uri)
-    place = session.span(snapshot.source, params.range)
-    return [
-        action
-        for found in snapshot.diagnostics(session.files.checkpoint)
-        if found.span.source is place.source
-        and found.span.start <= place.end
-        and place.start <= found.span.end
-        for action in _actions(session, snapshot, found)
-    ]
-
-
-def _actions(session: Session, snapshot: Snapshot, found: Diagnostic) -> Iterator[types.CodeAction]:
-    can_prefer = session.client.has("textDocument.codeAction.isPreferredSupport")
-    for fix in filter(None, (*found.fixes, silencing_fix(found))):
-        yield types.CodeAction(
-            fix.title,
-            types.CodeActionKind.QuickFix,
-            [_convert(session, snapshot, found)],
-            is_preferred=True if can_prefer and found.fixes == (fix,) else None,
-            edit=workspace_edit(session, fix.edits),
-        )

@@ -1,31 +1,62 @@
-"""Requests that change the text: renaming and formatting."""
+"""Requests that change the text: quick fixes, renaming and formatting."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 from lsprotocol import types
 
 from icon_ls.features import rename
 from icon_ls.formatter import CannotFormat, format_lines
+from icon_ls.rules import Diagnostic, silencing_fix
+from icon_ls.server import diagnostics
 from icon_ls.server.edits import text_edit, workspace_edit
-from icon_ls.server.session import Session, failed, handles
+from icon_ls.server.session import Session, handles
+from icon_ls.workspace.snapshots import Snapshot
+
+
+@handles(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions([types.CodeActionKind.QuickFix]))
+def code_actions(session: Session, params: types.CodeActionParams) -> list[types.CodeAction]:
+    only = params.context.only
+    # Without literals, an action could only be a command, and ours are edits.
+    if not session.client.has("textDocument.codeAction.codeActionLiteralSupport") or (
+        only and not {"", "quickfix"}.intersection(only)
+    ):
+        return []
+    snapshot = session.snapshot(params.text_document.uri)
+    place = session.span(snapshot.source, params.range)
+    return [
+        action
+        for found in snapshot.diagnostics(session.files.checkpoint)
+        if found.span.source is place.source
+        and found.span.start <= place.end
+        and place.start <= found.span.end
+        for action in _actions(session, snapshot, found)
+    ]
+
+
+def _actions(session: Session, snapshot: Snapshot, found: Diagnostic) -> Iterator[types.CodeAction]:
+    can_prefer = session.client.has("textDocument.codeAction.isPreferredSupport")
+    for fix in filter(None, (*found.fixes, silencing_fix(found))):
+        yield types.CodeAction(
+            fix.title,
+            types.CodeActionKind.QuickFix,
+            [diagnostics.convert(session, snapshot, found)],
+            is_preferred=True if can_prefer and found.fixes == (fix,) else None,
+            edit=workspace_edit(session, fix.edits),
+        )
 
 
 @handles(types.TEXT_DOCUMENT_PREPARE_RENAME)
 def prepare_rename(session: Session, params: types.PrepareRenameParams) -> types.Range:
     snapshot, offset = session.cursor(params.text_document, params.position)
-    try:
-        return session.range(rename.prepare(session.files, snapshot, offset).target.span)
-    except rename.Refusal as refusal:
-        raise failed(str(refusal)) from None
+    return session.range(rename.prepare(session.files, snapshot, offset).target.span)
 
 
 @handles(types.TEXT_DOCUMENT_RENAME)
 def do_rename(session: Session, params: types.RenameParams) -> types.WorkspaceEdit:
     snapshot, offset = session.cursor(params.text_document, params.position)
-    try:
-        spans = rename.rename(session.files, snapshot, offset, params.new_name)
-    except rename.Refusal as refusal:
-        raise failed(str(refusal)) from None
+    spans = rename.rename(session.files, snapshot, offset, params.new_name)
     return workspace_edit(session, ((span, params.new_name) for span in spans))
 
 

@@ -10,7 +10,8 @@ from lsprotocol import types
 from pygls import exceptions
 from pygls.lsp.server import LanguageServer
 
-from icon_ls.features.markdown import plain_text
+from icon_ls.features.rename import Refusal
+from icon_ls.markdown import plain_text
 from icon_ls.server.capabilities import Capabilities
 from icon_ls.server.converter import make_converter
 from icon_ls.server.protocol import QueuedProtocol
@@ -37,7 +38,7 @@ def handles(method: str, options: object = None) -> Callable[[_Handler], _Handle
     return register
 
 
-def failed(message: str) -> exceptions.JsonRpcException:
+def _failed(message: str) -> exceptions.JsonRpcException:
     """The error for a valid request that cannot be carried out. Editors show its message."""
     return exceptions.JsonRpcException(message, types.LSPErrorCodes.RequestFailed.value)
 
@@ -62,8 +63,8 @@ class Session(LanguageServer):
                 return handler(self, params)
             except exceptions.JsonRpcException:
                 raise
-            except UnreadableSource as error:
-                raise failed(str(error)) from None
+            except (Refusal, UnreadableSource) as error:
+                raise _failed(str(error)) from None
             except Exception as error:
                 self.protocol.log_fault()
                 raise exceptions.JsonRpcInternalError(f"a fault in icon-ls: {error!r}") from None
@@ -86,7 +87,7 @@ class Session(LanguageServer):
             return self.files.snapshot(document)
         if path := path_of(uri):
             return self.files.snapshot_of_file(path)
-        raise failed(f"{uri} is not open")
+        raise _failed(f"{uri} is not open")
 
     def cursor(
         self, document: types.TextDocumentIdentifier, position: types.Position

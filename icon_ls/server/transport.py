@@ -8,7 +8,6 @@ import sys
 from typing import BinaryIO
 
 from icon_ls.server import (  # noqa: F401  (importing them registers their handlers)
-    diagnostics,
     editing,
     lifecycle,
     navigation,

@@ -21,7 +21,7 @@ from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.modules import parse_module
 from icon_runtime.syntax.source import Source
 
-MOST_FILES = 5000
+_MOST_FILES = 5000
 _MOST_FOLDERS = 20_000
 
 
@@ -158,13 +158,13 @@ class Workspace:
             for batch in islice(walk_sources(folder), _MOST_FOLDERS):
                 self.checkpoint()
                 found.update(dict.fromkeys(batch))
-                if len(found) > MOST_FILES:
+                if len(found) > _MOST_FILES:
                     break
         for document in self.documents.values():
             path = document.path
             if path and path not in found and not self.is_installed(document.source):
                 found.update(dict.fromkeys(sources_in(path.parent)))
-        return list(found)[:MOST_FILES]
+        return list(found)[:_MOST_FILES]
 
     def own_digests(self) -> list[Digest]:
         """The open documents and the user's other files, as they are now."""
@@ -178,7 +178,7 @@ class Workspace:
         searches = [self.search_for(origin) for origin in origins]
         folders = [f for each in searches for f in (*each.ipath, *each.libraries)]
         paths = [path for folder in dict.fromkeys(folders) for path in sources_in(folder)]
-        return paths[:MOST_FILES]
+        return paths[:_MOST_FILES]
 
     def paths_to_index(self) -> list[Path]:
         """The files that are new or have changed. What is kept of vanished files is dropped."""

@@ -9,6 +9,12 @@ def escape(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]<>#|!&~])", r"\\\1", text)
 
 
+def code(text: str) -> str:
+    """A Markdown code span, whatever the text holds."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {text} {fence}" if "`" in text or not text else f"{fence}{text}{fence}"
+
+
 def code_block(text: str, language: str = "icon") -> str:
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return f"{fence}{language}\n{text}\n{fence}"

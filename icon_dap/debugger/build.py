@@ -44,7 +44,14 @@ class Build:
         self.program = program
         self.name = name
         self.arguments = arguments
-        self.unit = translate(program, Options(ports=True, ticks=True, tracing=tracing))
+        self.unit = translate(program, Options(ports=True, ticks=True, lanes=True, tracing=tracing))
+        lanes = {key: recipe[1] for key, recipe in self.unit.links.items() if recipe[0] == "lane"}
+        self.lanes = frozenset(lanes)
+        """The flags that, when all are on, keep the program from relying on inferred types."""
+        self._lanes_with: dict[str, list[str]] = defaultdict(list)
+        for lane, lines in lanes.items():
+            for line in lines:
+                self._lanes_with[line].append(lane)
         self.sites = [Site("", 0, None), *self.unit.sites]
         self.ports = [number for number, site in enumerate(self.sites) if site.port]
         self.flags = self.flags_of(self.ports)
@@ -68,7 +75,9 @@ class Build:
         """Whether the code was compiled to take no notice of each."""
 
     def flags_of(self, numbers: Iterable[int]) -> frozenset[str]:
-        return frozenset(self.sites[number].flag for number in numbers) - {""}
+        """What must be on for these ports to be seen."""
+        lines = frozenset(self.sites[number].flag for number in numbers) - {""}
+        return lines.union(*(self._lanes_with.get(line, ()) for line in lines))
 
     def flags_in(self, procedures: Iterable[str]) -> frozenset[str]:
         known = self._procedure_flags

@@ -7,7 +7,7 @@ something is it done again for good. So an error or an endless loop leaves the p
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
@@ -101,6 +101,8 @@ class Reach(NamedTuple):
     structures: bool
     variables: list[str]
     """The keys of globals and statics."""
+    calls: bool = True
+    """Whether any of the program's own code may run."""
 
 
 def _reach(program: Program, scope: Scope, namespace: Mapping[str, Any]) -> Reach:
@@ -110,7 +112,7 @@ def _reach(program: Program, scope: Scope, namespace: Mapping[str, Any]) -> Reac
     if structures or len(scopes) > 1:
         prefixes = global_key(""), static_key("", "")[:-1]
         return Reach(structures, [key for key in namespace if key.startswith(prefixes)])
-    return Reach(False, [*map(global_key, names)])
+    return Reach(False, [*map(global_key, names)], calls=False)
 
 
 def _may_change_structures(scopes: list[Scope]) -> bool:
@@ -202,7 +204,8 @@ class _Evaluation:
         M.level = M.level or self.call.place.depth
         namespace["port"] = lambda number, value: None
         try:
-            yield
+            with self.run.meddling(lasting) if lasting or self.reach.calls else nullcontext():
+                yield
         finally:
             M.scheduler.close()
             M.restore(saved)

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
@@ -128,6 +129,7 @@ class Run:
         self._appointment: Seeker | None = None
         self._next_wake: float = inf
         self._flags: set[str] = set()
+        self._meddled = False
         self._controller = getcurrent()
         self._resumed = self._hub = greenlet(self._main)
         self._shelved: dict[str, Any] = {}
@@ -145,10 +147,26 @@ class Run:
         everyone = [*observers, *filter(None, [appointment])]
         self._awake = [each.see for each in observers if each.wake <= now]
         flags = set[str]().union(*(each.flags for each in everyone if each.wake <= now))
+        if self._meddled:
+            flags |= self.build.lanes
         self.image.namespace.update(dict.fromkeys(self._flags - flags, False))
         self.image.namespace.update(dict.fromkeys(flags - self._flags, True))
         self._flags = flags
         self._next_wake = min((each.wake for each in everyone if each.wake > now), default=inf)
+
+    @contextmanager
+    def meddling(self, lasting: bool) -> Iterator[None]:
+        """Meanwhile, and after too if it is `lasting`, anything may have a value of any type."""
+        off = self.build.lanes - self._flags
+        self.image.namespace.update(dict.fromkeys(off, True))
+        try:
+            yield
+        finally:
+            if lasting:
+                self._meddled = True
+                self._flags |= off
+            else:
+                self.image.namespace.update(dict.fromkeys(off, False))
 
     def proceed(self, *, hurried: Callable[[], bool] = lambda: False) -> Stop | None:
         """Run on. None means that it has ended, or has only come up for air."""

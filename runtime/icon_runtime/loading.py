@@ -38,7 +38,6 @@ from icon_runtime.machine.variables import (
     Global,
     Local,
     Variable,
-    element,
     leaving,
     peek,
 )
@@ -61,12 +60,13 @@ def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoE
 
 _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
-    *(Element, variables.Entry, Field, Local, Variable, element, leaving, peek),
+    *(Element, variables.Entry, Field, Local, Variable, leaving, peek),
     *(position, to_cset, to_string, to_word, move_back, start_of, activate, create),
     *(access.element_values, access.elements, access.field, access.section),
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
     *(access.between, access.random_value, floor),
     *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
+    assignment.replaced,
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(invocation.attempt, invocation.attempt_each, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),
@@ -92,6 +92,7 @@ class Image:
 
     Code compiled with ticks calls `alarm()` whenever `next(fuel, True)` is true. Code compiled
     with ports calls `port(site, value)` for each port whose flag is on. All are in `namespace`.
+    With lanes, it is so only while the flags of all the lanes that have the port are on too.
     """
 
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
@@ -145,6 +146,8 @@ class Image:
 
     def _link(self, kind: str, name: str, *details: Any) -> Any:
         match kind:
+            case "lane":
+                return False
             case "cset":
                 return cset_of(name)
             case "operator":

@@ -172,6 +172,40 @@ def test_a_variable_may_be_given_another_type(debug):
     assert client.output() == "422\n"
 
 
+TYPED = """
+    global step
+    procedure main()
+       step := 1
+       every i := 1 to 2 do {
+          write(twice(i))
+          }
+       write(step + twice(3))
+    end
+    procedure twice(n)
+       n +:= n
+       return n * step
+    end
+"""
+
+
+def test_a_procedure_may_be_called_with_other_types_than_the_program_gives_it(debug):
+    client = debug(TYPED, breakpoints=[5])
+    client.wait()
+    assert [client.evaluate(f"twice({x})") for x in ('"21"', "'4'", "1.5")] == ["42", "8", "3.0"]
+
+
+def test_a_new_type_holds_far_from_any_breakpoint_and_in_a_replay(debug):
+    client = debug(TYPED, breakpoints=[5])
+    client.wait()
+    client.evaluate('step := "10"', "repl")
+    client.set_breakpoints(8)
+    assert (client.go().line, client.output()) == (8, "20\n40\n70\n")
+    assert client.go("stepBack").line == 7
+    assert client.evaluate("step") == '"10"'
+    client.set_breakpoints()
+    assert (client.go(), client.output()) == (0, "20\n40\n70\n")
+
+
 def test_a_suspended_generators_variables_can_be_set(debug):
     text = """
         procedure main()

@@ -25,7 +25,7 @@ def open_world(options):
 
 
 BUILDS = {
-    "debugger": lambda linked: translate(linked, Options(ports=True, ticks=True)),
+    "debugger": lambda linked: translate(linked, Options(ports=True, ticks=True, lanes=True)),
     "preview": open_world(Options(ticks=True, careful=True)),
     "prompt": open_world(Options()),
 }

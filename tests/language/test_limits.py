@@ -161,9 +161,12 @@ def calls_to_compile(path, options):
 
 
 @pytest.mark.parametrize(("size", "expression", "result"), LARGE.values(), ids=LARGE)
-def test_large_expressions_compile_in_linear_time(size, expression, result, tmp_path):
-    work = []
+@pytest.mark.parametrize(
+    "options", [Options(), Options(ports=True, ticks=True, lanes=True)], ids=["plain", "debug"]
+)
+def test_large_expressions_compile_in_linear_time(size, expression, result, options, tmp_path):
+    work, size = [], size // 3 if options.ports else size
     for each in (size, 2 * size):
         (tmp_path / "large.icn").write_text(large(expression, each))
-        work.append(deep(calls_to_compile, tmp_path / "large.icn", Options()))
+        work.append(deep(calls_to_compile, tmp_path / "large.icn", options))
     assert work[1] < 2.5 * work[0]

@@ -21,6 +21,7 @@ from icon_runtime.compiler.results import (
     Slot,
     Value,
     Want,
+    likely,
     operand,
 )
 from icon_runtime.compiler.translator import Translator, translates
@@ -67,7 +68,7 @@ def _index(t: Translator, base: Value, key: Value) -> ast.expr:
 def _plain_key(t: Translator, base: Value, key: Value) -> list[ast.expr] | None:
     tests = t.checks((base, "table"))
     if tests is not None and "real" in key.types:
-        tests.append(t.expr("key.__class__ is not float", key=key))
+        tests.append(t.type_test(key, "real", has=False))
     return tests
 
 
@@ -77,7 +78,7 @@ def _element(t: Translator, base: Value, key: Value) -> Value:
         return replace(t.perform("subscript_value", (base, key), can_fail=True), origin=origin)
     given = {"x": base, "i": key}
     outcome = t.expr("subscript_value(x, i)", **given)
-    if not base.types >= {"list", "table"}:
+    if not likely(base.types) >= {"list", "table"}:
         character = t.expr("x[i]" if _counts_back(key) else "x[i - 1]", **given)
         outcome = t.choose(_in_range(t, base, "string", key), character, outcome)
     entry = t.expr("x.entries.get(i, x.default)", **given)
@@ -151,7 +152,12 @@ def _subscript(t: Translator, node: tree.Subscript, want: Want) -> Result:
         return Dynamic(element.expr, TYPES, element.origin)
     if (tests := _in_range(t, value, "list", key)) is None:
         return Dynamic(t.perform("subscript", (subject, key), can_fail=True).expr)
-    fast = t.expr("element(x, index)", x=value, index=_index(t, value, key))
+    fast = t.expr(
+        "Element(x, (i := index) + x.origin, x.items[i])",
+        x=value,
+        i=t.scratch(),
+        index=_index(t, value, key),
+    )
     slow = t.expr("subscript(subject, i)", subject=subject, i=key)
     return Dynamic(t.unless_failed(t.choose(tests, fast, slow)))
 

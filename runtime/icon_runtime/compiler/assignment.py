@@ -88,6 +88,10 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
     function = t.output.link("operator", node.op, 2)
     if node.op == ":=:":
         t.perform(function, operands, can_fail=True)
+    elif node.op == "<-" and t.inline:
+        old = t.unless_failed(t.expr("replaced(x, value)", x=operands[0], value=operands[1]))
+        t.generator(node)
+        t.on_return(t.lines("x.set(old)", x=operands[0], old=old))
     else:
         t.generate(node, t.results_of(function, operands))
     return Dynamic(operands[0].expr)

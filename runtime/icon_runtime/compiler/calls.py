@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import INTEGER as WORD_CONVERSION
-from icon_runtime.builtins.declaration import VARIABLE, Function, Parameter
+from icon_runtime.builtins.declaration import VARIABLE, Effect, Function, Parameter
 from icon_runtime.compiler import scanning, shortcuts, templates
 from icon_runtime.compiler.results import CSET, LIST, Dynamic, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Translator, translates
@@ -71,6 +71,8 @@ def _function(t: Translator, node: tree.Call, function: Function, want: Want) ->
     if found := scanning.analysis(t, node, function.name, given):
         return found
     code = t.output.link("implementation" if t.inline else "converting", function.name)
+    if function.effects & Effect.HOST:
+        t.output.waking.add(code.id)
     passed = [
         _converted(t, function, index, argument)
         if t.inline and index < len(function.fixed)
@@ -95,6 +97,7 @@ def _procedure(t: Translator, node: tree.Call, name: str, want: Want) -> Result:
         t.output.variable_versions[name] = None
     t.at(node, name + "()")
     code = templates.name(code_key(name, variables))
+    t.output.waking.add(code.id)
     call = t.expr("code(*arguments)", code=code, arguments=arguments)
     if t.facts.suspends(procedure):
         outcome = t.generate(node, call)

@@ -49,6 +49,16 @@ def _if(t: Translator, node: tree.If, want: Want) -> Result:
     if node.otherwise is None:
         t.first(lambda: t.bounded(node.condition))
         return t.translate(node.then, want)
+    if t.output.options.ports:
+        # With ports, no condition is a plain test.
+        arms = Arms(t, want, exclusive=True)
+        chosen = t.block()
+        with t.aside():
+            t.first(lambda: t.bounded(node.condition))
+            arms.add(node.then)
+            t.leave(flow.Exit(chosen))
+        arms.add(node.otherwise)
+        return arms.join()
     choice = flow.If(t.test(lambda: t.bounded(node.condition)))
     arms = Arms(t, want, exclusive=True)
     t.cursor.append(choice)
@@ -100,7 +110,7 @@ def _alternation(t: Translator, node: tree.Alternation, want: Want) -> Result:
         if alternative is not node.left:
             t.tick()
         arms.add(alternative)
-    return arms.join()
+    return arms.join(generates=True)
 
 
 @translates(tree.RepeatedAlternation)

@@ -131,6 +131,10 @@ class Facts:
     def types(self, node: tree.Expr) -> frozenset[str]:
         return self._trusted.shape(node).types if self._trusted else TYPES
 
+    def inferred_types(self, node: tree.Expr) -> frozenset[str]:
+        """The same, whether they are trusted or not."""
+        return self._analysis.shape(node).types if self._analysis else TYPES
+
     def call_can_fail(self, procedure: str) -> bool:
         return not self._trusted or self._trusted.summary(procedure).can_fail
 

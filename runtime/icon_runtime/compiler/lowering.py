@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
-from icon_runtime.compiler.simplify import flatten, straighten
+from icon_runtime.compiler.simplify import straighten
 from icon_runtime.compiler.templates import NOWHERE, name
 from icon_runtime.machine.code import PART, local_key
 
@@ -167,7 +167,7 @@ def _share_names(
     for function, found in zip(functions, names, strict=True):
         stored = {node.id for node in found if isinstance(node.ctx, ast.Store)} - stored_globals
         variables = {key for key in stored if key.startswith(local_key(""))}
-        shared = {key for key in stored - variables if users[key] > 1}
+        shared = {key for key in stored - variables if users[key] > 1} - {templates.SCRATCH}
         owned |= shared
         outer = variables | shared if function.title else variables if borrows_locals else set()
         if outer:
@@ -184,12 +184,12 @@ def lower(
     generates: bool,
     borrows_locals: bool,
 ) -> tuple[list[ast.stmt], bool]:
-    """The body of a Python function, and whether it has parts.
+    """From flattened code: the body of a Python function, and whether it has parts.
 
     If it `borrows_locals`, an enclosing function has them.
     """
     lowering, top = _Lowering(new_name), _Function()
-    top.body = lowering.block(straighten(flatten(code, new_name)), top, 0) or _fill("pass")
+    top.body = lowering.block(straighten(code), top, 0) or _fill("pass")
     if generates and not top.yields:
         top.body += _fill("return; yield")
     if lowering.parts or borrows_locals:

@@ -6,7 +6,17 @@ import ast
 from dataclasses import replace
 
 from icon_runtime.builtins.declaration import type_set
-from icon_runtime.compiler.results import CSET, INTEGER, NULL, STRING, Result, Value, Want, literal
+from icon_runtime.compiler.results import (
+    CSET,
+    INTEGER,
+    NULL,
+    STRING,
+    Result,
+    Value,
+    Want,
+    likely,
+    literal,
+)
 from icon_runtime.compiler.translator import Translator
 from icon_runtime.machine.operators import OPERATORS
 from icon_runtime.syntax import tree
@@ -84,7 +94,7 @@ def _arithmetic(t: Translator, op: str, left: Value, right: Value) -> Value:
     given = {"a": left, "b": right}
     outcome, types = _slow(t, op, left, right), _NUMBERS
     if op in _ON_REALS and (tests := _reals(t, left, right)) is not None:
-        real = t.temporary()
+        real = t.scratch()
         tests += [right.expr] if op == "/" else []
         exact = t.expr(_ON_REALS[op], **given)
         tests.append(t.expr("-1e308 < (real := exact) < 1e308", real=real, exact=exact))
@@ -138,7 +148,7 @@ def unary(t: Translator, node: tree.Unary, operand: Value) -> Value:
         if operand.types == STRING:
             # A temporary that kept the string would stop `||:=` from extending it in place.
             return Value(t.keep(t.expr("len(x)", x=t.take(operand))), INTEGER)
-        kinds = [kind for kind in _SIZES if kind in operand.types][:2]
+        kinds = [kind for kind in _SIZES if kind in likely(operand.types)][:2]
         for kind in kinds:
             size = t.expr(_SIZES[kind], x=operand)
             outcome = t.choose(t.checks((operand, kind)), size, outcome)

@@ -18,6 +18,8 @@ class Options(NamedTuple):
     """Names and literals have ports too."""
     ticks: bool = False
     """Count each call and each turn of a loop: a clock for replay, and a budget."""
+    lanes: bool = False
+    """With ports and ticks: skip the ports that are off, many at a time. See `lanes`."""
     careful: bool = False
     """Inline nothing, so that every operation checks the size of its result."""
     tracing: bool = False
@@ -37,6 +39,12 @@ class Output:
         """The procedures of which some call needs the results as variables."""
         self.any_variable_version = False
         """Such a call is made through a value."""
+        self.waking = {"alarm", "activate", "invoke", "invoke_on_variables"}
+        """The Python names of functions during which the debugger may get control."""
+        self.expected: dict[ast.AST, bool] = {}
+        """How tests of types turn out, in the debug build, until the user changes something."""
+        self.last_uses: set[ast.AST] = set()
+        """The mentions of temporaries after which their values are not needed."""
         self._first_site = first_site
         self._linked: dict[tuple[Any, ...], str] = {}
         self._numbers = count()

@@ -8,11 +8,13 @@ from __future__ import annotations
 import ast
 
 from icon_runtime.compiler import flow, templates
+from icon_runtime.compiler.lanes import with_lanes
 from icon_runtime.compiler.loops import for_each_result
 from icon_runtime.compiler.lowering import lower
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import Dynamic, Named, Result, Value, Want
 from icon_runtime.compiler.scanning import EXCHANGE
+from icon_runtime.compiler.simplify import flatten
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import Port, Routine, Site, code_key, local_key, static_key
 from icon_runtime.machine.values import FAIL, field_slot
@@ -22,8 +24,9 @@ from icon_runtime.syntax import tree
 
 def finish(t: Translator, generates: bool) -> list[ast.stmt]:
     borrows = t.routine.kind == "capture"
+    code = flatten(t.code, t.new_name, t.output.last_uses if t.merging else ())
     body, has_parts = lower(
-        t.code,
+        with_lanes(code, t.output) if t.output.options.lanes else code,
         t.new_name,
         stored_globals=t.stored_globals,
         generates=generates,

@@ -17,6 +17,23 @@ NULL, INTEGER, STRING, CSET, LIST = (
     frozenset({name}) for name in ("null", "integer", "string", "cset", "list")
 )
 
+
+class Untrusted(frozenset[str]):
+    """Types, with the fewer that the analysis found. The debugger can assign a value of any."""
+
+    inferred: Types
+
+
+def untrusted(types: Types, inferred: Types) -> Types:
+    both = Untrusted(types)
+    both.inferred = types & inferred
+    return both
+
+
+def likely(types: Types) -> Types:
+    return types.inferred if isinstance(types, Untrusted) else types
+
+
 VARIABLE: Origin = ("variable",)
 
 

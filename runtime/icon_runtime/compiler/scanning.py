@@ -17,6 +17,7 @@ _NEXT = (
     "sought.mask.find(bit, start) if sought.subject is subject else "
     "sought.find(subject, bit, start)"
 )
+_BETWEEN = "M.subject[old - 1 : new - 1] if forward else M.subject[new - 1 : old - 1]"
 _Region = tuple[ast.expr, ast.Name]
 """A string, and a local that has the offset at which to start in it."""
 _Inline = Callable[[Translator, tree.Expr, Value, Want], Value]
@@ -54,11 +55,17 @@ def _is_steady(t: Translator) -> bool:
     return t.merging and not t.facts.features.changes_subject
 
 
+def _if_steady(t: Translator, test: ast.expr) -> ast.expr:
+    """A test that holds for as long as nothing, not even the debugger, changes the subject."""
+    return test if t.facts.features.changes_subject else t.expect(test, True)
+
+
 def _moved(t: Translator, node: tree.Expr, old: object, new: object) -> None:
     t.generator(node)
     t.do("M.pos = new", new=new)
-    checked = "M.pos = old if old <= len(M.subject) else move_back(old)"
-    t.on_return(t.lines("M.pos = old" if _is_steady(t) else checked, old=old))
+    fits = _if_steady(t, t.expr("old <= len(M.subject)", old=old))
+    checked = "M.pos = old if fits else move_back(old)"
+    t.on_return(t.lines("M.pos = old" if _is_steady(t) else checked, old=old, fits=fits))
 
 
 def _passed(t: Translator, want: Want, pattern: str, **given: object) -> Value:
@@ -67,8 +74,8 @@ def _passed(t: Translator, want: Want, pattern: str, **given: object) -> Value:
 
 def _move_to(t: Translator, node: tree.Expr, old: object, new: object, want: Want) -> Value:
     _moved(t, node, old, new)
-    between = "M.subject[old - 1 : new - 1] if old <= new else M.subject[new - 1 : old - 1]"
-    return _passed(t, want, between, old=old, new=new)
+    forward = t.expr("old <= new", old=old, new=new)
+    return _passed(t, want, _BETWEEN, old=old, new=new, forward=forward)
 
 
 def _integer(t: Translator, value: Value) -> Value:
@@ -89,7 +96,20 @@ def _position(t: Translator, value: Value) -> object:
     return target
 
 
+def _tab_forward(t: Translator, node: tree.Expr, found: Value, want: Want) -> Value:
+    """`tab(many(c))` and its like, where the two functions are kept apart."""
+    new, old = t.keep(found), t.keep(t.expr("M.pos"))
+    ahead = _if_steady(t, t.expr("old <= new <= len(M.subject) + 1", old=old, new=new))
+    checked = t.expr("(new := position(new, len(M.subject)))", new=new)
+    t.require(t.choose([ahead], t.expr("True"), checked))
+    _moved(t, node, old, new)
+    forward = _if_steady(t, t.expr("old <= new", old=old, new=new))
+    return _passed(t, want, _BETWEEN, old=old, new=new, forward=forward)
+
+
 def _tab(t: Translator, node: tree.Expr, argument: Value, want: Want) -> Value:
+    if _inner_function(t, node):
+        return _tab_forward(t, node, argument, want)
     new, old = _position(t, argument), t.keep(t.expr("M.pos"))
     if argument.types == INTEGER and argument.constant == 0:
         _moved(t, node, old, new)
@@ -295,18 +315,23 @@ _IN_TAB: dict[str, _Inline] = {
 }
 
 
+def _inner_function(t: Translator, node: tree.Expr) -> tuple[str, tree.Call] | None:
+    """The `many` and `many(c)` of `tab(many(c))`, or the like."""
+    match node:
+        case tree.Call(arguments=[tree.Call(arguments=[_]) as inner]):
+            symbol = t.facts.fixed_callee(inner.callee, t.scope)
+            if symbol and symbol.kind == "function" and symbol.name in _IN_TAB:
+                return symbol.name, inner
+    return None
+
+
 def matching(t: Translator, node: tree.Call, name: str, want: Want) -> Value | None:
     """`tab(many(c))` and its like. The position needs no checking, and is never behind `&pos`."""
-    if not (_is_steady(t) and name == "tab" and len(node.arguments) == 1):
+    if not (_is_steady(t) and name == "tab" and (found := _inner_function(t, node))):
         return None
-    (inner,) = node.arguments
-    if not (isinstance(inner, tree.Call) and len(inner.arguments) == 1):
-        return None
-    symbol = t.facts.fixed_callee(inner.callee, t.scope)
-    if not (symbol and symbol.kind == "function" and symbol.name in _IN_TAB):
-        return None
+    function, inner = found
     (argument,) = t.values(*inner.arguments)
-    t.at(inner, symbol.name + "()", argument)
-    result = _IN_TAB[symbol.name](t, node, argument, want)
+    t.at(inner, function + "()", argument)
+    result = _IN_TAB[function](t, node, argument, want)
     t.at(node)
     return result

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from icon_runtime.builtins.declaration import Function
-from icon_runtime.compiler.results import LIST, Value
+from icon_runtime.compiler.results import LIST, Value, likely
 from icon_runtime.compiler.translator import Translator
 from icon_runtime.machine.values import SLACK
 
@@ -51,7 +51,7 @@ def _tests(t: Translator, shortcut: _Shortcut, given: Sequence[Value]) -> list[a
     tests = t.checks(*[(value, kind) for value, kind in pairs if kind not in ("any", "key")])
     if tests is not None:
         keys = [value for value, kind in pairs if kind == "key" and "real" in value.types]
-        tests += [t.expr("x.__class__ is not float", x=key) for key in keys]
+        tests += [t.type_test(key, "real", has=False) for key in keys]
     return tests
 
 
@@ -62,8 +62,10 @@ def _member(t: Translator, container: Value, key: Value) -> Value | None:
     return key
 
 
-def _first(t: Translator, owner: Value) -> Value:
+def _first(t: Translator, owner: Value, checked: ast.expr) -> Value:
     """`List.get`."""
+    if owner.types != LIST:
+        t.cursor += t.branch(t.checks((owner, "list")), [], t.lines("x", x=checked))
     t.require(t.expr("x.size", x=owner))
     first = t.temporary()
     t.do(
@@ -71,7 +73,7 @@ def _first(t: Translator, owner: Value) -> Value:
         "if i > x.size + slack: x.compact()",
         slack=SLACK,
         x=owner,
-        i=t.temporary(),
+        i=t.scratch(),
         first=first,
     )
     return Value(first)
@@ -88,8 +90,8 @@ def call(
     if function.name == "map" and len(given) == 3:
         mapped = t.expr(_MAPPED, **dict(zip("xyz", passed, strict=True)))
         return Value(t.keep(mapped), function.types)
-    if function.name in ("get", "pop") and [value.types for value in given] == [LIST]:
-        return _first(t, given[0])
+    if function.name in ("get", "pop") and [likely(value.types) for value in given] == [LIST]:
+        return _first(t, given[0], passed[0])
     if function.name == "member" and len(given) == 2 and (member := _member(t, *given)):
         return member
     for shortcut in _SHORTCUTS.get(function.name, ()):

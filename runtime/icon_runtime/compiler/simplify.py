@@ -6,7 +6,8 @@ anyway, and ties as many of the others as it can to a loop's `break` and `contin
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import ast
+from collections.abc import Callable, Container
 
 from icon_runtime.compiler import templates
 from icon_runtime.compiler.flow import (
@@ -23,6 +24,8 @@ from icon_runtime.compiler.flow import (
     Ports,
     Return,
     Seq,
+    Step,
+    Yield,
 )
 
 _SMALL = 12
@@ -48,8 +51,32 @@ def _is_small(code: Code) -> bool:
     return True
 
 
+def _given(step: Step, value: ast.expr, kept: str, last_uses: Container[ast.AST]) -> Step | None:
+    """The step with `value` in place of the name that it is `kept` in, if it only hands that on."""
+    match step:
+        case Return(ast.Name() as name) if name.id == kept and name in last_uses:
+            return Return(value)
+        case ast.Assign(targets, ast.Name() as name) if name.id == kept and name in last_uses:
+            return ast.Assign(targets, value, **templates.place(step.lineno))
+        case Yield(ast.Expr(ast.Yield(ast.Name() as name)) as statement):
+            if name.id == kept and name in last_uses:
+                at = templates.place(statement.lineno)
+                return Yield(ast.Expr(ast.Yield(value, **at), **at))
+    return None
+
+
+def extend(out: Code, more: Code, last_uses: Container[ast.AST]) -> None:
+    """Add code. A value that was just kept goes straight to its last use, if that comes first."""
+    match out[-1:], more:
+        case [ast.Assign([ast.Name(kept)], value)], [first, *rest]:
+            if direct := _given(first, value, kept, last_uses):
+                out[-1], more = direct, rest
+    out += more
+
+
 class _Flattener:
-    def __init__(self, new_name: Callable[[], str]) -> None:
+    def __init__(self, new_name: Callable[[], str], last_uses: Container[ast.AST]) -> None:
+        self._last_uses = last_uses
         self._new_name = new_name
         self._joins: dict[Fork, tuple[Code, bool]] = {}
         self._exited: set[Label] = set()
@@ -68,7 +95,11 @@ class _Flattener:
                 case If():
                     body, body_leaves = self.flat(step.body)
                     otherwise, otherwise_leaves = self.flat(step.otherwise)
-                    out.append(If(step.test, body, otherwise, body_leaves))
+                    if body_leaves and all(isinstance(each, Ports) for each in otherwise):
+                        # They can share a test with the ports that follow.
+                        out += [If(step.test, body, [], True), *otherwise]
+                    else:
+                        out.append(If(step.test, body, otherwise, body_leaves))
                     leaves = body_leaves and otherwise_leaves
                 case Loop():
                     body, once = self.flat(step.body)
@@ -90,7 +121,7 @@ class _Flattener:
                     leaves = self._fork(step, out)
                 case Join():
                     rest, leaves = self._joins[step.fork]
-                    out += rest
+                    extend(out, rest, self._last_uses)
                 case Ports() if (
                     out and isinstance(last := out[-1], Ports) and last.flag == step.flag
                 ):
@@ -121,8 +152,8 @@ class _Flattener:
         return self._add(fork.body, out)
 
 
-def flatten(code: Code, new_name: Callable[[], str]) -> Code:
-    return _Flattener(new_name).flat(code)[0]
+def flatten(code: Code, new_name: Callable[[], str], last_uses: Container[ast.AST]) -> Code:
+    return _Flattener(new_name, last_uses).flat(code)[0]
 
 
 class _Straightener:

@@ -24,6 +24,8 @@ def place(site: int) -> Place:
 
 
 NOWHERE = place(0)
+SCRATCH = "tmp"
+"""A local that keeps nothing from one operation to the next. Each local slows a call a little."""
 
 
 def name(identifier: str) -> ast.Name:

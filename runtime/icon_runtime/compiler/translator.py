@@ -16,7 +16,7 @@ from icon_runtime.builtins.declaration import ONE, TYPES
 from icon_runtime.compiler import flow, histories, templates
 from icon_runtime.compiler.flow import Label
 from icon_runtime.compiler.output import Output
-from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want
+from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want, untrusted
 from icon_runtime.compiler.writer import Writer
 from icon_runtime.machine.code import Held, Origin, Port, Routine
 from icon_runtime.program.model import Scope
@@ -91,6 +91,8 @@ class Translator(Writer):
             result = _HANDLERS[type(node)](self, node, want)
         if want and (types := self.facts.types(node)) is not TYPES:
             result = replace(result, types=result.types & types)
+        elif want and self.output.options.lanes:
+            result = replace(result, types=untrusted(result.types, self.facts.inferred_types(node)))
         return self.hold(result) if want > Want.VALUE and isinstance(result, Value) else result
 
     def _has_ports(self, node: tree.Expr) -> bool:
@@ -198,10 +200,10 @@ class Translator(Writer):
         self.enter(block)
         iterations = self.iterations
         result = evaluate()
-        if self.resumable > state[1] and self.merging and self.iterations == iterations:
+        if self.resumable > state[1] and self.inline and self.iterations == iterations:
             # No generator is kept waiting, so what follows can be written in place.
             self.on_return([flow.Exit(block.label)])
-            self.resumable = state[1]
+            _, self.resumable, self.held = state
         elif self.resumable > state[1]:
             found = self.temporary()
             before.body += self.lines("found = False", found=found)
@@ -260,6 +262,8 @@ class Arms:
         self._held: tuple[Held, ...] = t.held
         self.taken = t.temporary()
         """In the debug build, holds the number of the arm that is running."""
+        self._notes: list[tuple[flow.Seq, flow.Code]] = []
+        self._outer = len(t.held)
         self._resumable = t.resumable
         t.enter(self._fork)
 
@@ -267,8 +271,8 @@ class Arms:
         t, number = self._t, self._fork.joins
         with t.aside():
             resumable, outer = t.resumable, len(t.held)
-            if t.output.options.ports:
-                t.do("taken = number", taken=self.taken, number=number)
+            t.cursor.append(noting := flow.Seq())
+            note_arm = t.lines("taken = number", taken=self.taken, number=number)
             result = t.translate(node, self._want)
             if self._want:
                 variable = self._want > Want.VALUE and not isinstance(result, Value)
@@ -281,14 +285,20 @@ class Arms:
                 t.do("result = given", result=self._result, given=given)
                 self._variables |= variable
                 self._types |= result.types
+            self._notes.append((noting, note_arm))
             self._held += t.guard_held(outer, self.taken, range(number, number + 1))
             self._fork.exclusive &= t.resumable == resumable
             self._fork.joins += 1
             t.leave(flow.Join(self._fork))
 
-    def join(self) -> Result:
+    def join(self, *, generates: bool = False) -> Result:
+        """Whether the node itself `generates` decides if the debugger needs `taken`."""
         t = self._t
+        if t.output.options.ports and (generates or len(self._held) > self._outer):
+            for place, note in self._notes:
+                place.body += note
         t.cursor, t.held = self._fork.rest, self._held
+        t.joined = t.cursor, self._result.id
         t.resumable = self._resumable + (not self._fork.exclusive)
         if self._variables:
             return Dynamic(self._result, self._types)

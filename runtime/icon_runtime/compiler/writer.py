@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
-from icon_runtime.builtins.declaration import TYPES
+from icon_runtime.builtins.declaration import SCALARS, TYPES
 from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
 from icon_runtime.compiler.lines import Line, line_of
@@ -29,6 +29,7 @@ from icon_runtime.compiler.results import (
     Slot,
     Types,
     Value,
+    likely,
     operand,
 )
 from icon_runtime.machine.code import Held, Origin, Port, Routine, Site
@@ -69,6 +70,8 @@ class Writer:
         """The innermost expression with ports that is being written."""
         self.operation: tuple[tree.Expr, list[ast.expr]] | None = None
         """That expression and its operands, while its own operation is being written."""
+        self.joined: tuple[Code, str] = [], ""
+        """The code after the latest fork, and the temporary in which each arm leaves its result."""
         self.stored_globals: set[str] = set()
         self.enclosed: set[str] = set()
         """The locals that a closure reaches."""
@@ -92,6 +95,9 @@ class Writer:
 
     def temporary(self) -> ast.Name:
         return templates.name(self.new_name())
+
+    def scratch(self) -> ast.Name:
+        return templates.name(templates.SCRATCH)
 
     def at(self, node: tree.Expr, form: str = "", *operands: Value | Dynamic) -> None:
         """What is written next is this operation, as far as errors and the debugger can tell."""
@@ -182,12 +188,21 @@ class Writer:
 
     def take(self, value: Value) -> ast.expr:
         """For a value's only use: the expression just kept for it, if any, instead of its name."""
-        match self.cursor[-1:], value.expr:
-            case [ast.Assign(targets=[ast.Name(id=kept)], value=expr)], ast.Name(id=wanted):
-                if self.merging and kept == wanted and kept[0] == "t":
-                    self.cursor.pop()
-                    return expr
-        return value.expr
+        if not (isinstance(value.expr, ast.Name) and (wanted := value.expr.id)[0] == "t"):
+            return value.expr
+        match self.cursor[-1:]:
+            case [ast.Assign([ast.Name(kept)], expr)] if self.merging and kept == wanted:
+                self.cursor.pop()
+                return expr
+        if self.output.options.lanes:
+            # Both lanes must keep the same things alive, for the debugger lists co-expressions.
+            last = likely(value.types) <= SCALARS and all(h.latest != wanted for h in self.held)
+        else:
+            last = self.cursor is self.joined[0] and not self.cursor and wanted == self.joined[1]
+        if not last:
+            return value.expr
+        self.output.last_uses.add(mention := templates.name(wanted))
+        return mention
 
     def enter(self, step: flow.If | flow.Loop | flow.Block | flow.Seq | flow.Fork) -> None:
         self.cursor.append(step)
@@ -267,7 +282,7 @@ class Writer:
                 return Value(result.old, result.types, VARIABLE)
             case Item(owner=owner, slot=slot, last=last):
                 pattern = "x.items[i] if 0 < (i := slot - x.origin) - x.before <= x.size else last"
-                value = self.expr(pattern, x=owner, i=self.temporary(), slot=slot, last=last)
+                value = self.expr(pattern, x=owner, i=self.scratch(), slot=slot, last=last)
                 return Value(self.keep(value), result.types, VARIABLE)
             case Keyed():
                 value = self.expr("x.entries.get(key, x.default)", x=result.table, key=result.key)
@@ -332,7 +347,7 @@ class Writer:
             case Item(owner=owner, slot=slot, last=last):
                 # It does no harm to fill a place that `get` has emptied.
                 pattern = "last = value\nif 0 <= (i := slot - x.origin) <= x.before + x.size: "
-                given = {"x": owner, "i": self.temporary(), "slot": slot, "last": last}
+                given = {"x": owner, "i": self.scratch(), "slot": slot, "last": last}
                 return self.lines(pattern + "x.items[i] = last", value=value, **given)
             case Keyed():
                 given = {"x": target.table, "key": target.key}
@@ -357,11 +372,19 @@ class Writer:
         """Tests that each value has a type, where that is not known. None if one cannot."""
         if not self.inline or any(kind not in value.types for value, kind in wanted):
             return None
-        return [
-            self.expr("x.__class__ is kind", x=value, kind=templates.name(_CLASSES[kind]))
-            for value, kind in wanted
-            if len(value.types) > 1
-        ]
+        return [self.type_test(value, kind) for value, kind in wanted if len(value.types) > 1]
+
+    def type_test(self, value: Value, kind: str, *, has: bool = True) -> ast.expr:
+        pattern = "x.__class__ is kind" if has else "x.__class__ is not kind"
+        test = self.expr(pattern, x=value, kind=templates.name(_CLASSES[kind]))
+        if kind not in (types := likely(value.types)) or len(types) == 1:
+            self.expect(test, (kind in types) == has)
+        return test
+
+    def expect(self, test: ast.expr, outcome: bool) -> ast.expr:
+        """Only the debugger's user can make it turn out otherwise."""
+        self.output.expected[test] = outcome
+        return test
 
     def small(self, value: Value) -> list[ast.expr] | None:
         """Tests that it is an integer well within a machine word, which Python compares quickly."""

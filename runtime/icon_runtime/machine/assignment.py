@@ -23,9 +23,16 @@ def assign(target: Any, value: Value) -> Any:
     return target if target.set(value) else FAIL
 
 
+def replaced(target: Any, value: Value) -> Value:
+    """Assign, and give the value that the variable had."""
+    if not isinstance(target, Variable):
+        raise IconError(111, target)
+    old = target.get()
+    return old if target.set(value) else FAIL
+
+
 def assign_reversibly(target: Any, value: Value) -> Iterator[Variable]:
-    old = _variable(target).get()
-    if target.set(value):
+    if (old := replaced(target, value)) is not FAIL:
         yield target
         target.set(old)
 

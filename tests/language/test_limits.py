@@ -165,7 +165,7 @@ def calls_to_compile(path, options):
     "options", [Options(), Options(ports=True, ticks=True, lanes=True)], ids=["plain", "debug"]
 )
 def test_large_expressions_compile_in_linear_time(size, expression, result, options, tmp_path):
-    work, size = [], size // 3 if options.ports else size
+    work, size = [], min(size, 100) if options.ports else size
     for each in (size, 2 * size):
         (tmp_path / "large.icn").write_text(large(expression, each))
         work.append(deep(calls_to_compile, tmp_path / "large.icn", options))

@@ -23,11 +23,11 @@ from icon_runtime.machine.values import (
 )
 from icon_runtime.machine.variables import (
     KEYWORD_VARIABLES,
-    Element,
     Entry,
     Field,
     Global,
     Variable,
+    element,
 )
 
 
@@ -125,7 +125,7 @@ def part_of(structure: Value, selector: int | str) -> Variable | None:
     if isinstance(structure, List):
         index = int(selector) - structure.origin
         present = 0 < index - structure.before <= structure.size
-        return Element(structure, int(selector), structure.items[index]) if present else None
+        return element(structure, index) if present else None
     if isinstance(structure, Table):
         keys = map(from_key, structure.entries)
         return next((Entry(structure, key) for key in keys if key_name(key) == selector), None)

@@ -13,7 +13,7 @@ from icon_runtime.machine.host import from_os
 from icon_runtime.machine.invocation import invoke
 from icon_runtime.machine.report import FAULTS, as_icon_error, error_report, listing
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import List, Procedure
+from icon_runtime.machine.values import Procedure, new_list
 
 
 class Ending(NamedTuple):
@@ -45,7 +45,7 @@ def run_main(name: str, arguments: Sequence[str]) -> Ending:
     main = M.globals["main"].get()
     if not isinstance(main, Procedure):
         return Ending(1, IconError(117))
-    given = [List([*map(from_os, arguments)])] if main.arity > 0 else [None]
+    given = [new_list([*map(from_os, arguments)])] if main.arity > 0 else [None]
     # Whether main returns, fails or suspends, the program ends.
     return run(lambda: next(iter(invoke(main, given)), None))
 

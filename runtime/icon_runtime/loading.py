@@ -31,13 +31,15 @@ from icon_runtime.machine.values import (
     Table,
     Value,
     field_slot,
+    new_list,
 )
 from icon_runtime.machine.variables import (
-    Element,
     Field,
     Global,
     Local,
     Variable,
+    element,
+    element_at,
     leaving,
     peek,
 )
@@ -60,7 +62,7 @@ def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoE
 
 _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
-    *(Element, variables.Entry, Field, Local, Variable, leaving, peek),
+    *(variables.Entry, Field, Local, Variable, element, element_at, leaving, peek, new_list),
     *(position, to_cset, to_string, to_word, move_back, start_of, activate, create),
     *(access.element_values, access.elements, access.field, access.section),
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),

@@ -34,7 +34,7 @@ from icon_runtime.analysis.typesets import (
 from icon_runtime.builtins.catalog import KEYWORDS
 from icon_runtime.builtins.declaration import Effect, Results
 from icon_runtime.machine.conversions import WORD, as_string
-from icon_runtime.machine.values import Cset
+from icon_runtime.machine.values import new_cset
 from icon_runtime.program.model import DYNAMIC
 from icon_runtime.syntax import tree
 
@@ -106,7 +106,7 @@ def _string(frame: Frame, node: tree.StringLiteral) -> Outcome:
 
 @rule(tree.CsetLiteral)
 def _cset(frame: Frame, node: tree.CsetLiteral) -> Outcome:
-    return Outcome(ONE, CSET, (), (Cset(node.value),))
+    return Outcome(ONE, CSET, (), (new_cset(node.value),))
 
 
 @rule(tree.Name)

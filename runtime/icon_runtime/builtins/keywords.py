@@ -20,7 +20,7 @@ from icon_runtime.builtins.declaration import (
 )
 from icon_runtime.machine.image import NAMED_CSETS
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Cset, Value, type_name
+from icon_runtime.machine.values import FAIL, Value, new_cset, type_name
 from icon_runtime.machine.variables import KEYWORD_VARIABLES
 
 _PLATFORMS = {"win32": ("MS Windows",), "darwin": ("UNIX", "Macintosh")}
@@ -56,7 +56,7 @@ for _name, _help in {
     "letters": "The 52 upper- and lower-case letters.",
     "ucase": "The 26 upper-case letters.",
 }.items():
-    constant(_name, Cset(NAMED_CSETS[_name]), _help)
+    constant(_name, new_cset(NAMED_CSETS[_name]), _help)
 
 
 def _variable(name: str, types: str, effects: Effect, help: str) -> None:

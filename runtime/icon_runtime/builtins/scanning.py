@@ -18,7 +18,7 @@ from icon_runtime.machine.conversions import position
 from icon_runtime.machine.image import NAMED_CSETS
 from icon_runtime.machine.operators import move_back
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Cset, Value
+from icon_runtime.machine.values import FAIL, Cset, Value, new_cset
 
 _C = Parameter("c", CSET)
 _I = Parameter("i", INTEGER)
@@ -119,9 +119,9 @@ def upto(wanted: Cset, subject: str | None, first: int | None, last: int | None)
 
 @function(
     "bal",
-    Parameter("c1", CSET, Cset(NAMED_CSETS["cset"])),
-    Parameter("c2", CSET, Cset("(")),
-    Parameter("c3", CSET, Cset(")")),
+    Parameter("c1", CSET, new_cset(NAMED_CSETS["cset"])),
+    Parameter("c2", CSET, new_cset("(")),
+    Parameter("c3", CSET, new_cset(")")),
     *_IN_S,
     results=MANY,
     types="integer",

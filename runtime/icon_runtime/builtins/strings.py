@@ -19,7 +19,7 @@ from icon_runtime.builtins.declaration import (
 from icon_runtime.machine.conversions import to_integer
 from icon_runtime.machine.errors import IconError, reserve_string
 from icon_runtime.machine.image import NAMED_CSETS
-from icon_runtime.machine.values import Cset, Value
+from icon_runtime.machine.values import Cset, Value, new_cset
 
 _S = Parameter("s", STRING)
 _FIELD = Parameter("s1", STRING), Parameter("i", INTEGER, 1), Parameter("s2", STRING, " ")
@@ -58,7 +58,7 @@ def reverse(text: str) -> str:
 @function(
     "trim",
     _S,
-    Parameter("c", CSET, Cset(" ")),
+    Parameter("c", CSET, new_cset(" ")),
     types="string",
     help="`s` without the characters of `c` that end it.",
 )

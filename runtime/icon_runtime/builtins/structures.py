@@ -17,7 +17,7 @@ from icon_runtime.machine import hashing
 from icon_runtime.machine.conversions import to_word
 from icon_runtime.machine.errors import IconError, reserve_block
 from icon_runtime.machine.sorting import field_key, sort_key_for
-from icon_runtime.machine.values import FAIL, List, Record, Set, Table, Value, from_key
+from icon_runtime.machine.values import FAIL, List, Record, Set, Table, Value, from_key, new_list
 
 _L = Parameter("L", LIST)
 _X = Parameter("x")
@@ -37,7 +37,7 @@ def list_(size: int, value: Value) -> List:
     if size < 0:
         raise IconError(205, size)
     reserve_block(size)
-    return List([value] * size)
+    return new_list([value] * size)
 
 
 @function(
@@ -162,7 +162,7 @@ function(
 )
 def copy(value: Value) -> Value:
     if isinstance(value, List):
-        return List(value.values())
+        return new_list(value.values())
     if isinstance(value, Record):
         return value.copy()
     return hashing.copy(value) if isinstance(value, (Set, Table)) else value
@@ -188,9 +188,9 @@ def _sort_table(table: Table, how: int) -> List:
         column = list(map(key_of, column))
     order = sorted(range(len(column)), key=column.__getitem__)
     if not paired:
-        return List([item for index in order for item in (keys[index], values[index])])
-    result = List([None] * len(order))
-    pairs = [List([key, value]) for key, value in zip(keys, values, strict=True)]
+        return new_list([item for index in order for item in (keys[index], values[index])])
+    result = new_list([None] * len(order))
+    pairs = [new_list([key, value]) for key, value in zip(keys, values, strict=True)]
     result.items[:] = [pairs[index] for index in order]
     return result
 
@@ -208,7 +208,7 @@ def sort(structure: Value, how: Value) -> List:
         return _sort_table(structure, to_word(how))
     values = _elements(structure, 115)
     values.sort(key=sort_key_for(values))
-    return List(values)
+    return new_list(values)
 
 
 @function(
@@ -223,4 +223,4 @@ def sortf(structure: Value, field: Value) -> List:
     if not (index := to_word(field)):
         raise IconError(205, index)
     values.sort(key=field_key(index))
-    return List(values)
+    return new_list(values)

@@ -152,12 +152,7 @@ def _subscript(t: Translator, node: tree.Subscript, want: Want) -> Result:
         return Dynamic(element.expr, TYPES, element.origin)
     if (tests := _in_range(t, value, "list", key)) is None:
         return Dynamic(t.perform("subscript", (subject, key), can_fail=True).expr)
-    fast = t.expr(
-        "Element(x, (i := index) + x.origin, x.items[i])",
-        x=value,
-        i=t.scratch(),
-        index=_index(t, value, key),
-    )
+    fast = t.expr("element(x, index)", x=value, index=_index(t, value, key))
     slow = t.expr("subscript(subject, i)", subject=subject, i=key)
     return Dynamic(t.unless_failed(t.choose(tests, fast, slow)))
 

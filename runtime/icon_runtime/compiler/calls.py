@@ -161,7 +161,7 @@ def _call(t: Translator, node: tree.Call, want: Want) -> Result:
 @translates(tree.BraceCall)
 def _brace_call(t: Translator, node: tree.BraceCall, want: Want) -> Result:
     callee, *arguments = t.values(node.callee, *node.arguments)
-    coexpressions = Value(t.keep(t.expr("List([*arguments])", arguments=arguments)), LIST)
+    coexpressions = Value(t.keep(t.expr("new_list([*arguments])", arguments=arguments)), LIST)
     t.at(node, "()", callee, coexpressions)
     return _invoke(t, node, callee, t.expr("(x,)", x=coexpressions), want)
 

@@ -10,12 +10,12 @@ import ast
 
 from icon_runtime.compiler import templates
 from icon_runtime.compiler.results import Dynamic, Result, operand
-from icon_runtime.compiler.writer import Writer
+from icon_runtime.compiler.steps import StepWriter
 from icon_runtime.machine.code import HISTORY, Held, Port
 from icon_runtime.syntax import tree
 
 
-def begin(t: Writer, node: tree.Expr, iterable: ast.Name | None) -> Held:
+def begin(t: StepWriter, node: tree.Expr, iterable: ast.Name | None) -> Held:
     """Write what a generator does before its first result, and after its last."""
     held = Held(node, (None,), iterable.id if iterable else None, scans=t.scans)
     total: object
@@ -39,7 +39,7 @@ def _is_only_undone(node: tree.Expr) -> bool:
     return False
 
 
-def note_result(t: Writer, held: Held, result: Result) -> Held:
+def note_result(t: StepWriter, held: Held, result: Result) -> Held:
     latest = result if isinstance(result, Dynamic) else t.hold(result)
     if held.history and held.total:
         t.do(

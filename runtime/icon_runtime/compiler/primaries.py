@@ -49,7 +49,7 @@ def _cset(t: Translator, node: tree.CsetLiteral, want: Want) -> Result:
 def _list(t: Translator, node: tree.ListLiteral, want: Want) -> Result:
     elements = [t.load(result) for result in t.operands(node.elements)]
     t.at(node, "list")
-    return Value(t.keep(t.expr("List([*elements])", elements=elements)), LIST)
+    return Value(t.keep(t.expr("new_list([*elements])", elements=elements)), LIST)
 
 
 @translates(tree.Name)

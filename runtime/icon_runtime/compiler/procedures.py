@@ -148,7 +148,7 @@ def translate_procedure(output: Output, scope: Scope, *, variables: bool) -> Non
         statics = [static_key(routine.name, name) for name in routine.statics]
         _clear(t, [begun, *statics] if procedure.initial else statics, output.functions)
     if procedure.variadic:
-        t.do("rest = List(list(rest))", rest=templates.name(parameters[-1]))
+        t.do("rest = new_list(list(rest))", rest=templates.name(parameters[-1]))
     _clear(t, [local_key(name) for name in routine.locals], t.cursor)
     if output.tracing:
         t.do("trace_call()")

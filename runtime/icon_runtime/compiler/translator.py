@@ -17,7 +17,7 @@ from icon_runtime.compiler import flow, histories, templates
 from icon_runtime.compiler.flow import Label
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want, untrusted
-from icon_runtime.compiler.writer import Writer
+from icon_runtime.compiler.steps import StepWriter
 from icon_runtime.machine.code import Held, Origin, Port, Routine
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -61,7 +61,7 @@ class OpenLoop:
     """Holds the index of the value that was broken with."""
 
 
-class Translator(Writer):
+class Translator(StepWriter):
     def __init__(
         self, output: Output, scope: Scope, routine: Routine, start: Span, *, variables: bool
     ) -> None:

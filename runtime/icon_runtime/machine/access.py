@@ -29,6 +29,7 @@ from icon_runtime.machine.values import (
     Table,
     Value,
     field_slot,
+    new_list,
     to_key,
 )
 from icon_runtime.machine.variables import (
@@ -127,7 +128,7 @@ def section(subject: Any, first: Value, second: Value) -> Any:
         if not (bounds := between(first, second, value.size)):
             return FAIL
         offset = value.before + 1
-        return List(value.items[offset + bounds[0] : offset + bounds[1]])
+        return new_list(value.items[offset + bounds[0] : offset + bounds[1]])
     text = value if value.__class__ is str else _text(value, 110)
     if not (bounds := between(first, second, len(text))):
         return FAIL

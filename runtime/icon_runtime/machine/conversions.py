@@ -6,7 +6,7 @@ import re
 from math import isfinite
 
 from icon_runtime.machine.errors import IconError
-from icon_runtime.machine.values import Cset, Value
+from icon_runtime.machine.values import Cset, Value, new_cset
 
 WORD = 1 << 63
 """Integers from -WORD to WORD - 1 fit in a machine word; others are large integers."""
@@ -115,7 +115,7 @@ _MOST_CSETS = 2048
 def cset_of(text: str) -> Cset:
     """Csets made again and again from one string are one, which keeps its mask."""
     if (cset := _csets.get(text)) is None:
-        cset = Cset(text)
+        cset = new_cset(text)
         if len(text) <= 512:
             if len(_csets) >= _MOST_CSETS:
                 _csets.clear()

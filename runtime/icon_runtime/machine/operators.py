@@ -19,7 +19,7 @@ from icon_runtime.machine.conversions import (
 )
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Cset, List, Record, Set, Table, Value, same
+from icon_runtime.machine.values import FAIL, Cset, List, Record, Set, Table, Value, new_list, same
 from icon_runtime.machine.variables import deref
 
 _ALL_CHARACTERS = "".join(map(chr, range(256)))
@@ -38,7 +38,7 @@ def concatenate_lists(left: Value, right: Value) -> List:
     if left.size + right.size > M.largest >> 4:
         raise IconError(307)
     first = left.items if left.before < 0 else left.items[left.before + 1 :]
-    return List(first + right.items[right.before + 1 :])
+    return new_list(first + right.items[right.before + 1 :])
 
 
 def _lexical(holds: arithmetic.Binary) -> arithmetic.Binary:

@@ -78,13 +78,11 @@ class Element(Variable):
     """An element of a list. It stays the same element when others come and go before it."""
 
     __slots__ = ("last", "list", "slot")
-
-    def __init__(self, owner: List, slot: int, last: Value) -> None:
-        self.list = owner
-        self.slot = slot
-        """Its index in `owner.items`, plus `owner.origin`."""
-        self.last = last
-        """Its value once it has left the list."""
+    list: List
+    slot: int
+    """Its index in `list.items`, plus `list.origin`."""
+    last: Value
+    """Its value once it has left the list."""
 
     @property
     def subscript(self) -> int:
@@ -109,7 +107,17 @@ class Element(Variable):
 
 def element(owner: List, index: int) -> Element:
     """`index` is into `owner.items`."""
-    return Element(owner, index + owner.origin, owner.items[index])
+    made = Element()
+    made.list = owner
+    made.slot = index + owner.origin
+    made.last = owner.items[index]
+    return made
+
+
+def element_at(owner: List, slot: int, last: Value) -> Element:
+    made = Element()
+    made.list, made.slot, made.last = owner, slot, last
+    return made
 
 
 class Entry(Variable):

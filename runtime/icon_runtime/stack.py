@@ -80,7 +80,10 @@ def deep(function: Callable[_P, _R], *args: _P.args, **kwargs: _P.kwargs) -> _R:
         except BaseException as error:
             errors.append(error)
 
-    start_deep(work).join()
+    thread = start_deep(work)
+    while thread.is_alive():
+        # On Windows, a wait with no limit is deaf to Ctrl-C.
+        thread.join(0.2)
     if errors:
         raise errors.pop()
     return results[0]

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 
 from icon_ls.hover.help import describe_types, signature
-from icon_runtime.analysis.operations import count_of
+from icon_runtime.analysis.operands import count_of
 from icon_runtime.analysis.shapes import shape_of
 from icon_runtime.analysis.typesets import named
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS

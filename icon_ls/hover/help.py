@@ -6,7 +6,7 @@ from icon_ls.hover.comments import comment
 from icon_ls.markdown import code, code_block, escape
 from icon_ls.wording import series, type_names
 from icon_runtime.analysis import Analysis, Shape
-from icon_runtime.analysis.operations import count_of
+from icon_runtime.analysis.operands import count_of
 from icon_runtime.analysis.shapes import shape_of
 from icon_runtime.analysis.typesets import named
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS

@@ -6,7 +6,8 @@ from icon_runtime.analysis import counts
 from icon_runtime.analysis.control import scanned
 from icon_runtime.analysis.counts import MAYBE, ONE, Count
 from icon_runtime.analysis.frame import OF_LOCAL, Frame, Label, rule
-from icon_runtime.analysis.operations import operands, operation
+from icon_runtime.analysis.operands import operands
+from icon_runtime.analysis.operations import operation
 from icon_runtime.analysis.outcomes import Outcome, Place, Where
 from icon_runtime.analysis.typesets import ANY, OUTER
 from icon_runtime.syntax import tree

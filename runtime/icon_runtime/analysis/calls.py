@@ -7,7 +7,7 @@ from typing import Any
 from icon_runtime.analysis import counts
 from icon_runtime.analysis.counts import FAILS, MANY, MAYBE, ONE, Count
 from icon_runtime.analysis.frame import Frame, rule
-from icon_runtime.analysis.operations import ELEMENTS, ENTRIES, count_of, handed, integers, operands
+from icon_runtime.analysis.operands import ELEMENTS, ENTRIES, count_of, handed, integers, operands
 from icon_runtime.analysis.outcomes import FAILURE, NOTHING, Outcome, Place, Where
 from icon_runtime.analysis.typesets import (
     ANY,

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 from icon_runtime.analysis.calls import REFLECTING, Arguments, fillings
 from icon_runtime.analysis.frame import ERROR, EVERY_VARIABLE, HANDED
-from icon_runtime.analysis.operations import ANY_FIELD, ELEMENTS, ENTRIES
+from icon_runtime.analysis.operands import ANY_FIELD, ELEMENTS, ENTRIES
 from icon_runtime.analysis.outcomes import Facts, Summary
 from icon_runtime.analysis.procedures import evaluate
 from icon_runtime.analysis.typesets import ANY, LIST, NULL, PROCEDURE, STRING

@@ -7,7 +7,7 @@ from math import inf
 from icon_runtime.analysis import counts
 from icon_runtime.analysis.counts import FAILS, MANY, NEVER, ONE
 from icon_runtime.analysis.frame import Arm, Frame, Label, Loop, rule
-from icon_runtime.analysis.operations import integers
+from icon_runtime.analysis.operands import integers
 from icon_runtime.analysis.outcomes import FAILURE, NOTHING, Outcome, Where
 from icon_runtime.analysis.typesets import ANY, COEXPRESSION, EXPRESSION, NULL, SCALAR
 from icon_runtime.syntax import tree

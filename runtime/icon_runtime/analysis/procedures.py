@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from icon_runtime.analysis import assignments, calls, control, operations
+from icon_runtime.analysis import access, assignments, calls, control, operations, primaries
 from icon_runtime.analysis.frame import Frame
 from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Summary
 from icon_runtime.analysis.paths import call_count
@@ -17,7 +17,7 @@ from icon_runtime.syntax import tree
 if TYPE_CHECKING:
     from icon_runtime.analysis.world import World
 
-RULE_MODULES = (assignments, calls, control, operations)
+RULE_MODULES = (access, assignments, calls, control, operations, primaries)
 """Importing them declares the rules by which a frame evaluates each kind of node."""
 
 

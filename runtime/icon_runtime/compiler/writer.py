@@ -17,12 +17,7 @@ from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.flow import Code, Label
 from icon_runtime.compiler.lines import Line, line_of
 from icon_runtime.compiler.output import Output
-from icon_runtime.compiler.results import (
-    Dynamic,
-    Value,
-    likely,
-    operand,
-)
+from icon_runtime.compiler.results import Dynamic, Value, likely, operand
 from icon_runtime.machine.code import Held, Origin, Port, Routine, Site
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span

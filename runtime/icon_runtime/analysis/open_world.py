@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -11,7 +12,7 @@ from icon_runtime.analysis.calls import Arguments
 from icon_runtime.analysis.frame import ERROR
 from icon_runtime.analysis.outcomes import Facts, Summary
 from icon_runtime.analysis.procedures import evaluate
-from icon_runtime.analysis.survey import EVERY_NAME, survey
+from icon_runtime.analysis.survey import EVERY_NAME, Survey, survey
 from icon_runtime.analysis.typesets import ANY, PROCEDURE
 from icon_runtime.analysis.world import CALLABLE, World
 from icon_runtime.program.model import Program, Scope, Symbol
@@ -38,6 +39,7 @@ class _Memo(NamedTuple):
 
 _memos: WeakKeyDictionary[Scope, list[_Memo]] = WeakKeyDictionary()
 """A scope outlives an edit only if its procedure does, and so may its facts."""
+_surveys: WeakKeyDictionary[Scope, Survey] = WeakKeyDictionary()
 
 
 class OpenWorld(World):
@@ -54,10 +56,9 @@ class OpenWorld(World):
         handed_out: set[str] = set()
         assigns_results = reflects = False
         for name in {*roots, *linked_globals(program, roots)} & program.procedures.keys():
-            scope = program.procedures[name]
-            found = survey(scope)
-            assigned.update(each for each in found.assigned if _of_note(scope, each))
-            handed_out.update(each for each in found.handed_out if _of_note(scope, each))
+            found = _survey_of_note(program.procedures[name])
+            assigned |= found.assigned
+            handed_out |= found.handed_out
             assigns_results |= found.assigns_results
             reflects |= found.reflective
         if assigns_results:
@@ -113,3 +114,15 @@ class OpenWorld(World):
 def _of_note(scope: Scope, name: str) -> bool:
     symbol = scope.symbols.get(name)
     return symbol.kind in CALLABLE if symbol else name == ERROR or not name.startswith("&")
+
+
+def _survey_of_note(scope: Scope) -> Survey:
+    """Its survey, with only the names that matter to other procedures."""
+    if (found := _surveys.get(scope)) is None:
+        whole = survey(scope)
+        found = _surveys[scope] = replace(
+            whole,
+            assigned={name for name in whole.assigned if _of_note(scope, name)},
+            handed_out={name for name in whole.handed_out if _of_note(scope, name)},
+        )
+    return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +13,7 @@ from icon_runtime.syntax.source import Problem
 Kind = Literal[
     "parameter", "local", "undeclared", "static", "global", "procedure", "record", "function"
 ]
+_GLOBAL = ("global", "procedure", "record", "function")
 DYNAMIC: frozenset[Kind] = frozenset({"parameter", "local", "undeclared"})
 """The kinds of variable that belong to one call of a procedure."""
 
@@ -43,6 +45,15 @@ class Scope:
 
     A global's symbol is the one in `Program.globals`.
     """
+
+    @cached_property
+    def globals(self) -> dict[str, Symbol]:
+        """Those of its symbols that are global."""
+        return {name: each for name, each in self.symbols.items() if each.kind in _GLOBAL}
+
+    @cached_property
+    def undeclared(self) -> list[str]:
+        return [name for name, each in self.symbols.items() if each.kind == "undeclared"]
 
 
 @dataclass(frozen=True, eq=False)

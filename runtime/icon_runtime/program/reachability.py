@@ -23,16 +23,10 @@ def linked_globals(program: Program, roots: Iterable[str] = ("main",)) -> list[s
     if any(invocable.everything for invocable in invocables):
         return names
     pending = [*roots, *(each.name for invocable in invocables for each in invocable.names)]
-    reached = {"main"}
-    visited = set()
+    reached = set(pending)
     while pending:
-        name = pending.pop()
-        reached.add(name)
-        if name not in visited and (scope := program.procedures.get(name)):
-            visited.add(name)
-            pending += [
-                used
-                for used, symbol in scope.symbols.items()
-                if program.globals.get(used) is symbol
-            ]
-    return [name for name in names if name in reached]
+        scope = program.procedures.get(pending.pop())
+        if scope and not reached.issuperset(scope.globals):
+            pending += scope.globals.keys() - reached
+            reached.update(scope.globals)
+    return [name for name in names if name in reached or name == "main"]

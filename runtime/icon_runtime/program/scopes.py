@@ -9,8 +9,6 @@ from icon_runtime.program.model import Kind, Program, Scope, Symbol
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Problem
 
-_GLOBAL_KINDS = ("global", "procedure", "record", "function")
-
 
 def declared_names(module: tree.Module) -> Iterator[tuple[tree.Identifier, Kind, tree.Declaration]]:
     """The global names that a module declares, in order."""
@@ -81,12 +79,11 @@ class Resolver:
         scope = self._old_scopes.get(procedure.name.name)
         if scope is None or scope.procedure is not procedure:
             return None
-        for name, symbol in scope.symbols.items():
-            if symbol.kind in _GLOBAL_KINDS:
-                if self._global(name) is not symbol:
-                    return None
-            elif symbol.kind == "undeclared" and name in self.globals:
+        for name, symbol in scope.globals.items():
+            if self.globals.get(name) is not symbol and self._global(name) is not symbol:
                 return None
+        if not self.globals.keys().isdisjoint(scope.undeclared):
+            return None
         scope.module = module
         return scope
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, repeat
+from operator import add
 from pathlib import Path
 
 
@@ -25,7 +26,7 @@ class Source:
     @cached_property
     def line_starts(self) -> list[int]:
         lines = self.text.split("\n")[:-1]
-        return list(accumulate((len(line) + 1 for line in lines), initial=0))
+        return list(accumulate(map(add, map(len, lines), repeat(1)), initial=0))
 
     def span(self, start: int, end: int) -> Span:
         return Span(self, start, end)

@@ -10,7 +10,7 @@ from icon_dap.debugger.build import WAITING, begins_line, span_of
 from icon_dap.debugger.run import Observer, Run, Stop
 from icon_dap.debugger.stacks import Stacks
 from icon_runtime.inspection.display import quoted
-from icon_runtime.inspection.narration import LOOPS, contains, describe, is_echo, is_generator
+from icon_runtime.inspection.narration import contains, describe, is_echo, is_generator
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.frames import Frame, owner
 from icon_runtime.machine.state import M
@@ -18,7 +18,6 @@ from icon_runtime.machine.values import Value
 from icon_runtime.syntax import tree
 
 Direction = Literal["in", "over", "out"]
-_CALLS = (tree.Call, tree.BraceCall, tree.Apply)
 
 
 def is_line_stop(site: Site, line: int) -> bool:
@@ -40,7 +39,7 @@ def step_targets(stacks: Stacks) -> list[int]:
     symbols = build.program.procedures[routine.name].symbols
 
     def enters_icon(node: tree.Node) -> bool:
-        if isinstance(node, _CALLS):
+        if isinstance(node, tree.CALLS):
             if isinstance(node.callee, tree.Name):
                 return symbols[node.callee.name].kind not in ("function", "record")
             return not isinstance(node.callee, tree.NumberLiteral)
@@ -67,7 +66,7 @@ class Failure:
     def see(self, site: Site, value: Value) -> None:
         port, node = site.port, site.node
         # `not` and `&fail` fail with nothing inside them failing.
-        unprompted = self._last in (Port.START, Port.RESULT) and not isinstance(node, LOOPS)
+        unprompted = self._last in (Port.START, Port.RESULT) and not isinstance(node, tree.LOOPS)
         if port in (Port.START, Port.RESULT):
             self._cause, self._ran_out = "", False
             if port is Port.RESULT and self._node and contains(node, self._node):
@@ -79,7 +78,7 @@ class Failure:
         elif port is Port.REJECT or (port is Port.FAIL and unprompted):
             self._cause, self._ran_out = describe(site, value), False
         if port is Port.FAIL:
-            if not isinstance(node, LOOPS):
+            if not isinstance(node, tree.LOOPS):
                 self._node, self._why = node, self._cause
             elif self._ran_out or (not self._cause and self._last is not Port.FAIL):
                 # That is how a loop ends.

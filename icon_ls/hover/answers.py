@@ -12,7 +12,6 @@ from icon_ls.hover.sequences import sequence
 from icon_ls.hover.site import Site
 from icon_ls.markdown import code, code_block
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.survey import CALLS
 from icon_runtime.program.model import Scope
 from icon_runtime.program.scopes import Resolver
 from icon_runtime.syntax import tree
@@ -133,7 +132,7 @@ def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> H
         if isinstance(parent, tree.Broken):
             described = expressions.describe_name(analysis, scope, subject.name)
             return Hover(subject.span, described) if described else None
-        if isinstance(parent, CALLS) and parent.callee is subject:
+        if isinstance(parent, tree.CALLS) and parent.callee is subject:
             path = path[:-1]
     site = Site(analysis, scope, path)
     found = sequence(site, site.expr)

@@ -9,7 +9,6 @@ from icon_ls.markdown import code
 from icon_runtime.analysis import Shape
 from icon_runtime.analysis.operations import COMPARISONS
 from icon_runtime.analysis.roles import Role, operands, role
-from icon_runtime.analysis.survey import LOOPS
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
@@ -38,7 +37,7 @@ def _steps(site: Site) -> Iterator[_Step]:
         if used is Role.BREAK:
             loops_to_leave += 1
         elif loops_to_leave and index > 1:
-            loops_to_leave -= isinstance(parent, LOOPS)
+            loops_to_leave -= isinstance(parent, tree.LOOPS)
         else:
             yield parent, child, used
             if used not in _INSIDE or (
@@ -135,7 +134,9 @@ def _boundary(site: Site, parent: tree.Node, used: Role) -> str:
     if used is not Role.STATEMENT:
         return f"in the control clause of {_word(site, parent)}"
     return (
-        f"in the body of {_word(site, parent)}" if isinstance(parent, LOOPS) else "in a statement"
+        f"in the body of {_word(site, parent)}"
+        if isinstance(parent, tree.LOOPS)
+        else "in a statement"
     )
 
 

@@ -14,7 +14,7 @@ from icon_runtime.analysis import typesets
 from icon_runtime.analysis.counts import FAILS, NEVER, ONE, Count
 from icon_runtime.analysis.operations import COMPARISONS
 from icon_runtime.analysis.roles import operands
-from icon_runtime.analysis.survey import CALLS, LOOPS, breaks, unwrapped
+from icon_runtime.analysis.survey import breaks, unwrapped
 from icon_runtime.syntax import tree
 
 _MOST = 4
@@ -130,7 +130,7 @@ def _structural(site: Site, expr: tree.Expr) -> str | None:
             if all(clause.selector for clause in expr.clauses):
                 gaps.append("with no `default`, it fails when no clause matches")
             return _arms(site, [clause.body for clause in expr.clauses], gaps)
-    if isinstance(expr, LOOPS):
+    if isinstance(expr, tree.LOOPS):
         return _loop(site, expr)
     return "control goes elsewhere" if isinstance(expr, _LEAVING) else None
 
@@ -197,7 +197,7 @@ def _causes(site: Site, expr: tree.Expr) -> Iterator[tuple[tree.Expr, Count]]:
 
 
 def _cause(site: Site, node: tree.Expr, count: Count, is_whole: bool) -> str:
-    if isinstance(node, CALLS):
+    if isinstance(node, tree.CALLS):
         if symbol := site.analysis.callee(site.scope, node):
             return f"{code(symbol.name)} {_has(count)}"
         if count.most > 1:

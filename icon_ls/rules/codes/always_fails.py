@@ -10,13 +10,12 @@ from icon_ls.rules.codes.never_assigned import is_never_assigned
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.wording import a_value_of
 from icon_runtime.analysis import counts, typesets
-from icon_runtime.analysis.survey import LOOPS
 from icon_runtime.syntax import tree
 
 
 def check(body: Body) -> Iterator[Finding]:
     failing = [node for node, own in body.facts.own.items() if own == counts.FAILS]
-    for node in [*failing, *body.live(tree.Not, *LOOPS)]:
+    for node in [*failing, *body.live(tree.Not, *tree.LOOPS)]:
         if body.count(node) != counts.FAILS or not body.is_needed(node):
             continue
         if isinstance(node, tree.Keyword) or falls_off(body, node) or body.is_configured(node):
@@ -25,7 +24,7 @@ def check(body: Body) -> Iterator[Finding]:
             isinstance(n, tree.Name) and is_never_assigned(body, n.name) for n in tree.walk(node)
         ):
             continue
-        place = node.mark if isinstance(node, LOOPS) else node.span
+        place = node.mark if isinstance(node, tree.LOOPS) else node.span
         message = f"{_reason(body, node)}, and what depends on it is never done"
         if isinstance(node, tree.Not) and isinstance(body.parents[node], tree.Binary | tree.Scan):
             message += "; `not` binds more tightly than any infix operator"
@@ -46,7 +45,7 @@ def _reason(body: Body, node: tree.Expr) -> str:
             return f"the comparison {quote(node)} never holds, so it fails"
         case tree.ToBy():
             return f"the range {quote(node)} is empty, so it fails"
-    if isinstance(node, LOOPS):
+    if isinstance(node, tree.LOOPS):
         return "a loop has no result unless `break` gives it one, so this fails when it ends"
     return f"{quote(node)} always fails"
 

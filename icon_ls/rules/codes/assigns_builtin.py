@@ -8,7 +8,6 @@ from icon_ls.rules.body import Body
 from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
 from icon_runtime.analysis import typesets
-from icon_runtime.analysis.survey import CALLS
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
@@ -26,7 +25,7 @@ def check(body: Body) -> Iterator[Finding]:
             f"`{name}` is a built-in function, which is a global variable, so this replaces the "
             "function for the whole program"
         )
-        if any(isinstance(p := body.parents[n], CALLS) and p.callee is n for n in uses):
+        if any(isinstance(p := body.parents[n], tree.CALLS) and p.callee is n for n in uses):
             yield Finding(assigned[0].span, message + ", this procedure's own call included")
         else:
             fixes = declaring(body.procedure, name)

@@ -10,10 +10,10 @@ from icon_ls.rules.body import Body
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
 from icon_ls.rules.spelling import nearest
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.survey import CALLS
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.program.model import Program
 from icon_runtime.program.reachability import linked_globals
+from icon_runtime.syntax import tree
 
 _MANY = 10
 _SUGGESTIONS = 20
@@ -37,7 +37,7 @@ def check(body: Body) -> Iterator[Finding]:
     for index, name in enumerate(names):
         uses = body.occurrences[name]
         parent = body.parents[uses[0]]
-        called = isinstance(parent, CALLS) and parent.callee is uses[0]
+        called = isinstance(parent, tree.CALLS) and parent.callee is uses[0]
         if declared := body.scope.symbols[name].kind != "undeclared":
             message = f"`{name}` is never assigned, so it is always null"
         elif called:

@@ -9,7 +9,7 @@ from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
 from icon_runtime.analysis import counts
 from icon_runtime.analysis.effects import effects_in
-from icon_runtime.analysis.survey import LOOPS, unwrapped
+from icon_runtime.analysis.survey import unwrapped
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.syntax import tree
 
@@ -60,7 +60,7 @@ def _loop(body: Body, suspend: tree.Suspend) -> tree.Expr | None:
     for parent, child in body.ancestors(suspend):
         if isinstance(parent, tree.Scan) and child is parent.body:
             return None
-        if isinstance(parent, LOOPS):
+        if isinstance(parent, tree.LOOPS):
             repeats = isinstance(parent, tree.While | tree.Until | tree.Repeat)
             return parent if repeats and child is parent.body else None
     return None

@@ -10,7 +10,6 @@ from icon_ls.rules.codes.stray_operator import stray
 from icon_ls.rules.edits import removal
 from icon_ls.rules.model import Edit, Finding, Fix, Rule, replacing
 from icon_runtime.analysis import counts
-from icon_runtime.analysis.survey import LOOPS
 from icon_runtime.syntax import tree
 
 
@@ -53,7 +52,7 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
         reason = "a line break after `return` ends it, and it returns the null value"
     elif isinstance(last, tree.Return | tree.Fail | tree.Break | tree.Next):
         reason = f"`{type(last).__name__.lower()}` comes before it"
-    elif isinstance(last, LOOPS):
+    elif isinstance(last, tree.LOOPS):
         reason = "the loop before it has no `break`, and never runs out"
     elif isinstance(last, tree.Call):
         reason = f"{quote(last)} never returns"

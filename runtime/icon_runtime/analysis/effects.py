@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from icon_runtime.analysis.outcomes import Facts
 from icon_runtime.analysis.queries import Analysis
-from icon_runtime.analysis.survey import CALLS, LOOPS, origins, targets
+from icon_runtime.analysis.survey import origins, targets
 from icon_runtime.analysis.typesets import CSET, FILE, NULL, NUMBER, STRING
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.builtins.declaration import Effect, Function
@@ -91,7 +91,7 @@ def _leaves(expr: tree.Expr) -> bool:
             if not loops:
                 return True
             loops -= 1
-        loops += isinstance(node, LOOPS)
+        loops += isinstance(node, tree.LOOPS)
         pending += [(child, loops) for child in tree.child_list(node)]
     return False
 
@@ -143,7 +143,7 @@ class _Collector:
                 return Effect.HOST
             case tree.Unary(op="@") | tree.Binary(op="@"):
                 found.indirect = True
-        return self._call(node) if isinstance(node, CALLS) else Effect.NONE
+        return self._call(node) if isinstance(node, tree.CALLS) else Effect.NONE
 
     def _name(self, symbol: Symbol | None, scanned: bool) -> Effect:
         if symbol is None:

@@ -9,7 +9,7 @@ from icon_runtime.analysis.open_world import OpenWorld
 from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Outcome
 from icon_runtime.analysis.procedures import evaluate, evaluate_alone
 from icon_runtime.analysis.shapes import Shape
-from icon_runtime.analysis.survey import CALLS, unwrapped
+from icon_runtime.analysis.survey import unwrapped
 from icon_runtime.analysis.typesets import ANY
 from icon_runtime.analysis.world import World
 from icon_runtime.program.model import Program, Scope, Symbol
@@ -82,7 +82,7 @@ class Analysis:
 
     def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
         """The procedure, record or function that a node calls, if it is a call of no other."""
-        if isinstance(call, CALLS) and isinstance(name := unwrapped(call.callee), tree.Name):
+        if isinstance(call, tree.CALLS) and isinstance(name := unwrapped(call.callee), tree.Name):
             symbol = scope.symbols.get(name.name)
             if symbol and self.is_constant(symbol):
                 return symbol

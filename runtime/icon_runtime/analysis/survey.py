@@ -13,8 +13,6 @@ _REFLECTIVE = frozenset({":=", "<-", ":=:", "<->", "variable"})
 """A program that holds one of these strings may invoke it, and so assign to an argument."""
 EVERY_NAME = "*"
 """Stands among names for a variable that `variable(s)` chooses."""
-LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
-CALLS = (tree.Call, tree.BraceCall, tree.Apply)
 
 
 @dataclass
@@ -48,7 +46,7 @@ def breaks(loop: tree.Expr) -> Iterator[tree.Break]:
                 yield node
                 continue
             depth -= 1
-        elif isinstance(node, LOOPS):
+        elif isinstance(node, tree.LOOPS):
             depth += 1
         elif isinstance(node, tree.Create | tree.Capture):
             continue
@@ -76,7 +74,7 @@ def passed_on(expr: tree.Expr) -> list[tree.Expr]:
             return [clause.body for clause in expr.clauses]
         case tree.Call() if not isinstance(expr.callee, tree.Name):
             return list(expr.arguments)
-        case _ if isinstance(expr, LOOPS):
+        case _ if isinstance(expr, tree.LOOPS):
             return [each.value for each in breaks(expr)]
     return []
 

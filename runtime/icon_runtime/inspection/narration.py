@@ -9,7 +9,6 @@ from icon_runtime.machine.values import Value
 from icon_runtime.syntax import tree
 
 _CHARACTERS = 60
-LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
 
 
 def contains(outer: tree.Node, inner: tree.Node) -> bool:
@@ -52,7 +51,7 @@ def describe(site: Site, value: Value) -> str:
             return f"{text} failed: no more results after {value}{_undoing(node)}"
         case Port.REJECT | Port.SPENT if _can_retry(site):
             return f"{text} failed for these operands"
-        case Port.FAIL if isinstance(node, LOOPS):
+        case Port.FAIL if isinstance(node, tree.LOOPS):
             return f"{text} is done, and so failed"
         case Port.FAIL | Port.REJECT | Port.SPENT:
             return f"{text} failed"

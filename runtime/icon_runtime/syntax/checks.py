@@ -8,7 +8,6 @@ from icon_runtime.syntax import limits, tree
 from icon_runtime.syntax.source import Problem
 from icon_runtime.syntax.tokens import KEYWORDS
 
-_LOOPS = (tree.While, tree.Until, tree.Every, tree.Repeat, tree.Suspend)
 _EXITS = {tree.Return: "return", tree.Suspend: "suspend", tree.Fail: "fail"}
 _WALLS = {tree.Create: "a co-expression", tree.Capture: "a captured expression"}
 
@@ -58,7 +57,7 @@ def check_statement(
         elif wall and isinstance(node, tree.Return | tree.Suspend | tree.Fail):
             message = f"`{_EXITS[type(node)]}` cannot be used in {wall}"
             problems.append(Problem(node.mark, "invalid-context", message))
-        if kind in _LOOPS:
+        if kind in tree.LOOPS:
             loops += 1
         pending += [(child, depth + 1, loops, wall) for child in tree.child_list(node)[::-1]]
     return statement

@@ -390,6 +390,11 @@ class Module:
     directives: Directives = field(default_factory=Directives)
 
 
+LOOPS = (While, Until, Every, Repeat, Suspend)
+"""What `break` and `next` can leave."""
+CALLS = (Call, BraceCall, Apply)
+
+
 @cache
 def _child_fields(kind: type) -> tuple[str, ...]:
     leaves = ("span", "mark", "op", "uses")

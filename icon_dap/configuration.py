@@ -38,7 +38,8 @@ class Configuration:
         command, arguments = request["command"], Arguments(request.get("arguments"))
         key: object = command
         if command == "setBreakpoints":
-            key = key, from_editor(Arguments(arguments.need("source", dict)).need("path", str))
+            source = Arguments(arguments.need("source", dict))
+            key = key, source.get("sourceReference", int) or from_editor(source.need("path", str))
             if arguments.get("breakpoints", list) is None:
                 lines = arguments.get("lines", list, [])
                 arguments.fields["breakpoints"] = [{"line": line} for line in lines]

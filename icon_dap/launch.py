@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from icon_dap.debugger import Refusal
@@ -25,6 +25,7 @@ class Launch:
     env: dict[str, str | None]
     """Changes to the environment. None removes a variable."""
     stdin: Path | None
+    """If it is relative, it starts at `cwd`."""
     ipath: list[str]
     stop_on_entry: bool
     no_debug: bool
@@ -33,6 +34,16 @@ class Launch:
     """In bytes."""
     by_expression: bool
     strict: bool
+    others: list[str]
+    """The modules of `with`."""
+    invocable: bool
+    program_name: str | None
+    has_cwd: bool
+    """Whether `cwd` was given. If not, it is the folder of `program`."""
+
+    def starting_at(self, main: Path) -> Launch:
+        """This launch, once the main file of its program is known."""
+        return replace(self, program=main, cwd=self.cwd if self.has_cwd else main.parent)
 
     @property
     def name(self) -> str:
@@ -70,7 +81,7 @@ def read_launch(arguments: Arguments, here: str) -> Launch:
         args=arguments.strings("args"),
         cwd=cwd,
         env=variables,
-        stdin=cwd / stdin if stdin else None,
+        stdin=Path(stdin) if stdin else None,
         ipath=[*map(from_editor, folders)],
         stop_on_entry=arguments.get("stopOnEntry", bool, False),
         no_debug=arguments.get("noDebug", bool, False),
@@ -78,4 +89,8 @@ def read_launch(arguments: Arguments, here: str) -> Launch:
         record_limit=limit << 20 if arguments.get("record", bool, True) else 0,
         by_expression=arguments.choice("stepping", STEPPING) == "expression",
         strict=arguments.get("strict", bool, False),
+        others=[*map(from_editor, arguments.strings("with"))],
+        invocable=arguments.get("invocable", bool, False),
+        program_name=arguments.get("programName", str),
+        has_cwd=bool(folder),
     )

@@ -6,16 +6,22 @@ import json
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from icon_ls.rules import Diagnostic
 from icon_ls.workspace.folders import named_sources
 from icon_ls.workspace.options import Options
-from icon_ls.workspace.snapshots import take_snapshot
+from icon_ls.workspace.snapshots import Snapshots
 from icon_runtime.program.loader import Loader, real_path
+from icon_runtime.program.origins import Origins
+from icon_runtime.project.projects import Projects, current_folder
+from icon_runtime.project.specs import shown
 from icon_runtime.syntax import files
-from icon_runtime.syntax.source import Source
+from icon_runtime.syntax.source import Source, Span
+
+_PROGRAMS_KEPT = 8
 
 
 def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
@@ -26,13 +32,17 @@ def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
         return 2
     names = {real_path(path): str(path) for path in sources}
     loader, status = Loader(), 0
+    projects, origins = Projects(loader), Origins()
+    projects.configure(current_folder())
+    snapshots = Snapshots(loader, projects)
     printed: set[str] = set()
     for number, path in enumerate(sources, 1):
         _show_progress(f"checking {number}/{len(sources)} {path.name}")
         try:
-            snapshot = take_snapshot(loader, _read(path, loader), options)
+            snapshot = snapshots.take(_read(path, loader), options)
             diagnostics, complaints = snapshot.diagnostics(), snapshot.settings.problems
-            loader.trim(snapshot.program.modules[1:])
+            snapshots.keep_only(set(), _PROGRAMS_KEPT)
+            loader.trim(snapshots.modules())
         except files.UnreadableSource as error:
             diagnostics, complaints = [], (str(error),)
         _show_progress("")
@@ -45,7 +55,7 @@ def run(paths: list[Path], options: Options, *, as_json: bool) -> int:
             if diagnostic.severity in ("error", "warning"):
                 status = max(status, 1)
             # A module's error is found again with each file that links the module.
-            line = _line(diagnostic, names, as_json)
+            line = _line(diagnostic, origins.of(diagnostic.span), _namer(names, path), as_json)
             if line not in printed and (as_json or diagnostic.severity != "hint"):
                 printed.add(line)
                 print(line)
@@ -60,11 +70,15 @@ def _read(path: Path, loader: Loader) -> Source:
     return loader.source(Path(os.path.abspath(path)))
 
 
-def _line(diagnostic: Diagnostic, names: dict[Path, str], as_json: bool) -> str:
-    span = diagnostic.span
-    path = span.source.path
+def _namer(names: dict[Path, str], checked: Path) -> Callable[[Path], str]:
+    """Names a file as the command line did, or else in the manner of the file being checked."""
+    here = [] if checked.is_absolute() else current_folder()
+    return lambda path: names.get(real_path(path)) or (shown(path, here[0]) if here else str(path))
+
+
+def _line(diagnostic: Diagnostic, span: Span, name: Callable[[Path], str], as_json: bool) -> str:
     fields = {
-        "path": names.get(real_path(path), str(path)) if path else span.source.name,
+        "path": name(span.source.path) if span.source.path else span.source.name,
         "line": span.line,
         "column": span.column,
         "severity": diagnostic.severity,

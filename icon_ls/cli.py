@@ -49,6 +49,13 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--json", action="store_true", help="one object a line, with hints too")
     check.add_argument("--strict", action="store_true", help="report what icont does not accept")
     check.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    programs = command(
+        "programs",
+        "list the programs in a folder, their files, and where that was learnt",
+        "Exits with 2 if the path or a [programs] table cannot be read.",
+    )
+    programs.add_argument("--json", action="store_true", help="one object a line")
+    programs.add_argument("path", nargs="?", type=Path, default=Path(), metavar="PATH")
     shape = command(
         "shape",
         "print the shape of an expression's result sequence",
@@ -84,6 +91,10 @@ def _run(arguments: argparse.Namespace) -> int:
         from icon_ls import shape_command
 
         return shape_command.run(arguments.expression, as_json=arguments.json)
+    if arguments.command == "programs":
+        from icon_ls import programs_command
+
+        return programs_command.run(arguments.path, as_json=arguments.json)
     if arguments.command == "format":
         from icon_ls import format_command
 

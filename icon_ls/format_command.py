@@ -11,9 +11,8 @@ from pathlib import Path
 
 from icon_ls.formatter import CannotFormat, format_lines
 from icon_ls.workspace.folders import named_sources
-from icon_ls.workspace.options import Options
-from icon_ls.workspace.snapshots import configure
 from icon_runtime.program.loader import Loader, real_path
+from icon_runtime.project.projects import Projects
 from icon_runtime.syntax import files
 from icon_runtime.syntax.modules import parse_module
 
@@ -21,7 +20,7 @@ from icon_runtime.syntax.modules import parse_module
 def run(paths: list[Path], *, check: bool) -> int:
     """The exit status: 1 if `check` finds a file to change, 2 if a file cannot be formatted."""
     loader, status = Loader(), 0
-    for path in named_sources(paths):
+    for path in named_sources(paths, follow_links=False):
         try:
             data = files.read_bytes(path, regular=True)
             formatted = _formatted(data, path, loader)
@@ -44,7 +43,7 @@ def run(paths: list[Path], *, check: bool) -> int:
 def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
     text, storage = files.decode(data)
     source = files.from_bytes(data, str(path), path.absolute())
-    loader.search = configure(source.path, Options(), None)[1]
+    loader.search = Projects(loader).search_in(source.path and source.path.parent)
     lines = format_lines(parse_module(source, loader.include), loader.include)
     formatted = "\n".join(lines) + "\n"
     if formatted == text or not text:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import os
+from dataclasses import replace
+from pathlib import Path
 from typing import IO, cast
 
 from icon_dap.debuggee.console import Console, ConsoleStream
@@ -11,8 +13,12 @@ from icon_dap.debuggee.positions import Positions
 from icon_dap.debugger import Refusal
 from icon_dap.launch import Launch
 from icon_runtime.machine.host import SystemHost
-from icon_runtime.program.loader import SearchPath, UnreadableSource, load_source
+from icon_runtime.program.loader import Loader, UnreadableSource
 from icon_runtime.program.model import Program
+from icon_runtime.program.origins import Origins
+from icon_runtime.project import choice, specs
+from icon_runtime.project.projects import Projects
+from icon_runtime.project.specs import ProgramSpec
 from icon_runtime.syntax import files
 from icon_runtime.translation import faults
 
@@ -30,17 +36,31 @@ def set_environment(launch: Launch) -> None:
             os.environ[name] = value
 
 
-def load(launch: Launch, console: Console, positions: Positions) -> Program:
+def find_program(launch: Launch, here: Path) -> ProgramSpec:
+    """`here` is the adapter's folder, which is the editor's workspace."""
+    projects = Projects(Loader())
+    ipath = [launch.cwd / each for each in launch.ipath]
+    projects.configure([launch.cwd, here], [*ipath, here], launch.cwd)
+    file = choice.stored_file(launch.program)
     try:
-        source = files.read(launch.program, launch.name)
+        others = choice.named_modules(launch.others, projects.search_in(file.parent))
+        spec = choice.program_to_run(projects, file, launch.program_name, others)
+    except choice.NoProgram as error:
+        raise Refusal(str(error)) from None
+    return replace(spec, invocable=spec.invocable or launch.invocable)
+
+
+def load(launch: Launch, spec: ProgramSpec, console: Console, positions: Positions) -> Program:
+    try:
+        entry = None if spec.entry.suffix == ".u2" else files.read(spec.entry, launch.name)
+        program = specs.load(spec, Loader(), entry=entry)
     except UnreadableSource as error:
         raise Refusal(str(error)) from None
-    program = load_source(source, SearchPath.from_environment(None, launch.cwd, launch.ipath))
     problems = faults(program, strict=launch.strict)
     for problem in problems:
-        span = problem.span
+        span = Origins().of(problem.span)
         where = {"source": positions.source(span.source), **positions.start(span)}
-        console.say(str(problem), "stderr", **where)
+        console.say(str(replace(problem, span=span)), "stderr", **where)
     if problems:
         more = f" (and {len(problems) - 1} more)" * (len(problems) > 1)
         raise Faulty(f"{problems[0]}{more}")
@@ -50,10 +70,11 @@ def load(launch: Launch, console: Console, positions: Positions) -> Program:
 def world(launch: Launch, console: Console) -> SystemHost:
     stdin: IO[bytes] | None = None if launch.in_terminal else io.BytesIO()
     if launch.stdin:
+        path = launch.cwd / launch.stdin
         try:
-            stdin = open(launch.stdin, "rb")  # noqa: SIM115 - it is the program's to its end
+            stdin = open(path, "rb")  # noqa: SIM115 - it is the program's to its end
         except OSError as error:
-            raise Refusal(f"cannot read {launch.stdin} for `stdin`: {error.strerror}") from None
+            raise Refusal(f"cannot read {path} for `stdin`: {error.strerror}") from None
     stdout, stderr = (
         None if launch.in_terminal else cast(IO[bytes], ConsoleStream(console, name))
         for name in ("stdout", "stderr")

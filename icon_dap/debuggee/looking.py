@@ -14,6 +14,7 @@ from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.image import image
 from icon_runtime.machine.report import error_report
 from icon_runtime.machine.state import M
+from icon_runtime.ucode import DecompiledSource
 
 _MOST_ACTIVATIONS = 100
 
@@ -33,7 +34,7 @@ def _threads(context: Context, arguments: Arguments) -> Message:
 
 
 def _frame(context: Context, call: Call) -> Message:
-    span, positions = call.span, context.positions
+    span, positions = context.debugger.build.origins.of(call.span), context.positions
     place = positions.range(span)
     # A step by line is at the line, not at the whole of a loop that starts there.
     by_line = begins_line(call.frame.site) and not context.debugger.by_expression
@@ -46,6 +47,7 @@ def _frame(context: Context, call: Call) -> Message:
         "canRestart": restartable,
         "source": positions.source(span.source),
         **place,
+        **({"presentationHint": "subtle"} if isinstance(span.source, DecompiledSource) else {}),
     }
 
 
@@ -82,7 +84,11 @@ def _loaded_sources(context: Context, arguments: Arguments) -> Message:
 
 @handles("source")
 def _source(context: Context, arguments: Arguments) -> Message:
-    """An editor asks when it cannot read the file, which may have gone since the launch."""
+    """An editor asks for decompiled ucode, and for a file that has gone since the launch."""
+    given = Arguments(arguments.get("source", dict, {}))
+    number = given.get("sourceReference", int) or arguments.get("sourceReference", int, 0)
+    if source := context.positions.referenced(number):
+        return {"content": source.text}
     return {"content": source_at(context.debugger.build, context.positions.path(arguments)).text}
 
 
@@ -108,11 +114,12 @@ def _state(context: Context, arguments: Arguments) -> Message:
         before, after = around(subject, pos)
         scans.append({"before": before, "after": after, "pos": pos, "length": len(subject)})
     for each in call.generators:
+        waits_at = context.debugger.build.origins.of(each.waits_at)
         generators.append(
             {
                 "text": quoted(each.held.node),
-                "path": context.positions.source(each.waits_at.source).get("path", ""),
-                **context.positions.start(each.waits_at),
+                "path": context.positions.source(waits_at.source).get("path", ""),
+                **context.positions.start(waits_at),
                 "results": results_so_far(each),
                 "count": each.total,
             }

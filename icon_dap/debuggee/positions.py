@@ -8,6 +8,7 @@ from pathlib import Path
 from icon_dap.paths import for_editor, from_editor
 from icon_dap.wire import Arguments, Message
 from icon_runtime.syntax.source import Source, Span
+from icon_runtime.ucode import DecompiledSource
 
 
 def units(text: str) -> int:
@@ -26,15 +27,31 @@ class Positions:
         self.first_line = int(client.get("linesStartAt1") is not False)
         self.first_column = int(client.get("columnsStartAt1") is not False)
         self._client = client
+        self._references: list[Source] = []
+
+    def referenced(self, number: int) -> Source | None:
+        return self._references[number - 1] if 0 < number <= len(self._references) else None
 
     def source(self, source: Source) -> Message:
+        if isinstance(source, DecompiledSource):
+            if source not in self._references:
+                self._references.append(source)
+            number = self._references.index(source) + 1
+            name = f"{Path(source.name).stem} (ucode).icn"
+            return {
+                "name": name,
+                "sourceReference": number,
+                "origin": f"decompiled from {source.name}",
+            }
         if not source.path:
             return {"name": source.name}
         path = Path(os.path.abspath(source.path))
         return {"name": path.name, "path": for_editor(path, self._client)}
 
     def path(self, arguments: Arguments) -> Path:
-        return Path(from_editor(Arguments(arguments.need("source", dict)).need("path", str)))
+        given = Arguments(arguments.need("source", dict))
+        decompiled = self.referenced(given.get("sourceReference", int, 0))
+        return (decompiled and decompiled.path) or Path(from_editor(given.need("path", str)))
 
     def _point(self, source: Source, offset: int) -> tuple[int, int]:
         line, column = source.position(offset)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import os
 import traceback
+from pathlib import Path
 
 from icon_dap.configuration import CONFIGURATION, unverified
 from icon_dap.debuggee import evaluating, loading, looking, moving, stopping, variables, watching
@@ -95,7 +96,10 @@ class Session:
         launch = read_launch(Arguments(details["launch"]), details["here"])
         loading.set_environment(launch)
         positions, tracing = Positions(details["client"]), "TRACE" in os.environ
-        program, world = loading.load(launch, console, positions), loading.world(launch, console)
+        spec = loading.find_program(launch, Path(details["here"]))
+        launch = launch.starting_at(spec.entry)
+        program = loading.load(launch, spec, console, positions)
+        world = loading.world(launch, console)
         if launch.no_debug:
             M.reset(world)
             Image().load(translate(program, Options(tracing=tracing)))

@@ -11,9 +11,11 @@ from icon_runtime.compiler.output import Options
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.program.loader import real_path
 from icon_runtime.program.model import Program
+from icon_runtime.program.origins import Origins
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
 from icon_runtime.translation import translate
+from icon_runtime.ucode import DecompiledSource
 
 WAITING = 0
 """The site number of a moment that is no port: the program is about to wait for the outside."""
@@ -26,6 +28,11 @@ def span_of(site: Site) -> Span:
         return node.end if site.port is Port.FAILED else node.name.span
     span: Span = node.span
     return span
+
+
+def is_ucode(site: Site) -> bool:
+    """Steps and filters pass over code that has no source."""
+    return isinstance(site.node.span.source, DecompiledSource)
 
 
 def begins_line(site: Site) -> bool:
@@ -49,26 +56,34 @@ class Build:
         self.lanes = frozenset(lanes)
         """The flags that, when all are on, keep the program from relying on inferred types."""
         self._lanes_with: dict[str, list[str]] = defaultdict(list)
-        for lane, lines in lanes.items():
-            for line in lines:
-                self._lanes_with[line].append(lane)
+        for lane, flags in lanes.items():
+            for flag in flags:
+                self._lanes_with[flag].append(lane)
         self.sites = [Site("", 0, None), *self.unit.sites]
         self.ports = [number for number, site in enumerate(self.sites) if site.port]
         self.flags = self.flags_of(self.ports)
+        self.origins = Origins()
         self.by_procedure: dict[str, list[int]] = defaultdict(list)
-        by_source: dict[Source, list[int]] = defaultdict(list)
+        by_source: dict[Source, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for number in self.ports:
             site = self.sites[number]
             assert site.routine
             self.by_procedure[site.routine.name].append(number)
-            by_source[site.node.span.source].append(number)
+            span = span_of(site)
+            by_source[span.source][span.line].append(number)
+            if (original := self.origins.of(span)) is not span:
+                by_source[original.source][original.line].append(number)
         self.by_line: dict[Path, dict[int, list[int]]] = {}
-        """For each file's real path, the ports of the expressions that start on each line."""
-        for source, numbers in by_source.items():
+        """For each file's real path, the ports of the expressions that start on each line.
+
+        Code that follows `#line` is there twice: under its own file, and under the one named.
+        """
+        for source, lines in by_source.items():
             if source.path:
-                lines = self.by_line.setdefault(real_path(source.path), {})
-                for number in numbers:
-                    lines.setdefault(span_of(self.sites[number]).line, []).append(number)
+                known = self.by_line.setdefault(real_path(source.path), {})
+                for line, numbers in lines.items():
+                    known.setdefault(line, []).extend(numbers)
+        self.source_flags = self.flags_of(n for n in self.ports if not is_ucode(self.sites[n]))
         self._procedure_flags = {name: self.flags_of(n) for name, n in self.by_procedure.items()}
         used = features((program.procedures[name] for name in self.by_procedure), None)
         self.inert_keywords = {"error": not used.forgiving, "trace": not (tracing or used.tracing)}
@@ -84,6 +99,6 @@ class Build:
         return frozenset().union(*(known[name] for name in set(procedures) if name in known))
 
     def sources(self) -> list[Source]:
-        modules = self.program.modules
-        included = [each.source for module in modules for each in module.directives.inclusions]
-        return list(dict.fromkeys([*(module.source for module in modules), *included]))
+        """The program's files, and those that their `#line` directives name."""
+        own = self.program.sources()
+        return [*own, *dict.fromkeys(f for each in own for f in self.origins.files_of(each))]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from icon_dap.debugger import Refusal
-from icon_dap.debugger.build import Build, begins_line, span_of
+from icon_dap.debugger.build import Build, begins_line, is_ucode, span_of
 from icon_runtime.inspection.narration import contains, is_generator
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.program.loader import real_path
@@ -45,7 +45,8 @@ def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
 
 
 def of_filter(build: Build, name: str) -> Location:
-    return Location([number for number in build.ports if build.sites[number].port in FILTERS[name]])
+    ports = (number for number in build.ports if build.sites[number].port in FILTERS[name])
+    return Location([number for number in ports if not is_ucode(build.sites[number])])
 
 
 def of_procedure(build: Build, text: str) -> Location:
@@ -60,14 +61,22 @@ def of_procedure(build: Build, text: str) -> Location:
     ports = [number for number in build.by_procedure[name] if build.sites[number].port is port]
     if not ports:
         raise Refusal(f"`{name}` has no `{'return' if event == 'return' else 'suspend'}`")
-    return Location(ports, build.program.procedures[name].procedure.name.span)
+    return Location(ports, build.origins.of(build.program.procedures[name].procedure.name.span))
+
+
+def _view(build: Build, path: Path) -> Callable[[Span], Span]:
+    """Gives a span of code as it is in a file, which may be the one that `#line` names."""
+    file = real_path(path)
+    is_compiled = any(s.path and real_path(s.path) == file for s in build.program.sources())
+    return (lambda span: span) if is_compiled else build.origins.of
 
 
 def starts(build: Build, path: Path, lines: range) -> list[Span]:
     """Where a breakpoint can be."""
     by_line = build.by_line.get(real_path(path), {})
     sites = (build.sites[number] for line in by_line if line in lines for number in by_line[line])
-    spans = [span_of(each) for each in sites if each.port is Port.START or begins_line(each)]
+    view = _view(build, path)
+    spans = [view(span_of(each)) for each in sites if each.port is Port.START or begins_line(each)]
     # Of several that start together, the outermost.
     spans.sort(key=lambda span: (span.start, span.end))
     return list({span.start: span for span in spans}.values())
@@ -86,11 +95,12 @@ def source_at(build: Build, path: Path) -> Source:
 
 
 def _line_with_code(build: Build, path: Path, line: int) -> int:
-    own = _sources_at(build, path)
+    own, view = _sources_at(build, path), _view(build, path)
     for name, scope in build.program.procedures.items():
-        span = scope.procedure.span
-        inside = span.source in own and span.line <= line <= scope.procedure.end.line
-        if inside and name not in build.by_procedure:
+        if name in build.by_procedure or line in build.by_line.get(real_path(path), {}):
+            continue
+        first, last = view(scope.procedure.name.span), view(scope.procedure.end)
+        if first.source in own and first.line <= line <= last.line:
             raise Refusal(f"nothing in the program can call `{name}`")
     lines = [
         each
@@ -102,20 +112,20 @@ def _line_with_code(build: Build, path: Path, line: int) -> int:
     return min((each for each in lines if each >= line), default=max(lines))
 
 
-def _at_column(nodes: list[tree.Expr], column: int) -> list[tree.Expr]:
+def _at_column(
+    nodes: list[tree.Expr], column: int, view: Callable[[Span], Span]
+) -> list[tree.Expr]:
     """The expression whose operator is there, or else those that start there or nearest before."""
-    begun = [node for node in nodes if node.span.column == column]
-    line = nodes[0].span.line
-    marked = [
-        node
-        for node in nodes
-        if node.mark.line == line and 0 <= column - node.mark.column < len(node.mark.text)
-    ]
+    columns = {node: view(node.span).column for node in nodes}
+    begun = [node for node in nodes if columns[node] == column]
+    line = view(nodes[0].span).line
+    marks = ((node, view(node.mark)) for node in nodes)
+    marked = [n for n, at in marks if at.line == line and 0 <= column - at.column < len(at.text)]
     if begun or marked:
         return begun or marked[:1]
-    columns = [node.span.column for node in nodes]
-    nearest = max((each for each in columns if each < column), default=min(columns))
-    return [node for node in nodes if node.span.column == nearest]
+    before = (each for each in columns.values() if each < column)
+    nearest = max(before, default=min(columns.values()))
+    return [node for node in nodes if columns[node] == nearest]
 
 
 def _generating(site: Site, mode: str) -> bool:
@@ -127,10 +137,10 @@ def _generating(site: Site, mode: str) -> bool:
 
 def of_source(build: Build, path: Path, line: int, column: int | None, mode: str) -> Location:
     """`column` counts characters from 1."""
-    actual = _line_with_code(build, path, line)
+    actual, view = _line_with_code(build, path, line), _view(build, path)
     sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
     nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
-    chosen = _at_column(nodes, column) if column and nodes and actual == line else None
+    chosen = _at_column(nodes, column, view) if column and nodes and actual == line else None
     if mode in ("suspend", "resume"):
         able = [each.node for each in sites.values() if _generating(each, mode)]
         if chosen:
@@ -159,7 +169,8 @@ def of_source(build: Build, path: Path, line: int, column: int | None, mode: str
         ports = [n for n, each in sites.items() if each.node in targets and each.port in beginning]
     else:
         ports = [number for number, each in sites.items() if begins_line(each)]
-    return Location(ports, min((span_of(sites[n]) for n in ports), key=lambda span: span.start))
+    spans = (view(span_of(sites[number])) for number in ports)
+    return Location(ports, min(spans, key=lambda span: span.start))
 
 
 def _ungrouped(node: tree.Expr) -> tree.Expr:

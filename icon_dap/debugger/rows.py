@@ -55,6 +55,7 @@ from icon_runtime.machine.values import (
     type_name,
 )
 from icon_runtime.machine.variables import Global
+from icon_runtime.program.origins import Origins
 from icon_runtime.syntax.source import Span
 
 TEXT = 1000
@@ -122,8 +123,9 @@ def role(coexpression: CoExpression, index: int) -> str:
     return ("&current", "&source")[index] if index < 2 else f"activator {index}"
 
 
-def _where(span: Span) -> str:
-    return f"{span.source.name}:{span.line}: {one_line(span.text)}"
+def _where(span: Span, origins: Origins) -> str:
+    original = origins.of(span)
+    return f"{original.source.name}:{original.line}: {one_line(span.text)}"
 
 
 class Rows:
@@ -175,14 +177,13 @@ class Rows:
         ]
 
     def _generators(self, call: Call) -> list[Row]:
-        rows = []
+        rows, origins = [], self._stacks.run.build.origins
         names = Counter(quoted(each.held.node) for each in call.generators)
         for each in call.generators:
-            name, span, at = quoted(each.held.node), each.held.node.span, each.waits_at
+            name = quoted(each.held.node)
+            span, at, own = map(origins.of, (each.held.node.span, each.waits_at, call.span))
             name += f" at {span.line}:{span.column}" * (names[name] > 1)
-            file = (
-                "" if at.source is call.span.source else f" of {os.path.basename(at.source.name)}"
-            )
+            file = "" if at.source is own.source else f" of {os.path.basename(at.source.name)}"
             text = f"{sequence(results_so_far(each))} waits at line {at.line}{file}"
             rows.append(Row(name, text, "generator", Inside(partial(self._generator, each))))
         return distinct(rows)
@@ -301,7 +302,10 @@ class Rows:
             rows.append(Row("(state)", "exhausted"))
         elif known and (calls := self._stacks.calls(value)):
             where = "(running at)" if value is M.current else "(waits at)"
-            rows += [Row(where, _where(calls[0].span)), *self._waiting(calls[0])]
+            rows += [
+                Row(where, _where(calls[0].span, self._stacks.run.build.origins)),
+                *self._waiting(calls[0]),
+            ]
         return rows
 
     def _captured(self, value: Expression) -> list[Row]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from types import FrameType
 
 from icon_dap.debugger.breakpoints import merged
-from icon_dap.debugger.build import WAITING, span_of
+from icon_dap.debugger.build import WAITING, is_ucode, span_of
 from icon_dap.debugger.run import Mark, Observer, Run, Seeker, Stop
 from icon_dap.debugger.stacks import Place, Stacks
 from icon_dap.debugger.stepping import is_line_stop, waiting_frames
@@ -69,11 +69,12 @@ class Search(Observer):
 
 class PreviousPort(Search):
     def __init__(self, run: Run, now: Mark, since: int) -> None:
-        super().__init__(run, now, since, run.build.flags)
+        super().__init__(run, now, since, run.build.source_flags)
         self._latest: Mark | None = None
 
     def note(self, mark: Mark, frame: FrameType, value: Value) -> None:
-        if not is_echo(self.run.build.sites[mark.site], self.run.previous):
+        site = self.run.build.sites[mark.site]
+        if not (is_echo(site, self.run.previous) or is_ucode(site)):
             self._latest = mark
 
     def found(self) -> Found | None:
@@ -95,7 +96,7 @@ class PreviousLine(Search):
         line = self._latest[call][2] if call in self._latest else 0
         # Until its line is known, a resumption cannot be told from one that is no stop.
         stops = is_line_stop(site, line) and (line or site.port is not Port.RESUME)
-        if stops or site.port is Port.RESUMED:
+        if (stops or site.port is Port.RESUMED) and not is_ucode(site):
             self._count += 1
             self._latest[call] = self._count, mark, span_of(site).line
 

@@ -6,7 +6,7 @@ from itertools import islice
 from types import FrameType
 from typing import Literal
 
-from icon_dap.debugger.build import WAITING, begins_line, span_of
+from icon_dap.debugger.build import WAITING, begins_line, is_ucode, span_of
 from icon_dap.debugger.run import Observer, Run, Stop
 from icon_dap.debugger.stacks import Stacks
 from icon_runtime.inspection.display import quoted
@@ -15,7 +15,9 @@ from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.frames import Frame, owner
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import Value
+from icon_runtime.program.origins import Origins
 from icon_runtime.syntax import tree
+from icon_runtime.ucode import DecompiledSource
 
 Direction = Literal["in", "over", "out"]
 
@@ -41,7 +43,10 @@ def step_targets(stacks: Stacks) -> list[int]:
     def enters_icon(node: tree.Node) -> bool:
         if isinstance(node, tree.CALLS):
             if isinstance(node.callee, tree.Name):
-                return symbols[node.callee.name].kind not in ("function", "record")
+                symbol = symbols[node.callee.name]
+                source = symbol.declaration and symbol.declaration.span.source
+                lacks_source = symbol.kind == "procedure" and isinstance(source, DecompiledSource)
+                return symbol.kind not in ("function", "record") and not lacks_source
             return not isinstance(node.callee, tree.NumberLiteral)
         return isinstance(node, tree.Unary | tree.Binary | tree.Augmented) and node.op == "@"
 
@@ -56,7 +61,8 @@ def step_targets(stacks: Stacks) -> list[int]:
 class Failure:
     """Follows one call's ports, to say which expression failed last and why."""
 
-    def __init__(self) -> None:
+    def __init__(self, origins: Origins) -> None:
+        self._origins = origins
         self._node: tree.Node | None = None
         self._why = ""
         self._cause = ""
@@ -90,7 +96,7 @@ class Failure:
             return ""
         failed = f"{quoted(self._node)} failed"
         said = self._why if self._why.startswith(failed) else f"{failed}, because {self._why}"
-        return f"line {self._node.span.line}: {said}"
+        return f"line {self._origins.of(self._node.span).line}: {said}"
 
 
 class Step(Observer):
@@ -102,7 +108,7 @@ class Step(Observer):
         self._direction = direction
         self._target = target
         self._by_expression = by_expression
-        self.failure = Failure()
+        self.failure = Failure(run.build.origins)
         frames = waiting_frames(Stacks(run))
         self._coexpression = M.current
         self._home = frames[0].python
@@ -110,7 +116,7 @@ class Step(Observer):
         self._outer = {frame.python for frame in frames[1:]}
         waiting = frames[direction == "out" :]
         own = run.build.flags_in(frame.routine.name for frame in waiting)
-        self.flags = run.build.flags if direction == "in" else own
+        self.flags = run.build.source_flags if direction == "in" else own
         if run.at[0] != WAITING:
             self.failure.see(frames[0].site, run.at[1])
 
@@ -118,6 +124,8 @@ class Step(Observer):
         if number == WAITING:
             return None
         frame, site = owner(frame), self._run.build.sites[number]
+        if is_ucode(site):
+            return None
         if frame is self._home:
             if self._direction == "out":
                 return None
@@ -143,7 +151,11 @@ class Halt(Observer):
         self._sites = run.build.sites
         self._stop = Stop(reason)
         self._by_line = by_line
+        self._in_ucode = reason == "restart" or not run.build.source_flags
         self.flags = run.build.flags
 
     def see(self, number: int, frame: FrameType, value: Value) -> Stop | None:
-        return self._stop if not self._by_line or begins_line(self._sites[number]) else None
+        if not self._by_line:
+            return self._stop
+        site = self._sites[number]
+        return self._stop if begins_line(site) and (self._in_ucode or not is_ucode(site)) else None

@@ -16,7 +16,7 @@ Calls = dict[tree.Procedure, list[Span]]
 
 
 def procedure_named_at(snapshot: Snapshot, offset: int) -> tree.Procedure | None:
-    target = target_at(snapshot.program, offset)
+    target = target_at(snapshot.program, snapshot.module, offset)
     scope = (
         snapshot.program.procedures.get(target.name) if target and target.kind == "global" else None
     )

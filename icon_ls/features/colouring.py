@@ -56,7 +56,7 @@ def colours(
 ) -> list[tuple[int, int, str, int]]:
     """The start, end, type and modifiers of each token, in order."""
     program, source = analysis.program, within.source
-    module = program.modules[0]
+    module = analysis.module
 
     @cache
     def of_calling(name: str | None) -> int:

@@ -15,7 +15,7 @@ _REST_OF_HEADING = re.compile(r"(?:[^)#]|#.*)*+\)")
 def shape_hints(analysis: Analysis, within: Span) -> Iterator[tuple[int, str]]:
     """Each hint's offset and text. Nothing receives the results of `main`, so it has none."""
     program = analysis.program
-    for procedure in own_procedures(program.modules[0]):
+    for procedure in own_procedures(analysis.module):
         name = procedure.name
         scope = program.procedures.get(name.name)
         if name.name == "main" or not scope or scope.procedure is not procedure:

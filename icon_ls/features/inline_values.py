@@ -14,12 +14,14 @@ _VARIABLES = DYNAMIC | {"static", "global"}
 _SCANNING = ("subject", "pos")
 
 
-def inline_values(program: Program, within: Span, stopped: Span) -> list[tuple[Span, str]]:
+def inline_values(
+    program: Program, module: tree.Module, within: Span, stopped: Span
+) -> list[tuple[Span, str]]:
     """Variables once a line, from the heading down to the stop, which shows any scan's state."""
     line = stopped.line
     around = (
         program.procedures.get(each.name.name)
-        for each in own_procedures(program.modules[0])
+        for each in own_procedures(module)
         if each.span.line <= line <= each.end.line
     )
     scope = next(around, None)

@@ -9,7 +9,7 @@ from pathlib import Path
 from icon_ls.features.cursor import own_conditionals, own_declarations
 from icon_ls.features.names import is_identifier
 from icon_ls.workspace.digests import Digest, Entry
-from icon_ls.workspace.folders import sources_in
+from icon_ls.workspace.folders import modules_in
 from icon_ls.workspace.snapshots import Snapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.syntax import tree
@@ -20,11 +20,10 @@ from icon_runtime.syntax.tokens import RESERVED
 def linkable(workspace: Workspace, snapshot: Snapshot) -> dict[Path, Digest | None]:
     """For each module name, the file that `link` would find. One not indexed yet has no digest."""
     found: dict[str, tuple[Path, Digest | None]] = {}
-    for folder in snapshot.search.link_folders(snapshot.source.path):
-        for path in sources_in(folder):
-            digest = workspace.indexed.get(path)
-            if path != snapshot.source.path and not (digest and digest.is_program):
-                found.setdefault(path.stem, (path, digest))
+    for path in modules_in(snapshot.search.link_folders(snapshot.source.path)):
+        digest = workspace.indexed.get(path)
+        if path != snapshot.source.path and not (digest and digest.is_program):
+            found.setdefault(path.stem, (path, digest))
     return dict(found.values())
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from icon_runtime.program.loader import linked_names, real_path
+from icon_runtime.program.linker import linked_names, real_path
 from icon_runtime.program.model import Program
 from icon_runtime.syntax.source import Source, Span
 
@@ -25,20 +25,19 @@ def _all_links(program: Program) -> list[FileLink]:
     return links
 
 
-def file_links(program: Program) -> list[FileLink]:
-    """Those in the main module's own file."""
-    own = [link for link in _all_links(program) if link.span.source is program.modules[0].source]
+def file_links(program: Program, source: Source) -> list[FileLink]:
+    """Those written in one file."""
+    own = [link for link in _all_links(program) if link.span.source is source]
     return sorted(own, key=lambda link: link.span.start)
 
 
-def link_at(program: Program, offset: int) -> FileLink | None:
-    source = program.modules[0].source
-    return next((link for link in file_links(program) if link.span.touches(source, offset)), None)
+def link_at(program: Program, source: Source, offset: int) -> FileLink | None:
+    links = file_links(program, source)
+    return next((link for link in links if link.span.touches(source, offset)), None)
 
 
-def way_to(program: Program, source: Source) -> Span:
-    """The name in the main file that brings in another file, directly or not."""
-    main = program.modules[0].source
+def way_to(program: Program, main: Source, source: Source) -> Span:
+    """The name in one file that brings in another, directly or not; or else `main`."""
     links = _all_links(program)
     reached = [source]
     for each in reached:
@@ -48,4 +47,6 @@ def way_to(program: Program, source: Source) -> Span:
                     return link.span
                 if link.span.source not in reached:
                     reached.append(link.span.source)
-    return main.span(0, 0)
+    scope = program.procedures.get("main")
+    heading = scope and scope.procedure.name.span
+    return heading if heading and heading.source is main else main.span(0, 0)

@@ -43,8 +43,7 @@ def _macro_at(module: tree.Module, offset: int) -> tree.Macro | None:
     return next((each for each in macros if each.span.touches(module.source, offset)), None)
 
 
-def target_at(program: Program, offset: int) -> Target | None:
-    module = program.modules[0]
+def target_at(program: Program, module: tree.Module, offset: int) -> Target | None:
     if macro := _macro_at(module, offset):
         return Target("macro", macro.name, macro.span)
     path = nodes_at(module, offset)

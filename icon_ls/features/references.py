@@ -7,11 +7,11 @@ from functools import cache
 
 from icon_ls.features.links import link_at
 from icon_ls.features.names import Occurrence, Target, declares, in_module, target_at
-from icon_ls.workspace.digests import Digest, digest_of
-from icon_ls.workspace.programs import all_programs
+from icon_ls.workspace.digests import Digest
+from icon_ls.workspace.programs import ProgramFiles, ProgramIndex
 from icon_ls.workspace.snapshots import Snapshot
 from icon_ls.workspace.workspace import Workspace
-from icon_runtime.program.loader import has_main
+from icon_runtime.program.loader import real_path
 from icon_runtime.syntax.source import Source, Span
 
 
@@ -19,26 +19,49 @@ from icon_runtime.syntax.source import Source, Span
 class Usage:
     target: Target
     occurrences: list[Occurrence]
-    members: list[Digest]
-    """All the modules of the programs in which the name has this meaning."""
+    index: ProgramIndex
+    programs: list[ProgramFiles]
+    """Those in which the name has this meaning."""
+    bystanders: list[ProgramFiles]
+    """Those that share a file with an occurrence, and do not declare the name."""
 
     @property
     def declarations(self) -> list[Occurrence]:
         return [each for each in self.occurrences if each.role == "declaration"]
 
+    @property
+    def members(self) -> list[Digest]:
+        return _modules(self.programs)
+
+
+def _modules(programs: list[ProgramFiles]) -> list[Digest]:
+    return list({each.source: each for program in programs for each in program.modules}.values())
+
 
 def usage(workspace: Workspace, snapshot: Snapshot, target: Target) -> Usage:
-    here = list(in_module(snapshot.module, target))
-    if target.kind == "local":
-        assert target.procedure
-        if not declares(target.procedure, target.name) and not has_main(snapshot.module):
-            # A program that links this module may declare the name.
-            wider = usage(workspace, snapshot, target._replace(kind="global", procedure=None))
-            if wider.declarations:
-                return wider
-        return Usage(target, here, [digest_of(snapshot.module)])
+    index = ProgramIndex(workspace, snapshot)
+    if not target.procedure:
+        return _across_programs(workspace, snapshot, index, target)
+    bystanders = []
+    if not declares(target.procedure, target.name):
+        # Another program that has this file may declare the name.
+        as_global = target._replace(kind="global", procedure=None)
+        wider = _across_programs(workspace, snapshot, index, as_global, from_own=False)
+        if wider.declarations:
+            return wider
+        bystanders = wider.bystanders
+    return Usage(target, list(in_module(snapshot.module, target)), index, [index.own], bystanders)
 
-    known: dict[Source, list[Occurrence]] = {snapshot.source: here}
+
+def _across_programs(
+    workspace: Workspace,
+    snapshot: Snapshot,
+    index: ProgramIndex,
+    target: Target,
+    from_own: bool = True,
+) -> Usage:
+    """Programs are joined through the files that they share and that have the name."""
+    known: dict[Source, list[Occurrence]] = {}
 
     def occurrences(digest: Digest) -> list[Occurrence]:
         if digest.source not in known:
@@ -46,48 +69,44 @@ def usage(workspace: Workspace, snapshot: Snapshot, target: Target) -> Usage:
             known[digest.source] = list(in_module(module, target)) if module else []
         return known[digest.source]
 
-    def is_declared_in(program: list[Digest]) -> bool:
-        likely = (part for part in program if part.may_declare(target.name))
+    def is_declared_in(program: ProgramFiles) -> bool:
+        likely = (part for part in program.modules if part.may_declare(target.name))
         return any(each.role == "declaration" for part in likely for each in occurrences(part))
 
     installed = cache(workspace.is_installed)
-    programs = all_programs(workspace)
-    own = [digest_of(module) for module in snapshot.program.modules]
-    if target.kind == "macro":
-        own, programs = own[:1], [program[:1] for program in programs]
-    members: dict[Source, Digest] = {}
-    shared: set[Source] = set()
-    joining = [own]
-    while joining:
-        for part in (each for program in joining for each in program if each.source not in members):
-            members[part.source] = part
-            # That two programs use one library module does not make their own names the same.
-            shared.update(
-                each.span.source
-                for each in occurrences(part)
-                if each.role == "declaration" or not installed(each.span.source)
-            )
-        waiting, programs, joining = programs, [], []
-        for program in waiting:
-            if all(shared.isdisjoint(part.sources) for part in program):
-                programs.append(program)
-            elif is_declared_in(program):
-                joining.append(program)
-    found = {each.span: each for part in members.values() for each in occurrences(part)}
-    return Usage(target, list(found.values()), list(members.values()))
+    sharing = index.including if target.kind == "macro" else index.having
+    programs: list[ProgramFiles] = []
+    bystanders: list[ProgramFiles] = []
+    shared = [snapshot.source]
+    for source in shared:
+        for program in sharing(source):
+            if program in programs or program in bystanders:
+                continue
+            if not (is_declared_in(program) or (from_own and program is index.own)):
+                bystanders.append(program)
+                continue
+            programs.append(program)
+            for each in (each for part in program.modules for each in occurrences(part)):
+                # That two programs use one library module does not make their own names the same.
+                file = each.span.source
+                if file not in shared and (each.role == "declaration" or not installed(file)):
+                    shared.append(file)
+    found = {each.span: each for part in _modules(programs) for each in occurrences(part)}
+    return Usage(target, list(found.values()), index, programs, bystanders)
 
 
 def definitions(workspace: Workspace, snapshot: Snapshot, offset: int) -> list[Span]:
-    if link := link_at(snapshot.program, offset):
-        return [workspace.loader.source(link.path).span(0, 0)]
-    target = target_at(snapshot.program, offset)
+    if link := link_at(snapshot.program, snapshot.source, offset):
+        opened = workspace.loader.overlay.get(real_path(link.path))
+        return [(opened or Source(link.path.name, "", link.path)).span(0, 0)]
+    target = target_at(snapshot.program, snapshot.module, offset)
     if target is None:
         return []
-    modules = snapshot.program.modules[: 1 if target.kind in ("local", "macro") else None]
+    modules = [snapshot.module] if target.kind in ("local", "macro") else snapshot.program.modules
     if target.kind == "global" and (symbol := snapshot.program.globals.get(target.name)):
         if symbol.declaration:
             return [symbol.declaration.span]
-        if has_main(snapshot.module):
+        if snapshot.specs:
             return []
     found = [each for module in modules for each in in_module(module, target)]
     if declared := [each.span for each in found if each.role == "declaration"]:
@@ -104,6 +123,6 @@ def definitions(workspace: Workspace, snapshot: Snapshot, offset: int) -> list[S
 
 
 def highlights(snapshot: Snapshot, offset: int) -> list[Occurrence]:
-    target = target_at(snapshot.program, offset)
+    target = target_at(snapshot.program, snapshot.module, offset)
     found = in_module(snapshot.module, target) if target else ()
     return [each for each in found if each.span.source is snapshot.source]

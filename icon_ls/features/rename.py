@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from icon_ls.features.cursor import lex_range
 from icon_ls.features.names import Target, declares, in_module, is_identifier, target_at
 from icon_ls.features.references import Usage, usage
+from icon_ls.features.rename_hazards import hazards
 from icon_ls.workspace.snapshots import Snapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.builtins.catalog import FUNCTIONS
@@ -22,7 +23,7 @@ class Refusal(Exception):
 
 
 def prepare(workspace: Workspace, snapshot: Snapshot, offset: int) -> Usage:
-    target = target_at(snapshot.program, offset)
+    target = target_at(snapshot.program, snapshot.module, offset)
     if target is None:
         raise Refusal("there is no name here to rename")
     found, name = usage(workspace, snapshot, target), target.name
@@ -41,6 +42,8 @@ def prepare(workspace: Workspace, snapshot: Snapshot, offset: int) -> Usage:
     if hidden := next(_left_out(workspace, found), None):
         place = f"line {hidden.line} of {hidden.source.name}"
         raise Refusal(f"`{name}` is also at {place}, which `$ifdef` leaves out")
+    if hazard := next(hazards(workspace, found), None):
+        raise Refusal(hazard)
     return found
 
 
@@ -65,15 +68,14 @@ def rename(workspace: Workspace, snapshot: Snapshot, offset: int, new_name: str)
         raise Refusal(f"`{new_name}` is a reserved word")
     if new_name == found.target.name:
         return []
-    modules = [workspace.module(each.source) for each in found.members if each.mentions(new_name)]
-    if clash := next(_clashes(found, snapshot, new_name, modules), None):
+    concerned = {e.source: e for each in found.programs + found.bystanders for e in each.modules}
+    modules = [workspace.module(e.source) for e in concerned.values() if e.mentions(new_name)]
+    if clash := next(_clashes(found, new_name, modules), None):
         raise Refusal(f"`{new_name}` {clash}")
     return [each.span for each in found.occurrences]
 
 
-def _clashes(
-    found: Usage, snapshot: Snapshot, new: str, modules: list[tree.Module]
-) -> Iterator[str]:
+def _clashes(found: Usage, new: str, modules: list[tree.Module]) -> Iterator[str]:
     """`modules` are those of the programs concerned whose text holds the new name."""
     target = found.target
     if new in PREDEFINED:
@@ -84,7 +86,7 @@ def _clashes(
             yield f"is defined by the preprocessor in {module.source.name}"
     match target.kind:
         case "local":
-            yield from _local_clashes(target, snapshot, new)
+            yield from _local_clashes(target, new, modules)
         case "global":
             yield from _global_clashes(found, new, modules)
         case "field":
@@ -98,14 +100,13 @@ def _clashes(
                     yield f"is already used in {source.name}"
 
 
-def _local_clashes(target: Target, snapshot: Snapshot, new: str) -> Iterator[str]:
+def _local_clashes(target: Target, new: str, modules: list[tree.Module]) -> Iterator[str]:
     procedure = target.procedure
     assert procedure
     if new in procedure.uses or declares(procedure, new):
         yield f"is already used in `{procedure.name.name}`"
-    if not declares(procedure, target.name) and (
-        new in snapshot.program.globals or new in FUNCTIONS
-    ):
+    declared = (name.name for module in modules for name, _, _ in declared_names(module))
+    if not declares(procedure, target.name) and (new in FUNCTIONS or new in declared):
         yield f"is global, and `{target.name}` is not declared local"
 
 

@@ -38,8 +38,7 @@ def _callee_named(program: Program, name: str) -> Callee | None:
     return program.records.get(name) or FUNCTIONS.get(name)
 
 
-def open_call(program: Program, offset: int) -> OpenCall | None:
-    module = program.modules[0]
+def open_call(program: Program, module: tree.Module, offset: int) -> OpenCall | None:
     procedure = procedure_at(module, offset)
     if procedure is None:
         return None

@@ -26,10 +26,10 @@ class Hover(NamedTuple):
 
 
 def hover(analysis: Analysis, source: Source, offset: int) -> Hover | None:
-    """`source` is the main module's. A cursor just after a token is taken to be on it."""
+    """`source` is that of `analysis.module`. A cursor just after a token is on it."""
     if not source.text[offset : offset + 1].strip():
         offset -= 1
-    module = analysis.program.modules[0]
+    module = analysis.module
     if offset < 0 or not source.text[offset : offset + 1].strip():
         return None
 
@@ -96,7 +96,7 @@ def _scope(analysis: Analysis, procedure: tree.Procedure) -> Scope:
     # It is a second procedure of the same name.
     resolver = Resolver()
     resolver.globals.update(program.globals)
-    return resolver.scope(procedure, program.modules[0])
+    return resolver.scope(procedure, analysis.module)
 
 
 def _procedure(analysis: Analysis, scope: Scope, word: Span) -> Hover | None:

@@ -83,6 +83,9 @@ def describe_name(analysis: Analysis, scope: Scope, name: str) -> str | None:
     symbol = scope.symbols.get(name)
     if symbol is None or symbol.kind not in _OWN:
         return describe_global(analysis, name)
-    if symbol.kind == "undeclared" and not analysis.program.complete:
-        return f"{code(name)}: not declared here. It may be a global of the module that is missing."
+    if symbol.kind == "undeclared" and analysis.program.may_be_declared(name):
+        other = (
+            "a file beside this one" if analysis.program.complete else "a module that is missing"
+        )
+        return f"{code(name)}: not declared here. It may be a global of {other}."
     return f"{code(name)}: {_OWN[symbol.kind]}"

@@ -14,6 +14,7 @@ from icon_runtime.builtins.declaration import TYPES, Function, Parameter
 from icon_runtime.machine.image import image
 from icon_runtime.machine.values import FAIL
 from icon_runtime.syntax import tree
+from icon_runtime.ucode import DecompiledSource
 
 
 def parameter_labels(callee: Function | tree.Procedure | tree.Record) -> list[str]:
@@ -53,7 +54,6 @@ def describe_global(analysis: Analysis, name: str) -> str | None:
         for each in declarations:
             if isinstance(each, tree.Global) and symbol.declaration in each.names:
                 return _declared(analysis, f"global {name}", each)
-        return code_block(f"global {name}") + "\n\nFrom a module that has no source here."
     if function := FUNCTIONS.get(name):
         shape = shape_of(count_of(function.results), named(function.types), function.variable)
         absent = [] if function.runs else ["`icon-run` cannot call it."]
@@ -90,7 +90,9 @@ def _declared(
     *notes: str,
 ) -> str:
     source = declaration.span.source
-    if source is not analysis.program.modules[0].source:
-        notes = (*notes, f"From {code(source.path.name if source.path else source.name)}.")
+    if source is not analysis.module.source:
+        is_ucode = isinstance(source, DecompiledSource)
+        name = source.path.name if source.path and not is_ucode else source.name
+        notes = (*notes, f"From {code(name)}" + ", which is ucode" * is_ucode + ".")
     parts = code_block(heading), describe_comment(comment(declaration)), " ".join(notes)
     return "\n\n".join(filter(None, parts))

@@ -15,7 +15,7 @@ from icon_runtime.analysis.roles import Role, role
 from icon_runtime.analysis.survey import origins, targets
 from icon_runtime.program.model import Scope, Symbol
 from icon_runtime.syntax import tree
-from icon_runtime.syntax.source import Source
+from icon_runtime.syntax.source import Source, Span
 
 _N = TypeVar("_N", bound=tree.Node)
 _A = TypeVar("_A")
@@ -32,6 +32,10 @@ def declaration(analysis: Analysis, name: str) -> tree.Procedure | tree.Record |
     return scope.procedure if scope else analysis.program.records.get(name)
 
 
+def _is_known(analysis: Analysis) -> bool:
+    return analysis.program.complete and "main" in analysis.program.procedures
+
+
 class Body:
     """A rule's findings are kept while the procedure's facts hold. So a rule may learn about the
     rest of the program only from those facts, and through `ask`."""
@@ -40,7 +44,7 @@ class Body:
         self.scope = scope
         self.procedure = scope.procedure
         self.facts = analysis.facts(scope)
-        self.complete = analysis.program.complete
+        self.may_be_declared = analysis.program.may_be_declared
         self.errors_fail = analysis.errors_fail
         self.answers: dict[Question, Any] = {}
         self.parents: dict[tree.Node, tree.Node] = {}
@@ -132,9 +136,9 @@ class Body:
             for node in tree.walk(expr)
         )
 
-    def has_macro(self, node: tree.Node) -> bool:
+    def has_macro(self, part: tree.Node | Span) -> bool:
         """Whether `$define` gave some of its text, which may differ in another configuration."""
-        span = node.span
+        span = part if isinstance(part, Span) else part.span
         starts = self._expansions.get(span.source, [])
         return bisect_left(starts, span.start) < bisect_left(starts, span.end)
 
@@ -157,8 +161,17 @@ class Body:
     def is_own(self, name: str) -> bool:
         """Whether it is sure to be a local or static, and all its uses are in sight."""
         kind = self.scope.symbols[name].kind
-        own = kind in ("local", "static") or (kind == "undeclared" and self.complete)
+        own = kind in ("local", "static") or self.is_implicit_local(name)
         return own and name not in self.obscure
+
+    def is_implicit_local(self, name: str) -> bool:
+        """Whether it is undeclared, and no module that might join the program declares it."""
+        return self.scope.symbols[name].kind == "undeclared" and not self.may_be_declared(name)
+
+    @property
+    def in_known_program(self) -> bool:
+        """Whether the program has a `main`, and all of its modules are known."""
+        return self.ask(_is_known)
 
     @cached_property
     def occurrences(self) -> dict[str, list[tree.Name]]:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from icon_ls.rules.body import Body, Question
 from icon_ls.rules.catalog import RULES
+from icon_ls.rules.follow_on import independent
 from icon_ls.rules.model import Diagnostic, Severity
 from icon_ls.rules.settings import Settings
 from icon_ls.rules.silence import Silencers
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.outcomes import Facts
 from icon_runtime.analysis.survey import survey
-from icon_runtime.program.model import Program, Scope
+from icon_runtime.program.linker import linked_names, real_path
+from icon_runtime.program.model import Scope
+from icon_runtime.syntax import tree
 from icon_runtime.syntax.checks import unportable
+from icon_runtime.syntax.source import Problem, Source
 
 
 class _Checked(NamedTuple):
@@ -27,24 +31,33 @@ _checked: WeakKeyDictionary[Facts, _Checked] = WeakKeyDictionary()
 
 
 def diagnose(
-    analysis: Analysis, settings: Settings, checkpoint: Callable[[], object] = lambda: None
+    analysis: Analysis,
+    settings: Settings,
+    checkpoint: Callable[[], object] = lambda: None,
+    others: Sequence[Analysis] = (),
 ) -> list[Diagnostic]:
-    """The errors of all modules, and the rules' findings in the main one, in order of position.
+    """The errors that bear on the analysis's module, and the rules' findings in it, in order.
 
-    `checkpoint` is called between procedures, and may raise to abandon the work.
+    `others` are of the same file in its other programs. An error counts if any program has it,
+    and a finding only if all do. `checkpoint` is called between procedures, and may raise to
+    abandon the work.
     """
-    program = analysis.program
+    source = analysis.module.source
+    problems = _problems(analysis, settings.strict)
+    for other in others:
+        problems += [each for each in other.program.problems if source in _places(each)]
     found = [
-        Diagnostic(each.span, _severity(each.code), each.code, each.message)
-        for each in program.problems
+        Diagnostic(each.span, _severity(each.code), each.code, each.message, other=each.other)
+        for each in problems
     ]
-    if all(each.code != "unicon" for each in found):
-        for scope in program.procedures.values():
-            if scope.module is program.modules[0]:
-                checkpoint()
-                found += _of_procedure(analysis, scope)
-    if settings.strict:
-        found += _unportable_modules(program)
+    is_unicon = any(each.code == "unicon" for each in found)
+    if not (is_unicon or analysis.module.directives.overflowed):
+        for scope in _own_scopes(analysis):
+            checkpoint()
+            findings = _of_procedure(analysis, scope)
+            for other in others:
+                findings = findings and _shared(findings, other, scope.procedure)
+            found += findings
     disabled = settings.disabled if settings.strict else settings.disabled | {"not-portable"}
     silencers = Silencers()
     # A macro can put one piece of text in the tree many times.
@@ -56,14 +69,53 @@ def diagnose(
     return [distinct[key] for key in sorted(distinct)]
 
 
-def _unportable_modules(program: Program) -> list[Diagnostic]:
-    """The first captured expression in each linked module."""
-    first = {}
-    for scope in reversed(program.procedures.values()):
-        if scope.module is not program.modules[0] and survey(scope).captures:
+def _own_scopes(analysis: Analysis) -> Iterator[Scope]:
+    source = analysis.module.source
+    for scope in analysis.program.procedures.values():
+        if source is scope.module.source or source is scope.procedure.span.source:
+            yield scope
+
+
+def _shared(findings: list[Diagnostic], other: Analysis, own: tree.Procedure) -> list[Diagnostic]:
+    scope = other.program.procedures.get(own.name.name)
+    if scope is None or scope.procedure.span != own.span:
+        return findings
+    theirs = {(each.span, each.code): each for each in _of_procedure(other, scope)}
+    return [
+        each._replace(certain=each.certain and theirs[each.span, each.code].certain)
+        for each in findings
+        if (each.span, each.code) in theirs
+    ]
+
+
+def _places(problem: Problem) -> tuple[Source, ...]:
+    return (problem.span.source, problem.other.source) if problem.other else (problem.span.source,)
+
+
+def _problems(analysis: Analysis, strict: bool) -> list[Problem]:
+    """The main file has all those of its program. Another has those of the files that it uses."""
+    program, source = analysis.program, analysis.module.source
+    problems = [*program.problems, *(_unportable_modules(analysis) if strict else ())]
+    if not problems or source is program.main_module.source:
+        return problems
+    by_path = {real_path(m.source.path): m for m in program.modules if m.source.path}
+    modules = [module for module in program.modules if module.source is source]
+    for module in modules:
+        paths = filter(None, map(program.links.get, linked_names(module)))
+        linked = dict.fromkeys(by_path.get(real_path(path)) for path in paths)
+        modules += [each for each in linked if each and each not in modules]
+    used = {source, *(module.source for module in modules)}
+    used.update(each.source for module in modules for each in module.directives.inclusions)
+    return [each for each in problems if source in _places(each) or used.issuperset(_places(each))]
+
+
+def _unportable_modules(analysis: Analysis) -> list[Problem]:
+    """The first captured expression in each other module."""
+    own, first = set(_own_scopes(analysis)), {}
+    for scope in reversed(analysis.program.procedures.values()):
+        if scope not in own and survey(scope).captures:
             first[scope.module] = scope.procedure
-    problems = (unportable(procedure)[0] for procedure in first.values())
-    return [Diagnostic(each.span, "error", each.code, each.message) for each in problems]
+    return [unportable(procedure)[0] for procedure in first.values()]
 
 
 def _severity(code: str) -> Severity:
@@ -83,14 +135,15 @@ def _of_procedure(analysis: Analysis, scope: Scope) -> list[Diagnostic]:
 
 
 def _run_rules(body: Body) -> Iterator[Diagnostic]:
-    for rule in RULES.values():
-        for span, message, fixes, severity in rule.check(body) if rule.check else ():
-            here = all(edit.span.source is span.source for fix in fixes for edit in fix.edits)
-            yield Diagnostic(
-                span,
-                severity or rule.severity,
-                rule.code,
-                message,
-                fixes if here else (),
-                rule.unnecessary,
-            )
+    found = [(rule, each) for rule in RULES.values() if rule.check for each in rule.check(body)]
+    for rule, (span, message, fixes, severity, certain, *_) in independent(body, found):
+        here = all(edit.span.source is span.source for fix in fixes for edit in fix.edits)
+        yield Diagnostic(
+            span,
+            severity or rule.severity,
+            rule.code,
+            message,
+            fixes if here else (),
+            rule.unnecessary,
+            certain,
+        )

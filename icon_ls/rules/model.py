@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
 if TYPE_CHECKING:
@@ -33,6 +34,9 @@ class Diagnostic(NamedTuple):
     fixes: tuple[Fix, ...] = ()
     unnecessary: bool = False
     """An editor may fade the text."""
+    certain: bool = False
+    other: Span | None = None
+    """A place in a second file that has an equal share in the fault."""
 
 
 class Finding(NamedTuple):
@@ -43,6 +47,12 @@ class Finding(NamedTuple):
     fixes: tuple[Fix, ...] = ()
     severity: Severity | None = None
     """Where it is not the rule's."""
+    certain: bool = False
+    """It cannot be a false alarm. Only then is its fix preferred."""
+    cause: tree.Expr | None = None
+    """The expression on whose shape or type it rests."""
+    meant_to_assign: str = ""
+    """The variable that the faulty code fails to assign."""
 
 
 class Rule(NamedTuple):

@@ -8,10 +8,14 @@ from lsprotocol import types
 
 from icon_ls.features.links import way_to
 from icon_ls.rules import Diagnostic
+from icon_ls.server.extensions import PROGRAMS_CHANGED
 from icon_ls.server.protocol import Interrupted
 from icon_ls.server.session import Session
 from icon_ls.workspace.documents import Document
 from icon_ls.workspace.snapshots import Snapshot
+from icon_runtime.program.model import Program
+from icon_runtime.program.origins import Origins
+from icon_runtime.project.specs import ProgramSpec
 
 _SEVERITIES = {
     "error": types.DiagnosticSeverity.Error,
@@ -29,6 +33,7 @@ _MOST_SHOWN = 1000
 
 class _Published(NamedTuple):
     snapshot: Snapshot
+    others: tuple[Program, ...]
     version: int
 
 
@@ -37,6 +42,7 @@ class Publisher:
         self._session = session
         self._pending: list[str] = []
         self._published: dict[str, _Published] = {}
+        self._announced: dict[str, list[ProgramSpec]] = {}
         self._complaints: set[str] = set()
         self._displays_are_stale = False
 
@@ -59,6 +65,7 @@ class Publisher:
                 raise
         else:
             del self._published[uri]
+            self._announced.pop(uri, None)
             session.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
         if self._displays_are_stale and not self._pending:
             self._displays_are_stale = False
@@ -68,7 +75,13 @@ class Publisher:
 
     def _publish(self, document: Document) -> None:
         session, last = self._session, self._published.get(document.uri)
-        now = _Published(session.files.snapshot(document), document.version)
+        snapshot = session.files.snapshot(document)
+        if session.client.has("experimental.iconPrograms") and (
+            self._announced.get(document.uri) != snapshot.specs
+        ):
+            self._announced[document.uri] = snapshot.specs
+            session.protocol.notify(PROGRAMS_CHANGED, {"uri": document.uri})
+        now = _Published(snapshot, snapshot.load_others(), document.version)
         if now == last:
             return
         # An editor asks again for what it shows only when the document itself has changed.
@@ -96,12 +109,22 @@ class Publisher:
 
 
 def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
-    span, message, related = found.span, found.message, None
+    span, message, related = found.span, found.message, []
     if span.source is not snapshot.source:
-        if session.client.has("textDocument.publishDiagnostics.relatedInformation"):
-            related = [types.DiagnosticRelatedInformation(session.location(span), message)]
+        related.append((span, message))
         message = f"in {span.source.name}, line {span.line}: {message}"
-        span = way_to(snapshot.program, span.source)
+        is_here = found.other and found.other.source is snapshot.source
+        span = (
+            found.other
+            if found.other and is_here
+            else way_to(snapshot.program, snapshot.source, span.source)
+        )
+    elif found.other:
+        related.append((found.other, "the other declaration"))
+    elif (original := Origins().of(span)) is not span:
+        related.append((original, "this line is generated from here"))
+    can_relate = session.client.has("textDocument.publishDiagnostics.relatedInformation")
+    links = [types.DiagnosticRelatedInformation(session.location(s), text) for s, text in related]
     fades = found.unnecessary and session.client.has("textDocument.publishDiagnostics.tagSupport")
     return types.Diagnostic(
         session.range(span),
@@ -110,5 +133,5 @@ def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Di
         found.code,
         source="icon",
         tags=[types.DiagnosticTag.Unnecessary] if fades else None,
-        related_information=related,
+        related_information=links if can_relate and links else None,
     )

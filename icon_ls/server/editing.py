@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from lsprotocol import types
 
-from icon_ls.features import rename
+from icon_ls.features import rename, tables
 from icon_ls.formatter import CannotFormat, format_lines
 from icon_ls.rules import Diagnostic, silencing_fix
 from icon_ls.server import diagnostics
-from icon_ls.server.edits import text_edit, workspace_edit
+from icon_ls.server.edits import creation, text_edit, workspace_edit
 from icon_ls.server.session import Session, handles
 from icon_ls.workspace.snapshots import Snapshot
 
@@ -36,15 +36,34 @@ def code_actions(session: Session, params: types.CodeActionParams) -> list[types
 
 
 def _actions(session: Session, snapshot: Snapshot, found: Diagnostic) -> Iterator[types.CodeAction]:
+    if found.code == "ambiguous-program":
+        yield from _table_actions(session, snapshot, found)
     can_prefer = session.client.has("textDocument.codeAction.isPreferredSupport")
     for fix in filter(None, (*found.fixes, silencing_fix(found))):
         yield types.CodeAction(
             fix.title,
             types.CodeActionKind.QuickFix,
             [diagnostics.convert(session, snapshot, found)],
-            is_preferred=True if can_prefer and found.fixes == (fix,) else None,
+            is_preferred=True if can_prefer and found.certain and found.fixes == (fix,) else None,
             edit=workspace_edit(session, fix.edits),
         )
+
+
+def _table_actions(
+    session: Session, snapshot: Snapshot, found: Diagnostic
+) -> Iterator[types.CodeAction]:
+    can_create = session.client.lists("workspace.workspaceEdit.resourceOperations", "create")
+    for title, path, existing, text in tables.entries(snapshot.spec) if snapshot.spec else ():
+        if existing:
+            edit = workspace_edit(
+                session, [(existing.span(len(existing.text), len(existing.text)), text)]
+            )
+        elif can_create:
+            edit = creation(path, text)
+        else:
+            continue
+        shown = [diagnostics.convert(session, snapshot, found)]
+        yield types.CodeAction(title, types.CodeActionKind.QuickFix, shown, edit=edit)
 
 
 @handles(types.TEXT_DOCUMENT_PREPARE_RENAME)
@@ -82,7 +101,8 @@ def _format(session: Session, uri: str, first: int, stop: int | None) -> list[ty
     snapshot = session.snapshot(uri)
     source = snapshot.source
     try:
-        lines = format_lines(snapshot.module, session.files.loader.include)
+        # A file that is included is formatted as if it stood alone.
+        lines = format_lines(session.files.module(source), session.files.loader.include)
     except CannotFormat as reason:
         # Editors format on saving, when a dialog would only repeat the diagnostics.
         session.protocol.log(types.MessageType.Info, f"Not formatted: {reason}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from lsprotocol import types
 
@@ -31,6 +32,16 @@ def workspace_edit(session: Session, changes: Iterable[tuple[Span, str]]) -> typ
             for source, each in edits.items()
         ]
     )
+
+
+def creation(path: Path, text: str) -> types.WorkspaceEdit:
+    """A new file. The client must support the resource operation `create`."""
+    start, uri = types.Position(0, 0), path.as_uri()
+    filling = types.TextDocumentEdit(
+        types.OptionalVersionedTextDocumentIdentifier(uri, None),
+        [types.TextEdit(types.Range(start, start), text)],
+    )
+    return types.WorkspaceEdit(document_changes=[types.CreateFile(uri), filling])
 
 
 def _versioned(session: Session, source: Source) -> types.OptionalVersionedTextDocumentIdentifier:

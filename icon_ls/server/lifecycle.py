@@ -8,14 +8,14 @@ from pathlib import Path
 from lsprotocol import types
 from pygls.capabilities import ServerCapabilitiesBuilder
 
-from icon_ls.rules.settings import FILE_NAME
 from icon_ls.server import parent, settings
 from icon_ls.server.protocol import Phase
 from icon_ls.server.session import Session, handles
 from icon_ls.server.uris import path_of
 from icon_ls.workspace.positions import ENCODINGS, Positions
+from icon_runtime.project.manifest import FILE_NAME
 
-_WATCHED = ("**/*.icn", "**/*.u2", f"**/{FILE_NAME}")
+_WATCHED = ("**/*.icn", "**/*.u2", f"**/{FILE_NAME}", "**/*[Mm]akefile*", "**/*.{mk,sh,bat,cmd}")
 
 
 @handles(types.INITIALIZE)

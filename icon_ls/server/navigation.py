@@ -36,7 +36,7 @@ def definition(session: Session, params: types.DefinitionParams) -> list[types.L
 @handles(types.TEXT_DOCUMENT_REFERENCES)
 def find_references(session: Session, params: types.ReferenceParams) -> list[types.Location]:
     snapshot, offset = session.cursor(params.text_document, params.position)
-    target = target_at(snapshot.program, offset)
+    target = target_at(snapshot.program, snapshot.module, offset)
     return [
         session.location(each.span)
         for each in (
@@ -60,7 +60,8 @@ def highlights(
 
 @handles(types.TEXT_DOCUMENT_DOCUMENT_LINK)
 def file_links(session: Session, params: types.DocumentLinkParams) -> list[types.DocumentLink]:
-    found = links.file_links(session.snapshot(params.text_document.uri).program)
+    snapshot = session.snapshot(params.text_document.uri)
+    found = links.file_links(snapshot.program, snapshot.source)
     return [
         types.DocumentLink(session.range(link.span), session.file_uri(link.path)) for link in found
     ]
@@ -162,7 +163,7 @@ def _item(session: Session, procedure: tree.Procedure) -> types.CallHierarchyIte
     return types.CallHierarchyItem(
         each.name,
         types.SymbolKind.Function,
-        session.uri(each.span.source),
+        session.location(each.span).uri,
         session.range(each.span),
         session.range(each.name_span),
         detail=each.detail,

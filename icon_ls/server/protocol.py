@@ -16,9 +16,10 @@ from cattrs import Converter
 from lsprotocol import types
 from pygls import exceptions
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import LanguageServerProtocol
+from pygls.protocol import JsonRPCResponseMessage, LanguageServerProtocol
 
 from icon_ls.server.capabilities import Capabilities
+from icon_ls.server.extensions import REQUESTS
 from icon_ls.server.framing import Writer, read_messages
 from icon_runtime.stack import start_deep
 
@@ -58,6 +59,12 @@ class QueuedProtocol(LanguageServerProtocol):
         """The requests that have been neither answered nor cancelled."""
         self._answering: int | str | None = None
         self._idle = False
+
+    def get_message_type(self, method: str) -> type[Any] | None:
+        return REQUESTS.get(method) or super().get_message_type(method)
+
+    def get_result_type(self, method: str) -> type[Any] | None:
+        return JsonRPCResponseMessage if method in REQUESTS else super().get_result_type(method)
 
     def converse(self, reader: BinaryIO, writer: BinaryIO, idler: Idler) -> int:
         """Answer messages until `exit` or the loss of the client, and return the exit status."""

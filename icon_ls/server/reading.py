@@ -104,5 +104,5 @@ def values(session: Session, params: types.InlineValueParams) -> list[types.Inli
     stopped = session.span(snapshot.source, params.context.stopped_location)
     return [
         types.InlineValueEvaluatableExpression(session.range(span), text)
-        for span, text in inline_values(snapshot.program, within, stopped)
+        for span, text in inline_values(snapshot.program, snapshot.module, within, stopped)
     ]

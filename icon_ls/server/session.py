@@ -23,6 +23,7 @@ from icon_runtime import __version__
 from icon_runtime.program.loader import real_path
 from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.source import Source, Span
+from icon_runtime.ucode import DecompiledSource
 
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
 _HANDLERS: list[tuple[str, object, Callable[..., Any]]] = []
@@ -86,7 +87,9 @@ class Session(LanguageServer):
         if document := self.files.documents.get(uri):
             return self.files.snapshot(document)
         if path := path_of(uri):
-            return self.files.snapshot_of_file(path)
+            return self.files.snapshot_of_file(
+                path.with_suffix(".u2") if path.suffix == ".u1" else path
+            )
         raise _failed(f"{uri} is not open")
 
     def cursor(
@@ -113,6 +116,10 @@ class Session(LanguageServer):
 
     def range(self, span: Span) -> types.Range:
         source = span.source
+        if isinstance(source, DecompiledSource):
+            # The editor can open only the ucode, and there the declaration stands for its parts.
+            start = types.Position(source.stored_at(span.start)[1] - 1, 0)
+            return types.Range(start, start)
         return types.Range(self.position(source, span.start), self.position(source, span.end))
 
     def uri(self, source: Source) -> str:
@@ -127,7 +134,10 @@ class Session(LanguageServer):
         return self.uri(source) if source else path.as_uri()
 
     def location(self, span: Span) -> types.Location:
-        return types.Location(self.uri(span.source), self.range(span))
+        source = span.source
+        if isinstance(source, DecompiledSource):
+            return types.Location(source.stored_at(span.start)[0].as_uri(), self.range(span))
+        return types.Location(self.uri(source), self.range(span))
 
     def documentation(self, markdown: str, capability: str) -> types.MarkupContent | str:
         """`capability` lists the kinds of text that the client can show, the best first."""

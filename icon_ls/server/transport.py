@@ -11,6 +11,7 @@ from icon_ls.server import (  # noqa: F401  (importing them registers their hand
     editing,
     lifecycle,
     navigation,
+    programs,
     reading,
     settings,
     synchronization,

@@ -89,7 +89,7 @@ def signature_help(
     session: Session, params: types.SignatureHelpParams
 ) -> types.SignatureHelp | None:
     snapshot, offset = session.cursor(params.text_document, params.position)
-    call = signatures.open_call(snapshot.program, offset)
+    call = signatures.open_call(snapshot.program, snapshot.module, offset)
     if call is None:
         return None
     labels = parameter_labels(call.callee)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from icon_ls.hover.help import parameter_labels
-from icon_runtime.program.loader import has_main, linked_names
+from icon_runtime.program.linker import has_main
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
 
@@ -26,8 +26,8 @@ class Digest:
     sources: tuple[Source, ...]
     """The file, then those that it includes."""
     entries: tuple[Entry, ...]
-    links: tuple[str, ...]
     is_program: bool
+    all_invocable: bool
 
     @property
     def source(self) -> Source:
@@ -53,8 +53,8 @@ def digest_of(module: tree.Module) -> Digest:
     return Digest(
         (module.source, *(each.source for each in module.directives.inclusions)),
         tuple(outline(module)),
-        tuple(each.name for each in linked_names(module)),
         has_main(module),
+        any(isinstance(each, tree.Invocable) and each.everything for each in module.declarations),
     )
 
 

@@ -7,18 +7,13 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-_FOREIGN = ("node_modules", "__pycache__", "site-packages")
+from icon_runtime.project.folders import is_source_name, walk
 
 
-def is_source_name(name: str) -> bool:
-    return name.lower().endswith(".icn") and not name.startswith(".")
-
-
-def walk_sources(folder: Path) -> Iterator[list[Path]]:
+def walk_sources(folder: Path, *, follow_links: bool = True) -> Iterator[list[Path]]:
     """The sources of each folder under one, in order, leaving out hidden folders."""
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(f for f in folders if not f.startswith(".") and f not in _FOREIGN)
-        yield [Path(parent, name) for name in sorted(names) if is_source_name(name)]
+    for parent, names in walk(folder, follow_links=follow_links):
+        yield [Path(parent, name) for name in names if is_source_name(name)]
 
 
 def sources_in(folder: Path) -> list[Path]:
@@ -29,11 +24,19 @@ def sources_in(folder: Path) -> list[Path]:
         return []
 
 
-def named_sources(paths: Iterable[Path]) -> list[Path]:
+def modules_in(folders: list[Path]) -> list[Path]:
+    """The sources directly in some folders, and then the ucode for which none has source."""
+    sources = [path for folder in folders for path in sources_in(folder)]
+    names = {path.stem for path in sources}
+    ucode = (folder / name for folder in folders for name in glob.glob("*.u2", root_dir=folder))
+    return [*sources, *sorted(path for path in ucode if path.stem not in names)]
+
+
+def named_sources(paths: Iterable[Path], *, follow_links: bool = True) -> list[Path]:
     """The files that a command line names, and the sources under the folders that it names."""
     found: list[Path] = []
     for path in (each for given in paths for each in _matches(given)):
-        batches = walk_sources(path) if os.path.isdir(path) else [[path]]
+        batches = walk_sources(path, follow_links=follow_links) if os.path.isdir(path) else [[path]]
         found += (each for batch in batches for each in batch)
     return list(dict.fromkeys(found))
 

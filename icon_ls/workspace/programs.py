@@ -1,38 +1,84 @@
-"""Which of the user's files make programs together."""
+"""The programs in a workspace that have a given file, for features that span several programs."""
 
 from __future__ import annotations
 
-from functools import cache
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-from icon_ls.workspace.digests import Digest
+from icon_ls.workspace.digests import Digest, digest_of
+from icon_ls.workspace.snapshots import Snapshot
 from icon_ls.workspace.workspace import Workspace
+from icon_runtime.project.discovery import Project
+from icon_runtime.project.specs import ProgramSpec
+from icon_runtime.syntax.source import Source
 
 
-def all_programs(workspace: Workspace) -> list[list[Digest]]:
-    """For each of the user's files, its digest and those of all that it links."""
-    found: dict[tuple[str, Path | None], Digest | None] = {}
+@dataclass(eq=False)
+class ProgramFiles:
+    """A program, or a module of no known program with all that it links."""
 
-    def resolve(name: str, origin: Path | None) -> Digest | None:
-        key = name, origin and origin.parent
-        if key not in found:
-            workspace.checkpoint()
-            workspace.loader.search = workspace.search_for(origin)
-            path = workspace.loader.find_link(name, origin)
-            found[key] = workspace.digest(path) if path and path.suffix == ".icn" else None
-        return found[key]
+    spec: ProgramSpec | None
+    modules: list[Digest]
 
-    @cache
-    def linked(digest: Digest) -> list[Digest]:
-        return list(filter(None, (resolve(name, digest.source.path) for name in digest.links)))
 
-    def closure(root: Digest) -> list[Digest]:
-        digests, seen = [root], {root.source}
-        for digest in digests:
-            for each in linked(digest):
-                if each.source not in seen:
-                    seen.add(each.source)
-                    digests.append(each)
-        return digests
+class ProgramIndex:
+    """It holds for one request."""
 
-    return [closure(digest) for digest in workspace.own_digests()]
+    def __init__(self, workspace: Workspace, snapshot: Snapshot) -> None:
+        self._workspace = workspace
+        self._snapshot = snapshot
+        self._by_spec: dict[object, ProgramFiles] = {}
+        self._digests: dict[Path, Digest | None] = {}
+        self.own = self._of_snapshot(snapshot)
+        self._by_spec[snapshot.spec and (snapshot.spec.files, snapshot.spec.name)] = self.own
+
+    @cached_property
+    def projects(self) -> list[Project]:
+        workspace, path = self._workspace, self._snapshot.source.path
+        paths = workspace.own_paths()
+        if path and not workspace.is_installed(self._snapshot.source):
+            paths.insert(0, path)
+        return workspace.projects.of_folders(dict.fromkeys(each.parent for each in paths))
+
+    @cached_property
+    def _unsaved(self) -> list[ProgramFiles]:
+        """The programs of the documents that have no file."""
+        workspace = self._workspace
+        documents = [each for each in workspace.documents.values() if each.path is None]
+        others = (each for each in documents if each.source is not self._snapshot.source)
+        return [self._of_snapshot(workspace.snapshot(each)) for each in others]
+
+    def _of_snapshot(self, snapshot: Snapshot) -> ProgramFiles:
+        return ProgramFiles(snapshot.spec, [digest_of(each) for each in snapshot.program.modules])
+
+    def digest(self, path: Path) -> Digest | None:
+        if path not in self._digests:
+            self._workspace.checkpoint()
+            self._digests[path] = self._workspace.digest(path)
+        return self._digests[path]
+
+    def having(self, source: Source) -> list[ProgramFiles]:
+        """The programs that have a file, and the modules of no program that link it."""
+        found = [
+            each
+            for each in (self.own, *self._unsaved)
+            if any(source in module.sources for module in each.modules)
+        ]
+        for project in self.projects if source.path else ():
+            assert source.path
+            self._workspace.checkpoint()
+            users = project.modules_linking(source.path)
+            strays = [project.alone(each) for each in users if not project.programs_of(each)]
+            found += map(self._files, [*project.programs_of(source.path), *strays])
+        return list(dict.fromkeys(found))
+
+    def including(self, source: Source) -> list[ProgramFiles]:
+        """Each module that is a file or includes it, alone, since that is a `$define`'s scope."""
+        modules = {each.source: each for files in self.having(source) for each in files.modules}
+        return [ProgramFiles(None, [each]) for each in modules.values() if source in each.sources]
+
+    def _files(self, spec: ProgramSpec) -> ProgramFiles:
+        if (key := (spec.files, spec.name)) not in self._by_spec:
+            self._by_spec[key] = ProgramFiles(spec, [*filter(None, map(self.digest, spec.modules))])
+        return self._by_spec[key]

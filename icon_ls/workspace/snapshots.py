@@ -1,4 +1,4 @@
-"""One file as the main module of a program, with what is known of that program."""
+"""One file within its program, with what is known of that program."""
 
 from __future__ import annotations
 
@@ -8,26 +8,40 @@ from functools import cached_property
 from pathlib import Path
 
 from icon_ls.rules import Diagnostic, diagnose
-from icon_ls.rules import settings as project
+from icon_ls.rules import settings as settings_file
 from icon_ls.workspace.options import Options
 from icon_runtime.analysis import Analysis, analyze
-from icon_runtime.program.loader import Loader, SearchPath
+from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource, real_path
 from icon_runtime.program.model import Program
+from icon_runtime.project import specs
+from icon_runtime.project.discovery import Project
+from icon_runtime.project.projects import Projects
+from icon_runtime.project.specs import ProgramSpec
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source
+
+_ALWAYS_COMPARED = 4
+"""Past so many of a file's programs, one is loaded only if it gives a name another meaning."""
+
+ProgramKey = tuple[Path, str]
+"""The real path of a program's entry file, and the program's name."""
 
 
 @dataclass(eq=False)
 class Snapshot:
     program: Program
-    settings: project.Settings
+    module: tree.Module
+    """The file's. If the file is included, this has all the declarations of its includer."""
+    settings: settings_file.Settings
     search: SearchPath
     options: Options
-    _diagnostics: list[Diagnostic] | None = None
-
-    @property
-    def module(self) -> tree.Module:
-        return self.program.modules[0]
+    specs: list[ProgramSpec]
+    """The programs that the file belongs to. `program` is the first, if there are any."""
+    spec: ProgramSpec | None
+    """What `program` was loaded from. None for a text that has no file."""
+    load_others: Callable[[], tuple[Program, ...]]
+    """Loads the file's other programs as they are now."""
+    _diagnosed: tuple[tuple[Program, ...], list[Diagnostic]] | None = None
 
     @property
     def source(self) -> Source:
@@ -35,37 +49,108 @@ class Snapshot:
 
     @cached_property
     def analysis(self) -> Analysis:
-        return analyze(self.program)
+        return analyze(self.program, self.module)
 
     def diagnostics(self, checkpoint: Callable[[], None] = lambda: None) -> list[Diagnostic]:
-        if self._diagnostics is None:
-            self._diagnostics = diagnose(self.analysis, self.settings, checkpoint)
-        return self._diagnostics
+        others = self.load_others()
+        if self._diagnosed is None or self._diagnosed[0] != others:
+            views = ((each, _view(each, self.source)) for each in others)
+            analyses = [analyze(program, module) for program, module in views if module]
+            self._diagnosed = others, diagnose(self.analysis, self.settings, checkpoint, analyses)
+        return self._diagnosed[1]
 
 
-def configure(
-    path: Path | None, options: Options, cwd: Path | None
-) -> tuple[project.Settings, SearchPath]:
-    settings = project.load(path)
-    strict, disabled = settings.strict or options.strict, settings.disabled | options.disabled
-    settings = replace(settings, strict=strict, disabled=disabled)
-    return settings, SearchPath.from_environment(None, cwd, (*settings.ipath, *options.ipath))
+def _view(program: Program, source: Source) -> tree.Module | None:
+    module = program.module_with(source)
+    return module and (module if module.source is source else replace(module, source=source))
 
 
-def take_snapshot(
-    loader: Loader,
-    source: Source,
-    options: Options,
-    cwd: Path | None = None,
-    previous: Snapshot | None = None,
-) -> Snapshot:
-    """The result is `previous` if nothing that it depends on has changed."""
-    settings, loader.search = configure(source.path, options, cwd)
-    program = loader.load(source, previous.program if previous else None)
-    if (
-        previous
-        and previous.program is program
-        and (previous.settings, previous.options) == (settings, options)
-    ):
-        return previous
-    return Snapshot(program, settings, loader.search, options)
+def key_of(spec: ProgramSpec) -> ProgramKey:
+    return real_path(spec.entry), spec.name
+
+
+class Snapshots:
+    """Loads programs. The files of one program share it, and each edit reuses its last version."""
+
+    def __init__(
+        self, loader: Loader, projects: Projects, checkpoint: Callable[[], None] = lambda: None
+    ) -> None:
+        self.picked: list[ProgramKey] = []
+        """The programs that the user has chosen, the latest first."""
+        self._loader = loader
+        self._projects = projects
+        self._checkpoint = checkpoint
+        self._programs: dict[ProgramKey, Program] = {}
+        """The one used most recently is last."""
+
+    def take(self, source: Source, options: Options, previous: Snapshot | None = None) -> Snapshot:
+        """The result is `previous` if nothing that it depends on has changed."""
+        loader, path = self._loader, source.path
+        settings = settings_file.load(path)
+        strict, disabled = settings.strict or options.strict, settings.disabled | options.disabled
+        settings = replace(settings, strict=strict, disabled=disabled)
+        project = self._projects.around(path) if path else None
+        found = self._ranked(project.programs_of(path)) if project and path else []
+        spec = found[0] if found else project.alone(path) if project and path else None
+        program = spec and self._load(spec)
+        if not (spec and program and program.module_with(source)):
+            # It has no file, or it is not the text of that file that others link.
+            found, spec = [], None
+            loader.search = self._projects.search_in(path and path.parent)
+            program = loader.load(source, previous.program if previous else None)
+        search = loader.search
+        if (
+            previous
+            and (previous.program, previous.source) == (program, source)
+            and (previous.settings, previous.options, previous.specs) == (settings, options, found)
+        ):
+            return previous
+        module = _view(program, source)
+        assert module
+
+        def load_others() -> tuple[Program, ...]:
+            others = _distinct(project, found, source)[1:] if project and found[1:] else ()
+            loaded = tuple(filter(None, map(self._load, others)))
+            loader.search = search
+            return loaded
+
+        return Snapshot(program, module, settings, search, options, found, spec, load_others)
+
+    def _ranked(self, found: list[ProgramSpec]) -> list[ProgramSpec]:
+        by_key = {key_of(each): each for each in found} if self.picked else {}
+        first = next((by_key[key] for key in self.picked if key in by_key), None)
+        return sorted(found, key=lambda each: each is not first)
+
+    def _load(self, spec: ProgramSpec) -> Program | None:
+        self._checkpoint()
+        key = key_of(spec)
+        try:
+            program = specs.load(spec, self._loader, self._programs.pop(key, None))
+        except UnreadableSource:
+            return None
+        self._programs[key] = program
+        return program
+
+    def keep_only(self, wanted: set[ProgramKey], latest: int = 0) -> None:
+        """Drop the other programs but for the latest few, and the trees that only they used."""
+        for key in list(self._programs)[: -latest or None]:
+            if key not in wanted:
+                del self._programs[key]
+
+    def modules(self) -> list[tree.Module]:
+        return [module for program in self._programs.values() for module in program.modules]
+
+
+def _distinct(project: Project, found: list[ProgramSpec], source: Source) -> list[ProgramSpec]:
+    """The first few, and then one for each further set of the file's words that are declared."""
+    outline = source.path and found[_ALWAYS_COMPARED:] and project.graph.outline(source.path)
+    if not outline:
+        return found
+    words = outline.free_words
+    kept: dict[object, ProgramSpec] = {}
+    for index, spec in enumerate(found):
+        outlines = filter(None, map(project.graph.outline, spec.modules))
+        declared = frozenset[str]().union(*(words & (o.names | o.fields) for o in outlines))
+        meaning = declared, spec.is_known
+        kept.setdefault(index if index < _ALWAYS_COMPARED and meaning in kept else meaning, spec)
+    return list(kept.values())

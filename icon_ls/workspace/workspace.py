@@ -12,13 +12,13 @@ from pathlib import Path
 
 from icon_ls.workspace.digests import Digest, digest_of
 from icon_ls.workspace.documents import Document, LineEnds
-from icon_ls.workspace.folders import sources_in, walk_sources
+from icon_ls.workspace.folders import modules_in, sources_in, walk_sources
 from icon_ls.workspace.options import Options
-from icon_ls.workspace.snapshots import Snapshot, configure, take_snapshot
+from icon_ls.workspace.snapshots import Snapshot, Snapshots, key_of
 from icon_runtime.program.loader import Loader, SearchPath, real_path
+from icon_runtime.project.projects import Projects
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.files import UnreadableSource
-from icon_runtime.syntax.modules import parse_module
 from icon_runtime.syntax.source import Source
 
 _MOST_FILES = 5000
@@ -30,6 +30,8 @@ class Workspace:
         self.checkpoint = checkpoint
         """Called often during long work. It raises if the work is no longer wanted."""
         self.loader = Loader()
+        self.projects = Projects(self.loader, changing=True)
+        self.snapshots = Snapshots(self.loader, self.projects, checkpoint)
         self.folders: list[Path] = []
         self.options = Options()
         self.documents: dict[str, Document] = {}
@@ -45,6 +47,14 @@ class Workspace:
     def note_disk_change(self) -> None:
         self.revision += 1
         self.layout += 1
+        self.projects.configure(self.folders, self.options.ipath)
+        self.projects.refresh()
+
+    def pick(self, entry: Path, name: str) -> None:
+        """From now on, read the files of a program as parts of that one."""
+        key = real_path(entry), name
+        self.snapshots.picked = [key, *(each for each in self.snapshots.picked if each != key)]
+        self.revision += 1
 
     def set_folders(self, folders: list[Path]) -> None:
         self.folders = list(dict.fromkeys(folders))
@@ -73,7 +83,12 @@ class Workspace:
             self.note_disk_change()
 
     def drop_spare_trees(self) -> None:
-        self.loader.trim(each for kept in self._snapshots.values() for each in kept.program.modules)
+        kept = self._snapshots.values()
+        self.snapshots.keep_only(
+            {key_of(s) for each in kept for s in [each.spec, *each.specs] if s}
+        )
+        own = [module for each in kept for module in each.program.modules]
+        self.loader.trim([*own, *self.snapshots.modules()])
 
     def document_of(self, source: Source) -> Document | None:
         return next((each for each in self.documents.values() if each.source is source), None)
@@ -96,25 +111,36 @@ class Workspace:
         return self.snapshot(document) if document else self._take(source, None)
 
     def _take(self, source: Source, previous: Snapshot | None) -> Snapshot:
-        return take_snapshot(self.loader, source, self.options, self._cwd(source.path), previous)
-
-    def _cwd(self, path: Path | None) -> Path | None:
-        around = [folder for folder in self.folders if path and path.is_relative_to(folder)]
-        return next(iter(around or self.folders), None)
+        return self.snapshots.take(source, self.options, previous)
 
     def search_for(self, path: Path | None) -> SearchPath:
-        return configure(path, self.options, self._cwd(path))[1]
+        return self.projects.search_in(path and path.parent)
 
     def is_installed(self, source: Source) -> bool:
         """Whether a file is in an installed library, or one on IPATH outside the workspace."""
         if source.path is None:
             return False
-        folder, search = real_path(source.path).parent, self.loader.search
+        folder, search = (
+            real_path(source.path).parent,
+            self.projects.search_in(self._home(source.path)),
+        )
         if folder in map(real_path, search.libraries):
             return True
-        is_own = any(folder.is_relative_to(real_path(each)) for each in self.folders)
-        shared = map(real_path, (*search.ipath, *search.lpath))
-        return not is_own and folder != real_path(search.cwd) and folder in shared
+        # A folder that a symbolic link puts in the workspace is the user's own.
+        spellings = [each for each in (*search.ipath, *search.lpath) if real_path(each) == folder]
+        roots = [root for each in self.folders for root in (each, real_path(each))]
+        is_own = any(each.is_relative_to(root) for each in (folder, *spellings) for root in roots)
+        return not is_own and folder != real_path(search.cwd) and bool(spellings)
+
+    def _home(self, path: Path) -> Path:
+        """A folder whose settings apply to a file: its own, if that is in the workspace."""
+        is_inside = any(path.is_relative_to(each) for each in self.folders)
+        opened = (each.path.parent for each in reversed(self.documents.values()) if each.path)
+        return (
+            path.parent
+            if is_inside
+            else next(iter(self.folders), None) or next(opened, path.parent)
+        )
 
     def module(self, source: Source) -> tree.Module:
         self.checkpoint()
@@ -129,21 +155,15 @@ class Workspace:
             self.indexed.pop(path, None)
             return None
         known = self.indexed.get(path)
-        if known and known.source is source and all(map(self._is_current, known.sources[1:])):
+        if known and known.source is source and all(map(self.loader.is_current, known.sources[1:])):
             return known
         self.loader.search = self.search_for(path)
         if self.document_of(source):
             module = self.loader.module(source)
         else:
-            module = parse_module(source, self.loader.include)
+            module = self.loader.parse_once(source)
         digest = self.indexed[path] = digest_of(module)
         return digest
-
-    def _is_current(self, source: Source) -> bool:
-        try:
-            return source.path is None or self.loader.source(source.path) is source
-        except UnreadableSource:
-            return False
 
     def digests(self, paths: list[Path]) -> Iterator[Digest]:
         for path in paths:
@@ -173,12 +193,11 @@ class Workspace:
         return list(found.values())
 
     def library_paths(self) -> list[Path]:
-        """The sources that `link` finds from anywhere in the workspace."""
+        """The modules that `link` finds from anywhere in the workspace."""
         origins = [each.path for each in self.documents.values()] or [None]
         searches = [self.search_for(origin) for origin in origins]
         folders = [f for each in searches for f in (*each.ipath, *each.libraries)]
-        paths = [path for folder in dict.fromkeys(folders) for path in sources_in(folder)]
-        return paths[:_MOST_FILES]
+        return modules_in(list(dict.fromkeys(folders)))[:_MOST_FILES]
 
     def paths_to_index(self) -> list[Path]:
         """The files that are new or have changed. What is kept of vanished files is dropped."""
@@ -190,6 +209,6 @@ class Workspace:
         stale = []
         for path in paths:
             self.checkpoint()
-            if path not in self.indexed or not self._is_current(self.indexed[path].source):
+            if path not in self.indexed or not self.loader.is_current(self.indexed[path].source):
                 stale.append(path)
         return stale

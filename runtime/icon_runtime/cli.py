@@ -28,6 +28,10 @@ HELP = f"""\
 {USAGE}
 
 options:
+  --project[=NAME] run the program that FILE belongs to, as `icon-ls programs` lists it. NAME
+                   chooses among several
+  --with OTHER     add a module, as source or ucode, as if it were on icont's command line
+  --invocable      keep every procedure callable by its name, as icont -fs does
   --ports[=WHERE]  trace each expression's start, results, resumptions and failure on standard
                    error. WHERE lists procedures and lines: walk,10-20,lib.icn:7
   --limit N        show at most N results of -e or at the prompt (default 100)
@@ -36,6 +40,8 @@ options:
   -h, --help       print this text
 
 `link` and `$include` search IPATH and LPATH. TRACE gives &trace its first value."""
+
+_FOR_PROGRAMS = ("--ports", "--project", "--with", "--invocable")
 
 
 class _Usage(Exception):
@@ -47,14 +53,19 @@ class _Request:
         self.strict = False
         self.limit = 100
         self.ports: str | None = None
+        self.project: str | None = None
+        self.others: list[str] = []
+        self.invocable = False
         self.mode = self.operand = ""
         self.arguments = words = list(words)
+        for_program = ""
         # Only a program has arguments of its own.
         while words and self.mode in ("", "-e", "-i"):
             word = words.pop(0)
             option, equals, value = word.partition("=")
-            if self.mode and option not in ("--strict", "--limit", "--ports"):
+            if self.mode and option not in ("--strict", "--limit", *_FOR_PROGRAMS):
                 raise _Usage(f"{word!r} is unexpected after {self.mode}")
+            for_program = option if option in _FOR_PROGRAMS else for_program
             if word in ("-h", "--help", "--version", "-i", "-"):
                 self.mode = word
             elif word in ("-P", "-e", "--"):
@@ -63,6 +74,12 @@ class _Request:
                 self.strict = True
             elif option == "--ports":
                 self.ports = value
+            elif option == "--project":
+                self.project = value
+            elif option == "--with":
+                self.others.append(value if equals else self._value(option))
+            elif word == "--invocable":
+                self.invocable = True
             elif option == "--limit":
                 value = value if equals else self._value(option)
                 if not (value.isdecimal() and len(value) < 10 and int(value)):
@@ -76,8 +93,10 @@ class _Request:
             if not (sys.stdin and sys.stdin.isatty()):
                 raise _Usage("no program was given")
             self.mode = "-i"
-        if self.mode in ("-e", "-i") and self.ports is not None:
-            raise _Usage("--ports needs a whole program; try -P")
+        if self.project is not None and self.mode in ("-e", "-i", "-P", "-"):
+            raise _Usage("--project needs a file")
+        if self.mode in ("-e", "-i") and for_program:
+            raise _Usage(f"{for_program} needs a whole program; try -P")
 
     def _value(self, option: str) -> str:
         if not self.arguments:
@@ -102,7 +121,17 @@ def _run_program(request: _Request) -> int:
         reason = error.strerror or str(error)
         print(f"icon-run: cannot read {name}: {reason[0].lower()}{reason[1:]}", file=sys.stderr)
         return 1
-    return run_program(Job(source, name, path, request.arguments, request.strict, request.ports))
+    job = Job(source, name, path, request.arguments, request.strict, request.ports)
+    is_ucode = path is not None and path.endswith((".u1", ".u2"))
+    if is_ucode or request.project is not None or request.others or request.invocable:
+        from icon_runtime.command.joining import NoProgram, join
+
+        try:
+            job = join(job, request.project, request.others, request.invocable)
+        except NoProgram as error:
+            print(f"icon-run: {error}", file=sys.stderr)
+            return 1
+    return run_program(job)
 
 
 def _print_sequence(request: _Request) -> int:

@@ -6,8 +6,7 @@ import sys
 import pytest
 
 from icon_runtime.program.loader import SearchPath, load_text
-from support.commands import execute, run
-from support.lsp import Client
+from support.commands import run
 
 MAIN = 'link where\n$include "there.icn"\nprocedure main()\n   write(where(), " ", THERE)\nend\n'
 
@@ -122,23 +121,3 @@ def test_a_pipe_is_never_waited_for(icon, tmp_path):
     for name in ("where.icn", "there.icn"):
         os.mkfifo(tmp_path / name)
     assert icon(MAIN).stderr.count("cannot find") == 2
-
-
-def test_a_module_that_is_only_ucode(icon, icont, tmp_path):
-    provide(tmp_path)
-    write(tmp_path / "sealed.icn", "link where\nglobal level\nprocedure secret(a)\nend\n")
-    assert execute([icont, "-s", "-c", "sealed.icn"], cwd=tmp_path).status == 0
-    (tmp_path / "sealed.icn").unlink()
-    outcome = icon("link sealed\nprocedure main()\n   secret(level, where())\nend\n")
-    assert outcome.status == 1
-    assert "`sealed` is present only as ucode" in outcome.stderr
-    assert "running needs its source" in outcome.stderr
-    client = Client(tmp_path).initialize()
-    buffer = client.open("test.icn")
-    assert [(each["code"], each["severity"]) for each in buffer.diagnostics()] == [
-        ("ucode-only", 3)
-    ]
-    labels = {each["label"] for each in buffer.ask("completion", "   ▸secret")["items"]}
-    assert {"secret", "level", "where"} <= labels
-    assert buffer.ask("definition", "link ▸sealed")[0]["uri"].endswith("sealed.u2")
-    assert client.stop() == 0

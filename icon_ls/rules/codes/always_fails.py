@@ -28,7 +28,7 @@ def check(body: Body) -> Iterator[Finding]:
         message = f"{_reason(body, node)}, and what depends on it is never done"
         if isinstance(node, tree.Not) and isinstance(body.parents[node], tree.Binary | tree.Scan):
             message += "; `not` binds more tightly than any infix operator"
-        yield Finding(place, message)
+        yield Finding(place, message, cause=node)
 
 
 def _reason(body: Body, node: tree.Expr) -> str:

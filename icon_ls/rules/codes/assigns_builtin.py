@@ -13,10 +13,8 @@ from icon_runtime.syntax import tree
 
 
 def check(body: Body) -> Iterator[Finding]:
-    if not body.complete:
-        return
     for name, uses in body.occurrences.items():
-        if body.scope.symbols[name].kind != "function":
+        if body.scope.symbols[name].kind != "function" or body.may_be_declared(name):
             continue
         assigned = [each for each in uses if each in body.assignments]
         if not assigned or any(_replaces(body, name, body.assignments[n]) for n in assigned):

@@ -17,7 +17,7 @@ def check(body: Body) -> Iterator[Finding]:
         assigned = {n.name for n in inside if isinstance(n, tree.Name) and n in body.assignments}
         for name in sorted(assigned - body.obscure):
             kind = body.scope.symbols[name].kind
-            if kind not in DYNAMIC or (kind == "undeclared" and not body.complete):
+            if kind not in DYNAMIC or (kind == "undeclared" and body.may_be_declared(name)):
                 continue
             read = _stale_read(body, create, inside, name)
             if read and read not in reported:

@@ -27,7 +27,7 @@ def check(body: Body) -> Iterator[Finding]:
         consumes = body.count(clause).can_fail and any(_consumes(body, part) for part in parts)
         safe = consumes and loop.mark.text == "every"
         fixes = replacing("Change `every` to `while`", loop.mark, "while") if safe else ()
-        yield Finding(loop.mark.through(clause.span), message, fixes)
+        yield Finding(loop.mark.through(clause.span), message, fixes, cause=clause)
 
 
 def _meant_to_be_resumed(body: Body, node: tree.Node) -> bool:

@@ -47,6 +47,10 @@ def _has_fallback(body: Body, call: tree.Expr) -> bool:
     parent = body.parents[call]
     if not (isinstance(parent, tree.Alternation) and parent.left is call):
         return False
+    around = body.parents[parent]
+    if isinstance(around, tree.Alternation) and around.right is parent:
+        # In `x | complain() | fail` the call is meant to fail, and pass control on.
+        return False
     return body.is_needed(parent) or body.count(parent.right) == counts.NEVER
 
 

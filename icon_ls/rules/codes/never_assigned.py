@@ -15,6 +15,7 @@ from icon_runtime.program.model import Program
 from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
 
+_DECLARATION = re.compile(r"^\s*(?:procedure|record|global)\s+(\w+(?:\s*,\s*\w+)*)", re.MULTILINE)
 _MANY = 10
 _SUGGESTIONS = 20
 """In one procedure. Each is a search of all the names."""
@@ -23,13 +24,22 @@ _SUGGESTIONS = 20
 def is_never_assigned(body: Body, name: str) -> bool:
     if not body.is_own(name) or body.assignments_to(name) or name == "main":
         return False
-    return not body.ask(_is_in_skipped_text, name)
+    return not body.ask(is_in_skipped_text, name)
 
 
-def _is_in_skipped_text(analysis: Analysis, name: str) -> bool:
+def is_in_skipped_text(analysis: Analysis, name: str) -> bool:
     """Under other definitions, that text may define, declare or assign it."""
-    skipped = analysis.program.modules[0].directives.skipped
-    return any(re.search(rf"\b{name}\b", each.text) for each in skipped)
+    own = analysis.module.directives.skipped
+    return name in _declared_in_skipped_text(analysis.program) or any(
+        re.search(rf"\b{name}\b", each.text) for each in own
+    )
+
+
+@lru_cache(maxsize=2)
+def _declared_in_skipped_text(program: Program) -> frozenset[str]:
+    texts = (each.text for module in program.modules for each in module.directives.skipped)
+    lists = (each for text in texts for each in _DECLARATION.findall(text))
+    return frozenset(name for each in lists for name in re.findall(r"\w+", each))
 
 
 def check(body: Body) -> Iterator[Finding]:
@@ -50,14 +60,15 @@ def check(body: Body) -> Iterator[Finding]:
             if all(each.span.text == name for each in uses):
                 fixes = (Fix(f"Change to `{meant}`", tuple(Edit(u.span, meant) for u in uses)),)
         supplied = called and not (meant or declared) and body.ask(_is_framework)
-        yield Finding(uses[0].span, message, fixes, "info" if supplied else None)
+        certain = called and body.in_known_program and not body.errors_fail
+        yield Finding(uses[0].span, message, fixes, "info" if supplied else None, certain)
 
 
 def _is_framework(analysis: Analysis) -> bool:
     """Whether the file has a `main` and yet many procedures that it cannot reach, as one has that
     is meant to be translated together with another."""
     program = analysis.program
-    own = {name for name, s in program.procedures.items() if s.module is program.modules[0]}
+    own = {name for name, s in program.procedures.items() if s.module is program.main_module}
     return "main" in own and len(own - set(linked_globals(program))) >= _MANY
 
 

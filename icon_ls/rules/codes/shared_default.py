@@ -14,10 +14,11 @@ from icon_runtime.analysis.survey import unwrapped
 from icon_runtime.syntax import tree
 
 _DEFAULT_AT = {"table": 0, "list": 1}
+_REMOVING = ("get", "pop", "pull", "delete")
 
 
 def check(body: Body) -> Iterator[Finding]:
-    own_changes = cache(lambda: _changes([body.procedure]))
+    own_changes = cache(lambda empty: _changes([body.procedure], empty))
     for assignment in body.live(tree.Assignment):
         call = unwrapped(assignment.value)
         if not isinstance(call, tree.Call) or (function := body.function(call)) not in _DEFAULT_AT:
@@ -26,11 +27,11 @@ def check(body: Body) -> Iterator[Finding]:
         holder = _holder(assignment.target)
         if not (default and holder and constructs(body, default)):
             continue
-        symbol = body.scope.symbols.get(holder)
+        symbol, empty = body.scope.symbols.get(holder), _is_empty(body, default)
         if symbol and symbol.kind != "global":
-            change = own_changes().get(holder)
+            change = own_changes(empty).get(holder)
         else:
-            change = body.ask(_change_anywhere, holder)
+            change = body.ask(_change_anywhere, holder, empty)
         if change:
             which = "key that has no value of its own" if function == "table" else "element"
             message = (
@@ -39,6 +40,15 @@ def check(body: Body) -> Iterator[Finding]:
             )
             fixes = _fix(body, assignment, call) if function == "list" else ()
             yield Finding(call.span, message, fixes)
+
+
+def _is_empty(body: Body, structure: tree.Expr) -> bool:
+    match unwrapped(structure):
+        case tree.ListLiteral(elements=()):
+            return True
+        case tree.Call(arguments=arguments) as call if function := body.function(call):
+            return function == "table" or not arguments or arguments[0].span.text in ("0", "[]")
+    return False
 
 
 def _holder(expr: tree.Expr) -> str | None:
@@ -53,7 +63,7 @@ def _holder(expr: tree.Expr) -> str | None:
     return None
 
 
-def _change_anywhere(analysis: Analysis, holder: str) -> tree.Node | None:
+def _change_anywhere(analysis: Analysis, holder: str, empty: bool) -> tree.Node | None:
     program = analysis.program
     symbol = program.globals.get(holder)
     procedures = [
@@ -61,7 +71,7 @@ def _change_anywhere(analysis: Analysis, holder: str) -> tree.Node | None:
         for scope in program.procedures.values()
         if (scope.symbols.get(holder) is symbol if symbol else holder in scope.procedure.span.text)
     ]
-    return _changes(procedures).get(holder)
+    return _changes(procedures, empty).get(holder)
 
 
 def _container(expr: tree.Expr) -> str | None:
@@ -72,8 +82,11 @@ def _container(expr: tree.Expr) -> str | None:
     return None
 
 
-def _changes(procedures: list[tree.Procedure]) -> dict[str | None, tree.Node]:
-    """For each holder whose elements get no values of their own, what first changes one."""
+def _changes(procedures: list[tree.Procedure], empty: bool) -> dict[str | None, tree.Node]:
+    """For each holder whose elements get no values of their own, what first changes one.
+
+    If the shared structure is `empty`, taking from it changes nothing.
+    """
     changes: dict[str | None, tree.Node] = {}
     replaced = set()
     for procedure in procedures:
@@ -86,7 +99,8 @@ def _changes(procedures: list[tree.Procedure]) -> dict[str | None, tree.Node]:
                 if aliases.setdefault(variable, container) != container:
                     aliases[variable] = None
         for node in nodes:
-            if target := changed(node):
+            removes = isinstance(node, tree.Call) and node.callee.span.text in _REMOVING
+            if (target := changed(node)) and not (empty and removes):
                 changes.setdefault(_container(target) or aliases.get(_holder(target)), node)
     return {holder: node for holder, node in changes.items() if holder not in replaced}
 

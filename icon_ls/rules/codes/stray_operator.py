@@ -53,11 +53,11 @@ def stray(body: Body, above: tree.Expr, statement: tree.Expr) -> re.Match[str] |
         return None
     if operator in ("|", "?", "!") and found[0] != operator:
         return found
-    # `*L > 0 | stop()` and `/x := 1` begin so too, but have a purpose.
+    # `*L > 0 | stop()`, `/x := 1` and `\x @ C` begin so too, but have a purpose.
     computes = all(
         isinstance(each, tree.Alternation)
         if operator == "|"
-        else isinstance(each, tree.Binary) and each.op not in COMPARISONS
+        else isinstance(each, tree.Binary) and each.op not in (*COMPARISONS, "@")
         for each in first[:-1]
     )
     return found if operator in _ONLY_FOR_VALUE and computes else None

@@ -40,7 +40,9 @@ def check(body: Body) -> Iterator[Finding]:
         gone = start.after().through(extra[-1].span)
         safe = all(isinstance(each, _INERT) for each in extra) and not body.has_macro(call)
         fixes = replacing("Remove the extra arguments", gone, "") if safe else ()
-        yield Finding(extra[0].span.through(extra[-1].span), message, fixes)
+        yield Finding(
+            extra[0].span.through(extra[-1].span), message, fixes, None, body.in_known_program
+        )
 
 
 def _opens_window(name: str, call: tree.Call) -> bool:

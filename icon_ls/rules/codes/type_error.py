@@ -71,7 +71,8 @@ def check(body: Body) -> Iterator[Finding]:
         for operand, need, user in _needs(body, node):
             if fault := _fault(body, node, operand, need):
                 place = node.span if isinstance(operand, tree.Empty) else operand.span
-                yield Finding(place, f"run-time error: {user} needs {need.what}, but {fault}")
+                message = f"run-time error: {user} needs {need.what}, but {fault}"
+                yield Finding(place, message, cause=operand)
                 break
         if isinstance(node, tree.Binary | tree.Augmented) and node.op in ("/", "%"):
             divisor = node.right if isinstance(node, tree.Binary) else node.value

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from icon_ls.rules.body import Body
+from icon_ls.rules.codes.never_assigned import is_in_skipped_text
 from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
 
 
 def check(body: Body) -> Iterator[Finding]:
-    for name, uses in body.occurrences.items() if body.complete else ():
-        if body.scope.symbols[name].kind == "undeclared" and body.assignments_to(name):
+    for name, uses in body.occurrences.items():
+        if body.is_implicit_local(name) and body.assignments_to(name):
             message = f"`{name}` is not declared, so it is a local unless a global takes its name"
-            yield Finding(uses[0].span, message, declaring(body.procedure, name))
+            certain = body.in_known_program and not body.ask(is_in_skipped_text, name)
+            yield Finding(uses[0].span, message, declaring(body.procedure, name), certain=certain)
 
 
 RULE = Rule(

@@ -20,7 +20,7 @@ def check(body: Body) -> Iterator[Finding]:
         if record := _record(body, node.base):
             fields = frozenset(each.name for each in record.fields)
             message = f"the record `{record.name.name}` has no field `{name}`"
-        elif body.complete and not body.ask(_is_field, name):
+        elif not (body.may_be_declared("." + name) or body.ask(_is_field, name)):
             fields = body.ask(_all_fields)
             message = f"no record has a field `{name}`"
         else:
@@ -29,9 +29,10 @@ def check(body: Body) -> Iterator[Finding]:
             continue
         message += ", so this is a run-time error"
         span = node.field.span
+        certain = body.in_known_program and not body.errors_fail
         if meant := nearest(name, fields):
             fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
-            yield Finding(span, f"{message}; did you mean `{meant}`?", fixes)
+            yield Finding(span, f"{message}; did you mean `{meant}`?", fixes, None, certain)
         elif record or not _may_be_foreign(body, node):
             yield Finding(span, message)
 

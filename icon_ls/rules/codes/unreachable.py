@@ -12,6 +12,8 @@ from icon_ls.rules.model import Edit, Finding, Fix, Rule, replacing
 from icon_runtime.analysis import counts
 from icon_runtime.syntax import tree
 
+_EXITS = (tree.Return, tree.Fail, tree.Break, tree.Next)
+
 
 def check(body: Body) -> Iterator[Finding]:
     for items in body.sequences():
@@ -50,7 +52,7 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
             gap = last.span.after().through(span.part(0, 0))
             fixes = (Fix("Return this expression", (Edit(gap, " "),)), *fixes)
         reason = "a line break after `return` ends it, and it returns the null value"
-    elif isinstance(last, tree.Return | tree.Fail | tree.Break | tree.Next):
+    elif isinstance(last, _EXITS):
         reason = f"`{type(last).__name__.lower()}` comes before it"
     elif isinstance(last, tree.LOOPS):
         reason = "the loop before it has no `break`, and never runs out"
@@ -60,7 +62,9 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
         reason = "control never comes out at the end of the expression before it"
     # A lone exit there is a precaution, and one after a directive may be for another system.
     harmless = _is_exit(dead) or "$" in between
-    return Finding(span, f"this is never evaluated: {reason}", fixes, "hint" if harmless else None)
+    message = f"this is never evaluated: {reason}"
+    cause = None if isinstance(last, _EXITS) else last
+    return Finding(span, message, fixes, "hint" if harmless else None, cause=cause)
 
 
 def _is_exit(dead: list[tree.Expr]) -> bool:

@@ -14,7 +14,7 @@ from icon_runtime.syntax import tree
 def check(body: Body) -> Iterator[Finding]:
     for name, symbol in body.scope.symbols.items():
         is_own = symbol.kind in ("parameter", "local", "static")
-        if not (is_own or (symbol.kind == "undeclared" and body.complete)):
+        if not (is_own or body.is_implicit_local(name)):
             continue
         if name.startswith("_") or name in body.obscure:
             continue
@@ -26,7 +26,7 @@ def check(body: Body) -> Iterator[Finding]:
             yield Finding(place.span, f"`{name}` is assigned, but its value is never used")
         elif declared := symbol.declaration:
             fixes = () if symbol.kind == "parameter" else undeclaring(body.procedure, declared)
-            yield Finding(declared.span, f"`{name}` is never used", fixes)
+            yield Finding(declared.span, f"`{name}` is never used", fixes, certain=True)
 
 
 def _is_used(body: Body, name: tree.Name) -> bool:

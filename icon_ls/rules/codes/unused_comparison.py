@@ -27,7 +27,7 @@ def check(body: Body) -> Iterator[Finding]:
                     f"is assigned; the augmented assignment is `{node.op}:=`"
                 )
                 fixes = replacing(f"Change to `{node.op}:=`", written, node.op + ":=")
-                yield Finding(node.span, message, fixes)
+                yield Finding(node.span, message, fixes, meant_to_assign=node.left.span.text)
 
 
 def _is_variable(body: Body, expr: tree.Expr) -> bool:
@@ -57,7 +57,9 @@ def _comparison(body: Body, node: tree.Binary) -> Finding:
     if node.op not in ("=", "==") or not _is_variable(body, node.left):
         return Finding(node.span, message)
     fixes = replacing("Change to `:=`", node.mark, ":=") if node.mark.text == node.op else ()
-    return Finding(node.span, message + "; assignment is `:=`", fixes)
+    return Finding(
+        node.span, message + "; assignment is `:=`", fixes, meant_to_assign=node.left.span.text
+    )
 
 
 RULE = Rule(

@@ -150,7 +150,9 @@ class _Collector:
             self._found.opaque = True
         elif symbol.kind in DYNAMIC:
             # It may be a global of a module that is missing.
-            missing = symbol.kind == "undeclared" and not self._analysis.program.complete
+            missing = symbol.kind == "undeclared" and self._analysis.program.may_be_declared(
+                symbol.name
+            )
             self._found.opaque |= missing
         elif not self._analysis.is_constant(symbol):
             self._found.uses.add(symbol)

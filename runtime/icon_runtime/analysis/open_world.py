@@ -17,6 +17,7 @@ from icon_runtime.analysis.typesets import ANY, PROCEDURE
 from icon_runtime.analysis.world import CALLABLE, World
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.program.reachability import linked_globals
+from icon_runtime.syntax import tree
 
 _VERSIONS = 4
 """Recursion takes a procedure through a few analyses, and each is worth keeping."""
@@ -29,6 +30,7 @@ class _Setting(NamedTuple):
     """Procedures, records and functions that are assigned to, and `&error` if it is."""
     reflects: bool
     complete: bool
+    nearby: frozenset[str]
 
 
 class _Memo(NamedTuple):
@@ -43,16 +45,19 @@ _surveys: WeakKeyDictionary[Scope, Survey] = WeakKeyDictionary()
 
 
 class OpenWorld(World):
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, module: tree.Module) -> None:
+        """Any procedure of `module`, or of a listed module, may be called."""
         super().__init__(program)
+        self._module = module
         self._callees: dict[str, Summary] = {}
 
     @cached_property
     def setting(self) -> _Setting:
         program = self.program
-        linked = set(program.modules[1:])
-        roots = [name for name, scope in program.procedures.items() if scope.module not in linked]
-        assigned: set[str] = set()
+        own = {*program.modules[: program.listed], program.module_with(self._module.source)}
+        roots = [name for name, scope in program.procedures.items() if scope.module in own]
+        # Which of its two declarations a name means is unknown, as if it were assigned.
+        assigned = set(program.redeclared)
         handed_out: set[str] = set()
         assigns_results = reflects = False
         for name in {*roots, *linked_globals(program, roots)} & program.procedures.keys():
@@ -63,7 +68,7 @@ class OpenWorld(World):
             reflects |= found.reflective
         if assigns_results:
             assigned |= handed_out
-        return _Setting(frozenset(assigned), reflects, program.complete)
+        return _Setting(frozenset(assigned), reflects, program.complete, program.options.nearby)
 
     def _evaluate(self, scope: Scope) -> Facts:
         memos = _memos.setdefault(scope, [])
@@ -92,7 +97,7 @@ class OpenWorld(World):
 
     def is_local(self, scope: Scope, name: str) -> bool:
         """One that is never assigned is more likely a global of a file that we have not seen."""
-        return self.program.complete and name in survey(scope).assigned
+        return not self.program.may_be_declared(name) and name in survey(scope).assigned
 
     def read(self, key: Hashable) -> int:
         return PROCEDURE if isinstance(key, Symbol) and self.is_constant(key) else ANY

@@ -16,19 +16,23 @@ from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
 
-def analyze(program: Program, *, whole_program: bool = False) -> Analysis:
+def analyze(
+    program: Program, module: tree.Module | None = None, *, whole_program: bool = False
+) -> Analysis:
     """With `whole_program`, the claims hold for a run that starts at `main`, and no other.
 
     Without it, nothing is assumed of parameters, globals and structures, and a procedure is
-    analysed when it is first asked about. Call it, and the analysis, under `stack.deep`.
+    analysed when it is first asked about. Questions are then about `module`, which is the first
+    if it is not given. Call it, and the analysis, under `stack.deep`.
     """
-    return Analysis(program, whole_program)
+    return Analysis(program, module or program.modules[0], whole_program)
 
 
 class Analysis:
-    def __init__(self, program: Program, whole_program: bool) -> None:
+    def __init__(self, program: Program, module: tree.Module, whole_program: bool) -> None:
         self.program = program
-        self._open = OpenWorld(program)
+        self.module = module
+        self._open = OpenWorld(program, module)
         self._world: World = self._open
         self._outcomes: dict[tree.Expr, Outcome] = {}
         self._unreachable: dict[tree.Expr, Outcome] = {}

@@ -20,6 +20,8 @@ class Survey:
     """Keywords are named with their ampersand."""
 
     assigned: set[str] = field(default_factory=set)
+    initialized: set[str] = field(default_factory=set)
+    """Those of them that get a value by an assignment that, unlike `+:=`, needs no earlier one."""
     handed_out: set[str] = field(default_factory=set)
     """The variables that may be a result of the procedure, or of a co-expression in it."""
     assigns_results: bool = False
@@ -155,5 +157,7 @@ def _note(node: tree.Node, found: Survey) -> None:
                 for name in _names(target):
                     if name:
                         found.assigned.add(name)
+                        if isinstance(node, tree.Assignment):
+                            found.initialized.add(name)
                     else:
                         found.assigns_results = True

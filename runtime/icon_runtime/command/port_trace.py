@@ -27,7 +27,7 @@ class BadSelection(Exception):
 
 def _choice(text: str, program: Program) -> Callable[[Site], bool]:
     if found := re.fullmatch(r"(?:(.+):)?(\d{1,9})(?:-(\d{1,9}))?", text, re.ASCII):
-        file = found[1] or program.modules[0].source.name
+        file = found[1] or program.main_module.source.name
         lines = range(int(found[2]), int(found[3] or found[2]) + 1)
         return lambda site: file in (site.file, os.path.basename(site.file)) and site.line in lines
     if text not in program.procedures:

@@ -6,13 +6,16 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from icon_runtime.command.unit_cache import CacheEntry
 from icon_runtime.execution import conclude, run_main
 from icon_runtime.loading import Image
 from icon_runtime.machine.host import SystemHost
 from icon_runtime.machine.state import M
+
+if TYPE_CHECKING:
+    from icon_runtime.project.specs import ProgramSpec
 
 
 class Job(NamedTuple):
@@ -23,12 +26,15 @@ class Job(NamedTuple):
     strict: bool = False
     ports: str | None = None
     """What to trace: see `port_trace`."""
+    spec: ProgramSpec | None = None
+    """The program's files, if it is not just this source and what that links."""
 
 
 def run_program(job: Job) -> int:
     """The exit status. Call it under `stack.deep`."""
     tracing = "TRACE" in os.environ
-    entry = CacheEntry(job.source, job.name, job.path, job.strict, tracing)
+    spec = job.spec and (job.spec.files, job.spec.search, job.spec.invocable, job.spec.is_known)
+    entry = CacheEntry(job.source, job.name, job.path, job.strict, tracing, spec)
     M.reset(SystemHost())
     image = Image()
     if job.ports is None and (unit := entry.read()):
@@ -44,11 +50,15 @@ def run_program(job: Job) -> int:
 def _translate(job: Job, tracing: bool, image: Image, entry: CacheEntry) -> int:
     from icon_runtime.command import sources
     from icon_runtime.compiler.output import Options
-    from icon_runtime.program.loader import Loader
+    from icon_runtime.program.loader import Loader, UnreadableSource
     from icon_runtime.translation import faults, translate
 
     loader = Loader()
-    program = sources.load(job.source, job.name, job.path, loader)
+    try:
+        program = sources.load(job.source, job.name, job.path, job.spec, loader)
+    except UnreadableSource as error:
+        print(f"icon-run: {error}", file=sys.stderr)
+        return 1
     if problems := faults(program, strict=job.strict):
         sources.report(problems)
         return 1

@@ -4,20 +4,34 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from icon_runtime.command.unit_cache import content
-from icon_runtime.program.loader import Loader, file_name, linked_names
+from icon_runtime.program.linker import linked_names, module_name
+from icon_runtime.program.loader import Loader
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import files
-from icon_runtime.syntax.source import Problem, Source
+from icon_runtime.syntax.source import Problem
+from icon_runtime.ucode import DecompiledSource
+
+if TYPE_CHECKING:
+    from icon_runtime.project.specs import ProgramSpec
 
 _EXCERPT = 200
 
 
-def load(data: bytes, name: str, path: str | None, loader: Loader) -> Program:
-    return loader.load(files.from_bytes(data, name, Path(os.path.abspath(path)) if path else None))
+def load(
+    data: bytes, name: str, path: str | None, spec: ProgramSpec | None, loader: Loader
+) -> Program:
+    """Raises `UnreadableSource` if the file is damaged ucode."""
+    source = files.from_bytes(data, name, Path(os.path.abspath(path)) if path else None)
+    if spec is None:
+        return loader.load(source)
+    from icon_runtime.project import specs
+
+    return specs.load(spec, loader, entry=None if spec.entry.suffix == ".u2" else source)
 
 
 def report(problems: Sequence[Problem]) -> None:
@@ -33,30 +47,29 @@ def report(problems: Sequence[Problem]) -> None:
             print(f"    {line.expandtabs()}\n    {' ' * before}{'^' * width}", file=sys.stderr)
 
 
-def _sources(program: Program) -> Iterator[Source]:
-    for module in program.modules:
-        yield module.source
-        yield from (inclusion.source for inclusion in module.directives.inclusions)
-
-
 def _candidates(program: Program, loader: Loader) -> Iterable[str]:
-    sources = list(_sources(program))
-    names = {source.name for source in sources[1:]}
+    names = {each.source.name for m in program.modules for each in m.directives.inclusions}
     for module in program.modules:
         for identifier in linked_names(module):
-            name = file_name(identifier.name)
-            for stem in (name, os.path.splitext(name)[0]):
-                names |= {stem + ".icn", stem + ".u2"}
-    folders = {folder for each in sources for folder in loader.search.link_folders(each.path)}
+            names |= {module_name(identifier.name) + suffix for suffix in (".icn", ".u2")}
+    search = loader.search
+    folders = {folder for each in program.sources() for folder in search.link_folders(each.path)}
     return {os.path.join(folder, name) for folder in folders for name in names}
 
 
 def dependencies(program: Program, loader: Loader) -> list[tuple[str, bytes | None]] | None:
     """Each file that a search might have found, with its content. None if one is changing."""
     found = {path: content(path) for path in _candidates(program, loader)}
-    for source in list(_sources(program))[1:]:
-        if source.path:
+    for source in program.sources():
+        if isinstance(source, DecompiledSource) and source.path:
+            for path in (str(source.path), str(source.path.with_suffix(".u1"))):
+                found[path] = content(path)
+            if not loader.is_current(source):
+                return None
+        elif source.path and os.path.isfile(source.path):
             data = found[str(source.path)] = content(str(source.path))
             if data is None or files.from_bytes(data, "").text != source.text:
                 return None
+        elif source is not program.main_module.source and source.path:
+            return None
     return list(found.items())

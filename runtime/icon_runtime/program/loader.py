@@ -1,26 +1,31 @@
-"""Loads a program: a main module, and all that it links and includes."""
+"""Reads and parses the files of programs, and finds those that `link` and `$include` name."""
 
 from __future__ import annotations
 
 import os
 import re
-import sys
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from icon_runtime.program.model import Program
-from icon_runtime.program.scopes import Resolver
+from icon_runtime import ucode
+from icon_runtime.program.linker import Linker, has_main, module_name, real_path
+from icon_runtime.program.model import LinkOptions, Program
 from icon_runtime.program.search import SearchPath, candidates
-from icon_runtime.program.ucode import read_ucode
 from icon_runtime.syntax import files, tree
 from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.modules import ModuleParser
-from icon_runtime.syntax.source import Problem, Source
+from icon_runtime.syntax.source import Source
 
-__all__ = ["Loader", "SearchPath", "UnreadableSource", "load_file", "load_source", "load_text"]
+__all__ = [
+    "Loader",
+    "SearchPath",
+    "UnreadableSource",
+    "load_file",
+    "load_source",
+    "load_text",
+    "real_path",
+]
 
-_LINK_CODES = ("unresolved-link", "ucode-only")
 _MAIN = re.compile(r"procedure\s+main\b")
 _NOTHING = Source(os.devnull, "\n")
 _SPARE_TEXT = 500_000
@@ -51,26 +56,38 @@ class Loader:
         self._parsers: dict[Path | str, ModuleParser] = {}
 
     def source(self, path: Path, name: str | None = None) -> Source:
-        """A file's present text. Raises `UnreadableSource`."""
+        """A file's present text, decompiled if it is a `.u2` file. Raises `UnreadableSource`."""
         real = real_path(path)
         if real in self.overlay:
             return self.overlay[real]
-        try:
-            status = os.stat(real)
-            stamp: object = status.st_mtime_ns, status.st_ctime_ns, status.st_size
-        except (OSError, ValueError):
-            stamp = None
+        is_ucode = path.suffix == ".u2"
+        stamp = file_stamp(real), is_ucode and file_stamp(path.with_suffix(".u1"))
         known = self._sources.get(real)
         if known is None or known[0] != stamp:
-            data = files.read_bytes(path, regular=True)
-            known = self._sources[real] = stamp, files.from_bytes(data, name or path.name, path)
+            if is_ucode:
+                source: Source = ucode.decompile(path)
+            else:
+                data = files.read_bytes(path, regular=True)
+                source = files.from_bytes(data, name or path.name, path)
+            known = self._sources[real] = stamp, source
         return known[1]
+
+    def is_current(self, source: Source) -> bool:
+        """Whether a text is still that of its file."""
+        try:
+            return source.path is None or self.source(source.path) is source
+        except UnreadableSource:
+            return False
 
     def module(self, source: Source) -> tree.Module:
         key = _key(source)
-        parser = self._parsers.pop(key) if key in self._parsers else ModuleParser()
+        parser = self._parsers.pop(key, None) or _parser_for(source)
         self._parsers[key] = parser
         return parser.parse(source, self.include)
+
+    def parse_once(self, source: Source) -> tree.Module:
+        """A module whose tree is not kept."""
+        return _parser_for(source).parse(source, self.include)
 
     def trim(self, in_use: Iterable[tree.Module]) -> None:
         """Drop other trees, but for the few that were used last."""
@@ -97,120 +114,71 @@ class Loader:
         raise UnreadableSource(self.search.not_found(f"`{name}` to include", folders))
 
     def load(self, main: Source | tree.Module, previous: Program | None = None) -> Program:
-        """`previous` is an earlier version of the program, whose symbols and scopes are reused.
+        """One module, with all that it links."""
+        return self.link([main], LinkOptions(), previous)
 
-        If no file has changed, it is the result.
+    def link(
+        self,
+        listed: Sequence[Source | tree.Module],
+        options: LinkOptions,
+        previous: Program | None = None,
+    ) -> Program:
+        """Modules as icont's command line joins them, with all that they link.
+
+        `previous` is an earlier version of the program, whose symbols and scopes are reused. If
+        nothing has changed, it is the result.
         """
-        linking = _Linking(self, main if isinstance(main, tree.Module) else self.module(main))
-        if previous and linking.is_that_of(previous):
-            return previous
-        resolver = Resolver(previous)
-        resolver.resolve(linking.modules, linking.foreign)
-        problems = [problem for module in linking.modules for problem in module.problems]
-        partial = any(problem.code in ("unresolved-include", "unicon") for problem in problems)
-        return Program(
-            tuple(linking.modules),
-            resolver.globals,
-            resolver.procedures,
-            resolver.records,
-            (*problems, *linking.problems, *resolver.problems),
-            not linking.problems and not partial,
-            linking.links,
-        )
+        modules = [each if isinstance(each, tree.Module) else self.module(each) for each in listed]
+        return Linker(self, modules).program(options, previous)
 
     def find_link(self, name: str, origin: Path | None) -> Path | None:
-        """The source of a linked module, or failing that its `.u2` file."""
-        stem = _stem(name)
-        folders = self.search.link_folders(origin)
+        """The source of a linked module, or its `.u2` file. One that the build names may be absent.
+
+        In the user's folders and then in the libraries, source comes before ucode.
+        """
+        stem, search = module_name(name), self.search
+        chosen = next((path for each, path in search.chosen if each == stem), None)
+        if chosen and not self._is_program(chosen):
+            return chosen
+        folders, libraries = search.link_folders(origin), search.libraries
+        last_own = max((n for n, each in enumerate(folders) if each not in libraries), default=0)
         program = None
-        for path in candidates(folders, stem + ".icn"):
-            # A program may have the name of a module that it links.
-            if not self._is_program(path):
-                return path
-            program = program or path
-        return next(candidates(folders, stem + ".u2"), program)
+        for group in (folders[: last_own + 1], folders[last_own + 1 :]):
+            for path in candidates(group, stem + ".icn"):
+                # A program may have the name of a module that it links.
+                if not self._is_program(path):
+                    return path
+                program = program or path
+            for path in candidates(group, stem + ".u2"):
+                if not os.path.isfile(path.with_suffix(".icn")):
+                    return path
+        return program
 
     def _is_program(self, path: Path) -> bool:
         try:
             source = self.source(path)
-            return bool(_MAIN.search(source.text)) and has_main(self.module(source))
+            starts = (found.start() for found in _MAIN.finditer(source.text))
+            lines = (source.text[source.text.rfind("\n", 0, each) + 1 : each] for each in starts)
+            # Parsing is slow, and a module often has a `main` in a comment.
+            may_have = any(not line.lstrip().startswith("#") for line in lines)
+            return may_have and has_main(self.module(source))
         except UnreadableSource:
             return False
 
 
-def real_path(path: Path) -> Path:
-    return Path(os.path.realpath(path))
+def file_stamp(path: Path | str) -> tuple[int, int, int] | None:
+    """It changes whenever the file does. None if there is no such file."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+def _parser_for(source: Source) -> ModuleParser:
+    # Ucode has been preprocessed already, so `_UNIX` there is an ordinary name.
+    return ModuleParser({}) if isinstance(source, ucode.DecompiledSource) else ModuleParser()
 
 
 def _key(source: Source) -> Path | str:
     return real_path(source.path) if source.path else source.name
-
-
-def has_main(module: tree.Module) -> bool:
-    return any(
-        isinstance(each, tree.Procedure) and each.name.name == "main"
-        for each in module.declarations
-    )
-
-
-def linked_names(module: tree.Module) -> Iterator[tree.Identifier]:
-    for declaration in module.declarations:
-        if isinstance(declaration, tree.Link):
-            yield from declaration.modules
-
-
-def file_name(name: str) -> str:
-    """The system's form of a linked name. On Windows, `os.fsdecode` refuses what is not UTF-8."""
-    return name.encode("latin-1").decode(sys.getfilesystemencoding(), "surrogateescape")
-
-
-def _stem(name: str) -> str:
-    name = file_name(name)
-    stem, suffix = os.path.splitext(name)
-    return stem if suffix in (".icn", ".u", ".u1", ".u2") else name
-
-
-class _Linking:
-    """The modules that one reaches by `link`, breadth first as in icont."""
-
-    def __init__(self, loader: Loader, main: tree.Module) -> None:
-        self.modules = [main]
-        self.foreign: list[str] = []
-        self.links: dict[tree.Identifier, Path] = {}
-        self.problems: list[Problem] = []
-        self._loader = loader
-        self._seen = {real_path(main.source.path)} if main.source.path else set()
-        self._pending = deque((each.name, each, main.source.path) for each in linked_names(main))
-        while self._pending:
-            name, identifier, origin = self._pending.popleft()
-            try:
-                self._link(name, identifier, origin)
-            except UnreadableSource as error:
-                self.problems.append(Problem(identifier.span, "unresolved-link", str(error)))
-
-    def is_that_of(self, program: Program) -> bool:
-        problems = [each for each in program.problems if each.code in _LINK_CODES]
-        return (tuple(self.modules), self.problems) == (program.modules, problems) and all(
-            name in program.globals for name in self.foreign
-        )
-
-    def _link(self, name: str, identifier: tree.Identifier, origin: Path | None) -> None:
-        loader = self._loader
-        path = loader.find_link(name, origin)
-        if path is None:
-            folders = loader.search.link_folders(origin)
-            raise UnreadableSource(loader.search.not_found(f"the module `{_stem(name)}`", folders))
-        self.links.setdefault(identifier, path)
-        if (real := real_path(path)) in self._seen:
-            return
-        self._seen.add(real)
-        if path.suffix == ".u2":
-            ucode = read_ucode(path)
-            self.foreign += ucode.names
-            self._pending += [(each, identifier, path) for each in ucode.links]
-            message = f"`{_stem(name)}` is present only as ucode ({path}); running needs its source"
-            self.problems.append(Problem(identifier.span, "ucode-only", message))
-        else:
-            module = loader.module(loader.source(path))
-            self.modules.append(module)
-            self._pending += [(each.name, each, path) for each in linked_names(module)]

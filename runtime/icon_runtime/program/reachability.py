@@ -20,7 +20,7 @@ def linked_globals(program: Program, roots: Iterable[str] = ("main",)) -> list[s
         for declaration in module.declarations
         if isinstance(declaration, tree.Invocable)
     ]
-    if any(invocable.everything for invocable in invocables):
+    if program.options.invocable or any(invocable.everything for invocable in invocables):
         return names
     pending = [*roots, *(each.name for invocable in invocables for each in invocable.names)]
     reached = set(pending)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.model import Kind, Program, Scope, Symbol
 from icon_runtime.syntax import tree
-from icon_runtime.syntax.source import Problem
+from icon_runtime.syntax.source import Problem, Source
 
 
 def declared_names(module: tree.Module) -> Iterator[tuple[tree.Identifier, Kind, tree.Declaration]]:
@@ -31,10 +31,10 @@ class Resolver:
         self.globals: dict[str, Symbol] = {}
         self.procedures: dict[str, Scope] = {}
         self.records: dict[str, tree.Record] = {}
-        self.problems: list[Problem] = []
+        self.clashes: list[tuple[tree.Identifier, tree.Identifier]] = []
+        """Each second declaration of a procedure or record, with the first."""
 
-    def resolve(self, modules: Sequence[tree.Module], foreign: Iterable[str] = ()) -> None:
-        """`foreign` names globals of which nothing more is known."""
+    def resolve(self, modules: Sequence[tree.Module]) -> None:
         chosen: dict[str, tuple[tree.Identifier, Kind]] = {}
         procedures = []
         for module in modules:
@@ -42,7 +42,7 @@ class Resolver:
                 earlier = chosen.get(identifier.name)
                 if earlier and earlier[1] != "global":
                     if kind != "global":
-                        self.problems.append(_redeclared(identifier, earlier[0]))
+                        self.clashes.append((identifier, earlier[0]))
                     continue
                 if not earlier or kind != "global":
                     chosen[identifier.name] = identifier, kind
@@ -52,9 +52,6 @@ class Resolver:
                     self.records[identifier.name] = declaration
         for name, (identifier, kind) in chosen.items():
             self._add_global(name, kind, identifier)
-        for name in foreign:
-            if name not in chosen:
-                self._add_global(name, "global", None)
         for procedure, module in procedures:
             name = procedure.name.name
             self.procedures[name] = self._kept_scope(procedure, module) or self.scope(
@@ -104,10 +101,22 @@ class Resolver:
         return Scope(procedure, module, symbols)
 
 
-def _redeclared(later: tree.Identifier, earlier: tree.Identifier) -> Problem:
-    if later.span.source is earlier.span.source:
-        message = f"`{later.name}` is already declared at line {earlier.span.line}"
-        return Problem(later.span, "redeclared", message)
-    # The earlier module is nearer to the one that the user wrote.
-    place = f"line {later.span.line} of {later.span.source.name}"
-    return Problem(earlier.span, "redeclared", f"`{later.name}` is also declared at {place}")
+def redeclarations(clashes: list[tuple[tree.Identifier, tree.Identifier]]) -> Iterator[Problem]:
+    """Two files get one message, however many names they share."""
+    between: dict[tuple[Source, Source], list[tuple[tree.Identifier, tree.Identifier]]] = {}
+    for later, earlier in clashes:
+        if later.span.source is earlier.span.source:
+            message = f"`{later.name}` is already declared at line {earlier.span.line}"
+            yield Problem(later.span, "redeclared", message)
+        else:
+            between.setdefault((earlier.span.source, later.span.source), []).append(
+                (later, earlier)
+            )
+    for (later, earlier), *more in between.values():
+        place = f"line {later.span.line} of {later.span.source.name}"
+        message = f"`{later.name}` is also declared at {place}"
+        if more:
+            names = "1 more name" if len(more) == 1 else f"{len(more)} more names"
+            message += f". The two files share {names}, so a program can have only one of them"
+        # The earlier module is nearer to the one that the user wrote.
+        yield Problem(earlier.span, "redeclared", message, later.span)

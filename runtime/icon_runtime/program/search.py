@@ -20,6 +20,10 @@ class SearchPath:
     lpath: tuple[Path, ...] = ()
     installed: tuple[Path, ...] = ()
     """The folders of an installed Icon Program Library."""
+    roots: tuple[Path, ...] = ()
+    """An editor's workspace folders. A file searches those that hold it, the innermost first."""
+    chosen: tuple[tuple[str, Path], ...] = ()
+    """Modules that `link` takes without a search, by name: those that the program's build names."""
 
     @classmethod
     def from_environment(
@@ -50,10 +54,13 @@ class SearchPath:
     def include_folders(self, origin: Path | None) -> list[Path]:
         return self._folders(origin, (*self.lpath, *self.ipath))
 
-    def _folders(self, origin: Path | None, chosen: tuple[Path, ...]) -> list[Path]:
+    def _folders(self, origin: Path | None, listed: tuple[Path, ...]) -> list[Path]:
         # What the user has chosen comes before an installed library, even for its own modules.
         near = [origin.parent] if origin and origin.parent not in self.libraries else []
-        return list(dict.fromkeys([*near, self.cwd, *chosen, *self.libraries]))
+        around = (
+            [each for each in origin.parents if each in self.roots] if origin and self.roots else []
+        )
+        return list(dict.fromkeys([*near, *around, self.cwd, *listed, *self.libraries]))
 
     def not_found(self, what: str, folders: list[Path]) -> str:
         places = ", ".join(str(folder) for folder in folders)

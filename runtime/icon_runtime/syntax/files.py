@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import stat
+import sys
 from dataclasses import dataclass
 from itertools import chain, repeat
 from pathlib import Path
@@ -79,19 +80,24 @@ def from_text(text: str, name: str, path: Path | None = None, encoding: str = "u
     return Source(name, text if text.endswith("\n") else text + "\n", path, encoding)
 
 
-def read_bytes(path: Path, *, regular: bool = False) -> bytes:
+def read_bytes(path: Path, *, regular: bool = False, most: int = limits.SOURCE_SIZE) -> bytes:
     """A file's content. With `regular`, refuse a pipe or device, on which reading may hang."""
     try:
         if regular and not stat.S_ISREG(os.stat(path).st_mode):
             raise UnreadableSource(f"cannot read {path}: it is not an ordinary file")
         with open(path, "rb") as file:
-            data = file.read(limits.SOURCE_SIZE + 1)
+            data = file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise UnreadableSource(f"cannot read {path}: {reason.lower()}") from None
-    if len(data) > limits.SOURCE_SIZE:
-        raise UnreadableSource(f"cannot read {path}: it is over {limits.SOURCE_SIZE >> 20} MB")
+    if len(data) > most:
+        raise UnreadableSource(f"cannot read {path}: it is over {most >> 20} MB")
     return data
+
+
+def file_name(name: str) -> str:
+    """The system's form of an Icon string. On Windows, `os.fsdecode` refuses what is not UTF-8."""
+    return name.encode("latin-1").decode(sys.getfilesystemencoding(), "surrogateescape")
 
 
 def read(path: Path, name: str | None = None) -> Source:

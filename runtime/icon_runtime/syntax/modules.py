@@ -149,7 +149,7 @@ def _join(source: Source, chunks: list[_Chunk]) -> tree.Module:
     for chunk in chunks:
         output = chunk.output
         problems += output.problems
-        if output.directives.lines or output.directives.expansions:
+        if output.directives.lines or output.directives.expansions or output.directives.overflowed:
             directives.extend(output.directives)
             conditionals += output.conditionals
             for line, name, number in output.renumberings:
@@ -159,7 +159,8 @@ def _join(source: Source, chunks: list[_Chunk]) -> tree.Module:
         source,
         tuple(chain.from_iterable(chunk.declarations for chunk in chunks)),
         tuple(chain.from_iterable(chunk.output.comments for chunk in chunks)),
-        _worth_reporting(source, problems),
+        # The text ends at a limit of the preprocessor, which would explain any other problem.
+        tuple(directives.overflowed) or _worth_reporting(source, problems),
         directives,
     )
 

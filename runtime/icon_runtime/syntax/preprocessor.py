@@ -161,7 +161,8 @@ class Preprocessor:
             self._overflow(span, f"`$define` and `$include` add over {megabytes} MB to this file")
 
     def _overflow(self, span: Span, message: str) -> None:
-        self.output.problems.append(Problem(span, "limit", message))
+        self.output.problems.append(problem := Problem(span, "limit", message))
+        self.output.directives.overflowed.append(problem)
         raise _Overflow
 
     def _directive(self, anchor: Anchor, found: re.Match[str]) -> int:

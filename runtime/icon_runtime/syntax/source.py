@@ -141,6 +141,8 @@ class Problem:
     span: Span
     code: str
     message: str
+    other: Span | None = None
+    """A place in a second file that has an equal share in the fault."""
 
     def __str__(self) -> str:
         return f"{self.span.source.name}:{self.span.line}:{self.span.column}: {self.message}"

@@ -15,7 +15,8 @@ _T = TypeVar("_T")
 @dataclass_transform(frozen_default=True, eq_default=False)
 def _node(cls: type[_T]) -> type[_T]:
     # mypy holds nodes frozen. Doing so at run time too would double the cost of making one.
-    return dataclass(eq=False, repr=False, slots=True)(cls)
+    is_weak_key = cls.__name__ == "Procedure"
+    return dataclass(eq=False, repr=False, slots=True, weakref_slot=is_weak_key)(cls)
 
 
 @_node
@@ -373,6 +374,8 @@ class Directives:
     mentions: list[Identifier] = field(default_factory=list)
     """The names in `$ifdef`, `$ifndef` and `$undef`, and in the values of definitions."""
     inclusions: list[Inclusion] = field(default_factory=list)
+    overflowed: list[Problem] = field(default_factory=list)
+    """The limit that was passed, if one was. The rest of the file has not been read."""
 
     def extend(self, later: Directives) -> None:
         for name, items in vars(later).items():

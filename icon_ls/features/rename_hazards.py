@@ -1,0 +1,180 @@
+"""The ways in which a name may be used that are not occurrences of it in the source.
+
+Each function gives the reasons, in words, why renaming only the occurrences could break a program.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from icon_ls.features.names import declares, in_module
+from icon_ls.features.references import Usage
+from icon_ls.workspace.workspace import Workspace
+from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.program.origins import original_paths
+from icon_runtime.project.discovery import Project
+from icon_runtime.project.manifest import FILE_NAME
+from icon_runtime.syntax import files, tree
+from icon_runtime.syntax.source import Source
+from icon_runtime.ucode import SUFFIXES, DecompiledSource
+
+_PRINTING = ("write", "writes", "stop")
+_NOT_DATA = re.compile(
+    r"(?i)\.|read_?me|notice|licen[cs]e|(?:gnu)?makefile|.*\.(?:md|html?|tex|toml)$"
+)
+_LARGEST_DATA = 1 << 20
+
+
+def hazards(workspace: Workspace, found: Usage) -> Iterator[str]:
+    name, sources = found.target.name, list(dict.fromkeys(e.span.source for e in found.occurrences))
+    for source in sources:
+        if isinstance(source, DecompiledSource):
+            yield f"`{name}` is in {source.name}, which is ucode with no source"
+    if procedure := found.target.procedure:
+        if not declares(procedure, name):
+            yield from _unknown_files(found)
+        if "variable" in procedure.uses:
+            yield from _in_strings(name, [procedure])
+    elif found.target.kind != "macro":
+        yield from _unknown_files(found)
+        yield from _generated(found, sources)
+        if name in FUNCTIONS and found.target.kind == "global":
+            for each in (each.spec for each in found.bystanders if each.spec):
+                yield f"`{name}` is the built-in function in `{each.name}`, which shares a file"
+        yield from _by_name(workspace, found)
+        for project in found.index.projects:
+            yield from _in_loose_files(workspace, found, project)
+
+
+def _unknown_files(found: Usage) -> Iterator[str]:
+    for spec in (each.spec for each in found.programs if each.spec):
+        reasons = spec.gaps(spec.entry.parent) + ["a link is unresolved"] * spec.unresolved
+        if reasons:
+            unknown = f"not all the files of `{spec.name}` are known"
+            yield f"`{found.target.name}` may be used elsewhere, since {unknown}: {reasons[0]}"
+
+
+def _generated(found: Usage, sources: list[Source]) -> Iterator[str]:
+    for source in sources:
+        origins = [each.name for each in original_paths(source)]
+        commands = (source.path and each.generator_of(source.path) for each in found.index.projects)
+        if origins or (command := next(filter(None, commands), None)):
+            how = f"from {origins[0]}" if origins else command and f"by {command.source.name}"
+            yield (
+                f"`{found.target.name}` is in {source.name}, which is generated {how}; "
+                "the next build would bring the old name back"
+            )
+
+
+def _by_name(workspace: Workspace, found: Usage) -> Iterator[str]:
+    """Icon can reach a procedure, a record's type, a field or a variable through a string."""
+    name = found.target.name
+    own = [
+        declaration
+        for each in found.members
+        if not workspace.is_installed(each.source)
+        for declaration in workspace.module(each.source).declarations
+    ]
+    procedures = [each for each in own if isinstance(each, tree.Procedure)]
+    declarations = [each.declaration for each in found.declarations]
+    is_variable = all(isinstance(each, tree.Global) for each in declarations)
+    used = {function for each in procedures for function in each.uses} & {"variable", "proc"}
+    if not is_variable or used:
+        yield from _in_strings(name, procedures)
+    if is_variable or found.target.kind == "field":
+        return
+    programs = [each for each in found.programs if each.spec]
+    declared = any(isinstance(each.declaration, tree.Invocable) for each in found.occurrences)
+    all_invocable = any(each.spec and each.spec.invocable for each in programs) or any(
+        module.all_invocable for each in programs for module in each.modules
+    )
+    if not (declared or all_invocable or "proc" in used):
+        return
+    yield from _built_from_strings(name, procedures)
+    folders = {each.span.source.path.parent for each in found.declarations if each.span.source.path}
+    for folder in sorted(folders | {each.spec.entry.parent for each in programs if each.spec}):
+        for path in _data_files(folder, name):
+            yield f"`{name}` can be called by its name, and {path.name} has that name in it"
+    callers = {each.declaration for each in found.occurrences if each.role != "declaration"}
+    if (declared or all_invocable) and not any(
+        isinstance(each, tree.Procedure) and each not in declarations for each in callers
+    ):
+        yield f"nothing refers to `{name}`, and it is invocable, so it is called through a string"
+
+
+def _place(node: tree.Node) -> str:
+    return f"line {node.span.line} of {node.span.source.name}"
+
+
+def _in_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
+    """The name itself, or the start of an image, unless the string is only printed."""
+    pattern = re.compile(rf"(?:(?:procedure|record|record constructor) )?{name}|record {name}_")
+    for procedure in procedures:
+        printed: set[tree.Node] = set()
+        for node in tree.walk(procedure):
+            if isinstance(node, tree.Call) and getattr(node.callee, "name", "") in _PRINTING:
+                printed.update(node.arguments)
+            is_string = isinstance(node, tree.StringLiteral) and pattern.fullmatch(node.value)
+            if is_string and node not in printed:
+                yield f"the string at {_place(node)} may stand for `{name}`; change that first"
+
+
+def _built_from_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
+    for node in (node for each in procedures for node in tree.walk(each)):
+        if isinstance(node, tree.Binary) and node.op == "||":
+            for side, fits in ((node.left, name.startswith), (node.right, name.endswith)):
+                part = unwrapped(side)
+                if (
+                    isinstance(part, tree.StringLiteral)
+                    and len(part.value) > 1
+                    and fits(part.value)
+                ):
+                    yield f"`{name}` can be called by its name, which {_place(part)} may build"
+
+
+def _data_files(folder: Path, name: str) -> Iterator[Path]:
+    """The text files in a folder, other than sources and documents, that have a word."""
+    with suppress(OSError):
+        for entry in sorted(os.listdir(folder)):
+            if not (_NOT_DATA.match(entry) or entry.lower().endswith((".icn", *SUFFIXES))):
+                with suppress(files.UnreadableSource):
+                    data = files.read_bytes(folder / entry, regular=True, most=_LARGEST_DATA)
+                    if b"\0" not in data and re.search(rb"\b%b\b" % name.encode(), data):
+                        yield folder / entry
+
+
+def _in_loose_files(workspace: Workspace, found: Usage, project: Project) -> Iterator[str]:
+    """Files that are not known to be in these programs, and look as if they could be."""
+    graph, name = project.graph, found.target.name
+    members = {graph.real(s.path) for each in found.members for s in each.sources if s.path}
+    homes = [path for each in found.declarations if (path := each.span.source.path)]
+    is_variable = any(isinstance(each.declaration, tree.Global) for each in found.declarations)
+    advice = f"list the files of its program under [programs] in {FILE_NAME}"
+    for path in project.sources:
+        outline = graph.outline(path)
+        if not (outline and outline.sources and name in outline.sources[0].text):
+            continue
+        workspace.checkpoint()
+        programs = project.programs_of(path)
+        if graph.real(path) in members or (programs and all(each.is_known for each in programs)):
+            continue
+        beside = [home for home in homes if home.parent == path.parent]
+        for home in filter(None, map(graph.outline, beside)):
+            shared = len(home.routines & outline.routines)
+            is_twin = 2 * shared >= max(len(home.routines), len(outline.routines))
+            if name in outline.routines and is_twin and not home.has_main:
+                yield f"{path.name} is another version of {home.sources[0].name}; {advice}"
+        linked = filter(None, map(graph.outline, (programs or [project.alone(path)])[0].modules))
+        if found.target.kind == "field":
+            is_loose = beside and not any(name in each.fields for each in linked)
+        else:
+            is_loose = not any(name in each.names for each in linked) and (
+                name in graph.undefined(path) or (beside and is_variable)
+            )
+        if is_loose and any(in_module(workspace.module(outline.sources[0]), found.target)):
+            yield f"{path.name} also uses `{name}`, and may be part of this program; {advice}"

@@ -1,0 +1,77 @@
+"""Drops the findings that only follow from another mistake, or from a `$define` in a callee.
+
+A finding that rests on an expression's shape or type names that expression as its `cause`. The
+values that flow into the cause are followed back through the procedure's assignments.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from icon_ls.rules.body import Body
+from icon_ls.rules.codes import type_error
+from icon_ls.rules.model import Finding, Rule
+from icon_runtime.analysis import Analysis
+from icon_runtime.program.model import Scope
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Span
+
+_MOST_CALLEES = 50
+
+
+def independent(body: Body, found: list[tuple[Rule, Finding]]) -> Iterator[tuple[Rule, Finding]]:
+    mistakes = [each for rule, each in found if (each.severity or rule.severity) == "warning"]
+    position = {id(each): (each.span.end, -each.span.start) for each in mistakes}
+    for rule, finding in found:
+        if finding.cause and id(finding) in position:
+            earlier = [each for each in mistakes if position[id(each)] < position[id(finding)]]
+            if _follows(body, finding.cause, earlier):
+                continue
+        yield rule, finding
+
+
+def _follows(body: Body, cause: tree.Expr, earlier: list[Finding]) -> bool:
+    sources, names = [cause], set[str]()
+    for source in sources:
+        if any(_holds(source.span, each.span) for each in earlier):
+            return True
+        for node in tree.walk(source):
+            if isinstance(node, tree.Name) and node.name not in names:
+                names.add(node.name)
+                sources += [each.value for each in body.assignments_to(node.name)]
+            symbol = body.callee(node)
+            if symbol and symbol.kind == "procedure" and body.ask(_is_doubtful, symbol.name):
+                return True
+    return any(each.meant_to_assign in names for each in earlier)
+
+
+def _holds(outer: Span, inner: Span) -> bool:
+    return outer.source is inner.source and outer.start <= inner.start and inner.end <= outer.end
+
+
+def _is_doubtful(analysis: Analysis, name: str) -> bool:
+    """Whether a procedure has a type error, or what it does depends on the preprocessor."""
+    procedures = analysis.program.procedures
+    if any(type_error.check(Body(analysis, procedures[name]))):
+        return True
+    reached = [name]
+    for each in reached:
+        if _is_configured(Body(analysis, procedures[each]), procedures[each]):
+            return True
+        callees = [callee for callee in procedures[each].globals if callee in procedures]
+        reached += [callee for callee in callees if callee not in reached]
+        del reached[_MOST_CALLEES:]
+    return False
+
+
+def _is_configured(body: Body, scope: Scope) -> bool:
+    if any(_holds(scope.procedure.span, each) for each in scope.module.directives.skipped):
+        return True
+    tests = [each.condition for each in body.nodes(tree.If)]
+    tests += [each.condition for each in body.nodes(tree.While)]
+    tests += [each.subject for each in body.nodes(tree.Case)]
+    tests += [each.left for each in body.nodes(tree.Conjunction)]
+    tests += [each.value for each in body.nodes(tree.Return)]
+    return any(map(body.is_configured, tests)) or any(
+        body.has_macro(each.span.part(0, 1)) for each in scope.procedure.body
+    )

@@ -1,0 +1,41 @@
+"""`--project`, `--with` and `--invocable`: a run of more files than one links."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from icon_runtime.command.programs import Job
+from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource
+from icon_runtime.project import choice
+from icon_runtime.project.choice import NoProgram
+from icon_runtime.project.projects import Projects
+from icon_runtime.project.specs import shown
+from icon_runtime.syntax import files
+
+__all__ = ["NoProgram", "join"]
+
+
+def join(job: Job, project: str | None, others: Sequence[str], invocable: bool) -> Job:
+    """`project` is the value of that option, or None without it. Raises `NoProgram`."""
+    search = SearchPath.from_environment()
+    given = Path(os.path.abspath(job.path or job.name))
+    file = choice.stored_file(given)
+    modules = choice.named_modules(others, search)
+    if project is None:
+        spec = choice.as_given(file, modules, search)
+    else:
+        projects = Projects(Loader())
+        projects.configure([search.cwd])
+        spec = choice.program_to_run(projects, file, project or None, modules)
+    job = job._replace(spec=replace(spec, invocable=invocable or spec.invocable))
+    if spec.entry == given:
+        return job
+    try:
+        source = files.read_bytes(spec.entry)
+    except UnreadableSource as error:
+        raise NoProgram(str(error)) from None
+    name = shown(spec.entry, search.cwd)
+    return job._replace(source=source, name=name, path=name)

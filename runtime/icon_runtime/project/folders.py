@@ -1,0 +1,129 @@
+"""The folder that counts as a file's project, and the sources and build files under it."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections import deque
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from icon_runtime.program.loader import file_stamp
+from icon_runtime.project.builds import is_build_name, strength
+from icon_runtime.project.manifest import FILE_NAME
+
+MOST_FOLDERS = 3000
+MOST_SOURCES = 5000
+_FOREIGN = ("node_modules", "__pycache__", "site-packages")
+_REPOSITORIES = (".git", ".hg", ".svn")
+_PARENT_BUILDS = ("Makefile", "makefile", "GNUmakefile", "build.sh", "build.bat")
+
+
+def is_source_name(name: str) -> bool:
+    return name.lower().endswith(".icn") and not name.startswith(".")
+
+
+def is_walked(relative: Path) -> bool:
+    """Whether `walk` goes down this path."""
+    return not any(name.startswith(".") or name in _FOREIGN for name in relative.parts)
+
+
+def walk(top: Path, *, follow_links: bool = True) -> Iterator[tuple[str, list[str]]]:
+    """Each folder under one, with the names of its other entries, in order.
+
+    Hidden folders are left out. A folder is visited once, and by its own name if that is under
+    `top`: symbolic links are followed last, and never to a folder that holds `top`.
+    """
+    real_top = Path(os.path.realpath(top))
+    seen: set[object] = set()
+    pending, linked = [str(top)], deque[str]()
+    while pending or linked:
+        folder = pending.pop() if pending else linked.popleft()
+        try:
+            status = os.stat(folder)
+            identity = (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(folder)
+            if identity in seen:
+                continue
+            seen.add(identity)
+            with os.scandir(folder) as listing:
+                entries = sorted(listing, key=lambda entry: entry.name)
+        except (OSError, ValueError):
+            continue
+        names, inner = [], []
+        for entry in entries:
+            if not (os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()):
+                names.append(entry.name)
+            elif not is_walked(Path(entry.name)):
+                continue
+            elif not entry.is_symlink():
+                inner.append(entry.path)
+            elif follow_links and not real_top.is_relative_to(os.path.realpath(entry)):
+                linked.append(entry.path)
+        pending += reversed(inner)
+        yield folder, names
+
+
+@dataclass
+class Contents:
+    """The files of a project that bear on its programs. Two are equal if none has changed."""
+
+    sources: list[str] = field(default_factory=list)
+    builds: list[str] = field(default_factory=list)
+    """The files that may be makefiles or scripts, those to be believed first coming first."""
+    manifests: list[str] = field(default_factory=list)
+    stamps: dict[str, object] = field(default_factory=dict)
+    """Of all these, and of ucode."""
+    size: int = field(default=0, compare=False)
+    """The number of folders and entries that were looked at."""
+
+
+def contents(root: Path, *, deep: bool = True) -> Contents | None:
+    """None if there are too many folders or sources. Unless `deep`, subfolders are left out."""
+    found = Contents()
+    for count, (folder, names) in enumerate(walk(root), 1):
+        found.size += len(names) + 10
+        for name in names:
+            if is_source_name(name):
+                group = found.sources
+            elif name == FILE_NAME:
+                group = found.manifests
+            elif is_build_name(name):
+                group = found.builds
+            elif name.endswith(".u2"):
+                group = []
+            else:
+                continue
+            group.append(path := os.path.join(folder, name))
+            found.stamps[path] = file_stamp(path)
+        if not deep:
+            break
+        if count > MOST_FOLDERS or len(found.sources) > MOST_SOURCES:
+            return None
+    found.builds.sort(key=lambda path: strength(Path(path)))
+    return found
+
+
+def candidate_roots(folder: Path, workspaces: Collection[Path]) -> list[Path]:
+    """The folders that may be the project of the files in one, the widest first.
+
+    They are the workspace folders around it, its repository, the folder of its `icon-tools.toml`,
+    and the unbroken run of folders above it that hold Icon sources or a build file.
+    """
+    shared = (Path(os.path.expanduser("~")), Path(tempfile.gettempdir()), Path(folder.anchor))
+    above = [each for each in (folder, *folder.parents) if each not in shared]
+    roots = {each for each in above if each in workspaces}
+    for markers in (_REPOSITORIES, (FILE_NAME,)):
+        marked = (each for each in above if any(os.path.lexists(f"{each}/{m}") for m in markers))
+        roots.update(filter(None, [next(marked, None)]))
+    top = folder
+    while top.parent in above and _has_icon(top.parent):
+        top = top.parent
+    return [each for each in reversed(above) if each in roots or each in (top, folder)]
+
+
+def _has_icon(folder: Path) -> bool:
+    try:
+        return any(is_source_name(name) or name in _PARENT_BUILDS for name in os.listdir(folder))
+    except OSError:
+        return False

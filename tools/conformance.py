@@ -1,7 +1,8 @@
 """Run a folder of Icon test programs with icon-run, and compare what each prints with its .std.
 
 A program's standard error is merged with its output, and its .dat file, if any, is its input.
-The programs run in a copy of the folder, since some write files.
+The programs run in a copy of the folder, since some write files. With --ucode, icont first
+translates each program and the library, and icon-run gets only the ucode.
 """
 
 from __future__ import annotations
@@ -19,16 +20,22 @@ from pathlib import Path
 ICON_RUN = Path(sysconfig.get_path("scripts")) / "icon-run"
 
 
-def output_of(program: Path, environment: dict[str, str], timeout: float) -> bytes:
-    data = program.with_suffix(".dat")
+def to_ucode(sources: list[Path], folder: Path, environment: dict[str, str]) -> None:
+    for source in sources:
+        name = source.name if source.parent == folder else source
+        subprocess.run(["icont", "-s", "-c", name], cwd=folder, env=environment, check=True)
+
+
+def output_of(source: Path, program: Path, environment: dict[str, str], timeout: float) -> bytes:
+    data = source.with_suffix(".dat")
     with open(data if data.exists() else os.devnull, "rb") as stdin:
         try:
             return subprocess.run(
-                [ICON_RUN, program.name],
+                [ICON_RUN, os.path.relpath(program, source.parent)],
                 stdin=stdin,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                cwd=program.parent,
+                cwd=source.parent,
                 env=environment,
                 timeout=timeout,
             ).stdout
@@ -49,6 +56,7 @@ def main() -> int:
     parser.add_argument("--ipath", type=Path, help="library folder (default: ../../ipl/procs)")
     parser.add_argument("--diff", action="store_true", help="show how each output differs")
     parser.add_argument("--timeout", type=float, default=300, help="seconds for each test")
+    parser.add_argument("--ucode", action="store_true", help="run from icont's output")
     options = parser.parse_intermixed_args()
 
     folder = options.folder.resolve()
@@ -65,9 +73,20 @@ def main() -> int:
     different = []
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(shutil.copytree(folder, Path(scratch) / folder.name))
+        if options.ucode:
+            (compiled := Path(scratch) / "library").mkdir()
+            environment["LPATH"] = f"{library} {library.parent / 'incl'}"
+            to_ucode(sorted(library.glob("*.icn")), compiled, environment)
+            environment["IPATH"] = str(compiled)
         for name in names:
             expected = (folder / f"{name}.std").read_bytes()
-            actual = output_of(copy / f"{name}.icn", environment, options.timeout)
+            source = program = copy / f"{name}.icn"
+            if options.ucode:
+                to_ucode([source], copy, environment)
+                # Source beside the ucode would be taken instead.
+                for suffix in (".u2", ".u1"):
+                    program = source.with_suffix(suffix).rename(Path(scratch) / f"{name}{suffix}")
+            actual = output_of(source, program, environment, options.timeout)
             print(name, "matches" if actual == expected else "differs", flush=True)
             if actual != expected:
                 different.append(name)

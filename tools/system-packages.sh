@@ -5,7 +5,7 @@
 case $1 in
 venv) wanted=python3-venv ;;
 *)
-    wanted="icont iconx icon-ipl graphviz git procps"
+    wanted="icont iconx icon-ipl graphviz git make procps"
     wanted="$wanted chromium g++ fonts-dejavu-core emacs-nox elpa-eglot"
     command -v npm >/dev/null || wanted="$wanted npm"
     ;;

@@ -194,7 +194,7 @@ class Rows:
             return [self.of(f"[{n}]", v) for n, v in zip(numbers, generator.first, strict=True)]
 
         rows = [
-            Row("(waits at)", _where(generator.waits_at)),
+            Row("(waits at)", _where(generator.waits_at, self._stacks.run.build.origins)),
             Row("(results)", sequence(results_so_far(generator)), inside=Inside(results)),
             Row("(count)", str(generator.total)),
         ]

@@ -5,10 +5,10 @@ Each function gives the reasons, in words, why renaming only the occurrences cou
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from glob import glob
 from pathlib import Path
 
 from icon_ls.features.names import declares, in_module
@@ -25,7 +25,7 @@ from icon_runtime.ucode import SUFFIXES, DecompiledSource
 
 _PRINTING = ("write", "writes", "stop")
 _NOT_DATA = re.compile(
-    r"(?i)\.|read_?me|notice|licen[cs]e|(?:gnu)?makefile|.*\.(?:md|html?|tex|toml)$"
+    r"(?i)read_?me|notice|licen[cs]e|(?:gnu)?makefile|.*\.(?:md|html?|tex|toml|bat|cmd|sh|mk)$"
 )
 _LARGEST_DATA = 1 << 20
 
@@ -86,9 +86,18 @@ def _by_name(workspace: Workspace, found: Usage) -> Iterator[str]:
     used = {function for each in procedures for function in each.uses} & {"variable", "proc"}
     if not is_variable or used:
         yield from _in_strings(name, procedures)
+    programs = [each for each in found.programs if each.spec]
+    folders = {each.span.source.path.parent for each in found.declarations if each.span.source.path}
+    folders |= {each.spec.entry.parent for each in programs if each.spec}
+    for record in (each.name.name for each in declarations if isinstance(each, tree.Record)):
+        # A program that writes Icon text, as with `ximage`, may join it to such a file.
+        for path in _data_files(folders, rf"\brecord\s+{record}\b"):
+            yield f"{path.name} declares the record `{record}` too, and may have to agree"
     if is_variable or found.target.kind == "field":
         return
-    programs = [each for each in found.programs if each.spec]
+    uses = (each for each in found.occurrences if isinstance(each.declaration, tree.Procedure))
+    if any(each.role == "read" for each in uses):
+        yield from _in_images(name, procedures)
     declared = any(isinstance(each.declaration, tree.Invocable) for each in found.occurrences)
     all_invocable = any(each.spec and each.spec.invocable for each in programs) or any(
         module.all_invocable for each in programs for module in each.modules
@@ -96,10 +105,8 @@ def _by_name(workspace: Workspace, found: Usage) -> Iterator[str]:
     if not (declared or all_invocable or "proc" in used):
         return
     yield from _built_from_strings(name, procedures)
-    folders = {each.span.source.path.parent for each in found.declarations if each.span.source.path}
-    for folder in sorted(folders | {each.spec.entry.parent for each in programs if each.spec}):
-        for path in _data_files(folder, name):
-            yield f"`{name}` can be called by its name, and {path.name} has that name in it"
+    for path in _data_files(folders, rf"\b{name}\b"):
+        yield f"`{name}` can be called by its name, and {path.name} has that name in it"
     callers = {each.declaration for each in found.occurrences if each.role != "declaration"}
     if (declared or all_invocable) and not any(
         isinstance(each, tree.Procedure) and each not in declarations for each in callers
@@ -124,6 +131,15 @@ def _in_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
                 yield f"the string at {_place(node)} may stand for `{name}`; change that first"
 
 
+def _in_images(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
+    """A program can take the name of a procedure value from its image."""
+    for node in (node for each in procedures if "image" in each.uses for node in tree.walk(each)):
+        whole = node.subject if isinstance(node, tree.Scan) else getattr(node, "base", None)
+        call = whole and unwrapped(whole)
+        if isinstance(call, tree.Call) and getattr(call.callee, "name", "") == "image":
+            yield f"`{name}` is used as a value, and {_place(call)} takes an image apart"
+
+
 def _built_from_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
     for node in (node for each in procedures for node in tree.walk(each)):
         if isinstance(node, tree.Binary) and node.op == "||":
@@ -137,15 +153,14 @@ def _built_from_strings(name: str, procedures: list[tree.Procedure]) -> Iterator
                     yield f"`{name}` can be called by its name, which {_place(part)} may build"
 
 
-def _data_files(folder: Path, name: str) -> Iterator[Path]:
-    """The text files in a folder, other than sources and documents, that have a word."""
-    with suppress(OSError):
-        for entry in sorted(os.listdir(folder)):
-            if not (_NOT_DATA.match(entry) or entry.lower().endswith((".icn", *SUFFIXES))):
-                with suppress(files.UnreadableSource):
-                    data = files.read_bytes(folder / entry, regular=True, most=_LARGEST_DATA)
-                    if b"\0" not in data and re.search(rb"\b%b\b" % name.encode(), data):
-                        yield folder / entry
+def _data_files(folders: set[Path], pattern: str) -> Iterator[Path]:
+    """The text files in some folders, other than sources and documents, that match a pattern."""
+    for path in sorted(folder / name for folder in folders for name in glob("*", root_dir=folder)):
+        if not (_NOT_DATA.match(path.name) or path.suffix.lower() in (".icn", *SUFFIXES)):
+            with suppress(files.UnreadableSource):
+                data = files.read_bytes(path, regular=True, most=_LARGEST_DATA)
+                if b"\0" not in data and re.search(pattern.encode(), data):
+                    yield path
 
 
 def _in_loose_files(workspace: Workspace, found: Usage, project: Project) -> Iterator[str]:

@@ -51,9 +51,13 @@ def diagnose(
         for each in problems
     ]
     is_unicon = any(each.code == "unicon" for each in found)
+    # Part of a procedure is missing where it includes a file that cannot be found.
+    gaps = [each.span for each in found if each.code == "unresolved-include"]
     if not (is_unicon or analysis.module.directives.overflowed):
         for scope in _own_scopes(analysis):
             checkpoint()
+            if any(scope.procedure.span.touches(each.source, each.start) for each in gaps):
+                continue
             findings = _of_procedure(analysis, scope)
             for other in others:
                 findings = findings and _shared(findings, other, scope.procedure)

@@ -1,7 +1,8 @@
 """Drops the findings that only follow from another mistake, or from a `$define` in a callee.
 
 A finding that rests on an expression's shape or type names that expression as its `cause`. The
-values that flow into the cause are followed back through the procedure's assignments.
+values that flow into the cause are followed back through the procedure's assignments. Code that
+is reported as unreachable gets no other warning, nor do the procedures that only it calls.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from icon_ls.rules.body import Body
-from icon_ls.rules.codes import type_error
+from icon_ls.rules.codes import type_error, unreachable
 from icon_ls.rules.model import Finding, Rule
 from icon_runtime.analysis import Analysis
 from icon_runtime.program.model import Scope
@@ -22,9 +23,19 @@ _MOST_CALLEES = 50
 def independent(body: Body, found: list[tuple[Rule, Finding]]) -> Iterator[tuple[Rule, Finding]]:
     mistakes = [each for rule, each in found if (each.severity or rule.severity) == "warning"]
     position = {id(each): (each.span.end, -each.span.start) for each in mistakes}
+    dead = [each.span for rule, each in found if rule is unreachable.RULE]
+    is_dead = bool(mistakes) and body.ask(_only_dead_code_uses, body.procedure.name.name)
     for rule, finding in found:
+        in_dead_code = any(_holds(each, finding.span) for each in dead if each != finding.span)
+        if id(finding) in position and (is_dead or in_dead_code):
+            continue
         if finding.cause and id(finding) in position:
-            earlier = [each for each in mistakes if position[id(each)] < position[id(finding)]]
+            earlier = [
+                each
+                for each in mistakes
+                if position[id(each)] < position[id(finding)]
+                or (each.meant_to_assign and _holds(each.span, finding.span))
+            ]
             if _follows(body, finding.cause, earlier):
                 continue
         yield rule, finding
@@ -47,6 +58,23 @@ def _follows(body: Body, cause: tree.Expr, earlier: list[Finding]) -> bool:
 
 def _holds(outer: Span, inner: Span) -> bool:
     return outer.source is inner.source and outer.start <= inner.start and inner.end <= outer.end
+
+
+def _only_dead_code_uses(analysis: Analysis, name: str) -> bool:
+    procedures = analysis.program.procedures
+    users = [
+        scope for other, scope in procedures.items() if name in scope.globals and other != name
+    ]
+    for scope in users:
+        if any(isinstance(e, tree.Name) and e.name == name for e in analysis.facts(scope).outcomes):
+            return False
+        body = Body(analysis, scope)
+        dead = [each.span for each in unreachable.check(body)]
+        if not all(
+            any(_holds(d, use.span) for d in dead) for use in body.occurrences.get(name, ())
+        ):
+            return False
+    return bool(users) and name != "main"
 
 
 def _is_doubtful(analysis: Analysis, name: str) -> bool:

@@ -194,13 +194,17 @@ class Client:
         message = self._inbox.get(timeout=HANG)
         assert message is not None, "the server has stopped"
         if "method" not in message:
-            if self._validate and "result" in message:
+            if (
+                self._validate
+                and "result" in message
+                and self._methods[message["id"]][:5] != "icon/"
+            ):
                 _CONVERTER.structure(
                     message, types.METHOD_TO_TYPES[self._methods[message["id"]]][1]
                 )
             self._answers[message["id"]] = message
             return
-        if self._validate:
+        if self._validate and not message["method"].startswith("icon/"):
             _CONVERTER.structure(message, types.METHOD_TO_TYPES[message["method"]][0])
         self.heard.append(message)
         is_fault = message["method"] == "window/logMessage" and message["params"]["type"] == 1

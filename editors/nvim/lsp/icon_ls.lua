@@ -8,9 +8,15 @@ return {
   cmd = { require("icon-tools.programs").path("icon-ls") },
   filetypes = { "icon" },
   root_markers = { "icon-tools.toml", ".git" },
+  capabilities = { experimental = { iconPrograms = true } },
+  handlers = {
+    ["icon/programsChanged"] = function(...)
+      require("icon-tools.project").on_changed(...)
+    end,
+  },
   commands = {
     ["icon.run"] = function(command)
-      require("icon-tools.programs").run(buffer_of(command), {})
+      require("icon-tools.project").run(buffer_of(command), {})
     end,
     ["icon.debug"] = function(command)
       require("icon-tools.debugger").start(buffer_of(command), {})

@@ -15,6 +15,7 @@ end
 local function highlight()
   vim.api.nvim_set_hl(0, "@lsp.mod.generator.icon", { default = true, bold = true })
   vim.api.nvim_set_hl(0, "@lsp.mod.mayFail.icon", { default = true, italic = true })
+  vim.api.nvim_set_hl(0, "IconProgram", { default = true, link = "Comment" })
   vim.api.nvim_set_hl(0, "IconStopped", { default = true, link = "Search" })
   vim.api.nvim_set_hl(0, "IconHappened", { default = true, link = "DiagnosticVirtualTextInfo" })
 end

@@ -7,6 +7,7 @@ import { registerStateView } from "./debug/state-view";
 import { registerStepping } from "./debug/stepping";
 import { Stops } from "./debug/stops";
 import { LanguageServer } from "./language-server";
+import { ProgramPicker } from "./program-picker";
 import { Tools } from "./tools/tools";
 
 let server: LanguageServer | undefined;
@@ -16,17 +17,21 @@ export function activate(context: vscode.ExtensionContext): void {
   const tools = new Tools(context, log);
   const stops = new Stops();
   server = new LanguageServer(tools, log);
+  const picker = new ProgramPicker(server, context.workspaceState);
   context.subscriptions.push(
     log,
     tools,
     stops,
     server,
-    registerLaunch(tools),
+    picker,
+    registerLaunch(tools, picker),
     registerStepping(),
     registerHighlight(stops),
     registerStateView(context.extensionUri, stops),
     registerGraph(context.extensionUri),
   );
+  // This allows breakpoints in plain text, such as the files that `#line` names.
+  void vscode.commands.executeCommand("setContext", "icon.active", true);
   server.restart();
 }
 

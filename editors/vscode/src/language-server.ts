@@ -1,8 +1,23 @@
 import * as vscode from "vscode";
-import { LanguageClient, State, type LanguageClientOptions } from "vscode-languageclient/node";
+import {
+  LanguageClient,
+  State,
+  type LanguageClientOptions,
+  type StaticFeature,
+} from "vscode-languageclient/node";
 
 import { reason } from "./messages";
 import type { Tools } from "./tools/tools";
+
+/** Asks the server to say when a file's programs change. */
+const PROGRAMS: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    capabilities.experimental = { iconPrograms: true };
+  },
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
 
 /** Keeps one `icon-ls` running, and says in the language status why if there is none. */
 export class LanguageServer implements vscode.Disposable {
@@ -10,7 +25,12 @@ export class LanguageServer implements vscode.Disposable {
   /** Starts and stops wait their turn here, so that two servers never run. */
   private turn = Promise.resolve();
   private readonly status = vscode.languages.createLanguageStatusItem("icon.server", "icon");
+  private readonly started = new vscode.EventEmitter<void>();
+  private readonly programsChanged = new vscode.EventEmitter<void>();
   private readonly subscriptions: vscode.Disposable;
+
+  readonly onDidStart = this.started.event;
+  readonly onProgramsChanged = this.programsChanged.event;
 
   constructor(
     private readonly tools: Tools,
@@ -19,6 +39,8 @@ export class LanguageServer implements vscode.Disposable {
     this.status.name = "Icon language server";
     this.subscriptions = vscode.Disposable.from(
       this.status,
+      this.started,
+      this.programsChanged,
       tools.onDidChange(this.restart),
       vscode.commands.registerCommand("icon.restartServer", this.restart),
     );
@@ -26,6 +48,20 @@ export class LanguageServer implements vscode.Disposable {
 
   dispose(): void {
     this.subscriptions.dispose();
+  }
+
+  get isRunning(): boolean {
+    return this.client?.isRunning() ?? false;
+  }
+
+  /** The answer to a request, or nothing if there is no server or it cannot answer. */
+  async request<T>(method: string, params: object): Promise<T | undefined> {
+    try {
+      return this.isRunning ? await this.client?.sendRequest<T>(method, params) : undefined;
+    } catch (error) {
+      this.log.warn(`${method}: ${reason(error)}`);
+      return undefined;
+    }
   }
 
   readonly restart = (): void => {
@@ -59,6 +95,10 @@ export class LanguageServer implements vscode.Disposable {
       this.log.info(`Starting ${command}`);
       const client = new LanguageClient("icon", "Icon", { command }, this.options());
       this.client = client;
+      client.registerFeature(PROGRAMS);
+      client.onNotification("icon/programsChanged", () => {
+        this.programsChanged.fire();
+      });
       client.onDidChangeState(({ newState }) => {
         const running = newState === State.Running;
         this.show(`icon-ls is ${running ? "" : "not "}running`, "Restart", "icon.restartServer");
@@ -66,6 +106,9 @@ export class LanguageServer implements vscode.Disposable {
         this.status.busy = newState === State.Starting;
         if (running || this.status.busy) {
           this.status.severity = vscode.LanguageStatusSeverity.Information;
+        }
+        if (running) {
+          this.started.fire();
         }
       });
       await client.start();

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from icon_ls.rules.body import Body
 from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
-from icon_runtime.analysis import typesets
+from icon_runtime.analysis import Analysis, typesets
 from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
 
 
@@ -23,11 +24,37 @@ def check(body: Body) -> Iterator[Finding]:
             f"`{name}` is a built-in function, which is a global variable, so this replaces the "
             "function for the whole program"
         )
-        if any(isinstance(p := body.parents[n], tree.CALLS) and p.callee is n for n in uses):
+        if any(_is_called(body, each) for each in uses):
             yield Finding(assigned[0].span, message + ", this procedure's own call included")
         else:
             fixes = declaring(body.procedure, name)
-            yield Finding(assigned[0].span, message + "; declare a local instead", fixes)
+            harmless = body.in_known_program and not body.ask(
+                _matters, name, body.procedure.name.name
+            )
+            message += "; declare a local instead"
+            yield Finding(assigned[0].span, message, fixes, "hint" if harmless else None)
+
+
+def _is_called(body: Body, use: tree.Name) -> bool:
+    return isinstance(parent := body.parents[use], tree.CALLS) and parent.callee is use
+
+
+def _matters(analysis: Analysis, name: str, owner: str) -> bool:
+    """Whether anything calls the function, or the procedure's callees share the variable."""
+    program = analysis.program
+    own = [each for each, scope in program.procedures.items() if scope.module is analysis.module]
+    linked = (program.procedures.get(each) for each in linked_globals(program, ["main", *own]))
+    for scope in (each for each in linked if each and name in each.globals):
+        calls = (node for node in tree.walk(scope.procedure) if isinstance(node, tree.CALLS))
+        if any(getattr(each.callee, "name", None) == name for each in calls):
+            return True
+    reached = list(program.procedures[owner].globals) if owner in program.procedures else []
+    for callee in reached:
+        used = program.procedures[callee].globals if callee in program.procedures else {}
+        if name in used:
+            return True
+        reached += used.keys() - reached
+    return False
 
 
 def _replaces(body: Body, name: str, assignment: tree.Assignment | tree.Augmented) -> bool:
@@ -41,7 +68,9 @@ def _replaces(body: Body, name: str, assignment: tree.Assignment | tree.Augmente
     selects = outcome is not None and outcome.constants in ((1,), (-1,))
     if name in ("write", "writes") and (selects or body.types(value) & typesets.PROCEDURE):
         return True
-    if selects and not FUNCTIONS[name].runs:
+    reads = [each for each in body.occurrences[name] if each not in body.assignments]
+    only_called = bool(reads) and all(_is_called(body, each) for each in reads)
+    if selects and (only_called or not FUNCTIONS[name].runs):
         return True
     symbol = body.scope.symbols[value.name] if isinstance(value, tree.Name) else None
     named = symbol is not None and symbol.kind in ("procedure", "function", "record")
@@ -54,18 +83,26 @@ RULE = Rule(
     "Each built-in function is a global variable, so an undeclared `name`, `type`, `pos` or `key` "
     "is not an implicit local. Assigning to it loses the function in every procedure, and the "
     "value is shared between recursive calls. Replacing a function with a procedure is not "
-    "reported.",
+    "reported. Where the whole program is known and neither harm can arise, it is only a hint.",
     wrong="""
 procedure main()
-   name := "world"
-   write("Hello, ", name)
+   type := "greeting"
+   show(type)
+end
+
+procedure show(x)
+   write(type(x), " ", x)
 end
 """,
     right="""
 procedure main()
-   local name
-   name := "world"
-   write("Hello, ", name)
+   local type
+   type := "greeting"
+   show(type)
+end
+
+procedure show(x)
+   write(type(x), " ", x)
 end
 """,
     check=check,

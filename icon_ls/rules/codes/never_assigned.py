@@ -59,9 +59,20 @@ def check(body: Body) -> Iterator[Finding]:
             message += f"; did you mean `{meant}`?"
             if all(each.span.text == name for each in uses):
                 fixes = (Fix(f"Change to `{meant}`", tuple(Edit(u.span, meant) for u in uses)),)
-        supplied = called and not (meant or declared) and body.ask(_is_framework)
+        supplied = not (meant or declared) and _may_be_supplied(body, name, called)
         certain = called and body.in_known_program and not body.errors_fail
         yield Finding(uses[0].span, message, fixes, "info" if supplied else None, certain)
+
+
+def _may_be_supplied(body: Body, name: str, called: bool) -> bool:
+    """Whether it looks like a procedure or a global that the module expects of its user."""
+    if body.in_known_program:
+        return called and body.ask(_is_framework)
+    return called or body.ask(_users, name) > 1
+
+
+def _users(analysis: Analysis, name: str) -> int:
+    return sum(name in each.undeclared for each in analysis.program.procedures.values())
 
 
 def _is_framework(analysis: Analysis) -> bool:
@@ -105,9 +116,9 @@ RULE = Rule(
     "A local that is read or called, but never set",
     "A name that is not declared anywhere is a local, and a local is null until it is assigned. "
     "So a misspelt name, or a procedure whose module is not linked, is no error until it is used. "
-    "While a link is unresolved, only declared locals are reported. In a file whose `main` "
-    "leaves many procedures unused, a missing procedure may come from another file, and is only "
-    "noted.",
+    "While [the program is not fully known](programs.md), only declared locals are reported. In "
+    "a module of no known program, and in a file whose `main` leaves many procedures unused, a "
+    "missing procedure or shared name may come from another file, and is only noted.",
     wrong="""
 procedure main()
    local total

@@ -61,7 +61,8 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
     else:
         reason = "control never comes out at the end of the expression before it"
     # A lone exit there is a precaution, and one after a directive may be for another system.
-    harmless = _is_exit(dead) or "$" in between
+    returns = isinstance(last, tree.LOOPS) and [*map(type, dead)] == [tree.Return]
+    harmless = _is_exit(dead) or returns or "$" in between
     message = f"this is never evaluated: {reason}"
     cause = None if isinstance(last, _EXITS) else last
     return Finding(span, message, fixes, "hint" if harmless else None, cause=cause)

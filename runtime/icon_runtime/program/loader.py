@@ -27,6 +27,9 @@ __all__ = [
 ]
 
 _MAIN = re.compile(r"procedure\s+main\b")
+_MAIN_IN_CODE = re.compile(
+    rf"""#.*|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|\b({_MAIN.pattern})"""
+)
 _NOTHING = Source(os.devnull, "\n")
 _SPARE_TEXT = 500_000
 """Characters. A tree takes some 50 bytes for each."""
@@ -111,6 +114,8 @@ class Loader:
         folders = self.search.include_folders(asker.path)
         for path in candidates(folders, name):
             return self.source(path, name)
+        if any(path.name == name for _, path in self.search.chosen if not path.exists()):
+            raise UnreadableSource(f"`{name}` has not been generated yet; run the build")
         raise UnreadableSource(self.search.not_found(f"`{name}` to include", folders))
 
     def load(self, main: Source | tree.Module, previous: Program | None = None) -> Program:
@@ -157,11 +162,9 @@ class Loader:
     def _is_program(self, path: Path) -> bool:
         try:
             source = self.source(path)
-            starts = (found.start() for found in _MAIN.finditer(source.text))
-            lines = (source.text[source.text.rfind("\n", 0, each) + 1 : each] for each in starts)
-            # Parsing is slow, and a module often has a `main` in a comment.
-            may_have = any(not line.lstrip().startswith("#") for line in lines)
-            return may_have and has_main(self.module(source))
+            # Parsing is slow, and a module often has a `main` in a comment or a string.
+            may_have = _MAIN.search(source.text) and any(_MAIN_IN_CODE.findall(source.text))
+            return bool(may_have) and ("$" not in source.text or has_main(self.module(source)))
         except UnreadableSource:
             return False
 

@@ -168,7 +168,7 @@ class Project:
         users = [each for each in self._reached_from[real] if self.graph.real(each) != real]
         if main != real:
             # It links the `main`. In a cycle of links, the `main` itself stands for the program.
-            return not users
+            return not users and real not in self._listed_by
         linked = self._reals(closure.files())
         outer = [self._closures[each] for each in users if self.graph.real(each) not in linked]
         if any(real not in self._reals(each.modules) for each in outer):
@@ -207,7 +207,7 @@ class Project:
         listing = Listing(root.stem, "inferred" if is_inferred else "links", files)
         closure = graph.closure(files, search)
         spec = self._spec(listing, files, search, closure)
-        if ambiguity:
+        if ambiguity and not self._has_faulty_table(root):
             spec = replace(spec, ambiguity=ambiguity)
         else:
             spec = replace(spec, doubt=self._doubt(root, closure, self._stray_names(root)))
@@ -234,8 +234,11 @@ class Project:
         outlines = ((path, self.graph.outline(path)) for path in paths)
         return {name: path for path, each in outlines if each for name in each.names}
 
+    def _has_faulty_table(self, path: Path) -> bool:
+        return any(path.is_relative_to(folder) for folder in self._faulty)
+
     def _doubt(self, path: Path, closure: Closure, declarers: dict[str, Path]) -> str:
-        if any(path.is_relative_to(folder) for folder in self._faulty):
+        if self._has_faulty_table(path):
             return f"the [programs] table of {FILE_NAME} has a fault"
         if not (declarers and closure.modules):
             return ""

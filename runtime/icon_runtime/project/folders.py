@@ -13,8 +13,10 @@ from icon_runtime.program.loader import file_stamp
 from icon_runtime.project.builds import is_build_name, strength
 from icon_runtime.project.manifest import FILE_NAME
 
-MOST_FOLDERS = 3000
-MOST_SOURCES = 5000
+_MOST_FOLDERS = 1000
+_MOST_SOURCES = 500
+_DECLARED_FACTOR = 10
+"""A folder that has `icon-tools.toml` may hold so many times more."""
 _FOREIGN = ("node_modules", "__pycache__", "site-packages")
 _REPOSITORIES = (".git", ".hg", ".svn")
 _PARENT_BUILDS = ("Makefile", "makefile", "GNUmakefile", "build.sh", "build.bat")
@@ -81,6 +83,7 @@ class Contents:
 def contents(root: Path, *, deep: bool = True) -> Contents | None:
     """None if there are too many folders or sources. Unless `deep`, subfolders are left out."""
     found = Contents()
+    factor = _DECLARED_FACTOR if os.path.isfile(root / FILE_NAME) else 1
     for count, (folder, names) in enumerate(walk(root), 1):
         found.size += len(names) + 10
         for name in names:
@@ -98,7 +101,7 @@ def contents(root: Path, *, deep: bool = True) -> Contents | None:
             found.stamps[path] = file_stamp(path)
         if not deep:
             break
-        if count > MOST_FOLDERS or len(found.sources) > MOST_SOURCES:
+        if count > _MOST_FOLDERS * factor or len(found.sources) > _MOST_SOURCES * factor:
             return None
     found.builds.sort(key=lambda path: strength(Path(path)))
     return found
@@ -107,8 +110,8 @@ def contents(root: Path, *, deep: bool = True) -> Contents | None:
 def candidate_roots(folder: Path, workspaces: Collection[Path]) -> list[Path]:
     """The folders that may be the project of the files in one, the widest first.
 
-    They are the workspace folders around it, its repository, the folder of its `icon-tools.toml`,
-    and the unbroken run of folders above it that hold Icon sources or a build file.
+    The widest is a workspace folder around it, its repository, the folder of its
+    `icon-tools.toml`, or the top of an unbroken run of folders with Icon sources or a build file.
     """
     shared = (Path(os.path.expanduser("~")), Path(tempfile.gettempdir()), Path(folder.anchor))
     above = [each for each in (folder, *folder.parents) if each not in shared]
@@ -119,7 +122,8 @@ def candidate_roots(folder: Path, workspaces: Collection[Path]) -> list[Path]:
     top = folder
     while top.parent in above and _has_icon(top.parent):
         top = top.parent
-    return [each for each in reversed(above) if each in roots or each in (top, folder)]
+    widest = min([top, *roots], key=lambda each: len(each.parts))
+    return [each for each in reversed(above) if each.is_relative_to(widest)]
 
 
 def _has_icon(folder: Path) -> bool:

@@ -1,4 +1,4 @@
-"""What a file declares, links and includes. A scan finds that some 50 times faster than a parse."""
+"""What a file declares, links and includes. A scan finds that far faster than a parse."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ _SMALL = 1000
 """A project of so few entries is listed again for each question."""
 _LARGE_RELISTED_AFTER = 2.0
 """Seconds, unless `refresh` is called."""
-_KEPT = 16
+_KEPT = 64
 
 
 @dataclass

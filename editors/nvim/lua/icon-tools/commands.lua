@@ -31,11 +31,15 @@ end
 
 local ARGUMENTS = { nargs = "*", complete = "file" }
 
-command("IconRun", "Run this file in a terminal", ARGUMENTS, function(given)
-  programs.run(0, given.fargs)
+command("IconRun", "Run this file's program in a terminal", ARGUMENTS, function(given)
+  require("icon-tools.project").run(0, given.fargs)
 end)
 
-command("IconDebug", "Debug this file", ARGUMENTS, function(given)
+command("IconProgram", "Show this file's program, or pick among several", {}, function()
+  require("icon-tools.project").select(vim.api.nvim_get_current_buf())
+end)
+
+command("IconDebug", "Debug this file's program", ARGUMENTS, function(given)
   debugger.start(0, given.fargs)
 end)
 

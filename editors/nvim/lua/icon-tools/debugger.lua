@@ -117,9 +117,11 @@ end
 ---@param args string[]
 function M.start(buffer, args)
   local dap = M.require()
-  local file = dap and programs.saved_file(buffer)
-  if dap and file then
-    dap.run(configuration("Icon: " .. vim.fs.basename(file), { program = file, args = args }))
+  if dap then
+    require("icon-tools.project").with_saved(buffer, function(file, name)
+      local options = { program = file, programName = name, args = args }
+      dap.run(configuration("Icon: " .. (name or vim.fs.basename(file)), options))
+    end)
   end
 end
 

@@ -1,4 +1,4 @@
---- Finding and running the commands of icon-tools.
+--- Finding the commands of icon-tools.
 local M = {}
 
 ---@param name "icon-ls"|"icon-dap"|"icon-run"
@@ -35,17 +35,6 @@ function M.saved_file(buffer)
     vim.cmd("silent update")
   end)
   return file
-end
-
---- Runs a buffer's program in a terminal window.
----@param buffer integer
----@param args string[]
-function M.run(buffer, args)
-  local file = M.require("icon-run") and M.saved_file(buffer)
-  if file then
-    vim.cmd("botright new")
-    vim.fn.jobstart(vim.list_extend({ M.path("icon-run"), file }, args), { term = true })
-  end
 end
 
 return M

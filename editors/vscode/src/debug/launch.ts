@@ -1,6 +1,8 @@
+import * as path from "node:path";
 import * as vscode from "vscode";
 
 import { showError } from "../messages";
+import type { ProgramPicker } from "../program-picker";
 import { searchPath, settings } from "../settings";
 import type { Tools } from "../tools/tools";
 
@@ -19,7 +21,7 @@ async function savedFile(named?: vscode.Uri | string): Promise<vscode.Uri | unde
     ? await vscode.workspace.openTextDocument(vscode.Uri.parse(named.toString()))
     : active;
   if (document?.languageId !== "icon") {
-    showError("Open the Icon file that holds the main procedure first.");
+    showError("Open a file of the Icon program first.");
     return undefined;
   }
   return document.isUntitled || document.isDirty
@@ -39,7 +41,7 @@ async function start(named: vscode.Uri | string | undefined, noDebug: boolean): 
   }
 }
 
-export function registerLaunch(tools: Tools): vscode.Disposable {
+export function registerLaunch(tools: Tools, picker: ProgramPicker): vscode.Disposable {
   const resolver: vscode.DebugConfigurationProvider = {
     async resolveDebugConfiguration(_, configuration) {
       if (configuration.request) {
@@ -61,8 +63,18 @@ export function registerLaunch(tools: Tools): vscode.Disposable {
         // The Debug Console would cover the terminal.
         ...(console === "integratedTerminal" && { internalConsoleOptions: "neverOpen" }),
       };
-      const program = typeof programUri === "string" && vscode.Uri.parse(programUri).fsPath;
-      return { ...defaults, ...given, ...(program && { program }) };
+      const program: unknown =
+        typeof programUri === "string" ? vscode.Uri.parse(programUri).fsPath : given.program;
+      const mayChoose =
+        typeof program === "string" && path.isAbsolute(program) && !given.programName;
+      const chosen = mayChoose ? await picker.toRun(vscode.Uri.file(program)) : null;
+      if (chosen === undefined) {
+        return undefined;
+      }
+      const target = chosen
+        ? { program: vscode.Uri.parse(chosen.main).fsPath, programName: chosen.name }
+        : { program };
+      return { ...defaults, ...given, ...target };
     },
   };
 

@@ -33,6 +33,7 @@ def measure(runs: int) -> Iterator[Row]:
         folder = Path(name)
         starts = [_start(folder, text) for _ in range(runs)]
         yield Row("server start to first diagnostics", statistics.median(starts), "s", 1.5)
+        yield from _project(runs)
         with _indexed_server(folder) as client:
             for label, times, scale in (("seqops.icn", 1, 1), ("ten times as long", 10, 3)):
                 buffer = client.open(f"times{times}.icn", _repeated(text, times))
@@ -45,10 +46,40 @@ def measure(runs: int) -> Iterator[Row]:
     yield Row("icon-ls check on icon-ipl", statistics.median(checks), "s", 30)
 
 
-def _start(folder: Path, text: str) -> float:
+def _project(runs: int) -> Iterator[Row]:
+    """One program of 20 files and 10,000 lines, which no build file or link joins."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        text = _write_project(folder)
+        starts = [_start(folder, text, "part1.icn") for _ in range(runs)]
+        yield Row("first diagnostics in a project of 20 files", statistics.median(starts), "s", 3)
+        with _indexed_server(folder) as client:
+            hovers, diagnostics = _type_in(client.open("part1.icn", text), runs * _KEYSTROKES)
+        yield _latency("keystroke to hover, in that project", hovers, 50)
+        yield _latency("keystroke to diagnostics, in that project", diagnostics, 150)
+
+
+def _write_project(folder: Path) -> str:
+    """Each module is 500 lines of `seqops.icn`, renamed. Gives the text of the first."""
+    whole = (LIBRARY / "seqops.icn").read_text("latin-1")
+    procedures = re.findall(r"^procedure .*?^end\n", whole, re.MULTILINE | re.DOTALL)
+    text = "link lists, numbers\n"
+    while text.count("\n") < 500:
+        text += procedures.pop(0) + "\n"
+    names = re.findall(r"^procedure (\w+)", text, re.MULTILINE)
+    for number in range(1, 21):
+        module = re.sub(rf"\b({'|'.join(names)})\b", rf"\1_{number}", text)
+        (folder / f"part{number}.icn").write_text(module, "latin-1")
+    calls = "".join(f"   {names[0]}_{number}([1])\n" for number in range(1, 21))
+    with (folder / "part20.icn").open("a") as last:
+        last.write(f"procedure main()\n{calls}end\n")
+    return (folder / "part1.icn").read_text("latin-1")
+
+
+def _start(folder: Path, text: str, name: str = "seqops.icn") -> float:
     start = time.perf_counter()
     client = Client(folder, validate=False).initialize()
-    client.open("seqops.icn", text).diagnostics()
+    client.open(name, text).diagnostics()
     elapsed = time.perf_counter() - start
     client.stop()
     return elapsed

@@ -20,6 +20,10 @@ The language server and `icon-ls check` report the same things.
 - A **warning** is legal Icon that is almost certainly a mistake. Most come from the analysis of
   result sequences that [hover](hover.md) shows.
 - A **hint** is a matter of taste. `check` prints hints only with `--json`.
+- An **info** says that [a program is not fully known](programs.md), or rests on that.
+
+A warning that follows from another is left out. A quick fix is marked as preferred only where the
+warning is certain.
 """
 SETTINGS = """\
 The errors below have no rule, and cannot be turned off:
@@ -57,9 +61,20 @@ name, and `check` then exits with 2.
 
 ## On real code
 
-On Debian's `icon-ipl` 9.4.3 (397 files, 75,680 lines), `icon-ls check /usr/lib/icon-ipl` gives 81
-warnings, or 1.1 in 1,000 lines. All were read and model-labelled: 78 are faults or plainly dubious
-code. The rules were tuned on this library, so expect more false alarms elsewhere. Among the faults:
+Each warning of `icon-ls check` was read and model-labelled. It is *real* if it shows a fault or
+plainly dubious code, and not if the code is so on purpose. Missed faults are not counted.
+
+| Code | Lines | Tuned on | Warnings | Real |
+|---|---|---|---|---|
+| Debian's `icon-ipl` 9.4.3 | 75,680 | yes | 71 | 69 |
+| Icon 9.5's `ipl/packs`: euler, ibpag2, idol, skeem and tcll1 | 13,097 | yes | 10 | 9 |
+| Its `ipl/progs` | 41,938 | yes | 28 | 26 |
+| nrnrnr/noweb, eschen42/aceincl, and proebsting/jcon less its `test` folder | 36,310 | yes | 23 | 22 |
+| Icon 9.5's `ipl/gpacks` | 31,202 | no | 32 | 31 |
+| nrnrnr/qc--, mdarul/Icon and Lukasz1928/Logic-minimalization | 2,692 | no | 3 | 3 |
+
+Code that is odd on purpose is the main source of false alarms. A compiler's test suite, such as
+jcon's, gets hundreds. Among the faults in `icon-ipl`:
 
 | Where | Code | Fault |
 |---|---|---|

@@ -131,9 +131,8 @@ def test_strict_rejects_captures(debug):
 
 
 def test_a_program_with_no_main(debug):
-    client = debug("procedure f(); end\n")
-    assert client.wait() == 1
-    assert "missing main procedure" in client.output("stderr")
+    with pytest.raises(Refused, match="has no `main` procedure"):
+        debug("procedure f(); end\n")
 
 
 def test_bad_launch_options(client, source):

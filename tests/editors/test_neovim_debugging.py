@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from editors.harness.programs import WORDS
+from editors.harness.programs import SHOP, WORDS
 from editors.harness.waiting import until
+from support.folders import lay_out
 
 NVIM_DAP = os.environ.get("NVIM_DAP")
 
@@ -95,3 +96,15 @@ def test_a_word_that_is_no_filter_is_refused(nvim):
     nvim.command("IconBreakOn yield")
     assert nvim.value("vim.g.said").startswith("icon-tools: yield is not one of suspend, resume")
     assert nvim.value("vim.fn.getcompletion('IconBreakOn s', 'cmdline')") == ["suspend", "scan"]
+
+
+def test_a_module_is_debugged_in_the_program_that_is_picked(nvim, tmp_path):
+    nvim.edit(lay_out(tmp_path, SHOP) / "parts.icn")
+    nvim.until("vim.b.icon_program")
+    nvim.move_to("write")
+    nvim.command("DapToggleBreakpoint")
+    nvim.lua("vim.ui.select = function(choices, _, choose) choose(choices[2], 2) end")
+    assert stop_after(nvim, "IconDebug")[0] == 2
+    nvim.command("DapContinue")
+    nvim.command("lua require('dap').repl.open()")
+    nvim.text_shown("hello from audit")

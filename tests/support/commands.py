@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
-HANG = 120
+HANG = int(os.environ.get("ICON_TESTS_PATIENCE", "120"))
 """Seconds after which a command counts as hung. It is no measure of speed."""
 
 

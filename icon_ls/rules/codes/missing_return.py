@@ -51,7 +51,18 @@ def _has_fallback(body: Body, call: tree.Expr) -> bool:
     if isinstance(around, tree.Alternation) and around.right is parent:
         # In `x | complain() | fail` the call is meant to fail, and pass control on.
         return False
+    if isinstance(parent.right, tree.Fail) and not _has_sequel(body, parent):
+        # So it is in `complain() | fail`, unless statements wait for it to succeed.
+        return False
     return body.is_needed(parent) or body.count(parent.right) == counts.NEVER
+
+
+def _has_sequel(body: Body, statement: tree.Expr) -> bool:
+    for items in body.sequences():
+        written = [each for each in items if not isinstance(each, tree.Empty)]
+        if statement in written[:-1]:
+            return True
+    return False
 
 
 def _fix(callee: tree.Procedure) -> tuple[Fix, ...]:

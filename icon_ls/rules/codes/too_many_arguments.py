@@ -12,6 +12,8 @@ from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
 _INERT = (tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.Empty)
+_IN_UNICON = {"display": 3, "name": 2, "proc": 3, "system": 5, "variable": 3}
+"""The number of parameters there, which a program that is written for both languages passes."""
 
 
 def check(body: Body) -> Iterator[Finding]:
@@ -40,9 +42,11 @@ def check(body: Body) -> Iterator[Finding]:
         gone = start.after().through(extra[-1].span)
         safe = all(isinstance(each, _INERT) for each in extra) and not body.has_macro(call)
         fixes = replacing("Remove the extra arguments", gone, "") if safe else ()
-        yield Finding(
-            extra[0].span.through(extra[-1].span), message, fixes, None, body.in_known_program
-        )
+        span = extra[0].span.through(extra[-1].span)
+        if symbol.kind == "function" and len(call.arguments) <= _IN_UNICON.get(symbol.name, 0):
+            yield Finding(span, message + " (Unicon uses them)", fixes, "hint")
+        else:
+            yield Finding(span, message, fixes, None, body.in_known_program)
 
 
 def _opens_window(name: str, call: tree.Call) -> bool:
@@ -64,7 +68,8 @@ RULE = Rule(
     "too-many-arguments",
     "More arguments than there are parameters",
     "Icon evaluates every argument, and silently drops those for which a procedure, record or "
-    "function has no parameter. A procedure takes any number if its last parameter ends in `[]`.",
+    "function has no parameter. A procedure takes any number if its last parameter ends in `[]`. "
+    "Arguments that Unicon adds to `proc`, `system` and the like get only a hint.",
     wrong="""
 procedure main()
    write(reverse("stressed", 1))

@@ -72,7 +72,11 @@ def check(body: Body) -> Iterator[Finding]:
             if fault := _fault(body, node, operand, need):
                 place = node.span if isinstance(operand, tree.Empty) else operand.span
                 message = f"run-time error: {user} needs {need.what}, but {fault}"
-                yield Finding(place, message, cause=operand)
+                # A statement such as `&null[0]` is a way to stop with a traceback.
+                is_null = isinstance(operand, tree.Keyword) and operand.span.text == "&null"
+                is_statement = isinstance(body.parents[node], tree.Compound | tree.Procedure)
+                is_meant = is_null and is_statement and not isinstance(node, tree.CALLS)
+                yield Finding(place, message, severity="hint" if is_meant else None, cause=operand)
                 break
         if isinstance(node, tree.Binary | tree.Augmented) and node.op in ("/", "%"):
             divisor = node.right if isinstance(node, tree.Binary) else node.value

@@ -62,7 +62,11 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
         reason = "control never comes out at the end of the expression before it"
     # A lone exit there is a precaution, and one after a directive may be for another system.
     returns = isinstance(last, tree.LOOPS) and [*map(type, dead)] == [tree.Return]
-    harmless = _is_exit(dead) or returns or "$" in between
+    asserts = len(dead) == 1 and body.function(dead[0]) == "runerr"
+    # A bare `return` with a comment or a blank line after it turns off the rest.
+    is_bare = isinstance(last, tree.Return) and isinstance(last.value, tree.Empty)
+    switched_off = is_bare and len(dead) > 1 and ("#" in between or between.count("\n") > 1)
+    harmless = _is_exit(dead) or returns or asserts or switched_off or "$" in between
     message = f"this is never evaluated: {reason}"
     cause = None if isinstance(last, _EXITS) else last
     return Finding(span, message, fixes, "hint" if harmless else None, cause=cause)
@@ -82,7 +86,8 @@ RULE = Rule(
     "Code after `return`, `stop`, `break` and the like",
     "Control never comes back from `return`, `fail`, `break`, `next`, `stop`, `exit` or `runerr`, "
     "from a procedure that always ends in one of the last three, or from a loop with no way out. "
-    "A lone `fail` or `return` after one of those is only a hint.",
+    "A lone `fail`, `return` or `runerr` after one of those is only a hint, as is code that a "
+    "bare `return` and a blank line or a comment turn off.",
     wrong="""
 procedure finish(log)
    stop("giving up")

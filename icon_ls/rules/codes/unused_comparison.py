@@ -10,6 +10,7 @@ from icon_runtime.analysis.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
 _VARIABLES = (tree.Name, tree.Subscript, tree.Section, tree.Field, tree.Keyword)
+_LITERALS = (tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral)
 
 
 def check(body: Body) -> Iterator[Finding]:
@@ -54,6 +55,9 @@ def _searches(body: Body, node: tree.Binary) -> bool:
 
 def _comparison(body: Body, node: tree.Binary) -> Finding:
     message = f"`{node.op}` compares, and nothing uses its success or failure"
+    if isinstance(node.left, _LITERALS) and isinstance(node.right, _LITERALS):
+        # Nothing else can have been meant.
+        return Finding(node.span, message, severity="hint")
     if node.op not in ("=", "==") or not _is_variable(body, node.left):
         return Finding(node.span, message)
     fixes = replacing("Change to `:=`", node.mark, ":=") if node.mark.text == node.op else ()

@@ -18,3 +18,11 @@ procedure words()
       }
 end
 """
+
+# `parts.icn` serves two programs, and uses a global of each.
+SHOP = {
+    "Makefile": "shop:\n\ticont -o shop till parts\naudit:\n\ticont audit parts\n",
+    "till.icn": 'global owner\nprocedure main()\n   owner := "till"\n   greet()\nend\n',
+    "audit.icn": 'global owner\nprocedure main()\n   owner := "audit"\n   greet()\nend\n',
+    "parts.icn": 'procedure greet()\n   write("hello from ", owner)\nend\n',
+}

@@ -72,7 +72,8 @@ local function pick(buffer, found, action)
   vim.ui.select(found, { prompt = "Icon program", format_item = describe }, function(program)
     local client = program and client_of(buffer)
     if client then
-      client:request("icon/selectProgram", { main = program.main, name = program.name })
+      local choice = { main = program.main, name = program.name }
+      client:request("icon/selectProgram", choice, function() end)
       if action then
         action(program)
       end

@@ -158,3 +158,16 @@ def test_damaged_and_explosive_build_files_are_survived(tmp_path):
     mains = run("icon-ls", "programs", "--json", cwd=tmp_path)
     assert (mains.status, mains.stderr) == (0, "")
     assert all(f'"{number}/top.icn"' in mains.stdout for number in range(len(hostile)))
+
+
+@pytest.mark.parametrize(
+    "listing",
+    [
+        {"Makefile": "app:\n\ticont top a zoë\n"},
+        {"icon-tools.toml": '[programs.app]\nfiles = ["top.icn", "a.icn", "zoë.icn"]\n'},
+    ],
+)
+def test_a_name_that_the_locale_cannot_spell(listing, tmp_path):
+    lay_out(tmp_path, SOURCES | listing | {"zoë.icn": procedure("b", 'return "z"')})
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert run("icon-run", "--project", "a.icn", cwd=tmp_path, env=ascii_only) == (0, "az\n", "")

@@ -76,11 +76,16 @@ def _users(analysis: Analysis, name: str) -> int:
 
 
 def _is_framework(analysis: Analysis) -> bool:
+    return _leaves_many_unused(analysis.program)
+
+
+@lru_cache(maxsize=2)
+def _leaves_many_unused(program: Program) -> bool:
     """Whether the file has a `main` and yet many procedures that it cannot reach, as one has that
     is meant to be translated together with another."""
-    program = analysis.program
-    own = {name for name, s in program.procedures.items() if s.module is program.main_module}
-    return "main" in own and len(own - set(linked_globals(program))) >= _MANY
+    main = program.main_module
+    own = {name for name, scope in program.procedures.items() if scope.module is main}
+    return "main" in own and len(own) >= _MANY and len(own - set(linked_globals(program))) >= _MANY
 
 
 def _meant(body: Body, name: str, called: bool) -> str | None:

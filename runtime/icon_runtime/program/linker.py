@@ -64,6 +64,8 @@ class Linker:
         self._links: dict[tree.Identifier, Path] = {}
         self._problems: list[Problem] = []
         self._seen: set[Path] = set()
+        self._found: dict[tuple[str, str | None], Path] = {}
+        """The file for each linked name, by the folder of the module that asks."""
         self._pending: deque[tuple[tree.Identifier, Path | None, Span]] = deque()
         """Each linked name, the file that has it, and where to report a fault of that link."""
         for module in listed:
@@ -82,13 +84,17 @@ class Linker:
 
     def _link(self, identifier: tree.Identifier, origin: Path | None, place: Span) -> None:
         loader, name = self._loader, module_name(identifier.name)
+        key = identifier.name, origin and os.path.dirname(origin)
+        if key in self._found:
+            self._links.setdefault(identifier, self._found[key])
+            return
         path = loader.find_link(identifier.name, origin)
         if path is None:
             folders = loader.search.link_folders(origin)
             raise UnreadableSource(loader.search.not_found(f"the module `{name}`", folders))
         # A file that the build names, and that is missing, is among the `LinkOptions.problems`.
         if os.path.lexists(path):
-            self._links.setdefault(identifier, path)
+            self._found[key] = self._links.setdefault(identifier, path)
             if (real := real_path(path)) not in self._seen:
                 self._seen.add(real)
                 self._add(loader.module(loader.source(path)), place)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from icon_runtime import ucode
@@ -162,11 +163,16 @@ class Loader:
     def _is_program(self, path: Path) -> bool:
         try:
             source = self.source(path)
-            # Parsing is slow, and a module often has a `main` in a comment or a string.
-            may_have = _MAIN.search(source.text) and any(_MAIN_IN_CODE.findall(source.text))
-            return bool(may_have) and ("$" not in source.text or has_main(self.module(source)))
+            text = source.text
+            return _may_have_main(text) and ("$" not in text or has_main(self.module(source)))
         except UnreadableSource:
             return False
+
+
+@lru_cache(maxsize=256)
+def _may_have_main(text: str) -> bool:
+    """Parsing is slow, and a module often has a `main` in a comment or a string."""
+    return bool(_MAIN.search(text)) and any(_MAIN_IN_CODE.findall(text))
 
 
 def file_stamp(path: Path | str) -> tuple[int, int, int] | None:

@@ -38,7 +38,7 @@ class Manifest:
     def ipath(self) -> tuple[Path, ...]:
         written = self.table.get("ipath")
         folders = written if is_strings(written) else []
-        return tuple(self.path.parent / os.path.expanduser(each) for each in folders)
+        return tuple(self.path.parent / _expanded(each) for each in folders)
 
     @property
     def program_faults(self) -> list[str]:
@@ -114,9 +114,13 @@ def _fault(name: str, entry: object) -> str:
     return ""
 
 
+def _expanded(path: str) -> str:
+    return os.path.expanduser(files.with_system_names(path))
+
+
 def _matches(folder: Path, pattern: str) -> list[str]:
     """Of the files that a pattern matches, only sources and ucode count."""
-    pattern = os.path.expanduser(pattern)
+    pattern = _expanded(pattern)
     if os.path.lexists(folder / pattern):
         return [pattern]
     found = glob.glob(pattern, root_dir=folder, recursive=True)

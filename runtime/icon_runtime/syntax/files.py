@@ -100,6 +100,15 @@ def file_name(name: str) -> str:
     return name.encode("latin-1").decode(sys.getfilesystemencoding(), "surrogateescape")
 
 
+def with_system_names(text: str) -> str:
+    """A text that names files. Where the system cannot encode a name, it stands for its UTF-8."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode())
+    return text
+
+
 def read(path: Path, name: str | None = None) -> Source:
     """Read a source file, or raise `UnreadableSource`."""
     return from_bytes(read_bytes(path), name or str(path), Path(os.path.abspath(path)))

@@ -59,7 +59,8 @@ def read_build(path: Path) -> Build:
         with suppress(files.UnreadableSource):
             data = files.read_bytes(file, regular=True, most=_LARGEST)
             source = files.from_bytes(data, file.name, file)
-            return None if "\0" in source.text else source
+            text = files.with_system_names(source.text)
+            return None if "\0" in text else files.from_text(text, file.name, file)
         return None
 
     if source := read(path):

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import threading
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 from queue import Empty, Queue
+from time import monotonic
 
+from icon_dap import spool
 from icon_dap.capabilities import CAPABILITIES
 from icon_dap.configuration import BREAKPOINTS, CONFIGURATION, Configuration, unverified
 from icon_dap.debugger import Refusal
 from icon_dap.launch import Launch, read_launch
 from icon_dap.paths import for_editor
+from icon_dap.pending import Pending
 from icon_dap.process import Debuggee
+from icon_dap.spool import SpoolReader
 from icon_dap.wire import Arguments, Connection, Message, Unreadable
+from icon_runtime.syntax.files import absolute
 
 _LAUNCH_GRACE = 0.3
 """How long breakpoints wait for a launch, which an editor may send just after them."""
+_BUSY = "the program is busy in one long operation"
 _TERMINATE_GRACE = 1.0
 _BACKLOG = 64
 _WITHOUT_A_PROGRAM: dict[str, Message] = {
@@ -41,17 +46,26 @@ class Adapter:
         self._configuration = Configuration()
         self._held: list[Message] = []
         """Requests of the configuration that wait for a debuggee."""
-        self._passed: dict[int, Message] = {}
-        """Requests that the debuggee has yet to answer. The adapter's own are negative."""
+        self._pending = Pending()
+        self._spool: SpoolReader | None = None
+        self._stepping: Message = {}
+        """The launch option that the user has changed since, which a restart keeps."""
         self._progress: set[str] = set()
         """The progress reports that the debuggee has yet to end."""
         self._terminal_request: int | None = None
         self._own_numbers = count(-1, -1)
         self._over = False
         self._status: int | None = None
+        self._has_tried = False
+
+    @property
+    def is_done(self) -> bool:
+        """Whether the session is over, so that being told to go is no interruption."""
+        return self._over or (self._has_tried and not self._debuggee)
 
     def serve(self) -> int:
         threading.Thread(target=self._read, daemon=True).start()
+        looked_at = monotonic()
         try:
             while self._status is None:
                 try:
@@ -59,9 +73,36 @@ class Adapter:
                     self._work.get(timeout=_LAUNCH_GRACE)()
                 except Empty:
                     self._answer_held()
+                if self._work.empty() and monotonic() - looked_at >= _LAUNCH_GRACE:
+                    looked_at = monotonic()
+                    self._stand_in()
         finally:
             self._end_debuggee()
         return self._status
+
+    def _stand_in(self) -> None:
+        """Do what a debuggee cannot while one operation holds all its threads."""
+        if self._spool:
+            self._spool.poll()
+        for request in self._pending.overdue():
+            command = request["command"]
+            if command in CONFIGURATION:
+                self._editor.answer(request, unverified(request, "pending", _BUSY))
+            elif command == "pause" and not (self._launch or {}).get("noDebug"):
+                self._editor.answer(request)
+                self._show("important", f"Pausing: {_BUSY}, and will stop when that is done.\n")
+            else:
+                cancel = {"command": "cancel", "arguments": {"requestId": request["seq"]}}
+                self._pass(cancel, own=True)
+                if command == "threads":
+                    self._editor.answer(request, {"threads": [{"id": 1, "name": "&main"}]})
+                elif command == "cancel":
+                    self._editor.answer(request)
+                else:
+                    self._editor.refuse(request, Refusal(_BUSY))
+
+    def _show(self, category: str, text: str) -> None:
+        self._editor.event("output", category=category, output=text)
 
     def _read(self) -> None:
         status = 0
@@ -87,6 +128,7 @@ class Adapter:
                 self._request(message)
             except Refusal as refusal:
                 starting = message.get("command") in ("launch", "restart", "attach")
+                self._has_tried |= starting
                 self._editor.refuse(message, refusal, loudly=starting)
 
     def _request(self, request: Message) -> None:
@@ -109,7 +151,8 @@ class Adapter:
         elif command == "restart":
             if self._launch is None:
                 raise Refusal("no program has been launched")
-            self._start(request, arguments.get("arguments", dict) or self._launch, self._client)
+            options = arguments.get("arguments", dict) or self._launch
+            self._start(request, options | self._stepping, self._client)
         elif command == "terminate":
             self._terminate(request)
         elif command in CONFIGURATION:
@@ -163,12 +206,12 @@ class Adapter:
     def _pass(self, request: Message, *, own: bool = False) -> None:
         assert self._debuggee
         request = {**request, "seq": next(self._own_numbers)} if own else request
-        self._passed[request["seq"]] = request
+        self._pending.add(request)
         self._debuggee.send(request)
 
     def _start(self, request: Message, options: Message, client: Message) -> None:
         try:
-            here = os.getcwd()
+            here = str(absolute("."))
             launch = read_launch(Arguments(options), here)
             if launch.in_terminal and client.get("supportsRunInTerminalRequest") is not True:
                 raise Refusal(
@@ -186,7 +229,9 @@ class Adapter:
         if launch.in_terminal:
             self._ask_for_terminal(debuggee, launch, client)
         debuggee.expect()
-        self._pass({**request, "arguments": {"launch": options, "client": client, "here": here}})
+        self._spool = SpoolReader(self._show)
+        details = {"launch": options, "client": client, "here": here, "spool": self._spool.path}
+        self._pass({**request, "arguments": details})
         held, self._held, kept = self._held, [], self._configuration.requests()
         # One that a later request has replaced is still owed its answer.
         for each in [*(each for each in held if each not in kept), *kept]:
@@ -215,18 +260,33 @@ class Adapter:
             self._lose("the program's process ended unexpectedly")
         elif message["type"] == "event":
             self._event(message)
-        elif (request := self._passed.pop(message["request_seq"], None)) and request["seq"] >= 0:
+        elif (request := self._pending.answered(message)) and request["seq"] >= 0:
             self._editor.send(message)
         elif request and request["command"] in BREAKPOINTS and message["success"]:
             for each in message["body"]["breakpoints"]:
                 self._editor.event("breakpoint", reason="changed", breakpoint=each)
 
     def _event(self, event: Message) -> None:
+        assert self._spool
+        if event["event"] == spool.EVENT:
+            self._spool.receive(**event["body"])
+            return
         if event["event"] == "terminated":
             self._end_debuggee()
             self._terminated()
             return
-        if event["event"] == "progressStart":
+        if event["event"] == "process":
+            self._spool.unlink()
+        elif event["event"] == "exited":
+            self._spool.flush()
+            self._show(
+                "console", f"The program ended with exit code {event['body']['exitCode']}.\n"
+            )
+        elif event["event"] == "stopped":
+            self._pending.is_stopped = True
+        elif event["event"] == "icon/stepping":
+            self._stepping = {"stepping": event["body"]["mode"]}
+        elif event["event"] == "progressStart":
             self._progress.add(event["body"]["progressId"])
         elif event["event"] == "progressEnd":
             self._progress.discard(event["body"]["progressId"])
@@ -234,7 +294,7 @@ class Adapter:
 
     def _lose(self, why: str) -> None:
         status = self._end_debuggee(why)
-        self._editor.event("output", category="stderr", output=f"icon-dap: {why}\n")
+        self._show("stderr", f"icon-dap: {why}\n")
         if status:
             self._editor.event("exited", exitCode=128 - status if status < 0 else status)
         self._terminated()
@@ -245,8 +305,11 @@ class Adapter:
         status = debuggee.end() if debuggee else None
         while self._progress:
             self._editor.event("progressEnd", progressId=self._progress.pop())
-        passed, self._passed = self._passed, {}
-        for request in (each for each in passed.values() if each["seq"] >= 0):
+        output, self._spool = self._spool, None
+        if output:
+            output.finish()
+        owed, self._pending = self._pending.owed(), Pending()
+        for request in owed:
             if request["command"] in CONFIGURATION:
                 self._held.append(request)
             elif request["command"] == "terminate":

@@ -11,6 +11,8 @@ _FILTERS = (
     ("activate", "Activate", "Control passes to another co-expression"),
     ("scan", "Scan", "A scan is entered or left"),
     ("error", "Run-time error", "An error is about to end the program"),
+    ("stop", "Stop", "A call of stop is about to end the program"),
+    ("exit", "Exit", "The program is about to end in any other way"),
 )
 _MODES = (
     ("reach", "When reached", "The expression is about to start"),
@@ -34,7 +36,7 @@ CAPABILITIES: Message = {
             "filter": name,
             "label": label,
             "description": description,
-            "default": name == "error",
+            "default": name in ("error", "stop"),
             "supportsCondition": True,
             "conditionDescription": "An Icon expression: stop if it succeeds",
         }

@@ -7,9 +7,14 @@ import os
 import signal
 import socket
 import sys
-from typing import NoReturn
+from collections.abc import Callable
+from types import FrameType
+from typing import TYPE_CHECKING, NoReturn
 
 from icon_runtime import __version__
+
+if TYPE_CHECKING:
+    from icon_dap.wire import Connection
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -25,11 +30,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _serve(port: int | None) -> int:
-    from icon_dap.adapter import Adapter
     from icon_dap.wire import Connection
 
     if port is None:
-        return Adapter(Connection(sys.stdin.buffer, sys.stdout.buffer)).serve()
+        return _converse(Connection(sys.stdin.buffer, sys.stdout.buffer))
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError) as error:
@@ -38,16 +42,37 @@ def _serve(port: int | None) -> int:
     with listener:
         print("icon-dap: listening on {}:{}".format(*listener.getsockname()), file=sys.stderr)
         editor = listener.accept()[0]
-    return Adapter(Connection.over(editor)).serve()
+    return _converse(Connection.over(editor))
+
+
+def _converse(editor: Connection) -> int:
+    from icon_dap.adapter import Adapter
+
+    adapter = Adapter(editor)
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        """nvim-dap sends SIGINT whenever it closes a session, and shows any status but 0."""
+        _on_signals(signal.SIG_IGN)
+        raise SystemExit(0 if adapter.is_done else 130)
+
+    _on_signals(interrupt)
+    status = adapter.serve()
+    _on_signals(signal.SIG_IGN)
+    return status
+
+
+def _on_signals(handler: Callable[[int, FrameType | None], object] | signal.Handlers) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)
 
 
 def main() -> NoReturn:
     port = _parser().parse_args().port
-    # So that the program is ended on the way out.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         status = _serve(port)
     except KeyboardInterrupt:
         status = 130
+    except SystemExit as interrupted:
+        status = int(interrupted.code or 0)
     # A thread is still reading the input, which Python would trip over as it shut down.
     os._exit(status)

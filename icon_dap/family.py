@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import signal
+import subprocess
 import sys
 from contextlib import suppress
 
@@ -41,6 +42,10 @@ if sys.platform == "win32":
     def dismiss() -> None:
         """The system does it, as this process ends."""
 
+    def guard(pid: int) -> subprocess.Popen[bytes] | None:
+        """There is no guard here: the process ends itself when its connection closes."""
+        return None
+
     def kill(pid: int, *, alive: bool) -> None:
         if alive:
             with suppress(OSError):
@@ -59,6 +64,22 @@ else:
         if os.getpgrp() == os.getpid():
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
             os.killpg(0, signal.SIGTERM)
+
+    def guard(pid: int) -> subprocess.Popen[bytes] | None:
+        """Start a shell that kills another process's group when this process has gone.
+
+        That process ends itself when its connection closes, but not during a long operation.
+        """
+        script = 'read line; kill -s KILL -- "-$0" || kill -s KILL "$0"'
+        with suppress(OSError):
+            return subprocess.Popen(
+                ["/bin/sh", "-c", script, str(pid)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        return None
 
     def kill(pid: int, *, alive: bool) -> None:
         """End another process's family, and the process itself if it may be `alive`."""

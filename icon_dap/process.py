@@ -35,6 +35,7 @@ class Debuggee:
         self._deliver = deliver
         self._process: subprocess.Popen[bytes] | None = None
         self._pid = 0
+        self._guard: subprocess.Popen[bytes] | None = None
         self._socket: socket.socket | None = None
         self._connection: Connection | None = None
         self._unsent: list[Message] = []
@@ -83,6 +84,7 @@ class Debuggee:
             self._socket = self._accept()
         if self._socket:
             with self._lock:
+                self._guard = None if self._unwanted else family.guard(self._pid)
                 self._connection = connection = Connection.over(self._socket)
                 for request in self._unsent:
                     connection.send(request, keep_seq=True)
@@ -104,6 +106,10 @@ class Debuggee:
             self._gone.wait(_PARTING_SECONDS)
         if self._pid:
             family.kill(self._pid, alive=not self._gone.is_set())
+        with self._lock:
+            if self._guard:
+                self._guard.kill()
+                self._guard.communicate()
         if self._socket:
             self._socket.close()
         return self._process.wait() if self._process else None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Callable
@@ -19,6 +18,7 @@ from icon_runtime.program.origins import Origins
 from icon_runtime.project.projects import Projects, current_folder
 from icon_runtime.project.specs import shown
 from icon_runtime.syntax import files
+from icon_runtime.syntax.files import absolute
 from icon_runtime.syntax.source import Source, Span
 
 _PROGRAMS_KEPT = 8
@@ -67,7 +67,7 @@ def _read(path: Path, loader: Loader) -> Source:
         # A pipe, such as /dev/stdin, can be read only once.
         if path.is_fifo():
             return files.read(path)
-    return loader.source(Path(os.path.abspath(path)))
+    return loader.source(absolute(path))
 
 
 def _namer(names: dict[Path, str], checked: Path) -> Callable[[Path], str]:

@@ -56,6 +56,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     programs.add_argument("--json", action="store_true", help="one object a line")
     programs.add_argument("path", nargs="?", type=Path, default=Path(), metavar="PATH")
+    explain = command(
+        "explain", "print what a diagnostic's code means", "Exits with 2 if there is no such code."
+    )
+    explain.add_argument("code", metavar="CODE")
     shape = command(
         "shape",
         "print the shape of an expression's result sequence",
@@ -91,6 +95,14 @@ def _run(arguments: argparse.Namespace) -> int:
         from icon_ls import shape_command
 
         return shape_command.run(arguments.expression, as_json=arguments.json)
+    if arguments.command == "explain":
+        from icon_ls.rules.manual import explanation
+
+        if page := explanation(arguments.code):
+            print(page, end="")
+            return 0
+        print(f"icon-ls: no diagnostic has the code {arguments.code!r}", file=sys.stderr)
+        return 2
     if arguments.command == "programs":
         from icon_ls import programs_command
 

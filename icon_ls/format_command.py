@@ -42,7 +42,7 @@ def run(paths: list[Path], *, check: bool) -> int:
 
 def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
     text, storage = files.decode(data)
-    source = files.from_bytes(data, str(path), path.absolute())
+    source = files.from_bytes(data, str(path), files.absolute(path))
     loader.search = Projects(loader).search_in(source.path and source.path.parent)
     lines = format_lines(parse_module(source, loader.include), loader.include)
     formatted = "\n".join(lines) + "\n"
@@ -54,7 +54,7 @@ def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    """Write a file so that, whatever happens, it holds either all the old or all the new."""
+    """Write a file so that, whatever happens, all its old text or all its new is on disk."""
     if not os.access(path, os.W_OK):
         raise PermissionError(0, "it is read-only")
     handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
@@ -67,7 +67,19 @@ def _replace(path: Path, data: bytes) -> None:
             with suppress(PermissionError):
                 os.chown(draft, path.stat().st_uid, path.stat().st_gid)
         shutil.copymode(path, draft)
-        os.replace(draft, path)
+        if path.stat().st_nlink == 1:
+            os.replace(draft, path)
+            return
+        # Replacing it would part it from its other names.
+        shared = open(path, "r+b")  # noqa: SIM115
     except BaseException:
         os.unlink(draft)
         raise
+    try:
+        with shared:
+            shared.write(data)
+            shared.truncate()
+            os.fsync(shared.fileno())
+    except OSError as error:
+        raise OSError(error.errno, f"{error.strerror}; its formatted text is in {draft}") from None
+    os.unlink(draft)

@@ -14,6 +14,7 @@ from icon_runtime.program.loader import Loader, real_path
 from icon_runtime.project import manifest
 from icon_runtime.project.projects import Projects, current_folder
 from icon_runtime.project.specs import ProgramSpec, shown
+from icon_runtime.syntax.files import absolute
 
 
 def run(path: Path, *, as_json: bool) -> int:
@@ -24,7 +25,7 @@ def run(path: Path, *, as_json: bool) -> int:
     projects, here = Projects(Loader()), current_folder()
     projects.configure(here)
     base = here[0] if here else Path(os.sep)
-    sources = [Path(os.path.abspath(each)) for each in named_sources([path])]
+    sources = [absolute(each) for each in named_sources([path])]
     programs: dict[object, ProgramSpec] = {}
     strays = []
     for source in sources:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import sys
-import textwrap
-from collections.abc import Iterator
 
 from icon_ls.rules.catalog import RULES
-from icon_ls.rules.model import Rule
+from icon_ls.rules.manual import ERRORS, paragraphs
 
 INTRODUCTION = """\
 <!-- Made from icon_ls/rules/codes by: python tools/diagnostics_page.py > docs/diagnostics.md -->
 
 # Diagnostics
 
-The language server and `icon-ls check` report the same things.
+The language server and `icon-ls check` report the same things. In an editor each code links to its
+explanation, which `icon-ls explain CODE` prints.
 
 - An **error** is what `icont` rejects.
 - A **warning** is legal Icon that is almost certainly a mistake. Most come from the analysis of
@@ -30,13 +29,7 @@ The errors below have no rule, and cannot be turned off:
 
 | Code | Meaning |
 |---|---|
-| `syntax` | The text is not Icon. The rest of the file, and of the procedure, is still checked |
-| `preprocessor`, `unresolved-include` | A faulty directive, or an `$include` that finds no file |
-| `redeclared` | One name is declared twice |
-| `unknown-keyword` | `&` comes before a name that is not a keyword |
-| `invalid-context` | `break` or `next` outside a loop, or an exit from inside `create` or `$` |
-| `unicon` | The file is Unicon |
-| `limit` | The file is past one of the [limits](source-files.md) on size and nesting |
+{errors}
 
 ## Turning them off
 
@@ -69,7 +62,7 @@ plainly dubious code, and not if the code is so on purpose. Missed faults are no
 | Debian's `icon-ipl` 9.4.3 | 75,680 | yes | 71 | 69 |
 | Icon 9.5's `ipl/packs`: euler, ibpag2, idol, skeem and tcll1 | 13,097 | yes | 10 | 9 |
 | Its `ipl/progs` | 41,938 | yes | 28 | 26 |
-| nrnrnr/noweb, eschen42/aceincl, and proebsting/jcon less its `test` folder | 36,310 | yes | 23 | 22 |
+| nrnrnr/noweb, eschen42/aceincl, and proebsting/jcon less its tests | 36,310 | yes | 23 | 22 |
 | Icon 9.5's `ipl/gpacks` | 31,202 | no | 32 | 31 |
 | nrnrnr/qc--, mdarul/Icon and Lukasz1928/Logic-minimalization | 2,692 | no | 3 | 3 |
 
@@ -87,28 +80,16 @@ jcon's, gets hundreds. Among the faults in `icon-ipl`:
 """
 
 
-def wrapped(text: str) -> str:
-    return textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)
-
-
-def section(rule: Rule) -> Iterator[str]:
-    yield f"## {rule.code}"
-    yield wrapped(rule.reason)
-    for title, example in (("Wrong", rule.wrong), ("Right", rule.right)):
-        if example:
-            yield f"{title}:\n\n```icon\n{example.strip()}\n```"
-    if rule.fix:
-        yield wrapped(f"Quick fix: {rule.fix[0].lower()}{rule.fix[1:]}")
-
-
 def page() -> str:
     rows = [
         f"| [`{rule.code}`](#{rule.code}) | {rule.severity} | {rule.summary} |"
         for rule in RULES.values()
     ]
     table = "\n".join(["| Code | Severity | Catches |", "|---|---|---|", *rows])
-    sections = [part for rule in RULES.values() for part in section(rule)]
-    return "\n\n".join([INTRODUCTION.strip(), table, SETTINGS.strip(), *sections]) + "\n"
+    errors = "\n".join(f"| `{code}` | {meaning} |" for code, meaning in ERRORS.items())
+    settings = SETTINGS.strip().replace("{errors}", errors)
+    sections = [part for rule in RULES.values() for part in (f"## {rule.code}", *paragraphs(rule))]
+    return "\n\n".join([INTRODUCTION.strip(), table, settings, *sections]) + "\n"
 
 
 if __name__ == "__main__":

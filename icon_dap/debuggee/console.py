@@ -2,59 +2,50 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import threading
 import time
 from typing import Any
 
+from icon_dap import spool
 from icon_dap.wire import Connection
 
 _DELAY = 0.03
-_BATCH = 1 << 16
-
-
-def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("latin-1"), error.end
-
-
-codecs.register_error("icon-latin-1", _as_latin_1)
 
 
 class Console:
-    """Writes are gathered for a moment: an event for each would swamp an editor."""
-
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._lock = threading.RLock()
-        self._category = "stdout"
-        self._pending = bytearray()
-        self._decoders = {
-            name: codecs.getincrementaldecoder("utf-8")("icon-latin-1")
-            for name in ("stdout", "stderr")
-        }
+        self._spool = spool.SpoolWriter("")
         self._due = threading.Event()
         threading.Thread(target=self._flush_soon, daemon=True).start()
 
+    def share(self, path: str) -> None:
+        """Use the adapter's spool file. Call it before any write."""
+        self._spool = spool.SpoolWriter(path)
+
     def write(self, category: str, data: bytes) -> None:
         with self._lock:
-            if category != self._category or len(self._pending) > _BATCH:
+            pending = self._spool
+            if category != pending.category or pending.length + len(data) > spool.CAPACITY:
                 self.flush()
-                self._category = category
-            if not self._pending:
+                pending.category = category
+                whole = len(data) - len(data) % spool.CAPACITY
+                for start in range(0, whole, spool.CAPACITY):
+                    pending.add(data[start : start + spool.CAPACITY])
+                    self.flush()
+                data = data[whole:]
+            if not pending.length:
                 self._due.set()
-            self._pending += data
+            pending.add(data)
 
-    def flush(self, *, last: bool = False) -> None:
+    def flush(self) -> None:
         with self._lock:
-            text = self._decoders[self._category].decode(self._pending, last)
-            self._pending = bytearray()
-            for start in range(0, len(text), 4 * _BATCH):
-                output = text[start : start + 4 * _BATCH]
-                self._connection.event("output", category=self._category, output=output)
+            if self._spool.length:
+                self._connection.event(spool.EVENT, **self._spool.take())
 
-    def say(self, line: str, category: str = "console", /, **details: Any) -> None:
+    def say(self, line: str, /, category: str = "console", **details: Any) -> None:
         with self._lock:
             self.flush()
             self._connection.event("output", category=category, output=line + "\n", **details)

@@ -12,8 +12,10 @@ from icon_dap.debuggee.inbox import Inbox
 from icon_dap.debuggee.positions import Positions
 from icon_dap.debugger import NotStopped, Refusal
 from icon_dap.debugger.debugger import Debugger
+from icon_dap.debugger.evaluation import Answer, Question, look
 from icon_dap.debugger.stacks import Call
 from icon_dap.wire import Arguments, Connection, Message
+from icon_runtime.syntax.source import Span
 
 _T = TypeVar("_T")
 
@@ -61,6 +63,10 @@ class Context:
     def supports(self, capability: str) -> bool:
         return self.client.get(f"supports{capability}") is True
 
+    def shown(self, span: Span) -> Span:
+        """Where the editor is to show some code, given `#line` and any edits."""
+        return self.positions.shown(self.debugger.build.origins.of(span))
+
     def unwanted(self) -> bool:
         return self.inbox.is_cancelled(self.seq)
 
@@ -76,6 +82,14 @@ class Context:
         """Where a request's expression belongs: in the call that it names, or else in none."""
         stacks = self.debugger.stacks
         return self.call(arguments) if arguments.get("frameId", int) else stacks.outside()
+
+    def question(self, text: str, call: Call, **details: Any) -> Question:
+        return Question(text, call.place, scratch=dict(self.debugger.scratch), **details)
+
+    def look(self, text: str, call: Call, results: int = 1) -> Answer:
+        """Evaluate, and change nothing."""
+        question = self.question(text, call, results=results)
+        return look(self.debugger.stacks, question, call, self.unwanted)
 
     def recall(self, number: int, kind: type[_T]) -> _T:
         if not self.debugger.stop:

@@ -6,12 +6,13 @@ import re
 from dataclasses import replace
 
 from icon_dap.debuggee.context import Context, handles
+from icon_dap.debuggee.hovering import about_call
 from icon_dap.debuggee.moving import set_stepping
 from icon_dap.debuggee.positions import characters, units
 from icon_dap.debuggee.variables import Opened, reference, typed
 from icon_dap.debugger import Refusal, as_text
 from icon_dap.debugger.addresses import KeywordAt
-from icon_dap.debugger.evaluation import Answer, Question, look, parse_problem
+from icon_dap.debugger.evaluation import Answer, Question, parse_problem
 from icon_dap.debugger.rows import Inside, Row, Rows
 from icon_dap.debugger.stacks import Call
 from icon_dap.launch import STEPPING
@@ -25,14 +26,11 @@ RESULTS = 100
 SECONDS = 5.0
 HELP = """\
 An expression gives its result sequence, and may assign. `_` is the value at this port.
+Assigning to a new name makes a scratch variable, which the program cannot see.
 :step expression   step through every start, result, resumption and failure
 :step line         step by line
 :graph EXPR        the structures reachable from a value, in Graphviz's DOT
 :help              this text"""
-
-
-def first_result(context: Context, text: str, call: Call) -> Answer:
-    return look(context.debugger.stacks, Question(text, call.place), call, context.unwanted)
 
 
 def _described(context: Context, row: Row, call: Call, key: str) -> Message:
@@ -50,7 +48,7 @@ def _change(context: Context, question: Question, *, must_succeed: bool) -> Answ
 
 
 def _picture(context: Context, text: str, call: Call) -> str:
-    for value in first_result(context, text, call).values:
+    for value in context.look(text, call).values:
         return dot(value)
     raise Refusal(f"`{text}` fails")
 
@@ -67,7 +65,7 @@ def _command(context: Context, text: str, arguments: Arguments) -> str:
 
 
 def _sequence(context: Context, text: str, call: Call) -> Row:
-    question = Question(text, call.place, RESULTS + 1, seconds=SECONDS)
+    question = context.question(text, call, results=RESULTS + 1, seconds=SECONDS, may_define=True)
     answer, rows = _change(context, question, must_succeed=False), Rows(context.debugger.stacks)
     parts = [rows.of(f"[{n}]", value) for n, value in enumerate(answer.values[:RESULTS], 1)]
     inside = parts[0].inside if len(parts) == 1 else None
@@ -84,7 +82,9 @@ def _evaluate(context: Context, arguments: Arguments) -> Message:
     call = context.scope(arguments)
     if purpose == "repl":
         return _described(context, _sequence(context, text, call), call, "result")
-    answer = first_result(context, text, call)
+    if purpose == "hover" and (said := about_call(context, text, call)):
+        return {"result": said, "variablesReference": 0}
+    answer = context.look(text, call)
     if not answer.values:
         return {"result": "(fails)", "variablesReference": 0}
     value = answer.values[0]
@@ -122,9 +122,11 @@ def _set_variable(context: Context, arguments: Arguments) -> Message:
         raise Refusal(f"`{name}` is not a variable")
     if isinstance(row.address, KeywordAt):
         # A keyword checks its value, and the call may have a scanning environment of its own.
-        question = Question(_assignment(context, name, value), call.place, seconds=SECONDS)
+        question = context.question(_assignment(context, name, value), call, seconds=SECONDS)
     else:
-        question = Question(_checked(context, value), call.place, 1, row.address, SECONDS)
+        question = context.question(
+            _checked(context, value), call, target=row.address, seconds=SECONDS
+        )
     return _assign(context, question, call)
 
 
@@ -132,7 +134,7 @@ def _set_variable(context: Context, arguments: Arguments) -> Message:
 def _set_expression(context: Context, arguments: Arguments) -> Message:
     call = context.scope(arguments)
     text = _assignment(context, arguments.need("expression", str), arguments.need("value", str))
-    return _assign(context, Question(text, call.place, seconds=SECONDS), call)
+    return _assign(context, context.question(text, call, seconds=SECONDS), call)
 
 
 @handles("icon/graph")
@@ -155,7 +157,7 @@ def _names(context: Context, arguments: Arguments, before: str) -> dict[str, str
     names = {name: "function" for name, function in FUNCTIONS.items() if function.runs}
     names |= {name: kinds.get(symbol.kind, "function") for name, symbol in program.globals.items()}
     own = context.scope(arguments).frame.variables() if context.debugger.stop else ()
-    return names | dict.fromkeys(own, "variable")
+    return names | dict.fromkeys([*own, *context.debugger.scratch], "variable")
 
 
 @handles("completions")

@@ -1,18 +1,15 @@
-"""The program that a launch names, and the world that it is to run in."""
+"""The program that a launch names."""
 
 from __future__ import annotations
 
-import io
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, cast
 
-from icon_dap.debuggee.console import Console, ConsoleStream
+from icon_dap.debuggee.console import Console
 from icon_dap.debuggee.positions import Positions
 from icon_dap.debugger import Refusal
 from icon_dap.launch import Launch
-from icon_runtime.machine.host import SystemHost
 from icon_runtime.program.loader import Loader, UnreadableSource
 from icon_runtime.program.model import Program
 from icon_runtime.program.origins import Origins
@@ -65,18 +62,3 @@ def load(launch: Launch, spec: ProgramSpec, console: Console, positions: Positio
         more = f" (and {len(problems) - 1} more)" * (len(problems) > 1)
         raise Faulty(f"{problems[0]}{more}")
     return program
-
-
-def world(launch: Launch, console: Console) -> SystemHost:
-    stdin: IO[bytes] | None = None if launch.in_terminal else io.BytesIO()
-    if launch.stdin:
-        path = launch.cwd / launch.stdin
-        try:
-            stdin = open(path, "rb")  # noqa: SIM115 - it is the program's to its end
-        except OSError as error:
-            raise Refusal(f"cannot read {path} for `stdin`: {error.strerror}") from None
-    stdout, stderr = (
-        None if launch.in_terminal else cast(IO[bytes], ConsoleStream(console, name))
-        for name in ("stdout", "stderr")
-    )
-    return SystemHost(stdin, stdout, stderr, cwd=launch.cwd)

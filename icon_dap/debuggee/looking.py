@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from icon_dap.debuggee.context import Context, handles
 from icon_dap.debugger import Refusal, as_text
 from icon_dap.debugger.build import begins_line
@@ -10,6 +12,7 @@ from icon_dap.debugger.rows import around, label, results_so_far, role, shown_sc
 from icon_dap.debugger.stacks import Call, Stacks, source_text, title
 from icon_dap.wire import Arguments, Message
 from icon_runtime.inspection.display import error_text, quoted
+from icon_runtime.inspection.narration import listed
 from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.image import image
 from icon_runtime.machine.report import error_report
@@ -17,6 +20,7 @@ from icon_runtime.machine.state import M
 from icon_runtime.ucode import DecompiledSource
 
 _MOST_ACTIVATIONS = 100
+_ARGUMENT_CHARACTERS = 20
 
 
 def _thread_name(coexpression: CoExpression) -> str:
@@ -33,8 +37,15 @@ def _threads(context: Context, arguments: Arguments) -> Message:
     return {"threads": [{"id": each.serial, "name": _thread_name(each)} for each in live]}
 
 
-def _frame(context: Context, call: Call) -> Message:
-    span, positions = context.debugger.build.origins.of(call.span), context.positions
+def _name(call: Call, with_arguments: bool) -> str:
+    frame = call.frame
+    if with_arguments and frame.routine.kind == "procedure" and frame.routine.parameters:
+        return f"{frame.routine.name}({listed(frame.arguments(), _ARGUMENT_CHARACTERS)})"
+    return title(frame.routine)
+
+
+def _frame(context: Context, call: Call, with_arguments: bool) -> Message:
+    span, positions = context.shown(call.span), context.positions
     place = positions.range(span)
     # A step by line is at the line, not at the whole of a loop that starts there.
     by_line = begins_line(call.frame.site) and not context.debugger.by_expression
@@ -43,7 +54,7 @@ def _frame(context: Context, call: Call) -> Message:
     restartable = context.debugger.has_past and call.started
     return {
         "id": context.handles.add(call),
-        "name": title(call.frame.routine),
+        "name": _name(call, with_arguments),
         "canRestart": restartable,
         "source": positions.source(span.source),
         **place,
@@ -56,7 +67,9 @@ def _stack_trace(context: Context, arguments: Arguments) -> Message:
     stacks = context.debugger.stacks
     calls = stacks.calls(stacks.coexpression(arguments.need("threadId", int)))
     start, levels = (max(arguments.get(name, int, 0), 0) for name in ("startFrame", "levels"))
-    frames = [_frame(context, call) for call in calls[start : start + levels if levels else None]]
+    with_arguments = Arguments(arguments.get("format", dict)).get("parameters", bool, True)
+    wanted = calls[start : start + levels if levels else None]
+    frames = [_frame(context, call, with_arguments) for call in wanted]
     return {"stackFrames": frames, "totalFrames": len(calls)}
 
 
@@ -92,6 +105,15 @@ def _source(context: Context, arguments: Arguments) -> Message:
     return {"content": source_at(context.debugger.build, context.positions.path(arguments)).text}
 
 
+@handles("icon/edited")
+def _edited(context: Context, arguments: Arguments) -> None:
+    path, edits = context.positions.path(arguments), context.positions.edits
+    edits.set_unsaved(path, arguments.get("text", str))
+    # Looking at the difference tells the user of it. The file may be no part of the program.
+    with suppress(Refusal):
+        edits.of(source_at(context.debugger.build, path))
+
+
 def _activations(stacks: Stacks) -> list[Message]:
     chain = list(enumerate(stacks.activations))
     del chain[_MOST_ACTIVATIONS:-1]
@@ -114,7 +136,7 @@ def _state(context: Context, arguments: Arguments) -> Message:
         before, after = around(subject, pos)
         scans.append({"before": before, "after": after, "pos": pos, "length": len(subject)})
     for each in call.generators:
-        waits_at = context.debugger.build.origins.of(each.waits_at)
+        waits_at = context.shown(each.waits_at)
         generators.append(
             {
                 "text": quoted(each.held.node),

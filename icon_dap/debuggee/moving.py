@@ -79,7 +79,7 @@ def _step_in_targets(context: Context, arguments: Arguments) -> Message:
     stacks, targets = context.debugger.stacks, []
     for number in step_targets(stacks) if context.call(arguments) is stacks.top() else ():
         node = context.debugger.build.sites[number].node
-        place = context.positions.range(context.debugger.build.origins.of(node.span))
+        place = context.positions.range(context.shown(node.span))
         targets.append({"id": number, "label": quoted(node), **place})
     return {"targets": targets}
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
+from icon_dap.debuggee.edits import Edit, Edits
 from icon_dap.paths import for_editor, from_editor
 from icon_dap.wire import Arguments, Message
 from icon_runtime.syntax.source import Source, Span
@@ -23,35 +25,57 @@ def characters(text: str, count: int) -> int:
 
 
 class Positions:
-    def __init__(self, client: Message) -> None:
+    def __init__(self, client: Message, edits: Edits) -> None:
+        self.edits = edits
         self.first_line = int(client.get("linesStartAt1") is not False)
         self.first_column = int(client.get("columnsStartAt1") is not False)
         self._client = client
         self._references: list[Source] = []
+        self._as_launched: dict[Source, Source] = {}
+        """For an edited file, a copy of its old text that the editor gets by reference."""
 
     def referenced(self, number: int) -> Source | None:
         return self._references[number - 1] if 0 < number <= len(self._references) else None
 
+    def shown(self, span: Span) -> Span:
+        """The span in its file as that is now; or if its line has changed, in the old text."""
+        source = span.source
+        if not (edit := self.edits.of(source)):
+            return span
+        if source not in self._as_launched:
+            self._as_launched[source] = replace(source)
+        return edit.now(span) or self._as_launched[source].span(span.start, span.end)
+
     def source(self, source: Source) -> Message:
-        if isinstance(source, DecompiledSource):
+        is_ucode = isinstance(source, DecompiledSource)
+        if is_ucode or source in self._as_launched.values():
             if source not in self._references:
                 self._references.append(source)
-            number = self._references.index(source) + 1
-            name = f"{Path(source.name).stem} (ucode).icn"
+            name = Path(source.name)
             return {
-                "name": name,
-                "sourceReference": number,
-                "origin": f"decompiled from {source.name}",
+                "name": f"{name.stem} (ucode).icn"
+                if is_ucode
+                else f"{name.stem} (as launched).icn",
+                "sourceReference": self._references.index(source) + 1,
+                "origin": f"decompiled from {name}"
+                if is_ucode
+                else f"{name} has been edited since",
             }
-        if not source.path:
-            return {"name": source.name}
-        path = Path(os.path.abspath(source.path))
+        return self.file(source.path) if source.path else {"name": source.name}
+
+    def file(self, path: Path) -> Message:
+        path = Path(os.path.abspath(path))
         return {"name": path.name, "path": for_editor(path, self._client)}
 
     def path(self, arguments: Arguments) -> Path:
         given = Arguments(arguments.need("source", dict))
-        decompiled = self.referenced(given.get("sourceReference", int, 0))
-        return (decompiled and decompiled.path) or Path(from_editor(given.need("path", str)))
+        referenced = self.referenced(given.get("sourceReference", int, 0))
+        return (referenced and referenced.path) or Path(from_editor(given.need("path", str)))
+
+    def edit_of(self, arguments: Arguments, source: Source) -> Edit | None:
+        """How the text in which a request counts lines differs from the program's."""
+        is_referenced = Arguments(arguments.need("source", dict)).get("sourceReference", int)
+        return None if is_referenced else self.edits.of(source)
 
     def _point(self, source: Source, offset: int) -> tuple[int, int]:
         line, column = source.position(offset)

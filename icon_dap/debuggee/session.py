@@ -5,12 +5,16 @@ from __future__ import annotations
 import gc
 import os
 import traceback
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from icon_dap.configuration import CONFIGURATION, unverified
 from icon_dap.debuggee import evaluating, loading, looking, moving, stopping, variables, watching
 from icon_dap.debuggee.console import Console
 from icon_dap.debuggee.context import HANDLERS, Context
+from icon_dap.debuggee.edits import Edits
+from icon_dap.debuggee.host import EditorHost
 from icon_dap.debuggee.inbox import Inbox
 from icon_dap.debuggee.positions import Positions
 from icon_dap.debugger import Refusal
@@ -37,7 +41,7 @@ class Session:
         self._console = Console(connection)
         self._inbox = Inbox()
         self._debugger: Debugger | None = None
-        self._launched = self._plain = False
+        self._launched = self._plain = self._in_terminal = False
 
     # On the thread that reads
 
@@ -53,7 +57,7 @@ class Session:
             self._connection.answer(request)
         elif command == "terminate":
             # The adapter answers, when it has ended this process.
-            self._console.flush(last=True)
+            self._console.flush()
             self._connection.event("terminated")
         elif self._plain:
             self._answer_plainly(request)
@@ -72,7 +76,10 @@ class Session:
 
     def finish(self, status: int) -> None:
         self.status = status & 255
-        self._console.flush(last=True)
+        self._console.flush()
+        if self._in_terminal:
+            with suppress(OSError):
+                os.write(2, f"\n[The program ended with exit code {self.status}]\n".encode())
         self._connection.event("exited", exitCode=self.status)
         self._connection.event("terminated")
 
@@ -95,17 +102,20 @@ class Session:
         details, console = request["arguments"], self._console
         launch = read_launch(Arguments(details["launch"]), details["here"])
         loading.set_environment(launch)
-        positions, tracing = Positions(details["client"]), "TRACE" in os.environ
+        console.share(details["spool"])
+        edits = Edits(partial(console.say, category="important"))
+        positions, tracing = Positions(details["client"], edits), "TRACE" in os.environ
         spec = loading.find_program(launch, Path(details["here"]))
         launch = launch.starting_at(spec.entry)
         program = loading.load(launch, spec, console, positions)
-        world = loading.world(launch, console)
+        world = EditorHost(launch, console, partial(self._connection.event, "icon/input"))
+        self._in_terminal = launch.in_terminal
         if launch.no_debug:
             M.reset(world)
             Image().load(translate(program, Options(tracing=tracing)))
         else:
             build = Build(program, launch.name, launch.args, tracing)
-            record = Record(world, launch.record_limit, launch.in_terminal and not launch.stdin)
+            record = Record(world, launch.record_limit, world.input_may_wait)
             self._debugger = Debugger(build, record, console.say)
         gc.freeze()
         gc.enable()

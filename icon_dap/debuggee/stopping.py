@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 
 from icon_dap.debuggee.context import Context, handles
 from icon_dap.debugger import Refusal, locations
 from icon_dap.debugger.breakpoints import Breakpoint, split_mode
 from icon_dap.debugger.locations import Location
 from icon_dap.wire import Arguments, Message
-from icon_runtime.program.loader import real_path
+
+_CHANGED = "this code has changed since the launch; restart to stop here"
 
 
 def _column(context: Context, given: Arguments) -> int | None:
@@ -30,10 +34,11 @@ def place_breakpoint(
         location = locate(made)
     except Refusal as refusal:
         return made, {**described, "verified": False, "reason": "failed", "message": str(refusal)}
-    made.ports = location.ports
+    made.ports, made.applies = location.ports, location.applies
     if location.span:
-        described["source"] = context.positions.source(location.span.source)
-        described |= context.positions.start(location.span)
+        span = context.positions.shown(location.span)
+        described["source"] = context.positions.source(span.source)
+        described |= context.positions.start(span)
         # An editor would draw a line's breakpoint as one within the line.
         if _column(context, given) is None:
             del described["column"]
@@ -55,7 +60,7 @@ def _replace(context: Context, group: object, placed: list[tuple[Breakpoint, Mes
 @handles("setBreakpoints")
 def _set_breakpoints(context: Context, arguments: Arguments) -> Message:
     build, positions = context.debugger.build, context.positions
-    path = real_path(positions.path(arguments))
+    path, named = positions.path(arguments), arguments.need("source", dict)
 
     def place(given: Arguments) -> tuple[Breakpoint, Message]:
         line, column = positions.line(given.need("line", int)), _column(context, given)
@@ -64,25 +69,43 @@ def _set_breakpoints(context: Context, arguments: Arguments) -> Message:
         def locate(made: Breakpoint) -> Location:
             mode = given.choice("mode", ("reach", *locations.MODES)) or ""
             source = locations.source_at(build, path)
-            at = None if column is None else positions.column(source, line, column)
-            return locations.of_source(build, path, line, at, written or mode)
+            edit = positions.edit_of(arguments, source)
+            at = (
+                None
+                if column is None
+                else positions.column(edit.new if edit else source, line, column)
+            )
+            if not (old := edit.before(line, at) if edit else (line, at)):
+                raise Refusal(_CHANGED)
+            location = locations.of_source(build, path, *old, written or mode)
+            if edit and location.span and not edit.now(location.span):
+                raise Refusal(_CHANGED)
+            return location
 
-        return place_breakpoint(context, "breakpoint", given, locate)
+        made, described = place_breakpoint(context, "breakpoint", given, locate)
+        # The editor knows the breakpoint by its own name for the file.
+        if described["verified"] and not named.get("sourceReference"):
+            described["source"] = positions.file(path)
+        return made, described
 
-    return _replace(context, path, [*map(place, arguments.objects("breakpoints"))])
+    # One file may be open under two names, each with breakpoints of its own.
+    group = os.path.normcase(os.path.abspath(path)), named.get("sourceReference") or 0
+    return _replace(context, group, [*map(place, arguments.objects("breakpoints"))])
 
 
 @handles("breakpointLocations")
 def _breakpoint_locations(context: Context, arguments: Arguments) -> Message:
-    positions, line = context.positions, arguments.need("line", int)
-    last = arguments.get("endLine", int, line)
+    build, positions, line = context.debugger.build, context.positions, arguments.need("line", int)
+    last, path, edit = arguments.get("endLine", int, line), positions.path(arguments), None
     lines = range(positions.line(line), positions.line(last) + 1)
     least, most = (
         (line, arguments.get("column", int, 0)),
         (last, arguments.get("endColumn", int, 1 << 30)),
     )
-    spans = locations.starts(context.debugger.build, positions.path(arguments), lines)
-    found = map(positions.start, spans)
+    with suppress(Refusal):
+        edit = positions.edit_of(arguments, locations.source_at(build, path))
+    spans = locations.starts(build, path, range(sys.maxsize) if edit else lines)
+    found = map(positions.start, filter(None, map(edit.now, spans)) if edit else spans)
     return {"breakpoints": [at for at in found if least <= (at["line"], at["column"]) <= most]}
 
 
@@ -106,8 +129,10 @@ def _set_filters(context: Context, arguments: Arguments) -> Message:
     ]
 
     def locate(made: Breakpoint) -> Location:
-        if made.reason == "exception":
+        if made.reason in ("exception", "stop"):
             return Location([])
+        if made.reason == "exit":
+            return locations.of_exit(debugger.build)
         if made.reason not in locations.FILTERS:
             raise Refusal(f"there is no filter `{made.reason}`")
         return locations.of_filter(debugger.build, made.reason)
@@ -117,7 +142,7 @@ def _set_filters(context: Context, arguments: Arguments) -> Message:
         for name, given in options
     ]
     chosen = [each for each, described in placed if described["verified"]]
-    debugger.on_error = [each for each in chosen if each.reason == "exception"]
-    debugger.breakpoints["filters"] = [each for each in chosen if each.reason != "exception"]
+    debugger.on_ending = [each for each in chosen if each.reason in ("exception", "stop", "exit")]
+    debugger.breakpoints["filters"] = [each for each in chosen if each.ports]
     debugger.rearm()
     return {"breakpoints": [described for _, described in placed]}

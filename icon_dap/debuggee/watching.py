@@ -6,11 +6,18 @@ import json
 from typing import Any
 
 from icon_dap.debuggee.context import Context, handles
-from icon_dap.debuggee.evaluating import first_result
 from icon_dap.debuggee.stopping import place_breakpoint
 from icon_dap.debuggee.variables import Opened
 from icon_dap.debugger import Refusal
-from icon_dap.debugger.addresses import Address, GlobalAt, KeywordAt, LocalAt, PartAt, selected
+from icon_dap.debugger.addresses import (
+    Address,
+    GlobalAt,
+    KeywordAt,
+    LocalAt,
+    PartAt,
+    ScanAt,
+    selected,
+)
 from icon_dap.debugger.breakpoints import Breakpoint
 from icon_dap.debugger.locations import Location
 from icon_dap.debugger.rows import Rows
@@ -22,7 +29,7 @@ from icon_runtime.syntax import tree
 from icon_runtime.syntax.fragments import parse_fragment
 
 _ADDRESSES: dict[str, Any] = {
-    kind.__name__: kind for kind in (GlobalAt, KeywordAt, LocalAt, PartAt)
+    kind.__name__: kind for kind in (GlobalAt, KeywordAt, LocalAt, PartAt, ScanAt)
 }
 
 
@@ -34,30 +41,42 @@ def _part(context: Context, text: str, call: Call) -> Address | None:
         return None
     try:
         # The whole of it is evaluated, to be sure that there is such a part.
-        if not first_result(context, text, call).values:
+        if not context.look(text, call).values:
             return None
-        bases = first_result(context, node.base.span.text, call).values
+        bases = context.look(node.base.span.text, call).values
         if isinstance(node, tree.Field):
             keys = [node.field.name]
         else:
-            keys = first_result(context, node.index.span.text, call).values
+            keys = context.look(node.index.span.text, call).values
     except Refusal:
         return None
     return selected(context.debugger.stacks, bases[0], keys[0]) if bases and keys else None
 
 
-def _to_watch(context: Context, arguments: Arguments) -> tuple[str, Address | None]:
+def _in_its_scan(address: Address | None, call: Call) -> Address | ScanAt | None:
+    """A watch that is set outside any scan is for all scans."""
+    is_scanning = address in (KeywordAt("subject"), KeywordAt("pos")) and len(call.scans) > 1
+    return (
+        ScanAt(address.name, len(call.scans) - 1)
+        if isinstance(address, KeywordAt) and is_scanning
+        else address
+    )
+
+
+def _to_watch(context: Context, arguments: Arguments) -> tuple[str, Address | ScanAt | None]:
     name = arguments.need("name", str)
     if reference := arguments.get("variablesReference", int):
-        row = context.recall(reference, Opened).row(name)
-        return (row.expression or name, row.address) if row else (name, None)
+        opened = context.recall(reference, Opened)
+        if not (row := opened.row(name)):
+            return name, None
+        return row.expression or name, _in_its_scan(row.address, opened.call)
     name, call = name.strip(), context.scope(arguments)
     # A local's address says which call it is in, even if the request does not.
     owner = context.call_or_top(arguments) if name in call.frame.variables() else call
     for scope in Rows(context.debugger.stacks).scopes(owner).values():
         for row in scope.named():
             if row.name == name and row.address:
-                return name, row.address
+                return name, _in_its_scan(row.address, owner)
     return name, _part(context, name, call)
 
 
@@ -70,21 +89,23 @@ def _data_breakpoint_info(context: Context, arguments: Arguments) -> Message:
         "dataId": json.dumps([name, type(address).__name__, *address]),
         "description": name,
         "accessTypes": ["write"],
-        "canPersist": isinstance(address, KeywordAt | GlobalAt),
+        "canPersist": isinstance(address, KeywordAt | GlobalAt | ScanAt),
     }
 
 
-def _address(context: Context, data_id: str) -> tuple[Address, str]:
+def _address(context: Context, data_id: str) -> tuple[Address | ScanAt, str]:
     try:
         name, kind, *fields = json.loads(data_id)
         if kind == LocalAt.__name__:
             serial, depth, generators = fields[0]
             fields[0] = Place(int(serial), int(depth), tuple(generators))
-        address: Address = _ADDRESSES[kind](*fields)
+        address: Address | ScanAt = _ADDRESSES[kind](*fields)
         match address:
             case GlobalAt(key) if key in context.debugger.run.image.namespace:
                 return address, str(name)
             case KeywordAt(keyword) if keyword in KEYWORD_VARIABLES:
+                return address, str(name)
+            case ScanAt("subject" | "pos", int(depth)) if depth > 0:
                 return address, str(name)
             case LocalAt(_, str(), str()) | PartAt("list", int(), int()):
                 return address, str(name)

@@ -41,6 +41,13 @@ class KeywordAt(NamedTuple):
     name: str
 
 
+class ScanAt(NamedTuple):
+    """`&subject` or `&pos`, of the scans that are so many deep. It can only be watched."""
+
+    name: str
+    depth: int
+
+
 class LocalAt(NamedTuple):
     place: Place
     procedure: str
@@ -82,6 +89,7 @@ def made_so_far(stacks: Stacks, kind: str) -> int:
 
 def _roots(stacks: Stacks) -> Iterator[Any]:
     yield from stacks.run.image.namespace.values()
+    yield from stacks.run.scratch.values()
     yield stacks.run.at[1]
     for coexpression in list(stacks.run.coexpressions.values()):
         yield coexpression

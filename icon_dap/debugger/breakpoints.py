@@ -57,6 +57,8 @@ class Breakpoint:
     message: str | None = None
     """If there is one, it is logged and the program goes on."""
     ports: list[int] = field(default_factory=list)
+    applies: Callable[[Value], bool] | None = None
+    """See `Location`."""
     hits: array[int] = field(default_factory=lambda: array("q"))
     """The time of each, if it has a hit condition. Going back takes the later ones away."""
 
@@ -138,4 +140,5 @@ class Triggers(Observer):
     def see(self, number: int, frame: FrameType, value: Value) -> Stop | None:
         if number not in self._by_port:
             return None
-        return merged(each.reached(self._run, self._say) for each in self._by_port[number])
+        here = (each for each in self._by_port[number] if not each.applies or each.applies(value))
+        return merged(each.reached(self._run, self._say) for each in here)

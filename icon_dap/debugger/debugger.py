@@ -19,11 +19,12 @@ from icon_dap.debugger.stepping import Direction, Halt, Step, waiting_frames
 from icon_dap.debugger.travel import Journey, Searcher
 from icon_dap.debugger.watches import Watch, watcher
 from icon_runtime.execution import conclude
-from icon_runtime.inspection.display import error_text
+from icon_runtime.inspection.display import error_text, readable
 from icon_runtime.inspection.narration import describe
 from icon_runtime.machine.code import Port
 from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.state import M
+from icon_runtime.machine.values import Value
 from icon_runtime.syntax import tree
 
 Progress = Callable[[float], None]
@@ -36,7 +37,10 @@ class Debugger:
         self.breakpoints: dict[object, list[Breakpoint]] = {}
         """In groups that are replaced whole. Call `rearm` after changing these or the next two."""
         self.watches: list[Watch] = []
-        self.on_error = [Breakpoint("exception")]
+        self.on_ending = [Breakpoint("exception"), Breakpoint("stop")]
+        """Those for an end from within calls. Their frames are intact, so it can stop after it."""
+        self.scratch: dict[str, Value] = {}
+        """The console's own variables: see `evaluation`."""
         self.run = Run(build, Timeline(record))
         self.stop: Stop | None = None
         self.stops = 0
@@ -115,19 +119,26 @@ class Debugger:
                 self._say("The program did not repeat itself, so it cannot go on from the past.")
                 self.status = 1
                 return
-            if stop := stop or self._stop_for_error():
+            if stop := stop or self._stop_at_ending():
                 self._halt(stop)
         if run.ending and not self.stop:
             self.status = conclude(run.ending)
 
-    def _stop_for_error(self) -> Stop | None:
+    def _stop_at_ending(self) -> Stop | None:
         ending = self.run.ending
-        if not (ending and ending.error and ending.frames and self.on_error):
+        if not (ending and ending.frames):
             return None
-        # So that a condition can ask for &errornumber.
-        M.last_error = ending.error
-        note = error_text(ending.error)
-        return merged(each.reached(self.run, self._say, note) for each in self.on_error)
+        if ending.error:
+            # So that a condition can ask for &errornumber.
+            M.last_error = ending.error
+            is_caught = any(each.reason == "exception" for each in self.on_ending)
+            reason, note = "exception" if is_caught else "exit", error_text(ending.error)
+        elif ending.message is not None:
+            reason, note = "stop", f"stop is ending the program: {readable(ending.message, 200)}"
+        else:
+            reason, note = "exit", f"the program is ending with exit code {ending.status}"
+        chosen = (each for each in self.on_ending if each.reason == reason)
+        return merged(each.reached(self.run, self._say, note) for each in chosen)
 
     def _halt(self, stop: Stop) -> None:
         step, self._move = self._move, None
@@ -138,7 +149,7 @@ class Debugger:
         if stop.note:
             self.happened = stop.note
         elif number == WAITING:
-            self.happened = "waiting for input, a command or a delay"
+            self.happened = "waiting for input, a command, a delay or a very large power"
         else:
             site = self.build.sites[number]
             routine = site.port in (Port.START, Port.AGAIN) or isinstance(site.node, tree.Procedure)
@@ -219,6 +230,7 @@ class Debugger:
         rehearsal = evaluation.rehearse(self.stacks, question, unwanted)
         if must_succeed and not rehearsal.values:
             raise Refusal("the assignment failed, so nothing has changed")
+        self.scratch |= rehearsal.scratch
         if not rehearsal.changed:
             return rehearsal
         run = self.run

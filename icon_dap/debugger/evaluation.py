@@ -2,6 +2,10 @@
 
 Every evaluation is first a trial, which is undone. Only if the trial ends well and has changed
 something is it done again for good. So an error or an endless loop leaves the program intact.
+
+A name that the console assigns to, and the program lacks, is a *scratch variable*. While it holds a
+number, a string, a cset or null, it is no part of the program. Any other value belongs to one run,
+so assigning it counts as a change, which each replay makes again.
 """
 
 from __future__ import annotations
@@ -11,20 +15,22 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
-from types import CellType
+from types import CellType, MappingProxyType
 from typing import Any, NamedTuple
 
 from icon_dap.debugger import Refusal
 from icon_dap.debugger.addresses import Address, resolve
-from icon_dap.debugger.heap import Understudies
+from icon_dap.debugger.heap import ATOMS, Understudies
 from icon_dap.debugger.record import forwarding
 from icon_dap.debugger.run import Run
 from icon_dap.debugger.stacks import Call, Place, Stacks
+from icon_runtime.analysis.survey import survey
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.compiler.output import Options
 from icon_runtime.inspection.display import error_text, readable, sequence, summary
 from icon_runtime.inspection.snippets import (
+    OutOfMemory,
     OverBudget,
     Snippet,
     budget,
@@ -32,15 +38,15 @@ from icon_runtime.inspection.snippets import (
     reached,
     with_fragment,
 )
-from icon_runtime.machine.code import global_key, static_key
+from icon_runtime.machine.code import Port, global_key, static_key
 from icon_runtime.machine.coexpressions import Frozen, Scheduler
 from icon_runtime.machine.errors import Exit
 from icon_runtime.machine.frames import unwound
 from icon_runtime.machine.host import Host, Refused
 from icon_runtime.machine.report import FAULTS, as_icon_error
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value, same
-from icon_runtime.machine.variables import Variable, deref
+from icon_runtime.machine.values import Value, new_list, same
+from icon_runtime.machine.variables import Variable, deref, peek
 from icon_runtime.program.expressions import definitions_in
 from icon_runtime.program.model import Program, Scope
 from icon_runtime.syntax import tree
@@ -49,6 +55,12 @@ from icon_runtime.syntax.fragments import PROCEDURE_NAME, parse_fragment
 PORT_VALUE = "_"
 """The name by which an expression can use the value at the port."""
 LARGEST = 1 << 25
+LARGEST_INTEGER = 1 << 19
+"""In bits."""
+SPACE = 512 << 20
+IN_THE_RUN = object()
+"""Stands for a scratch variable's value that is kept in `Run.scratch`."""
+_TOO_BIG = "the evaluation was given up: it needs too large a value, or too much memory"
 _QUESTIONS = ("getenv", "local_time", "processor_time", "name")
 _LASTING = ("random", "error", "trace", "dump", "progname")
 _COUNTS = ("lists", "sets", "tables", "coexpressions", "expressions")
@@ -63,6 +75,9 @@ class Question(NamedTuple):
     target: Address | None = None
     """A variable to give the first result to."""
     seconds: float = 1.0
+    scratch: Mapping[str, Value] = MappingProxyType({})
+    may_define: bool = False
+    """Whether it may make new scratch variables."""
 
 
 @dataclass
@@ -72,6 +87,8 @@ class Answer:
     """The values as they looked before the trial was undone."""
     output: str = ""
     changed: bool = False
+    scratch: dict[str, Value] = field(default_factory=dict)
+    """The scratch variables that it has defined or assigned to."""
     asked: dict[tuple[Any, ...], Any] = field(default_factory=dict)
     """What the outside said, to be said again whenever the evaluation is repeated."""
 
@@ -144,28 +161,32 @@ def parse_problem(text: str, program: Program) -> str | None:
     return problems[0].message if problems else None
 
 
-def _compiled(run: Run, text: str, call: Call, names: tuple[str, ...]) -> tuple[Snippet, Reach]:
-    program, procedure = run.build.program, call.frame.routine.name
-    if (text, procedure, names) not in run.snippets:
+def _compiled(
+    run: Run, question: Question, call: Call, names: tuple[str, ...]
+) -> tuple[Snippet, Reach]:
+    program, procedure, text = run.build.program, call.frame.routine.name, question.text
+    key = text, procedure, names, question.may_define
+    if key not in run.snippets:
         module = program.procedures[procedure].module if procedure in program.procedures else None
         definitions = definitions_in(module or program.modules[0])
         fragment = parse_fragment(text, definitions=definitions)
         wrapped = with_fragment(program, fragment, names)
         scope = wrapped.procedures[PROCEDURE_NAME]
+        defined = survey(scope).initialized if question.may_define else ()
         if wrapped.problems:
             raise Refusal(wrapped.problems[0].message)
         if fragment.module.declarations:
             raise Refusal("a declaration cannot be added to a running program")
         for name, symbol in scope.symbols.items():
-            if symbol.kind == "undeclared":
+            if symbol.kind == "undeclared" and name not in defined:
                 raise Refusal(f"there is no variable `{name}` here")
         known = dict(M.globals)
         snippet = load_snippet(run.image, wrapped, Options(ticks=True, careful=True))
         # The program must not be able to find, by name, what only the debugger has loaded.
         M.globals.clear()
         M.globals.update(known)
-        run.snippets[text, procedure, names] = snippet, _reach(wrapped, scope, run.image.namespace)
-    compiled: tuple[Snippet, Reach] = run.snippets[text, procedure, names]
+        run.snippets[key] = snippet, _reach(wrapped, scope, run.image.namespace)
+    compiled: tuple[Snippet, Reach] = run.snippets[key]
     return compiled
 
 
@@ -176,8 +197,8 @@ class _Evaluation:
         self.answer = answer
         self.call = call
         self.variables = call.frame.variables()
-        names = tuple(dict.fromkeys([*self.variables, PORT_VALUE]))
-        self.snippet, self.reach = _compiled(run, question.text, call, names)
+        names = tuple(dict.fromkeys([*self.variables, PORT_VALUE, *question.scratch]))
+        self.snippet, self.reach = _compiled(run, question, call, names)
         self.before = {name: self._value(name) for name in self.snippet.names}
         self.cells = {name: CellType(value) for name, value in self.before.items()}
         self.target: Variable | None = question.target and resolve(stacks, question.target)
@@ -185,8 +206,19 @@ class _Evaluation:
     def _value(self, name: str) -> Value:
         if name in self.variables:
             return self.variables[name].get()
-        value = self.run.at[1]
+        if name != PORT_VALUE:
+            value = self.question.scratch.get(name)
+            return self.run.scratch.get(name) if value is IN_THE_RUN else value
+        number, value = self.run.at
+        if self.run.build.sites[number].port is Port.APPLY and value:
+            arguments = new_list([*map(peek, value[1])])
+            # The program's own lists must get the numbers that they would have had.
+            M.lists -= 1
+            return arguments
         return None if isinstance(value, tuple) else value
+
+    def _is_scratch(self, name: str) -> bool:
+        return name not in self.variables and name != PORT_VALUE
 
     def _assigned(self) -> dict[str, Value]:
         now = {name: cell.cell_contents for name, cell in self.cells.items()}
@@ -200,7 +232,8 @@ class _Evaluation:
         M.subject, M.pos = scan.subject.get(), scan.pos.get()
         M.host = _Sandbox(self.run.timeline.record.world, self.answer)
         M.scheduler = Scheduler(self.run.note_coexpression if lasting else None)
-        M.scheduler.frozen, M.largest = M.coexpressions, LARGEST
+        M.scheduler.frozen = M.coexpressions
+        M.largest, M.largest_integer = LARGEST, LARGEST_INTEGER
         M.level = M.level or self.call.place.depth
         namespace["port"] = lambda number, value: None
         try:
@@ -219,8 +252,10 @@ class _Evaluation:
 
     def _execute(self, seconds: float, unwanted: Callable[[], bool]) -> None:
         try:
-            with budget(self.run.image, inf, seconds, unwanted):
+            with budget(self.run.image, inf, seconds, unwanted, None if seconds == inf else SPACE):
                 M.scheduler.run(self._work)
+        except (OutOfMemory, MemoryError):
+            raise Refusal(_TOO_BIG) from None
         except OverBudget:
             why = "cancelled" if unwanted() else f"given up after {seconds:g} s: it may never end"
             so_far = self.answer.shown and f"; so far {sequence(self.answer.shown, False)}"
@@ -233,7 +268,8 @@ class _Evaluation:
         except Exit:
             raise Refusal("an evaluation cannot end the program") from None
         except FAULTS as fault:
-            raise Refusal(error_text(as_icon_error(fault, unwound(fault.__traceback__)))) from None
+            error = as_icon_error(fault, unwound(fault.__traceback__))
+            raise Refusal(_TOO_BIG if error.number in (306, 307) else error_text(error)) from None
 
     def _keywords(self) -> Mapping[str, Any]:
         """A traced procedure lowers `&trace`, and an error `&error`, without being asked to."""
@@ -260,7 +296,12 @@ class _Evaluation:
             namespace.update(shared)
             for made, count in counts:
                 made[0] = count
-        self.answer.changed = bool(changed or moved or set_anew or self._assigned() or self.target)
+        assigned = self._assigned()
+        for name in filter(self._is_scratch, self.cells):
+            if name in assigned or name not in self.question.scratch:
+                is_plain = assigned.get(name).__class__ in ATOMS
+                self.answer.scratch[name] = assigned.pop(name, None) if is_plain else IN_THE_RUN
+        self.answer.changed = bool(changed or moved or set_anew or assigned or self.target)
         for name in moved:
             if run.build.inert_keywords.get(name):
                 return f"this program never mentions &{name}, so it was compiled to ignore it"
@@ -281,6 +322,8 @@ class _Evaluation:
         for name, value in self._assigned().items():
             if name in self.variables:
                 self.variables[name].set(value)
+            elif self._is_scratch(name):
+                self.run.scratch[name] = value
         if self.target:
             self.target.set(self.answer.values[0])
 

@@ -14,7 +14,7 @@ from icon_runtime.machine.values import Cset, Expression, List, Record, Set, Tab
 from icon_runtime.machine.variables import Variable, peek
 
 STRUCTURES = (List, Set, Table, Record)
-_ATOMS = frozenset({type(None), bool, int, float, str, Cset})
+ATOMS = frozenset({type(None), bool, int, float, str, Cset})
 
 
 def _inside(thing: Any, running: bool) -> Iterable[Any]:
@@ -45,14 +45,14 @@ def _inside(thing: Any, running: bool) -> Iterable[Any]:
 def reachable(roots: Iterable[Any], *, running: bool = False) -> Iterator[Any]:
     """With `running`, suspended code is searched too."""
     seen: dict[int, Any] = {}
-    pending = [each for each in roots if each.__class__ not in _ATOMS]
+    pending = [each for each in roots if each.__class__ not in ATOMS]
     while pending:
         if id(thing := pending.pop()) not in seen:
             seen[id(thing)] = thing
             yield thing
             inside = _inside(thing, running)
-            if not _ATOMS.issuperset(map(type, inside)):
-                pending += [each for each in inside if each.__class__ not in _ATOMS]
+            if not ATOMS.issuperset(map(type, inside)):
+                pending += [each for each in inside if each.__class__ not in ATOMS]
 
 
 def _all_same(left: Iterable[Value], right: Iterable[Value]) -> bool:

@@ -8,8 +8,12 @@ from typing import NamedTuple
 
 from icon_dap.debugger import Refusal
 from icon_dap.debugger.build import Build, begins_line, is_ucode, span_of
+from icon_dap.debugger.run import this_call
+from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.inspection.narration import contains, is_generator
 from icon_runtime.machine.code import Port, Site
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import Procedure, Value
 from icon_runtime.program.loader import real_path
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
@@ -34,6 +38,8 @@ _PROCEDURE_PORTS = {
 class Location(NamedTuple):
     ports: list[int]
     span: Span | None = None
+    applies: Callable[[Value], bool] | None = None
+    """If only some visits to the ports count: a test of a port's value, made at the port."""
 
 
 def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
@@ -49,8 +55,34 @@ def of_filter(build: Build, name: str) -> Location:
     return Location([number for number in ports if not is_ucode(build.sites[number])])
 
 
+def of_exit(build: Build) -> Location:
+    """The ports at which the first call of `main` ends, and so the program does."""
+    leaving = (Port.RETURN, Port.SUSPEND, Port.FAILED)
+    ports = [n for n in build.by_procedure.get("main", ()) if build.sites[n].port in leaving]
+    return Location(ports, None, lambda _: this_call() == (M.main.serial, 1))
+
+
+def _of_function(build: Build, name: str) -> Location:
+    """Its calls by name, and those through a value that turns out to be that function."""
+
+    def applies(value: Value) -> bool:
+        callee = value[0]
+        if isinstance(callee, Procedure):
+            return (callee.kind, callee.name) == ("function", name)
+        return isinstance(callee, str) and callee == name
+
+    calls = (n for n in build.ports if build.sites[n].port is Port.APPLY)
+    if not (ports := [n for n in calls if build.sites[n].form in ("", name + "()")]):
+        raise Refusal(f"nothing in the program calls `{name}`")
+    return Location(ports, None, applies)
+
+
 def of_procedure(build: Build, text: str) -> Location:
     name, _, event = (part.strip() for part in text.partition(":"))
+    if name in FUNCTIONS and name not in build.program.procedures:
+        if event not in ("", "call"):
+            raise Refusal(f"`{name}` is built in, so only its calls can stop the program")
+        return _of_function(build, name)
     port = _PROCEDURE_PORTS.get(event or "call")
     if not port:
         raise Refusal(f"`{event}` is not one of {', '.join(_PROCEDURE_PORTS)}")

@@ -13,7 +13,7 @@ from icon_runtime.machine.host import Host
 REQUESTS = tuple(name for name in vars(Host) if not name.startswith("_"))
 _ENTRY_BYTES = 200
 _SHARED_BYTES = 8
-_ALWAYS_SLOW = ("system", "sleep", "read_key")
+_ALWAYS_SLOW = ("system", "sleep", "read_key", "power")
 _SLOW_ON_STREAMS = ("read_line", "read", "close")
 
 
@@ -41,11 +41,11 @@ def forwarding(cls: type[Any]) -> type[Any]:
 
 
 class Record:
-    def __init__(self, world: Host, limit: int, typed_input: bool) -> None:
+    def __init__(self, world: Host, limit: int, input_may_wait: bool) -> None:
         """`limit` is in bytes; with 0 nothing is kept."""
         self.world = world
         self.limit = limit
-        self.typed_input = typed_input
+        self.input_may_wait = input_may_wait
         self.calls: list[Call] = []
         self.whole = limit > 0
         """False once the record has been given up."""
@@ -65,6 +65,7 @@ class Record:
         else:
             self.calls.append(Call(name, arguments, answer))
             self._size += _ENTRY_BYTES + (len(answer) if answer.__class__ is str else 0)
+            self._size += answer.bit_length() // 8 if name == "power" else 0
         if self._size > self.limit:
             self.whole, self.calls = False, []
             self.on_full()
@@ -104,11 +105,13 @@ class Replay(Host):
         self._record = record
         self._announce = announce
         self._wait = wait
-        self._streams = {0} if record.typed_input else set()
+        self._streams = {0} if record.input_may_wait else set()
 
     def ask(self, name: str, arguments: tuple[Any, ...]) -> Any:
         record = self._record
         slow = name in _ALWAYS_SLOW or (name in _SLOW_ON_STREAMS and arguments[0] in self._streams)
+        if name == "open_file":
+            slow = self.ask("may_wait", arguments[:1])
         if slow:
             self._announce()
         if self.made < len(record.calls):
@@ -129,6 +132,6 @@ class Replay(Host):
         self.made += 1
         if answer.__class__ is Exit:
             raise Exit(answer.status)
-        if name == "open_pipe":
+        if name == "open_pipe" or (name == "open_file" and slow):
             self._streams.add(answer)
         return answer

@@ -116,6 +116,8 @@ class Run:
         self.clock = Clock(self.image.namespace)
         self.snippets: dict[object, Any] = {}
         """The evaluator's, which are loaded into this run."""
+        self.scratch: dict[str, Value] = {}
+        """The structures and the like that the console's own variables hold."""
         self.at: tuple[int, Value] = WAITING, None
         """The latest port seen, and its value."""
         self.previous: Site | None = None

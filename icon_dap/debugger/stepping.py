@@ -71,6 +71,8 @@ class Failure:
 
     def see(self, site: Site, value: Value) -> None:
         port, node = site.port, site.node
+        if port is Port.APPLY:
+            return
         # `not` and `&fail` fail with nothing inside them failing.
         unprompted = self._last in (Port.START, Port.RESULT) and not isinstance(node, tree.LOOPS)
         if port in (Port.START, Port.RESULT):

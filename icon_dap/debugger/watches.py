@@ -10,6 +10,7 @@ from icon_dap.debugger.addresses import (
     Address,
     LocalAt,
     PartAt,
+    ScanAt,
     find_structure,
     made_so_far,
     part_of,
@@ -21,6 +22,7 @@ from icon_dap.debugger.stacks import Stacks
 from icon_runtime.inspection.display import readable
 from icon_runtime.machine.code import Port, local_key
 from icon_runtime.machine.frames import owner
+from icon_runtime.machine.state import M
 from icon_runtime.machine.values import Value, same
 from icon_runtime.machine.variables import Variable
 
@@ -28,7 +30,7 @@ _UNDOING = (Port.SPENT, Port.REJECT, Port.FAIL, Port.RESUME)
 
 
 class Watch(NamedTuple):
-    address: Address
+    address: Address | ScanAt
     name: str
     breakpoint: Breakpoint
 
@@ -62,6 +64,7 @@ class _SharedWatcher(_Watcher):
     def _find(self) -> None:
         """In a replay, a structure is not there at first, and gets its parts one by one."""
         address = self._watch.address
+        assert not isinstance(address, ScanAt)
         if not isinstance(address, PartAt):
             self._variable = resolve(self._stacks, address)
         elif not self._sought and made_so_far(self._stacks, address.kind) >= address.serial:
@@ -122,6 +125,30 @@ class _LocalWatcher(_Watcher):
         return self._changed(number, old, new)
 
 
+class _ScanWatcher(_Watcher):
+    """Entering another scan changes `&subject` and `&pos`, but not those of this one."""
+
+    def __init__(self, run: Run, watch: Watch, say: Callable[[str], None] | None) -> None:
+        super().__init__(run, watch, say)
+        assert isinstance(watch.address, ScanAt)
+        self._keyword, self._depth = watch.address
+        self.flags = run.build.flags
+        self._changes = run.changes_made
+        self._value: Value = None
+        scans = Stacks(run).top().scans if run.clock.now else []
+        if len(scans) > self._depth:
+            self._value = getattr(scans[-1 - self._depth], self._keyword).get()
+
+    def see(self, number: int, frame: FrameType, value: Value) -> Stop | None:
+        site, old, new = self._run.build.sites[number], self._value, getattr(M, self._keyword)
+        by_user, self._changes = self._changes != self._run.changes_made, self._run.changes_made
+        if new == old or len(Stacks(self._run).top().scans) != self._depth + 1:
+            return None
+        self._value = new
+        enters = site.port is Port.ENTER_SCAN or (site.port is Port.RESUMED and site.scans)
+        return None if enters or by_user or old is None else self._changed(number, old, new)
+
+
 def watcher(run: Run, watch: Watch, say: Callable[[str], None] | None) -> Observer:
-    kind = _LocalWatcher if isinstance(watch.address, LocalAt) else _SharedWatcher
-    return kind(run, watch, say)
+    kinds = {LocalAt: _LocalWatcher, ScanAt: _ScanWatcher}
+    return kinds.get(type(watch.address), _SharedWatcher)(run, watch, say)

@@ -21,9 +21,10 @@ _BLOCKS = (tree.Procedure, tree.Compound, tree.Case)
 
 
 class Indenter:
-    """Is asked about the first token of each line, in order."""
+    """For the first token of each line, in order, call `propose` and then `settle`."""
 
-    def __init__(self, module: tree.Module) -> None:
+    def __init__(self, module: tree.Module, step: int = STEP) -> None:
+        self._step = step
         self._source = module.source
         nodes = (node for each in own_declarations(module) for node in tree.walk(each))
         self._nodes = (node for node in nodes if node.span.source is module.source)
@@ -37,20 +38,22 @@ class Indenter:
         """The indent of each `if`'s `then`, if that starts a line."""
         self._last_level = 0
 
-    def indent(self, token: Token) -> int:
+    def propose(self, token: Token) -> int:
         offset = token.span.start
         while self._next and self._next.span.start < offset:
             self._leave(self._next.span.start)
             self._around.append(self._next)
             self._next = next(self._nodes, None)
         self._leave(offset)
-        indent = self._choose(token)
-        self._last_level = max(indent - STEP, 0) if token.kind in CLOSERS else indent
+        return self._choose(token)
+
+    def settle(self, token: Token, indent: int) -> None:
+        """Later lines are measured from this indent, which need not be the one proposed."""
+        self._last_level = max(indent - self._step, 0) if token.kind in CLOSERS else indent
         self._levels[token.span.line] = self._last_level
-        self._firsts.add(offset)
+        self._firsts.add(token.span.start)
         if token.kind == "THEN" and self._around:
             self._thens[self._around[-1]] = indent
-        return indent
 
     def continue_on(self, line: int) -> None:
         """Note a line that starts inside a literal."""
@@ -76,7 +79,7 @@ class Indenter:
         if isinstance(node, tree.If) and token.kind == "ELSE":
             return self._else_level(depth)
         if isinstance(node, tree.If) and node.otherwise and token.span.start >= node.then.span.end:
-            return self._else_level(depth) + STEP
+            return self._else_level(depth) + self._step
         if isinstance(node, _CHAINS):
             while isinstance(self._around[depth - 1], _CHAINS):
                 depth -= 1
@@ -84,8 +87,8 @@ class Indenter:
             # Operands that are already on lines of their own line up with each other.
             if self._starts_line(node) and not isinstance(self._around[depth - 1], _BLOCKS):
                 is_body = isinstance(self._around[depth - 1], _CONTROLS)
-                return self._level(node) + STEP * is_body
-        return self._level(node) + STEP
+                return self._level(node) + self._step * is_body
+        return self._level(node) + self._step
 
     def _else_level(self, depth: int) -> int:
         """An `else` lines up with a `then` that starts a line, or the first `if` of its chain."""
@@ -96,15 +99,15 @@ class Indenter:
                 break
             depth -= 1
         node = self._around[depth]
-        return self._level(node) + (0 if self._starts_line(node) else STEP)
+        return self._level(node) + (0 if self._starts_line(node) else self._step)
 
     def _inside_braces(self, depth: int) -> int:
         braces, parent = self._around[depth], self._around[depth - 1]
         if not isinstance(parent, _CONTROLS):
-            return self._level(braces) + STEP
+            return self._level(braces) + self._step
         if self._starts_line(braces):
             return self._level(braces)
         # The brace may end a condition of several lines, which are indented further.
         if isinstance(parent, tree.If) and parent.otherwise is braces:
-            return self._level(braces) + STEP
-        return self._level(parent) + STEP
+            return self._level(braces) + self._step
+        return self._level(parent) + self._step

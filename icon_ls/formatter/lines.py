@@ -7,13 +7,17 @@ from collections import defaultdict
 from dataclasses import replace
 
 from icon_ls.features.cursor import lex_range
+from icon_ls.formatter.columns import Continuations, Line, align, width
 from icon_ls.formatter.indentation import STEP, Indenter
 from icon_ls.formatter.spacing import gaps
 from icon_runtime.syntax import limits, tree
 from icon_runtime.syntax.lexer import lex
+from icon_runtime.syntax.modules import parse_module
 from icon_runtime.syntax.preprocessor import PREDEFINED, Includer, Preprocessor
 from icon_runtime.syntax.source import Anchor, Source, Span
 from icon_runtime.syntax.tokens import Token
+
+_MOST_PASSES = 8
 
 
 class CannotFormat(Exception):
@@ -25,8 +29,15 @@ def format_lines(module: tree.Module, include: Includer) -> list[str]:
     source = module.source
     if module.problems:
         raise CannotFormat(str(module.problems[0]))
-    lines = _Layout(module).lines()
-    formatted = replace(source, text="\n".join(lines) + "\n", renumberings={})
+    # Moving a token can bring it into a column, or out of one, so one pass may not be the last.
+    for _ in range(_MOST_PASSES):
+        lines = _Layout(module).lines()
+        formatted = replace(source, text="\n".join(lines) + "\n", renumberings={})
+        if (
+            formatted.text == module.source.text
+            or (module := parse_module(formatted, include)).problems
+        ):
+            break
     if formatted.text != source.text and _meaning(formatted, include) != _meaning(source, include):
         # A definition can be half of a token, and then a space beside its name matters.
         raise CannotFormat(f"{source.name}: its `$define`s depend on how it is spaced")
@@ -37,10 +48,6 @@ def _meaning(source: Source, include: Includer) -> list[str]:
     reader = Preprocessor(PREDEFINED, 0, include, limits.SOURCE_SIZE)
     reader.read(Anchor(source, 0), lambda _: len(source.text))
     return [token.text for token in lex(*reader.output.take_text()).tokens]
-
-
-def _width(text: str) -> int:
-    return len(text.expandtabs())
 
 
 class _Layout:
@@ -61,27 +68,45 @@ class _Layout:
                 self._tokens[line].append(token)
                 self._in_literal.update(range(line, line + token.text.count("\n")))
 
+    def _is_kept(self, number: int) -> bool:
+        old, literal = self._old[number], self._in_literal
+        return number - 1 in literal or number in literal or "\f" in old or "\ufeff" in old
+
+    def _code(self) -> dict[int, Line]:
+        """Each line that starts with a token, laid out."""
+        code, continuations, paragraph = {}, Continuations(), list[Line]()
+        for number, old in enumerate([*self._old, ""]):
+            if number - 1 in self._in_literal:
+                self._indenter.continue_on(number + 1)
+            elif tokens := self._tokens.get(number):
+                indent = " " * self._indenter.propose(tokens[0])
+                line = code[number] = Line(tokens, [indent, *(self._gaps[t] for t in tokens[1:])])
+                continuations.see(line)
+                self._indenter.settle(tokens[0], len(line.gaps[0]))
+                if not self._is_kept(number):
+                    paragraph.append(line)
+            elif not old.strip():
+                align(paragraph)
+                paragraph = []
+        return code
+
     def lines(self) -> list[str]:
         waiting: list[int] = []
         """Lines with only a comment, which are indented as the code below them is."""
         columns: tuple[int, int] | None = None
         """Where the last line's trailing comment was, and now is."""
+        code = self._code()
         for number, old in enumerate(self._old):
-            tokens, comment = self._tokens.get(number), self._comments.get(number)
-            continued = number - 1 in self._in_literal
-            if continued:
-                self._indenter.continue_on(number + 1)
-            elif tokens:
-                indent = self._indenter.indent(tokens[0])
-                self._indent_comments(waiting, STEP if tokens[0].kind == "END" else indent)
-            if continued or number in self._in_literal or "\f" in old or "\ufeff" in old:
+            line, comment = code.get(number), self._comments.get(number)
+            if line:
+                is_end = line.tokens[0].kind == "END"
+                self._indent_comments(waiting, STEP if is_end else len(line.gaps[0]))
+            if self._is_kept(number):
                 self._new[number], columns = old, None
-            elif tokens:
-                code = " " * indent + tokens[0].text
-                code += "".join(self._gaps[token] + token.text for token in tokens[1:])
-                self._new[number], columns = self._with_comment(code, old, comment)
+            elif line:
+                self._new[number], columns = self._with_comment(line.text(), old, comment)
             elif comment and comment.column > 1:
-                if columns and columns[0] == _width(old[: comment.column - 1]):
+                if columns and columns[0] == width(old[: comment.column - 1]):
                     if columns[0] != columns[1]:
                         self._new[number] = " " * columns[1] + comment.text.rstrip(" \t")
                 else:
@@ -107,11 +132,11 @@ class _Layout:
         if comment is None:
             return code, None
         before = old[: comment.column - 1]
-        gap, column = before[len(before.rstrip()) :], _width(before)
-        if _width(code + gap) != column and gap not in (" ", "  "):
-            gap = " " * max(column - _width(code), 1)
+        gap, column = before[len(before.rstrip()) :], width(before)
+        if width(code + gap) != column and gap not in (" ", "  "):
+            gap = " " * max(column - width(code), 1)
         gap = gap or " "
-        return code + gap + comment.text.rstrip(" \t"), (column, _width(code + gap))
+        return code + gap + comment.text.rstrip(" \t"), (column, width(code + gap))
 
 
 def _without_directives(module: tree.Module) -> Source:

@@ -19,6 +19,7 @@ from icon_runtime.syntax.source import Source, Span
 
 _N = TypeVar("_N", bound=tree.Node)
 _A = TypeVar("_A")
+_Decide = Callable[["Body", tree.Node, tree.Node], bool | None]
 Question = tuple[Callable[..., Any], tuple[Hashable, ...]]
 
 
@@ -49,6 +50,7 @@ class Body:
         self.answers: dict[Question, Any] = {}
         self.parents: dict[tree.Node, tree.Node] = {}
         self._analysis = analysis
+        self._decided: dict[_Decide, dict[tree.Node, bool]] = defaultdict(dict)
         self._nodes: dict[type, list[Any]] = defaultdict(list)
         pending: list[tree.Node] = [self.procedure]
         while pending:
@@ -102,39 +104,60 @@ class Body:
         yield self.procedure.body
         yield from (compound.items for compound in self.nodes(tree.Compound))
 
+    def first_above(self, node: tree.Node, decide: _Decide) -> bool:
+        """The first answer of `decide(self, parent, child)` on the way up, or else False.
+
+        Answers are remembered, so asking about every term of a long chain takes linear time.
+        """
+        known, path, answer = self._decided[decide], [], None
+        for parent, child in self.ancestors(node):
+            path.append(child)
+            answer = known[child] if child in known else decide(self, parent, child)
+            if answer is not None:
+                break
+        known.update(dict.fromkeys(path, bool(answer)))
+        return bool(answer)
+
     def is_needed(self, expr: tree.Expr) -> bool:
         """Whether something goes undone if it fails, and is not merely another way to go on."""
-        for parent, child in self.ancestors(expr):
-            used = role(parent, child)
-            if used is Role.PASSED and isinstance(parent, tree.Parentheses | tree.Compound):
-                continue
-            if used is Role.CONDITION:
-                return not isinstance(parent, tree.Not)
-            return used in (Role.OPERAND, Role.GUARD) or isinstance(parent, tree.Case)
-        return False
+        return self.first_above(expr, Body._needs)
+
+    def _needs(self, parent: tree.Node, child: tree.Node) -> bool | None:
+        used = role(parent, child)
+        if used is Role.PASSED and isinstance(parent, tree.Parentheses | tree.Compound):
+            return None
+        if used is Role.CONDITION:
+            return not isinstance(parent, tree.Not)
+        return used in (Role.OPERAND, Role.GUARD) or isinstance(parent, tree.Case)
 
     def is_discarded(self, expr: tree.Expr) -> bool:
         """Whether neither its result nor its failure makes any difference."""
-        for parent, child in self.ancestors(expr):
-            used = role(parent, child)
-            if used is not Role.PASSED:
-                return used is Role.STATEMENT
-            match parent:
-                case tree.Alternation(left=left) if child is left:
-                    return False
-                case tree.Conjunction(left=before) | tree.Scan(subject=before):
-                    if self._minds_resumption(before):
-                        return False
-                case tree.RepeatedAlternation() | tree.Parentheses(items=(_, _, *_)):
-                    return False
-        return False
+        return self.first_above(expr, Body._discards)
 
-    def _minds_resumption(self, expr: tree.Expr) -> bool:
-        kinds = tree.Call, tree.Assignment, tree.Unary
-        return self.count(expr).most > 1 or any(
-            isinstance(node, kinds) and getattr(node, "op", "") not in ("/", "\\", ":=", "*")
-            for node in tree.walk(expr)
-        )
+    def _discards(self, parent: tree.Node, child: tree.Node) -> bool | None:
+        if (used := role(parent, child)) is not Role.PASSED:
+            return used is Role.STATEMENT
+        match parent:
+            case tree.Alternation(left=left) if child is left:
+                return False
+            case tree.Conjunction(left=before) | tree.Scan(subject=before):
+                if self.count(before).most > 1 or before in self._undoable:
+                    return False
+            case tree.RepeatedAlternation() | tree.Parentheses(items=(_, _, *_)):
+                return False
+        return None
+
+    @cached_property
+    def _undoable(self) -> set[tree.Node]:
+        """The nodes that hold an operation which may do something when it is resumed."""
+        found: set[tree.Node] = set()
+        kinds: tuple[type[tree.Node], ...] = tree.Call, tree.Assignment, tree.Unary
+        for operation in self.nodes(*kinds):
+            node = None if getattr(operation, "op", "") in ("/", "\\", ":=", "*") else operation
+            while node and node not in found:
+                found.add(node)
+                node = self.parents.get(node)
+        return found
 
     def has_macro(self, part: tree.Node | Span) -> bool:
         """Whether `$define` gave some of its text, which may differ in another configuration."""

@@ -18,11 +18,14 @@ from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
 _MOST_CALLEES = 50
+_MOST_CAUSES = 100
+"""Only so many of a procedure's first warnings are tried as the cause of another."""
 
 
 def independent(body: Body, found: list[tuple[Rule, Finding]]) -> Iterator[tuple[Rule, Finding]]:
     mistakes = [each for rule, each in found if (each.severity or rule.severity) == "warning"]
     position = {id(each): (each.span.end, -each.span.start) for each in mistakes}
+    causes = sorted(mistakes, key=lambda each: position[id(each)])[:_MOST_CAUSES]
     dead = [each.span for rule, each in found if rule is unreachable.RULE]
     is_dead = bool(mistakes) and body.ask(_only_dead_code_uses, body.procedure.name.name)
     for rule, finding in found:
@@ -32,7 +35,7 @@ def independent(body: Body, found: list[tuple[Rule, Finding]]) -> Iterator[tuple
         if finding.cause and id(finding) in position:
             earlier = [
                 each
-                for each in mistakes
+                for each in causes
                 if position[id(each)] < position[id(finding)]
                 or (each.meant_to_assign and _holds(each.span, finding.span))
             ]

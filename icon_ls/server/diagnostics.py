@@ -8,6 +8,7 @@ from lsprotocol import types
 
 from icon_ls.features.links import way_to
 from icon_ls.rules import Diagnostic
+from icon_ls.server.explanations import explanation_uri
 from icon_ls.server.extensions import PROGRAMS_CHANGED
 from icon_ls.server.protocol import Interrupted
 from icon_ls.server.session import Session
@@ -126,11 +127,14 @@ def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Di
     can_relate = session.client.has("textDocument.publishDiagnostics.relatedInformation")
     links = [types.DiagnosticRelatedInformation(session.location(s), text) for s, text in related]
     fades = found.unnecessary and session.client.has("textDocument.publishDiagnostics.tagSupport")
+    can_link = session.client.has("textDocument.publishDiagnostics.codeDescriptionSupport")
+    page = explanation_uri(found.code) if can_link else None
     return types.Diagnostic(
         session.range(span),
         message,
         _SEVERITIES[found.severity],
         found.code,
+        code_description=types.CodeDescription(page) if page else None,
         source="icon",
         tags=[types.DiagnosticTag.Unnecessary] if fades else None,
         related_information=links if can_relate and links else None,

@@ -1,4 +1,4 @@
-"""Requests that change the text: quick fixes, renaming and formatting."""
+"""Requests that change the text: quick fixes and renaming."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from lsprotocol import types
 
 from icon_ls.features import rename, tables
-from icon_ls.formatter import CannotFormat, format_lines
 from icon_ls.rules import Diagnostic, silencing_fix
 from icon_ls.server import diagnostics
-from icon_ls.server.edits import creation, text_edit, workspace_edit
+from icon_ls.server.edits import creation, workspace_edit
 from icon_ls.server.session import Session, handles
 from icon_ls.workspace.snapshots import Snapshot
 
@@ -77,51 +76,3 @@ def do_rename(session: Session, params: types.RenameParams) -> types.WorkspaceEd
     snapshot, offset = session.cursor(params.text_document, params.position)
     spans = rename.rename(session.files, snapshot, offset, params.new_name)
     return workspace_edit(session, ((span, params.new_name) for span in spans))
-
-
-@handles(types.TEXT_DOCUMENT_FORMATTING)
-def format_document(
-    session: Session, params: types.DocumentFormattingParams
-) -> list[types.TextEdit]:
-    return _format(session, params.text_document.uri, 0, None)
-
-
-@handles(types.TEXT_DOCUMENT_RANGE_FORMATTING)
-def format_range(
-    session: Session, params: types.DocumentRangeFormattingParams
-) -> list[types.TextEdit]:
-    start, end = params.range.start, params.range.end
-    # A selection of whole lines ends at the start of the next.
-    stop = end.line + (end.character > 0 or end.line == start.line)
-    return _format(session, params.text_document.uri, start.line, stop)
-
-
-def _format(session: Session, uri: str, first: int, stop: int | None) -> list[types.TextEdit]:
-    """An edit for each line that changes, and as little of it as can be, so that marks stay."""
-    snapshot = session.snapshot(uri)
-    source = snapshot.source
-    try:
-        # A file that is included is formatted as if it stood alone.
-        lines = format_lines(session.files.module(source), session.files.loader.include)
-    except CannotFormat as reason:
-        # Editors format on saving, when a dialog would only repeat the diagnostics.
-        session.protocol.log(types.MessageType.Info, f"Not formatted: {reason}")
-        return []
-    edits = []
-    rows = list(zip(source.line_starts, source.text.split("\n"), lines, strict=False))
-    for start, old, new in rows[first:stop]:
-        if old != new:
-            head = _agreement(old, new)
-            tail = _agreement(old[head:][::-1], new[head:][::-1])
-            span = source.span(start + head, start + len(old) - tail)
-            edits.append(text_edit(session, span, new[head : len(new) - tail]))
-    end = len(source.text)
-    if stop is None and end > 1 and not session.files.line_ends(source).last:
-        edits.append(text_edit(session, source.span(end - 1, end), "\n"))
-    return edits
-
-
-def _agreement(old: str, new: str) -> int:
-    """The length of the start that two texts share."""
-    differences = (index for index, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
-    return next(differences, min(len(old), len(new)))

@@ -80,7 +80,9 @@ class Session(LanguageServer):
         return self.protocol.client
 
     def warn(self, message: str) -> None:
-        self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, message))
+        # VS Code makes a link, which may run a command, of any `[text](target)` in a message.
+        plain = message.replace("](", "]\u200b(")
+        self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, plain))
 
     def snapshot(self, uri: str) -> Snapshot:
         """LSP lets a client ask about a file that it has not opened."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Future
-from pathlib import Path
 from typing import Any
 
 from lsprotocol import types
 
 from icon_ls.server.session import Session, handles
 from icon_ls.workspace.options import read_options
+from icon_runtime.syntax.files import absolute
 
 SECTION = "icon"
 
@@ -43,6 +43,6 @@ def accept(session: Session, settings: object) -> None:
 def apply(session: Session) -> list[str]:
     """Read the settings against the first workspace folder, and return what is wrong with them."""
     folders = session.files.folders
-    options, complaints = read_options(session.settings, folders[0] if folders else Path.cwd())
+    options, complaints = read_options(session.settings, folders[0] if folders else absolute("."))
     session.files.set_options(options)
     return complaints

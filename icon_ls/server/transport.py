@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from icon_ls.server import (  # noqa: F401  (importing them registers their handlers)
     editing,
+    formatting,
     lifecycle,
     navigation,
     programs,

@@ -33,6 +33,8 @@ class Document:
         self.uri = uri
         self.path = path
         self.version = version
+        self.edited_lines = -1, -1
+        """The lines on which the last edit but one, and the last, began."""
         self._encoding = "utf-8"
         if path and not text.isascii():
             with suppress(files.UnreadableSource):
@@ -58,6 +60,7 @@ class Document:
 
     def edit(self, start: Position, end: Position, text: str, positions: Positions) -> None:
         first, last = sorted(self._offset(*each, positions) for each in (start, end))
+        self.edited_lines = self.edited_lines[1], min(start[0], end[0])
         self.replace(self.text[:first] + text + self.text[last:])
 
     def _offset(self, line: int, column: int, positions: Positions) -> int:

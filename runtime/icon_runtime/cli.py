@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from icon_runtime import __version__
+from icon_runtime.command.interruption import report_on_quit
 from icon_runtime.command.process import prepare_process
 from icon_runtime.stack import deep
 from icon_runtime.syntax import limits
@@ -156,6 +157,7 @@ def _obey(request: _Request) -> int:
         return Repl(request.limit, request.strict).run()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    report_on_quit()
     return deep(_print_sequence if request.mode == "-e" else _run_program, request)
 
 

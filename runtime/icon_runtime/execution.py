@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from icon_runtime.machine.conversions import as_word
-from icon_runtime.machine.errors import Exit, IconError
+from icon_runtime.machine.errors import Exit, IconError, Stopped
 from icon_runtime.machine.frames import Frame, unwound
 from icon_runtime.machine.host import from_os
 from icon_runtime.machine.invocation import invoke
@@ -23,6 +23,8 @@ class Ending(NamedTuple):
     """The calls in progress at the end, innermost first. Their variables are intact."""
     exited: bool = False
     """By `exit` or `stop`, or for want of anywhere to write."""
+    message: str | None = None
+    """What `stop` wrote, if that ended it."""
 
 
 def run(work: Callable[[], object]) -> Ending:
@@ -31,7 +33,8 @@ def run(work: Callable[[], object]) -> Ending:
     try:
         M.scheduler.run(work)
     except Exit as end:
-        return Ending(end.status, None, unwound(end.__traceback__), exited=True)
+        message = end.message if isinstance(end, Stopped) else None
+        return Ending(end.status, None, unwound(end.__traceback__), True, message)
     except FAULTS as fault:
         frames = unwound(fault.__traceback__)
         return Ending(1, as_icon_error(fault, frames), frames)

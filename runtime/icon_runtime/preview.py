@@ -32,6 +32,10 @@ TICKS = 50_000
 SECONDS = 0.3
 LARGEST = 1 << 16
 """The most bytes or elements in one value."""
+LARGEST_INTEGER = 1 << 16
+"""In bits."""
+SPACE = 48 << 20
+"""The most bytes in all."""
 _TOO_BIG = (301, 306, 307)
 
 Ended = Literal["exhausted", "cut short", "budget", "error", "refused"]
@@ -71,12 +75,12 @@ def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) ->
     procedure = replace(capturing(scope.procedure, expr), parameters=())
     procedures = {**program.procedures, PROCEDURE_NAME: Scope(procedure, scope.module, symbols)}
     with fresh_machine(RefusingHost()):
-        M.largest = LARGEST
+        M.largest, M.largest_integer = LARGEST, LARGEST_INTEGER
         M.subject = M.pos = _UNKNOWN
         results: list[str] = []
         try:
             error = _evaluate(replace(program, procedures=procedures), results, limit + 1)
-        except OverBudget:
+        except (OverBudget, MemoryError):
             return Preview(results, "budget")
         except Refused:
             return Preview(results, "refused")
@@ -106,7 +110,7 @@ def _evaluate(program: Program, results: list[str], most: int) -> IconError | No
     loaded = Image()
     snippet = load_snippet(loaded, program, Options(ticks=True, careful=True))
     cells = {name: CellType(None) for name in snippet.names}
-    with budget(loaded, TICKS, SECONDS), _knowing_the_subject():
+    with budget(loaded, TICKS, SECONDS, space=SPACE), _knowing_the_subject():
         ending = run(
             lambda: results.extend(image(deref(r)) for r in islice(snippet.results(cells), most))
         )

@@ -1,9 +1,14 @@
 """`icon-run`'s command line."""
 
+import os
+import signal
+import subprocess
+import time
+
 import pytest
 
 from icon_runtime import __version__
-from support.commands import run
+from support.commands import command, execute, run
 
 SHOW = 'procedure main(a); every writes(&progname | &file | !a | read(), ";"); end'
 
@@ -64,3 +69,52 @@ def test_mistakes_are_named(words, status, message):
 def test_a_result_sequence(words, status, printed):
     outcome = run("icon-run", "-e", *words)
     assert (outcome.status, outcome.stdout.encode("latin-1").decode()) == (status, printed)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGQUIT")
+@pytest.mark.parametrize(
+    ("work", "last"),
+    [("repeat n +:= 0", ""), ("delay(500000)", "delay(500000) from line 6 in t.icn\n")],
+)
+def test_quit_gives_error_300_and_a_traceback(tmp_path, work, last):
+    text = f'procedure main()\n   f(3)\nend\nprocedure f(n)\n   write("go")\n   {work}\nend\n'
+    (tmp_path / "t.icn").write_text(text)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    wanted = "Run-time error 300\nFile t.icn; Line 6\ninterrupted\nTraceback:\nmain()\n"
+    # The signal may come before the program has left the line that writes.
+    for wait in (0.1, 1, 10):
+        with subprocess.Popen(
+            [command("icon-run"), "t.icn"],
+            cwd=tmp_path,
+            preexec_fn=lambda: signal.signal(signal.SIGQUIT, signal.SIG_DFL),
+            **pipes,
+        ) as process:
+            process.stdout.readline()
+            time.sleep(wait)
+            process.send_signal(signal.SIGQUIT)
+            said = process.stderr.read()
+        if "Line 6" in said:
+            break
+    assert (process.returncode, said) == (1, f"\n{wanted}f(3) from line 2 in t.icn\n{last}")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot delete a folder that is in use")
+@pytest.mark.parametrize(
+    "words",
+    [
+        "icon-run ../t.icn",
+        "icon-run --project ../t.icn",
+        "icon-run -e 1",
+        "icon-run -P 'procedure main(); end'",
+        "icon-ls check ../t.icn",
+        "icon-ls programs ..",
+        "icon-ls shape 1",
+        "icon-ls format ../t.icn",
+    ],
+)
+def test_the_current_folder_has_been_deleted(tmp_path, words):
+    (tmp_path / "t.icn").write_text("link control\nprocedure main()\nend\n")
+    (tmp_path / "gone").mkdir()
+    script = f'cd gone && rmdir ../gone && PATH="$0" {words}'
+    outcome = execute(["sh", "-c", script, os.path.dirname(command("icon-run"))], cwd=tmp_path)
+    assert (outcome.status, outcome.stderr) == (0, "")

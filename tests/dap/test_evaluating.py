@@ -93,7 +93,7 @@ def test_trouble_in_an_evaluation_leaves_the_program_intact(paused):
         "n := 5; put(L, 1); move(1); 1 / 0": "run-time error 201: division by zero",
         "g := 5; n.x": "run-time error 107: record expected; offending value: 1",
         "@create 1 / 0": "run-time error 201",
-        "2 ^ 9 ^ 99": "run-time error 307",
+        "2 ^ 9 ^ 99": "too large a value",
         "@c": "activating co-expression_2",
         "read()": "cannot read input",
         'open("made", "w")': "cannot read input, use files",
@@ -234,3 +234,52 @@ def test_completions(paused):
     assert labels("&su") == ["subject"]
     assert labels("p.") == ["x"]
     assert labels("bu") == ["bump"]
+
+
+def test_scratch_variables(debug):
+    client = debug("procedure main()\n   x := 1\n   x := 2\n   write(x)\nend\n", breakpoints=[4])
+    client.wait()
+    client.go("stepBack")
+    assert client.evaluate("every i := 1 to 3 do write(i)", "repl") == "{}"
+    assert (client.evaluate("i +:= x", "repl"), client.evaluate("i")) == ("{4}", "4")
+    assert client.output("console") == "1\n2\n3\n"
+    for text, purpose in [("j + 1", "repl"), ("j := 1", "watch")]:
+        with pytest.raises(Refused, match="no variable `j`"):
+            client.evaluate(text, purpose)
+
+    client.evaluate("L := [i]", "repl")
+    client.evaluate("put(L, x)", "repl")
+    client.go()
+    client.go("stepBack")
+    client.go()
+    assert client.evaluate("!L", "repl") == "{4, 1}"
+    assert client.values("Locals") == {"x": "2"}
+    assert (client.go(), client.output()) == (0, "2\n")
+
+
+def test_a_hover_on_a_call(debug):
+    text = """
+        procedure main()
+           every show(upto3(2))
+           read()
+        end
+        procedure upto3(n)
+           suspend n to 3
+        end
+        procedure show(x)
+           write(x)
+        end
+        """
+    client = debug(text, breakpoints=[9])
+    client.wait()
+    for text, said in {
+        "show(upto3(2))": "running as show(2)",
+        "upto3(2)": "suspended after {2}",
+        "upto3": "procedure upto3(n): suspended after {2}",
+        "upto3(1)": "{1, 2, 3}",
+        "upto3(3)": "3",
+        "upto3(4)": "(fails)",
+        "repl": "function repl(s, i)",
+        "read()": "not evaluated: an evaluation cannot read input, use files or run commands",
+    }.items():
+        assert client.evaluate(text, "hover", frame=1) == said

@@ -196,7 +196,11 @@ def test_changes_are_part_of_the_past(debug):
     assert (client.go("reverseContinue").line, client.evaluate("n")) == (8, "10")
     client.go("reverseContinue")
     client.set_breakpoints()
-    assert (client.go(), client.output(), client.output("console")) == (0, "1110\n", "")
+    assert (client.go(), client.output(), client.output("console")) == (
+        0,
+        "1110\n",
+        "The program ended with exit code 0.\n",
+    )
 
 
 def test_recording_can_be_turned_off(debug):

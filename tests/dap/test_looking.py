@@ -148,7 +148,7 @@ def test_coexpressions_are_threads(debug):
     assert list(client.values("Co-expressions")) == ["&current", "&source", "&main"]
     assert [[(f["name"], f["line"]) for f in client.frames(n)] for n in (1, 2, 4, 5)] == [
         [("main", 7)],
-        [("words", 10), ('create words("to be")', 2)],
+        [('words("to be")', 10), ('create words("to be")', 2)],
         [("create 1", 4)],
         [("here", 13), ("create here()", 5)],
     ]

@@ -192,8 +192,7 @@ def test_a_launch_from_a_folder_that_has_gone(source, tmp_path):
     (folder := tmp_path / "gone").mkdir()
     with Client(cwd=folder) as client:
         folder.rmdir()
-        with pytest.raises(Refused, match="cannot start the program"):
-            client.launch(source(LINES))
+        assert client.launch(source(LINES)).wait() == 0
 
 
 STRUCTURES = """

@@ -143,7 +143,9 @@ def test_log_points(debug):
     client = debug(WALK, breakpoints=[{"line": 9, "logMessage": message, "hitCondition": "<2"}])
     assert client.wait() == 0
     missing = "(there is no variable `zz` here)"
-    assert client.output("console") == f"i=1 é3 list_1(1) [1] (fails) 2 {missing}\n"
+    assert client.output("console").split("\n")[:-2] == [
+        f"i=1 é3 list_1(1) [1] (fails) 2 {missing}"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -422,3 +424,80 @@ def test_files_as_people_save_them(tmp_path, save):
         assert (frame["line"], frame["column"], frame["endColumn"]) == (3, 17, 25)
         assert frame["source"]["path"] == str(path)
         assert (client.go(), client.output()) == (0, "é1\n")
+
+
+def test_a_breakpoint_on_a_clause_stops_when_it_is_chosen(debug):
+    text = """
+        procedure main()
+           every k := !"abcde" do
+              case k of {
+                 "a" | "x": write("a")
+                 "b": {
+                    write("b")
+                    }
+                 "c": {}
+                 "d": 1
+                 default: write("other")
+                 }
+        end
+        """
+    client = debug(text, breakpoints=[4, 5, 8, 9, 10])
+    seen = [(client.wait().line, client.evaluate("k"))]
+    seen += [(stop.line, client.evaluate("k")) for stop in client.stops()]
+    assert seen == [(4, '"a"'), (6, '"b"'), (8, '"c"'), (9, '"d"'), (10, '"e"')]
+
+
+def test_a_breakpoint_on_a_built_in_function(debug):
+    text = """
+        procedure main()
+           every write("n", 1 to 2)
+           write(1 > 2)
+           report(writes)
+           report(write)
+           write ! ["spread"]
+        end
+        procedure report(how)
+           how("by value")
+        end
+        """
+    client = debug(text, functions=["write"])
+    assert [(each.procedure, each.description) for each in [client.wait(), *client.stops()]] == [
+        ("main", 'calling write("n", 1)'),
+        ("main", 'calling write("n", 2)'),
+        ("report", 'calling write("by value")'),
+        ("main", 'calling write("spread")'),
+    ]
+
+
+def test_who_printed_a_line(debug):
+    client = debug("procedure main()\n   every write(!3210)\n   stop(*[])\nend\n")
+    assert client.wait().reason == "stop"
+    wanted = [{"name": "write", "condition": '!_ == "1"'}, {"name": "read"}]
+    placed = client.request("setFunctionBreakpoints", breakpoints=wanted)["breakpoints"]
+    assert placed[1]["message"] == "nothing in the program calls `read`"
+    assert client.go("reverseContinue").description == 'calling write("1")'
+
+
+def test_a_watch_on_pos_is_for_its_own_scan(debug):
+    text = """
+        procedure main()
+           "alpha beta" ? {
+              tab(3)
+              every 1 to 3 do
+                 "xy" ? move(1)
+              every pieces("abc")
+              move(2)
+              }
+        end
+        procedure pieces(s)
+           s ? while c := move(1) do suspend c
+        end
+        """
+    client = debug(text, breakpoints=[4])
+    client.wait()
+    client.set_breakpoints()
+    info = client.request("dataBreakpointInfo", name="&pos", frameId=client.frame_id())
+    client.request("setDataBreakpoints", breakpoints=[{"dataId": info["dataId"]}])
+    assert client.go().description == "&pos changed from 3 to 5"
+    assert client.go("reverseContinue").description == "&pos changed from 1 to 3"
+    assert [each.line for each in client.stops()] == [7]

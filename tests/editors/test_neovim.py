@@ -201,3 +201,11 @@ def test_every_command_has_help_and_every_link_there_leads_somewhere(start_neovi
     for topic in [f":{name}" for name in commands] + links:
         nvim.command(f"help {topic}")
         assert f"*{topic}*" in nvim.value("vim.api.nvim_get_current_line()")
+
+
+def test_a_diagnostic_is_explained(nvim):
+    nvim.edit("lost.icn", "procedure main()\n   every write(read(), totl)\nend\n")
+    nvim.until("vim.diagnostic.get(0)")
+    nvim.move_to("every")
+    nvim.command("IconExplain")
+    nvim.text_shown("Wrong:")

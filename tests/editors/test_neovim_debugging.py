@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from editors.harness.programs import SHOP, WORDS
+from editors.harness.programs import ASKING, SHOP, WORDS
 from editors.harness.waiting import until
 from support.folders import lay_out
 
@@ -59,7 +59,6 @@ def test_a_filter_stops_on_suspend_and_the_state_is_shown(nvim):
     nvim.command("IconBreakOff fail")
     nvim.command("DapContinue")
     nvim.text_shown("No Icon program is stopped")
-    nvim.command("DapToggleRepl")
     nvim.text_shown("8 words")
 
 
@@ -95,7 +94,11 @@ def test_a_word_that_is_no_filter_is_refused(nvim):
     nvim.lua("vim.notify = function(message) vim.g.said = message end")
     nvim.command("IconBreakOn yield")
     assert nvim.value("vim.g.said").startswith("icon-tools: yield is not one of suspend, resume")
-    assert nvim.value("vim.fn.getcompletion('IconBreakOn s', 'cmdline')") == ["suspend", "scan"]
+    assert nvim.value("vim.fn.getcompletion('IconBreakOn s', 'cmdline')") == [
+        "suspend",
+        "scan",
+        "stop",
+    ]
 
 
 def test_a_module_is_debugged_in_the_program_that_is_picked(nvim, tmp_path):
@@ -106,5 +109,29 @@ def test_a_module_is_debugged_in_the_program_that_is_picked(nvim, tmp_path):
     nvim.lua("vim.ui.select = function(choices, _, choose) choose(choices[2], 2) end")
     assert stop_after(nvim, "IconDebug")[0] == 2
     nvim.command("DapContinue")
-    nvim.command("lua require('dap').repl.open()")
     nvim.text_shown("hello from audit")
+
+
+def test_typing_input_editing_meanwhile_and_the_end(nvim):
+    nvim.lua("said = {}; vim.notify = function(message) table.insert(said, message) end")
+    nvim.edit("ask.icn", ASKING)
+    nvim.move_to("greet(line)")
+    nvim.command("DapToggleBreakpoint")
+    nvim.command("IconDebug")
+    nvim.text_shown("Name?")
+    nvim.until("vim.api.nvim_get_mode().mode == 't'")
+    nvim.lua("vim.api.nvim_input('Ann<CR>')")
+    assert until(lambda: nvim.lua(MARKED))[:2] == [4, "greet(line)"]
+
+    nvim.until("vim.api.nvim_get_mode().mode == 'n'")
+    nvim.lua("vim.api.nvim_input('ggO# new<Esc>')")
+    nvim.until("said[1]")
+    assert stop_after(nvim, "DapStepOver")[:2] == (6, 'write("again")')
+    nvim.command("DapContinue")
+    nvim.text_shown("hello, Ann")
+    nvim.text_shown("[Process exited 3]")
+    nvim.until("not require('dap').session()")
+    assert nvim.value("said") == [
+        "ask.icn has changed since the launch. Restart to run the new text.",
+        "The program ended with exit code 3",
+    ]

@@ -16,7 +16,7 @@ def shows_subject(view, before, after):
 
 
 def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
-    window = start_vscode({"words.icn": WORDS})
+    window = start_vscode({"words.icn": WORDS}, settings={"icon.console": "internalConsole"})
     window.open("words.icn")
     window.settle()
     window.set_breakpoint("seen := []")
@@ -54,8 +54,8 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
     window.toolbar("Step Back").click()
     shows_subject(view, "to ", "be or not")
 
-    window.toolbar("Step by Expression").click()
-    window.toolbar("Step by Line").wait_for()
+    window.toolbar("Stepping by Line").click()
+    window.toolbar("Stepping by Expression").wait_for()
     steps = [happened.text_content()]
     while steps[-1] != "many(&letters) produced 6":
         window.toolbar("Step Into").click()
@@ -65,7 +65,7 @@ def test_f5_breaks_on_suspend_and_steps_both_ways(start_vscode):
     window.boxes("many(&letters)")
 
     window.evaluate(":step line")
-    window.toolbar("Step by Expression").wait_for()
+    window.toolbar("Stepping by Line").wait_for()
     window.toolbar("Reverse").click()
     shows_subject(view, "to", " be or not")
 
@@ -103,7 +103,7 @@ def test_the_views_draw_structures_and_keep_text_as_text(start_vscode):
             "input.txt": "typed\n",
             ".vscode/launch.json": json.dumps({"configurations": [LAUNCH]}),
         },
-        settings={"icon.ipath": ["lib"]},
+        settings={"icon.ipath": ["lib"], "icon.console": "internalConsole"},
     )
     window.open("ring.icn")
     window.settle()

@@ -4,8 +4,6 @@ import re
 
 from playwright.sync_api import expect
 
-from editors.harness.waiting import until
-
 PROGRAM = """\
 procedure main()
    every write((1 to 4) * (10 | 100))
@@ -41,9 +39,9 @@ def test_hover_diagnostics_settings_and_running(start_vscode):
     expect(window.find(".squiggly-error")).to_have_count(0)
 
     window.find(".codelens-decoration a", has_text="Run").click()
-    terminal = window.find(".terminal-wrapper.active .xterm-rows")
+    terminal = window.terminal
     expect(terminal).to_contain_text("400")
-    terminal.click(force=True)
+    expect(window.find(".terminal-wrapper.active .xterm.focus")).to_have_count(1)
     window.type("x" * 76 + "a\n")
     expect(terminal).to_contain_text("77")
 
@@ -55,34 +53,88 @@ def test_hover_diagnostics_settings_and_running(start_vscode):
 
 TYPED = """\
 procedure main()
-   every x := 1 to 2 do
-      write(x)
-   if x then {
-      # write()
-   }
+   local w
+   items := []
+   every i := 1 to n
+   while s := read() do
+      s ? {
+         write(move(1))
+         }
+   if s then
+      w := 1
+   else if items then {
+      case s of {
+         "a": w := 2
+         default:
+            w := 3
+         }
+      }
+   else
+      w := "x" ||
+         w
+   write("done")
+end
+
+procedure names(i)
+   suspend i
 end
 """
+# Notes each underline that is drawn, with the text of its line.
+NOTE_UNDERLINES = """() => {
+  window.underlined = new Set();
+  new MutationObserver(() => {
+    for (const each of document.querySelectorAll(".squiggly-error, .squiggly-warning")) {
+      const top = each.parentElement.style.top;
+      const line = [...document.querySelectorAll(".view-line")].find((e) => e.style.top === top);
+      window.underlined.add(each.className + ": " + line?.textContent);
+    }
+  }).observe(document.querySelector(".editor-instance"), { childList: true, subtree: true });
+}"""
 
 
-def test_indentation_comments_and_snippets(start_vscode):
+def test_a_program_typed_key_by_key(start_vscode):
     window = start_vscode({"new.icn": ""})
     window.open("new.icn")
     window.server_status("icon-ls is running")
     window.find(".editor-instance .view-lines").click()
+    window.page.evaluate(NOTE_UNDERLINES)
+    underlined = None
+    for line in map(str.strip, TYPED.splitlines()):
+        if line == "end" and underlined is None:
+            underlined = window.page.evaluate("[...window.underlined]")
+        if line == "}":
+            # VS Code has closed the brace already.
+            window.press("ArrowDown")
+            window.press("End")
+        else:
+            window.press("Enter") if line != "procedure main()" else None
+            window.pause()
+            window.type(line)
+        window.pause()
+    window.press("Enter")
+    window.pause()
+    assert window.save("new.icn") == TYPED
+    assert underlined == []
 
-    def type_it():
-        window.press("Control+a")
-        window.type("procedure main()\nevery x := 1 to 2 do\nwrite(x)\nif x then {\nwrite()")
-        window.press("Control+/")
-        window.press("Control+End")
-        window.type("\nend\n")
-        return window.save("new.icn")
+    # A mistake is shown once it is left behind, and its code leads to the explanation.
+    expect(window.find(".squiggly-warning")).not_to_have_count(0)
+    window.command("View: Focus Problems (Errors, Warnings, Infos)")
+    window.find(".markers-panel a", has_text="never-assigned").first.click()
+    expect(window.line("A local that is read or called")).to_be_visible()
 
-    # VS Code does not indent while its highlighting lags behind the typing.
-    until(lambda: type_it() == TYPED, type_it)
-
+    window.open("new.icn")
+    window.press("Control+End")
     window.type("generat")
     window.press("Control+Space")
     window.find(".suggest-widget .monaco-list-row:has(.codicon-symbol-snippet)").click()
     expect(window.line("procedure name(")).to_be_visible()
-    assert window.save("new.icn") == TYPED + "procedure name()\n   suspend 1 to 10\nend"
+    window.press("Escape")
+    window.click("1 to 10")
+    window.type("if ")
+    assert window.save("new.icn") == TYPED + "procedure name()\n   suspend if 1 to 10\nend"
+    window.command("Format Document")
+    window.notification("Not formatted: new.icn:28:")
+    window.press("Escape")
+    window.click("if 1 to")
+    window.press("Control+/")
+    expect(window.line("# suspend if")).to_be_visible()

@@ -81,7 +81,8 @@ def test_the_schema_has_each_launch_option_that_the_adapter_reads():
     assert read == set(schema)
 
     # These two have no fixed default; theirs is what VS Code fills in.
-    defaults = {name: each.get("default") for name, each in schema.items() if name != "cwd"}
+    defaults = {name: each.get("default") for name, each in schema.items()}
+    del defaults["cwd"], defaults["console"]
     assert read_launch(Arguments(defaults | {"program": __file__}), ".") == plain
 
 

@@ -39,7 +39,10 @@ def test_it_offers_to_install_the_bundled_wheel(start_vscode, tmp_path):
     window.hover("to 3", "exactly 3 results")
     window.click("every")
     window.press("F5")
-    expect(window.find(".repl")).to_contain_text("got 3")
+    expect(window.terminal).to_contain_text("got 3")
+    window.command("Terminal: Create New Terminal")
+    expect(window.terminal).not_to_contain_text("got 3")
+    window.retry(lambda: window.type("icon-run -e '6 * 7'\n"), window.terminal.get_by_text("{42}"))
     assert not ran.exists()
 
     # A new window uses what is there, and asks again only for a new wheel.

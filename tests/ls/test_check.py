@@ -1,7 +1,9 @@
 """`icon-ls check`."""
 
+import cProfile
 import json
 import os
+import pstats
 import re
 import shutil
 import subprocess
@@ -9,7 +11,10 @@ from pathlib import Path
 
 import pytest
 
+from icon_ls.workspace.workspace import Workspace
+from icon_runtime.stack import deep
 from support.commands import command, execute, run
+from support.lsp import path_of
 
 CLEAN = "procedure main()\n   write(1)\nend\n"
 FAULTY = "procedure f()\n   write(1 2)\nend\n"
@@ -98,3 +103,29 @@ def test_progress_on_a_terminal(save, tmp_path):
     os.close(terminal)
     assert "checking 2/2 b.icn" in shown
     assert shown.endswith(" \r")
+
+
+@pytest.mark.parametrize("chain", ["x > 0 &", "(x := 1) |", "x > 0 ?"])
+def test_a_long_chain_takes_linear_work(tmp_path, chain):
+    def calls(terms):
+        path = tmp_path / str(terms) / "chain.icn"
+        path.parent.mkdir()
+        path.write_text("procedure main(x)\n" + f"{chain}\n" * terms + "x\nend\n")
+        snapshot = deep(Workspace(lambda: None).snapshot_of_file, path)
+        profile = cProfile.Profile()
+        deep(profile.runcall, snapshot.diagnostics)
+        return pstats.Stats(profile).total_calls
+
+    assert calls(800) < 5 * calls(200)
+
+
+def test_each_code_is_explained(server):
+    assert run("icon-ls", "explain", "unreachable").stdout.startswith("# unreachable\n")
+    assert run("icon-ls", "explain", "unreachabel").status == 2
+    found = server.open(
+        "a.icn", "procedure main()\n   write(totl, 1 2)\n   x = 1\nend\n"
+    ).diagnostics()
+    assert {"syntax", "unused-comparison"} <= {each["code"] for each in found}
+    for each in found:
+        page = path_of(each["codeDescription"]["href"]).read_text("utf-8")
+        assert page.startswith(f"# {each['code']}\n")

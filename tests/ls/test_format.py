@@ -198,3 +198,57 @@ def test_a_range_in_an_editor(server):
     lines = UNTIDY.split("\n")
     lines[3:5] = TIDY.split("\n")[3:5]
     assert buffer.text.split("\n") == lines
+
+
+ALIGNED = """\
+procedure main()
+ x     := 1
+ count +:=2
+ total := f(x,
+            count)
+ rows := [[  1,  20, "a",    1],
+          [100, 200, "long", 2]]
+ s := "one" ||
+      "two"
+ if x=1        then  write(1)
+ if count = 22 then write(2)
+ y  :=  3
+end
+"""
+STILL_ALIGNED = """\
+procedure main()
+   x     := 1
+   count +:= 2
+   total := f(x,
+              count)
+   rows := [[  1,  20, "a",    1],
+            [100, 200, "long", 2]]
+   s := "one" ||
+        "two"
+   if x = 1      then write(1)
+   if count = 22 then write(2)
+   y := 3
+end
+"""
+
+
+def test_columns_that_the_author_aligned_are_kept(server):
+    buffer = server.open("main.icn", ALIGNED)
+    buffer.apply(buffer.ask("formatting", options=OPTIONS))
+    assert buffer.text == STILL_ALIGNED
+
+
+def test_an_editor_is_told_why_nothing_was_formatted(server):
+    buffer = server.open("main.icn", "procedure main()\nif 1 write()\nend\n")
+    assert buffer.ask("formatting", options=OPTIONS) == []
+    said = server.expect("window/showMessage")["message"]
+    assert said.startswith("Not formatted: main.icn:2:6: expected `then`")
+
+
+def test_a_hard_link_still_names_the_same_file(save, tmp_path):
+    save(main=UNTIDY)
+    (tmp_path / "other").hardlink_to(tmp_path / "main.icn")
+    assert run("icon-ls", "format", "main.icn", cwd=tmp_path).status == 0
+    assert (tmp_path / "other").samefile(tmp_path / "main.icn")
+    assert (tmp_path / "other").read_text("utf-8") == TIDY
+    assert len(list(tmp_path.iterdir())) == 2

@@ -1,6 +1,7 @@
 """An editor for the tests: it talks to the real `icon-dap`, and checks every message."""
 
 import json
+import re
 import subprocess
 import threading
 from functools import cache
@@ -191,7 +192,13 @@ class Client:
         self.stopped, self.thread = event["body"], event["body"]["threadId"]
         (frame,) = self.frames(levels=1)
         reason, description = self.stopped["reason"], self.stopped["description"]
-        return Stop(reason, frame["name"], frame["line"], highlighted(frame), description)
+        return Stop(
+            reason,
+            re.sub(r"^(\w+)\(.*", r"\1", frame["name"]),
+            frame["line"],
+            highlighted(frame),
+            description,
+        )
 
     def go(self, request="continue", **arguments):
         self.request(request, threadId=self.thread, **arguments)

@@ -33,7 +33,11 @@ RICH = {
     },
     "textDocument": {
         "hover": {"contentFormat": MARKUP},
-        "publishDiagnostics": {"relatedInformation": True, "tagSupport": {"valueSet": [1, 2]}},
+        "publishDiagnostics": {
+            "codeDescriptionSupport": True,
+            "relatedInformation": True,
+            "tagSupport": {"valueSet": [1, 2]},
+        },
         "completion": {
             "completionItem": {
                 "snippetSupport": True,

@@ -8,7 +8,10 @@ return {
   cmd = { require("icon-tools.programs").path("icon-ls") },
   filetypes = { "icon" },
   root_markers = { "icon-tools.toml", ".git" },
-  capabilities = { experimental = { iconPrograms = true } },
+  capabilities = {
+    experimental = { iconPrograms = true },
+    textDocument = { publishDiagnostics = { codeDescriptionSupport = true } },
+  },
   handlers = {
     ["icon/programsChanged"] = function(...)
       require("icon-tools.project").on_changed(...)

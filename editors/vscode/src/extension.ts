@@ -1,7 +1,10 @@
 import * as vscode from "vscode";
 
+import { registerEdits } from "./debug/edits";
 import { registerGraph } from "./debug/graph";
 import { registerHighlight } from "./debug/highlight";
+import { registerHover } from "./debug/hover";
+import { registerInput } from "./debug/input";
 import { registerLaunch } from "./debug/launch";
 import { registerStateView } from "./debug/state-view";
 import { registerStepping } from "./debug/stepping";
@@ -24,8 +27,11 @@ export function activate(context: vscode.ExtensionContext): void {
     stops,
     server,
     picker,
-    registerLaunch(tools, picker),
-    registerStepping(),
+    registerLaunch(tools, picker, context.globalState),
+    registerStepping(context.globalState),
+    registerInput(),
+    registerEdits(),
+    registerHover(),
     registerHighlight(stops),
     registerStateView(context.extensionUri, stops),
     registerGraph(context.extensionUri),

@@ -8,6 +8,7 @@ import {
 
 import { reason } from "./messages";
 import type { Tools } from "./tools/tools";
+import { Typing } from "./typing";
 
 /** Asks the server to say when a file's programs change. */
 const PROGRAMS: StaticFeature = {
@@ -27,6 +28,7 @@ export class LanguageServer implements vscode.Disposable {
   private readonly status = vscode.languages.createLanguageStatusItem("icon.server", "icon");
   private readonly started = new vscode.EventEmitter<void>();
   private readonly programsChanged = new vscode.EventEmitter<void>();
+  private readonly typing = new Typing();
   private readonly subscriptions: vscode.Disposable;
 
   readonly onDidStart = this.started.event;
@@ -39,6 +41,7 @@ export class LanguageServer implements vscode.Disposable {
     this.status.name = "Icon language server";
     this.subscriptions = vscode.Disposable.from(
       this.status,
+      this.typing,
       this.started,
       this.programsChanged,
       tools.onDidChange(this.restart),
@@ -119,6 +122,7 @@ export class LanguageServer implements vscode.Disposable {
     return {
       documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "icon" })),
       outputChannel: this.log,
+      middleware: { handleDiagnostics: this.typing.receive },
       initializationOptions: () => vscode.workspace.getConfiguration("icon"),
     };
   }

@@ -31,12 +31,13 @@ def check(body: Body) -> Iterator[Finding]:
 
 def _is_used(body: Body, name: tree.Name) -> bool:
     """An assignment's result is its variable, so `return x := 1` uses it."""
-    if body.is_read(name):
-        return True
-    for parent, child in body.ancestors(body.parents[name]):
-        if (used := role(parent, child)) is not Role.PASSED:
-            return used not in (Role.STATEMENT, Role.CONDITION, Role.GUARD, Role.DRIVEN)
-    return False
+    return body.is_read(name) or body.first_above(body.parents[name], _uses_result)
+
+
+def _uses_result(body: Body, parent: tree.Node, child: tree.Node) -> bool | None:
+    if (used := role(parent, child)) is Role.PASSED:
+        return None
+    return used not in (Role.STATEMENT, Role.CONDITION, Role.GUARD, Role.DRIVEN)
 
 
 def _is_conditional(body: Body, name: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from icon_runtime.builtins.declaration import MAYBE, Parameter, function
 from icon_runtime.machine import conversions
+from icon_runtime.machine.errors import reserve_string
 from icon_runtime.machine.image import image
 from icon_runtime.machine.values import FAIL, Value, type_name
 
@@ -32,12 +33,18 @@ _conversion("string", conversions.as_string, "string", "a string")
 _conversion("cset", conversions.as_cset, "cset", "a cset")
 
 function("type", _X, types="string", help="The name of the type of `x`.")(type_name)
-function(
+
+
+@function(
     "image",
     _X,
     types="string",
     help="A string that shows `x`: a literal if it has one, else its type, number and size.",
-)(image)
+)
+def image_(value: Value) -> str:
+    text = image(value)
+    reserve_string(len(text))
+    return text
 
 
 @function(

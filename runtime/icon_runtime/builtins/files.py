@@ -16,11 +16,13 @@ from icon_runtime.builtins.declaration import (
     one_of,
 )
 from icon_runtime.machine.conversions import as_string
-from icon_runtime.machine.errors import Exit, IconError, reserve_string
+from icon_runtime.machine.errors import IconError, Stopped, reserve_string
 from icon_runtime.machine.files import File
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Value
 
+_FEW = 16
+"""More arguments than this may have come from a list, as in `write ! L`."""
 _F = Parameter("f", FILE)
 _INPUT = Parameter("f", FILE, None, "&input")
 _WRITABLE = "string integer real cset file null"
@@ -158,6 +160,8 @@ def _emit(file: File, values: tuple[Value, ...], end: str) -> Value:
     """Write the values. A file among them ends the output to the one before, and takes over."""
     if not file.writable and not (values and values[0].__class__ is File):
         raise IconError(213)
+    if len(values) > _FEW:
+        reserve_string(sum(len(value) for value in values if value.__class__ is str))
     text, value, started = "", None, False
     for value in values:
         if value.__class__ is str:
@@ -216,7 +220,7 @@ def writes(*values: Value) -> Value:
 )
 def stop(*values: Value) -> NoReturn:
     _emit(M.errout, values, "\n")
-    raise Exit(1)
+    raise Stopped("".join(filter(None, map(as_string, values))))
 
 
 @function(

@@ -17,7 +17,7 @@ from icon_runtime.builtins.declaration import (
     function,
 )
 from icon_runtime.machine.conversions import WORD
-from icon_runtime.machine.errors import IconError, reserve_block
+from icon_runtime.machine.errors import IconError, reserve_integer
 
 _I, _J, _R = Parameter("i", LARGE_INTEGER), Parameter("j", LARGE_INTEGER), Parameter("r", REAL)
 
@@ -42,8 +42,8 @@ function("icom", _I, types="integer", help="`i` with every bit inverted.")(opera
 def ishift(number: int, bits: int) -> int:
     if bits < 0:
         return number >> -bits
-    if bits > 64:
-        reserve_block((number.bit_length() + bits) // 8)
+    if bits > 64 and number:
+        reserve_integer(number.bit_length() + bits)
     return number << bits
 
 

@@ -20,7 +20,7 @@ from icon_runtime.builtins.declaration import (
     function,
 )
 from icon_runtime.machine.conversions import as_string, to_word
-from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.errors import IconError, reserve_string
 from icon_runtime.machine.files import File
 from icon_runtime.machine.frames import stack
 from icon_runtime.machine.image import variable_name
@@ -78,7 +78,9 @@ def _function() -> Iterator[str]:
 def _name(variable: Any) -> str:
     if not isinstance(variable, Variable):
         raise IconError(111, variable)
-    return variable_name(variable)
+    text = variable_name(variable)
+    reserve_string(len(text))
+    return text
 
 
 @function(

@@ -52,6 +52,7 @@ def put(target: List, value: Value = None, *more: Value) -> List:
     target.items.append(value)
     target.size += 1
     if more:
+        reserve_block(target.size + len(more))
         target.items += more
         target.size += len(more)
     return target
@@ -67,8 +68,10 @@ def put(target: List, value: Value = None, *more: Value) -> List:
 )
 def push(target: List, value: Value = None, *more: Value) -> List:
     target.push(value)
-    for value in more:
-        target.push(value)
+    if more:
+        reserve_block(target.size + len(more))
+        for value in more:
+            target.push(value)
     return target
 
 
@@ -180,6 +183,7 @@ def _sort_table(table: Table, how: int) -> List:
     if not 1 <= how <= 4:
         raise IconError(205, how)
     entries, by_key, paired = table.entries, how % 2, how <= 2
+    reserve_block(2 * len(entries))
     # Storage order decides ties between values, and the serial numbers of the pairs.
     stored = list(entries) if how == 3 else hashing.stored_keys(table)
     keys, values = list(map(from_key, stored)), [entries[key] for key in stored]

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from icon_runtime.command.programs import Job
 from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource
@@ -21,7 +19,7 @@ __all__ = ["NoProgram", "join"]
 def join(job: Job, project: str | None, others: Sequence[str], invocable: bool) -> Job:
     """`project` is the value of that option, or None without it. Raises `NoProgram`."""
     search = SearchPath.from_environment()
-    given = Path(os.path.abspath(job.path or job.name))
+    given = files.absolute(job.path or job.name)
     file = choice.stored_file(given)
     modules = choice.named_modules(others, search)
     if project is None:

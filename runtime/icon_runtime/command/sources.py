@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from icon_runtime.command.unit_cache import content
@@ -26,7 +25,7 @@ def load(
     data: bytes, name: str, path: str | None, spec: ProgramSpec | None, loader: Loader
 ) -> Program:
     """Raises `UnreadableSource` if the file is damaged ucode."""
-    source = files.from_bytes(data, name, Path(os.path.abspath(path)) if path else None)
+    source = files.from_bytes(data, name, files.absolute(path) if path else None)
     if spec is None:
         return loader.load(source)
     from icon_runtime.project import specs

@@ -11,7 +11,7 @@ from icon_runtime.builtins.declaration import VARIABLE, Effect, Function, Parame
 from icon_runtime.compiler import scanning, shortcuts, templates
 from icon_runtime.compiler.results import CSET, LIST, Dynamic, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Translator, translates
-from icon_runtime.machine.code import code_key
+from icon_runtime.machine.code import Port, code_key
 from icon_runtime.machine.errors import IconError
 from icon_runtime.machine.values import Cset, List, Table
 from icon_runtime.syntax import tree
@@ -66,6 +66,8 @@ def _function(t: Translator, node: tree.Call, function: Function, want: Want) ->
     ]
     arguments = _fitted(given, len(function.fixed), function.variadic)
     t.at(node, function.name + "()", *arguments)
+    applied = t.expr("f, (*given,)", f=function.name, given=given)
+    t.cursor += t.port(Port.APPLY, node, applied, form=function.name + "()")
     if t.inline and len(given) == 1 and function.name in scanning.INLINE:
         return scanning.INLINE[function.name](t, node, given[0], want)
     if found := scanning.analysis(t, node, function.name, given):
@@ -130,6 +132,7 @@ def _selection(t: Translator, node: tree.Call, number: int, want: Want) -> Resul
 def _invoke(
     t: Translator, node: tree.Expr, callee: Value, arguments: ast.expr, want: Want
 ) -> Result:
+    t.report(Port.APPLY, node, t.expr("f, given", f=callee, given=arguments))
     if want <= Want.VALUE and not t.facts.features.passes_variables:
         return Value(t.generate(node, t.results_of("invoke", (callee, arguments))))
     t.output.any_variable_version = True

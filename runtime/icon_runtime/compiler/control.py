@@ -86,8 +86,9 @@ def _case(t: Translator, node: tree.Case, want: Want) -> Result:
     chosen = t.block()
     for clause in sorted(node.clauses, key=lambda clause: clause.selector is None):
         with t.aside():
-            if clause.selector:
-                t.require(t.test(partial(_selects, t, subject, clause.selector)))
+            with t.testing_label(node, clause):
+                if clause.selector:
+                    t.require(t.test(partial(_selects, t, subject, clause.selector)))
             arms.add(clause.body)
             t.leave(flow.Exit(chosen))
     return arms.join()

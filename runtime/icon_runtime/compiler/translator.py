@@ -7,7 +7,8 @@ returns that result. The families of handlers are in the modules that `program` 
 from __future__ import annotations
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -96,6 +97,8 @@ class Translator(StepWriter):
         return self.hold(result) if want > Want.VALUE and isinstance(result, Value) else result
 
     def _has_ports(self, node: tree.Expr) -> bool:
+        if node in self.leading:
+            return True
         if isinstance(node, (tree.Compound, tree.Empty)) or _is_grouping(node):
             return False
         line = node.span.source, node.span.line
@@ -103,6 +106,18 @@ class Translator(StepWriter):
             self._lines.add(line)
             self.leading.add(node)
         return node in self.leading or self.output.options.leaves or not _is_leaf(node)
+
+    @contextmanager
+    def testing_label(self, case: tree.Case, clause: tree.CaseClause) -> Iterator[None]:
+        """A clause's line is reached when the clause is chosen, and not when it is tested."""
+        source, body = clause.span.source, clause.body
+        lines = range(max(clause.span.line, case.subject.span.after().line + 1), body.span.line + 1)
+        own = {(source, line) for line in lines}
+        self._lines |= own
+        yield
+        self._lines -= own
+        if own and all(isinstance(each, tree.Compound | tree.Empty) for each in tree.walk(body)):
+            self.leading.add(body)
 
     def _with_ports(self, node: tree.Expr, want: Want) -> Result:
         self.cursor += self.port(Port.START, node, leads=node in self.leading)

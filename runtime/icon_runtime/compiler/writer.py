@@ -127,7 +127,7 @@ class Writer:
             self.do("M.latest = line", line=self.located)
 
     def port(
-        self, port: Port, node: tree.Node, value: Any = None, *, leads: bool = False
+        self, port: Port, node: tree.Node, value: Any = None, *, leads: bool = False, form: str = ""
     ) -> flow.Code:
         """The code of a port, in the debug build."""
         if not self.output.options.ports:
@@ -137,7 +137,7 @@ class Writer:
             span = node.end if port is Port.FAILED else node.name.span
         flag = f"on {span.source.name}:{span.line}"
         site = Site(*span.reported, self.routine, node=node, port=port, flag=flag, leads=leads)
-        site = site._replace(held=self.held, scans=self.scans)
+        site = site._replace(form=form, held=self.held, scans=self.scans)
         number = self.output.add_site(site)
         given = {"number": number, "value": value}
         report = templates.statements("port(number, value)", templates.place(number), given)

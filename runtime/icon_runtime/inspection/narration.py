@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import islice
+
 from icon_runtime.inspection.display import quoted, readable
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import Value
+from icon_runtime.machine.variables import peek
 from icon_runtime.syntax import tree
 
 _CHARACTERS = 60
+_ARGUMENTS = 8
 
 
 def contains(outer: tree.Node, inner: tree.Node) -> bool:
@@ -17,8 +22,11 @@ def contains(outer: tree.Node, inner: tree.Node) -> bool:
 
 
 def is_echo(site: Site, previous: Site | None) -> bool:
-    """Whether a port only repeats the one before: the operation failed, so its expression does."""
-    return (
+    """Whether a port adds nothing to those beside it, so that steps and traces pass over it.
+
+    An expression's failure repeats that of its operation, and a call has its start and result.
+    """
+    return site.port is Port.APPLY or (
         site.port is Port.FAIL
         and previous is not None
         and previous.node is site.node
@@ -55,6 +63,10 @@ def describe(site: Site, value: Value) -> str:
             return f"{text} is done, and so failed"
         case Port.FAIL | Port.REJECT | Port.SPENT:
             return f"{text} failed"
+        case Port.APPLY:
+            callee, arguments = value
+            title = callee if isinstance(callee, str) else getattr(callee, "name", _shown(callee))
+            return f"calling {title}({listed(map(peek, arguments))})"
         case Port.AGAIN:
             return f"{text} goes round again"
         case Port.CALL:
@@ -75,6 +87,11 @@ def describe(site: Site, value: Value) -> str:
             return f"{_coexpression(M.current)} activates {_coexpression(value)}"
     outcome = f"produces {_shown(value)} for" if site.port is Port.PRODUCE else "fails back to"
     return f"{_coexpression(M.current)} {outcome} {_coexpression(M.current.source)}"
+
+
+def listed(arguments: Iterable[Value], characters: int = _CHARACTERS) -> str:
+    shown = [readable(each, characters) for each in islice(arguments, _ARGUMENTS + 1)]
+    return ", ".join(shown[:_ARGUMENTS] + ["…"] * (len(shown) > _ARGUMENTS))
 
 
 def _can_retry(site: Site) -> bool:

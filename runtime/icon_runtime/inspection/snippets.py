@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from itertools import repeat
 from math import inf
 from types import CellType, CodeType, FunctionType
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from typing import Any, NamedTuple
 from icon_runtime.compiler.facts import Features
 from icon_runtime.compiler.output import Options
 from icon_runtime.compiler.program import compile_unit
+from icon_runtime.inspection import memory
 from icon_runtime.loading import Image
 from icon_runtime.machine.code import code_key, global_key, local_key
 from icon_runtime.machine.state import M
@@ -28,7 +28,7 @@ from icon_runtime.syntax.checks import check_statement
 from icon_runtime.syntax.fragments import PROCEDURE_NAME, Fragment
 from icon_runtime.syntax.source import Problem
 
-_TICKS_BETWEEN_LOOKS = 16
+_SECONDS_BETWEEN_LOOKS = 0.001
 
 
 class Snippet(NamedTuple):
@@ -114,26 +114,40 @@ class OverBudget(BaseException):
     """An evaluation has gone on for too long, or is no longer wanted."""
 
 
+class OutOfMemory(OverBudget):
+    """It has taken more memory than it was allowed."""
+
+
 @contextmanager
 def budget(
     image: Image,
     ticks: float,
     seconds: float,
     unwanted: Callable[[], bool] = lambda: False,
+    space: int | None = None,
 ) -> Iterator[None]:
-    """Raise `OverBudget` in the image's code, which must have ticks, once a limit is passed."""
-    namespace, deadline = image.namespace, time.monotonic() + seconds
+    """Raise `OverBudget` in the image's code, which must have ticks, once a limit is passed.
+
+    `space` is in bytes. It is looked at between operations, and twice as much is a hard limit.
+    """
+    namespace, due = image.namespace, time.monotonic()
+    deadline, used = due + seconds, memory.in_use() if space else 0
+    due += _SECONDS_BETWEEN_LOOKS
 
     def alarm() -> None:
-        nonlocal ticks
-        ticks -= _TICKS_BETWEEN_LOOKS
-        if ticks < 0 or time.monotonic() > deadline or unwanted():
-            raise OverBudget
-        namespace["fuel"] = repeat(False, _TICKS_BETWEEN_LOOKS - 1)
+        nonlocal ticks, due
+        ticks -= 1
+        if (now := time.monotonic()) > due or ticks < 0:
+            if ticks < 0 or now > deadline or unwanted():
+                raise OverBudget
+            if space and memory.in_use() > used + space:
+                raise OutOfMemory
+            due = now + _SECONDS_BETWEEN_LOOKS
 
     outer = namespace["fuel"], namespace.get("alarm")
-    namespace.update(fuel=repeat(False, _TICKS_BETWEEN_LOOKS - 1), alarm=alarm)
+    namespace.update(fuel=iter(()), alarm=alarm)
     try:
-        yield
+        with memory.ceiling(used, 2 * space) if space else nullcontext():
+            yield
     finally:
         namespace["fuel"], namespace["alarm"] = outer

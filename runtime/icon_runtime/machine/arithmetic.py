@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from math import fmod, isinf
+from math import fmod, isinf, log2
 from typing import Any
 
 from icon_runtime.machine.conversions import as_real, to_numeric, to_word
-from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.errors import IconError, reserve_integer
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Value
 
 Binary = Callable[[Value, Value], Value]
+_LONG_POWER = 1 << 21
+"""A power of more bits than this can take seconds."""
 
 
 def _real(value: Value) -> float:
@@ -42,7 +44,7 @@ def _finite(number: float) -> float:
 
 
 def _room(bits: float) -> None:
-    if bits > 8 * min(M.largest, 1 << 27):
+    if bits > min(M.largest_integer, 1 << 30):
         raise IconError(307)
 
 
@@ -74,6 +76,7 @@ def divide(left: Value, right: Value) -> Value:
         return _finite(left / right)
     if not right:
         raise IconError(201)
+    reserve_integer(left.bit_length())
     return left // right if (left < 0) == (right < 0) else -(-left // right)
 
 
@@ -86,6 +89,7 @@ def remainder(left: Value, right: Value) -> Value:
         return fmod(left, right)
     if not right:
         raise IconError(202, 0)
+    reserve_integer(left.bit_length())
     return left % abs(right) if left >= 0 else -(-left % abs(right))
 
 
@@ -96,8 +100,8 @@ def _integer_power(base: int, exponent: int) -> int:
         return base if exponent % 2 else abs(base)
     if exponent < 0:
         return 0
-    _room((abs(base).bit_length() - 1) * exponent)
-    result: int = base**exponent
+    _room(bits := log2(abs(base)) * min(exponent, 1 << 64))
+    result: int = M.host.power(base, exponent) if bits > _LONG_POWER else base**exponent
     return result
 
 

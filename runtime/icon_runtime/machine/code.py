@@ -43,6 +43,8 @@ class Port(Enum):
     """An operation fails for the operands that it was given, which are the port's value."""
     SPENT = auto()
     """A generator has no more results for its operands. The value is how many it gave."""
+    APPLY = auto()
+    """What may be a built-in function is about to be called. The value is it and its arguments."""
     AGAIN = auto()
     """A loop goes round."""
     # A procedure call, seen from inside.

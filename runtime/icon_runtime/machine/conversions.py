@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from math import isfinite
+from math import isfinite, log2
 
-from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.errors import IconError, reserve_integer
 from icon_runtime.machine.values import Cset, Value, new_cset
 
 WORD = 1 << 63
@@ -22,6 +22,7 @@ _CHUNK = 600
 def _from_digits(digits: str, radix: int) -> int:
     if len(digits) <= _CHUNK:
         return int(digits, radix)
+    reserve_integer(len(digits) * log2(radix))
     half = len(digits) // 2
     scale: int = radix**half
     return _from_digits(digits[:-half], radix) * scale + _from_digits(digits[-half:], radix)
@@ -30,6 +31,7 @@ def _from_digits(digits: str, radix: int) -> int:
 def integer_text(number: int) -> str:
     if number.bit_length() <= 3 * _CHUNK:
         return str(number)
+    reserve_integer(number.bit_length())
     if number < 0:
         return "-" + integer_text(-number)
     half = number.bit_length() * 3 // 20

@@ -101,6 +101,14 @@ class Exit(BaseException):
         self.status = status
 
 
+class Stopped(Exit):
+    """The program has called `stop`."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(1)
+        self.message = message
+
+
 def reserve_string(size: int) -> None:
     """Call before making a string whose size the program chooses."""
     if size > M.largest:
@@ -108,6 +116,12 @@ def reserve_string(size: int) -> None:
 
 
 def reserve_block(size: int) -> None:
-    """The same for a list's elements or a large integer's bytes."""
+    """The same for a structure's elements."""
     if size > M.largest:
+        raise IconError(307)
+
+
+def reserve_integer(bits: float) -> None:
+    """The same for a large integer, and before slow work on one."""
+    if bits > M.largest_integer:
         raise IconError(307)

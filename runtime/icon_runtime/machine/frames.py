@@ -117,6 +117,17 @@ def stack(top: FrameType | None = None) -> Iterator[Frame]:
     return _frames(_places(top or sys._getframe(1)))
 
 
+def interrupted(top: FrameType) -> tuple[list[Frame], bool]:
+    """The calls of another thread, and whether the innermost is in the midst of an operation."""
+    places = list(_places(top))
+    if not top.f_lineno:
+        # A jump belongs to no site, so the code before it stands for it.
+        before = [line for start, _, line in top.f_code.co_lines() if line and start <= top.f_lasti]
+        places[0] = top, before[-1] if before else top.f_code.co_firstlineno
+    frames = list(_frames(places))
+    return frames, bool(frames and frames[0].site.form) and SITES not in top.f_globals
+
+
 def unwound(traceback: TracebackType | None) -> list[Frame]:
     """The calls that an exception has left, innermost first."""
     places = []

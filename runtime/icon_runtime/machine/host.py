@@ -102,6 +102,14 @@ class Host:
     def sleep(self, milliseconds: int) -> None:
         raise Refused
 
+    def power(self, base: int, exponent: int) -> int:
+        """It is a request because it takes so long that a debugger must be able to pause it."""
+        raise Refused
+
+    def may_wait(self, name: str) -> bool:
+        """Whether a file is a named pipe or a device, so that opening or reading it may block."""
+        raise Refused
+
     def local_time(self) -> tuple[int, ...]:
         """Year, month, day, hour, minute, second, and the day of the week with Monday as 0."""
         raise Refused
@@ -259,6 +267,14 @@ class SystemHost(Host):
 
     def sleep(self, milliseconds: int) -> None:
         time.sleep(min(max(milliseconds, 0), 1 << 31) / 1000)
+
+    def power(self, base: int, exponent: int) -> int:
+        result: int = base**exponent
+        return result
+
+    def may_wait(self, name: str) -> bool:
+        path = self._path(name)
+        return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
 
     def local_time(self) -> tuple[int, ...]:
         return time.localtime()[:7]

@@ -17,7 +17,7 @@ from icon_runtime.machine.conversions import (
     to_string,
     to_word,
 )
-from icon_runtime.machine.errors import IconError
+from icon_runtime.machine.errors import IconError, reserve_block
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import FAIL, Cset, List, Record, Set, Table, Value, new_list, same
 from icon_runtime.machine.variables import deref
@@ -69,7 +69,9 @@ def _set_operation(on_sets: arithmetic.Binary, on_text: arithmetic.Binary) -> ar
     def operate(left: Value, right: Value) -> Value:
         if left.__class__ is not str:
             if left.__class__ is Set and right.__class__ is Set:
-                return on_sets(left, right)
+                result = on_sets(left, right)
+                reserve_block(len(result.entries))
+                return result
             left = left.text if left.__class__ is Cset else _characters(left)
         return cset_of(on_text(left, right.text if right.__class__ is Cset else _characters(right)))
 

@@ -125,7 +125,7 @@ def _from(file: str, line: int) -> str:
     return f" from line {line} in {file}"
 
 
-def _traceback(error: IconError, frames: Sequence[Frame]) -> list[str]:
+def _traceback(error: IconError, frames: Sequence[Frame], in_operation: bool) -> list[str]:
     def call(index: int) -> str:
         frame = frames[index]
         caller = frames[index + 1].site if index + 1 < len(frames) else M.current.origin
@@ -133,7 +133,7 @@ def _traceback(error: IconError, frames: Sequence[Frame]) -> list[str]:
         return f"{frame.routine.name}({','.join(map(brief, frame.arguments()))}){place}"
 
     calls = range(len(frames) - 1, -1, -1)
-    if error.number != 301:
+    if error.number != 301 and in_operation:
         return [*map(call, calls), _operation(frames[0], error) + _from(*frames[0].site.reported)]
     if len(calls) <= 3 * _ENDS:
         return [*map(call, calls)]
@@ -148,12 +148,12 @@ def summary(error: IconError) -> list[str]:
     return [*lines, error.note] if error.note else lines
 
 
-def error_report(error: IconError, frames: Sequence[Frame]) -> str:
+def error_report(error: IconError, frames: Sequence[Frame], *, in_operation: bool = True) -> str:
     """`frames` are innermost first."""
     if frames:
         file, line = frames[0].site.reported
         lines = [f"Run-time error {error.number}", f"File {file}; Line {line}"]
-        lines += [*summary(error), "Traceback:", *_traceback(error, frames)]
+        lines += [*summary(error), "Traceback:", *_traceback(error, frames, in_operation)]
     else:
         lines = [f"Run-time error {error.number} in startup code", *summary(error)]
     return "\n" + "\n".join(lines) + "\n"

@@ -52,8 +52,13 @@ class Machine:
     expressions: int
     largest: int
     """The most bytes or elements that one value may have. More is an out-of-memory error."""
+    largest_integer: int
+    """The most bits of an integer that is made, divided or converted, all of which take long."""
 
     __slots__ = tuple(__annotations__)
+
+    def __init__(self) -> None:
+        self.largest, self.largest_integer = 1 << 32, 1 << 35
 
     def reset(self, host: Host) -> None:
         self.host = host
@@ -63,7 +68,7 @@ class Machine:
         self.last_error = self.latest = None
         self.globals = {}
         self.lists = self.sets = self.tables = self.coexpressions = self.expressions = 0
-        self.largest = 1 << 32
+        self.largest, self.largest_integer = 1 << 32, 1 << 35
 
     def save(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__slots__ if hasattr(self, name)}

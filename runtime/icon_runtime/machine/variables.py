@@ -6,7 +6,7 @@ from collections.abc import Callable, MutableMapping
 from typing import Any
 
 from icon_runtime.machine.conversions import position, to_string, to_word
-from icon_runtime.machine.errors import FatalError, IconError
+from icon_runtime.machine.errors import FatalError, IconError, reserve_string
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import List, Record, Table, Value, to_key
 
@@ -197,6 +197,7 @@ class Substring(Variable):
     def set(self, value: Value) -> bool:
         part = to_string(value)
         text = self._whole(IconError)
+        reserve_string(len(text) - self.length + len(part))
         self.base.set(text[: self.start] + part + text[self.start + self.length :])
         self.length = len(part)
         return True

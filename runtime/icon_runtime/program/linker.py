@@ -13,7 +13,7 @@ from icon_runtime.program.model import LinkOptions, Program
 from icon_runtime.program.scopes import Resolver, redeclarations
 from icon_runtime.program.search import SearchPath
 from icon_runtime.syntax import tree
-from icon_runtime.syntax.files import UnreadableSource, file_name
+from icon_runtime.syntax.files import UnreadableSource, absolute, file_name
 from icon_runtime.syntax.source import Problem, Source, Span
 
 _LINK_CODES = ("unresolved-link", "ucode-only", "bad-ucode")
@@ -32,7 +32,7 @@ class Modules(Protocol):
 
 
 def real_path(path: Path) -> Path:
-    return Path(os.path.realpath(path))
+    return Path(os.path.realpath(path if path.is_absolute() else absolute(path)))
 
 
 def has_main(module: tree.Module) -> bool:
@@ -84,7 +84,7 @@ class Linker:
 
     def _link(self, identifier: tree.Identifier, origin: Path | None, place: Span) -> None:
         loader, name = self._loader, module_name(identifier.name)
-        key = identifier.name, origin and os.path.dirname(origin)
+        key = identifier.name, os.path.dirname(origin) if origin else None
         if key in self._found:
             self._links.setdefault(identifier, self._found[key])
             return

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from icon_runtime.syntax.files import absolute
+
 OWN_LIBRARY = Path(__file__).parent.parent / "library"
 _PACKAGED = ("/usr/lib/icon-ipl",)
 _IPL_FOLDERS = ("procs", "gprocs", "incl", "gincl")
@@ -34,7 +36,7 @@ class SearchPath:
     ) -> SearchPath:
         """Folders in `ipath` come before those of the IPATH and LPATH variables."""
         variables = os.environ if environment is None else environment
-        base = Path(os.path.abspath(cwd or "."))
+        base = absolute(cwd or ".")
         extra = [base / folder for folder in ipath]
 
         def folders(variable: str) -> tuple[Path, ...]:

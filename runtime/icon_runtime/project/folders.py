@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from icon_runtime.program.loader import file_stamp
+from icon_runtime.program.loader import file_stamp, real_path
 from icon_runtime.project.builds import is_build_name, strength
 from icon_runtime.project.manifest import FILE_NAME
 
@@ -37,7 +37,7 @@ def walk(top: Path, *, follow_links: bool = True) -> Iterator[tuple[str, list[st
     Hidden folders are left out. A folder is visited once, and by its own name if that is under
     `top`: symbolic links are followed last, and never to a folder that holds `top`.
     """
-    real_top = Path(os.path.realpath(top))
+    real_top = real_path(top)
     seen: set[object] = set()
     pending, linked = [str(top)], deque[str]()
     while pending or linked:
@@ -60,7 +60,7 @@ def walk(top: Path, *, follow_links: bool = True) -> Iterator[tuple[str, list[st
                 continue
             elif not entry.is_symlink():
                 inner.append(entry.path)
-            elif follow_links and not real_top.is_relative_to(os.path.realpath(entry)):
+            elif follow_links and not real_top.is_relative_to(real_path(Path(entry))):
                 linked.append(entry.path)
         pending += reversed(inner)
         yield folder, names

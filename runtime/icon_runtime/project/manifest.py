@@ -69,7 +69,7 @@ class Manifest:
 
 def nearest(source: Path | None) -> Manifest | None:
     """The one at or above a source file."""
-    for folder in Path(os.path.abspath(source)).parents if source else ():
+    for folder in files.absolute(source).parents if source else ():
         if os.path.isfile(path := folder / FILE_NAME):
             return read(path)
     return None

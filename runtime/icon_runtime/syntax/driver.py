@@ -14,6 +14,9 @@ from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, Token
 
 _Rule = tuple[str, int, Callable[..., Any] | None]
 _PROBES = ("NAME", "THEN", "OF", "DO", "COLON", "COMMA", "LBRACE", "LPAREN", *CLOSERS)
+_ENDINGS = {"SEMICOLON": ";", "RBRACE": "}", "RPAREN": ")", "RBRACK": "]", "THEN": "then"}
+_ENDINGS |= {"OF": "of", "COLON": ":", "NAME": "x", "LBRACE": "{"}
+"""The tokens to try at the end of unfinished text, those that finish the most first."""
 
 
 @cache
@@ -22,6 +25,38 @@ def _rules() -> list[_Rule]:
         (symbol, length, getattr(builder, alias) if alias else None)
         for symbol, length, alias in tables()["rules"]
     ]
+
+
+def _shifted(stack: list[int], kind: str) -> list[int] | None:
+    """The parser's states after a token, or None if that token cannot come next."""
+    actions, states = tables()["actions"], stack[:]
+    while (action := actions[states[-1]].get(kind)) is not None:
+        if action >= 0:
+            return [*states, action]
+        symbol, length, _ = _rules()[~action]
+        del states[len(states) - length :]
+        states.append(actions[states[-1]][symbol])
+    return None
+
+
+def completion(body: list[Token]) -> str | None:
+    """Text that makes the start of a procedure's body a whole one. None if it has an error."""
+    states: list[int] | None = [tables()["starts"]["body"][0]]
+    for token in body:
+        states = states and _shifted(states, token.kind)
+    added: list[str] = []
+    while states:
+        for kind, text in _ENDINGS.items():
+            if after := _shifted(states, kind):
+                # Only the body itself, and not a block or a `case` in it, can take `local` next.
+                if kind == "SEMICOLON" and not _shifted(after, "LOCAL"):
+                    continue
+                if kind == "SEMICOLON":
+                    return " ".join(added)
+                added.append(text)
+                break
+        states = after
+    return None
 
 
 class Driver:
@@ -90,15 +125,7 @@ class Driver:
         return state == self._accepting and kind == "$END"
 
     def _accepts(self, kind: str) -> bool:
-        """Whether a token could come next. A state's own entries allow more than that."""
-        states = self._states[:]
-        while (action := self._actions[states[-1]].get(kind)) is not None:
-            if action >= 0:
-                return True
-            symbol, length, _ = _rules()[~action]
-            del states[len(states) - length :]
-            states.append(self._actions[states[-1]][symbol])
-        return False
+        return _shifted(self._states, kind) is not None
 
     def _close_brace(self, *, report: bool) -> bool:
         """Supply a missing `}`, which keeps all that is inside the braces."""

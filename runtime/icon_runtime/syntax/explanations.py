@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from icon_runtime.syntax.source import Problem
 from icon_runtime.syntax.tokens import (
     BEGINNERS,
@@ -9,6 +11,7 @@ from icon_runtime.syntax.tokens import (
     CLOSERS,
     DECLARERS,
     ENDERS,
+    OPERAND_ENDS,
     RESERVED,
     Token,
 )
@@ -21,6 +24,10 @@ _OWNERS = {
     "OF": "`case`",
     "BY": "`to`",
 }
+_CLAUSE_WORDS = {"IF": "then", "CASE": "of", "THEN": "", "OF": "", "DO": ""}
+_CLAUSE_WORDS |= dict.fromkeys(("WHILE", "UNTIL", "EVERY"), "do")
+"""The word that each of these still waits for."""
+_SUBJECTS = {"then": "condition", "of": "value", "do": "control clause"}
 _NAMERS = DECLARERS | {"LOCAL", "STATIC", "DOT", "AND"}
 
 
@@ -51,6 +58,8 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
     here = before if before and at_end else token
     found = describe(token)
     instead = f", but found {found}" if token.text or token.kind != "$END" else ""
+    if problem := _word_before_brace(tokens, index, expected, stack):
+        return problem
     if token.kind in _OWNERS and (after_operand or not before or before.kind == "SEMICOLON"):
         if before and before.text == ";":
             return at(before, f"a semicolon ends the expression, so {found} cannot follow it")
@@ -77,9 +86,6 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
     ):
         if kind in expected:
             return at(here, f"expected `{word}` after the {owner}{instead}")
-    words = [each.kind for each in stack[-2:]]
-    if token.kind == "COLON" and words == ["CASE", "LBRACE"]:
-        return at(stack[-1], "expected `of` after the value of `case`, but found `{`")
     if before and "NAME" in expected and not after_operand:
         if opener and before.text == ";" and token.kind == "RBRACE":
             return at(before, "a semicolon cannot follow the last clause of a `case`")
@@ -114,6 +120,26 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
     if "DO" in expected and token.kind in BEGINNERS:
         return at(token, f"expected `do` or an operator before {found}")
     return at(token, f"expected an operator or the end of the expression before {found}")
+
+
+def _word_before_brace(
+    tokens: list[Token], index: int, expected: set[str], stack: list[Token]
+) -> Problem | None:
+    """In `if c { … }` the braces are parsed as the call `c{…}`, so the error comes later."""
+    owner = next((each for each in reversed(stack) if each.kind in _CLAUSE_WORDS), None)
+    if not (owner and (word := _CLAUSE_WORDS[owner.kind])):
+        return None
+    depth = 0
+    for before, token in pairwise(tokens[tokens.index(owner) : index]):
+        if token.kind == "LBRACE" and not depth and before.kind in OPERAND_ENDS:
+            # A call in braces cannot hold a semicolon, nor be all that `if` or `case` has.
+            is_inside = token is _innermost_open(stack)
+            in_block = is_inside and tokens[index].kind in ("SEMICOLON", "COLON")
+            if in_block or (not is_inside and word != "do" and word.upper() in expected):
+                message = f"expected `{word}` after the {_SUBJECTS[word]} of `{owner.text}`"
+                return Problem(token.span, "syntax", f"{message}, but found `{token.text}`")
+        depth += (token.kind in CLOSER_OF) - (token.kind in CLOSERS)
+    return None
 
 
 def _innermost_open(stack: list[Token]) -> Token | None:

@@ -95,6 +95,16 @@ def read_bytes(path: Path, *, regular: bool = False, most: int = limits.SOURCE_S
     return data
 
 
+def absolute(path: str | Path) -> Path:
+    """If the current folder has been deleted, it is taken to be where the shell last saw it."""
+    try:
+        return Path(os.path.abspath(path))
+    except OSError:
+        last = os.environ.get("PWD", "")
+        base = last if os.path.isabs(last) else os.devnull
+        return Path(os.path.normpath(os.path.join(base, path)))
+
+
 def file_name(name: str) -> str:
     """The system's form of an Icon string. On Windows, `os.fsdecode` refuses what is not UTF-8."""
     return name.encode("latin-1").decode(sys.getfilesystemencoding(), "surrogateescape")
@@ -111,4 +121,4 @@ def with_system_names(text: str) -> str:
 
 def read(path: Path, name: str | None = None) -> Source:
     """Read a source file, or raise `UnreadableSource`."""
-    return from_bytes(read_bytes(path), name or str(path), Path(os.path.abspath(path)))
+    return from_bytes(read_bytes(path), name or str(path), absolute(path))

@@ -26,3 +26,17 @@ SHOP = {
     "audit.icn": 'global owner\nprocedure main()\n   owner := "audit"\n   greet()\nend\n',
     "parts.icn": 'procedure greet()\n   write("hello from ", owner)\nend\n',
 }
+
+ASKING = """\
+procedure main()
+   writes("Name? ")
+   line := read()
+   greet(line)
+   write("again")
+   exit(3)
+end
+
+procedure greet(who)
+   write("hello, ", who)
+end
+"""

@@ -1,5 +1,6 @@
 """A real VS Code, served on loopback and driven through a browser."""
 
+import base64
 import contextlib
 import itertools
 import json
@@ -43,6 +44,23 @@ QUIET = {
     "workbench.startupEditor": "none",
     "workbench.tips.enabled": False,
 }
+_CONTRAST = """async (picture) => {
+  const image = Object.assign(new Image(), { src: picture });
+  await image.decode();
+  const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
+  canvas.drawImage(image, 0, 0);
+  // The edges may have a border or an outline.
+  const { data } = canvas.getImageData(1, 2, image.width - 2, image.height - 4);
+  const linear = (c) => ((c /= 255) <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
+  const counts = new Map();
+  for (let at = 0; at < data.length; at += 4) {
+    const [r, g, b] = [...data.slice(at, at + 3)].map(linear);
+    const light = 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+    counts.set(light, (counts.get(light) ?? 0) + 1);
+  }
+  const [ground] = [...counts].sort((a, b) => b[1] - a[1])[0];
+  return Math.max(...[...counts.keys()].map((each) => Math.max(each / ground, ground / each)));
+}"""
 
 expect.set_options(timeout=HANG * 1000)
 
@@ -106,12 +124,22 @@ class Window:
     def __init__(self, page, address, workspace):
         self.page, self.workspace = page, workspace
         self.find, self.press = page.locator, page.keyboard.press
+        self.terminal = self.find(".terminal-wrapper.active .xterm-rows")
         page.set_default_timeout(HANG * 1000)
         page.goto(f"{address}?folder={quote(str(workspace))}")
         self.find(".explorer-folders-view .monaco-list-row").first.wait_for()
 
     def type(self, text):
         self.page.keyboard.type(text, delay=40)
+
+    def pause(self):
+        """As a person does between lines."""
+        self.page.wait_for_timeout(500)
+
+    def contrast(self, element):
+        """The ratio, as drawn, of an element's commonest colour and the one furthest from it."""
+        picture = "data:image/png;base64," + base64.b64encode(element.screenshot()).decode()
+        return self.page.evaluate(_CONTRAST, picture)
 
     def retry(self, action, result):
         """Repeat what VS Code ignores when it comes too early, until its result is seen."""
@@ -174,12 +202,12 @@ class Window:
         """Wait for the server's lenses, which push the lines down."""
         self.find(".codelens-decoration a").first.wait_for()
 
-    def hover(self, text, wanted):
+    def hover(self, text, wanted, widget=".monaco-hover"):
         def point_at_it():
             self.page.mouse.move(0, 0)
             self.page.mouse.move(*self._point(text), steps=3)
 
-        return self.retry(point_at_it, self.find(".monaco-hover:visible", has_text=wanted))
+        return self.retry(point_at_it, self.find(f"{widget}:visible", has_text=wanted))
 
     def notification(self, text):
         """Opens the list of notifications, since a toast goes away by itself."""

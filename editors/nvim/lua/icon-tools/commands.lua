@@ -39,6 +39,16 @@ command("IconProgram", "Show this file's program, or pick among several", {}, fu
   require("icon-tools.project").select(vim.api.nvim_get_current_buf())
 end)
 
+command("IconExplain", "Explain the diagnostic on this line", {}, function()
+  for _, each in ipairs(vim.diagnostic.get(0, { lnum = vim.fn.line(".") - 1 })) do
+    local page = vim.tbl_get(each, "user_data", "lsp", "codeDescription", "href")
+    if page and each.source == "icon" then
+      return vim.cmd.sview(vim.fn.fnameescape(vim.uri_to_fname(page)))
+    end
+  end
+  programs.complain("this line has no diagnostic to explain")
+end)
+
 command("IconDebug", "Debug this file's program", ARGUMENTS, function(given)
   debugger.start(0, given.fargs)
 end)
@@ -50,7 +60,7 @@ end)
 debugging("IconBreakOff", "Turn a filter off", debugger.FILTERS, function(filter)
   local changes = {}
   for _, name in ipairs(debugger.FILTERS) do
-    if name == filter or (not filter and name ~= "error") then
+    if name == filter or (not filter and name ~= "error" and name ~= "stop") then
       changes[name] = false
     end
   end

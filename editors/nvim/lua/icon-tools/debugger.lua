@@ -3,11 +3,11 @@ local programs = require("icon-tools.programs")
 
 local M = {}
 
-M.FILTERS = { "suspend", "resume", "fail", "activate", "scan", "error" }
+M.FILTERS = { "suspend", "resume", "fail", "activate", "scan", "error", "stop", "exit" }
 
 --- The filters that are on, each with its condition or "".
 ---@type table<string, string>
-local filters = { error = "" }
+local filters = { error = "", stop = "" }
 --- Until a command chooses filters, nvim-dap's own setting for them holds.
 local filters_chosen = false
 ---@type "line"|"expression"|nil
@@ -34,6 +34,15 @@ local function send_filters(session)
   end)
 end
 
+--- The adapter follows edits, so that stops and breakpoints stay with their code.
+local function send_text(buffer)
+  local session, path = M.session(), vim.api.nvim_buf_get_name(buffer)
+  if session and vim.bo[buffer].buftype == "" and vim.startswith(vim.uri_from_bufnr(buffer), "file:") then
+    local text = table.concat(vim.api.nvim_buf_get_lines(buffer, 0, -1, false), "\n")
+    session:request("icon/edited", { source = { path = path }, text = text }, function() end)
+  end
+end
+
 local function listen(dap)
   local function on(listeners, listener)
     listeners["icon-tools"] = function(session, ...)
@@ -54,9 +63,23 @@ local function listen(dap)
     stepping = body.mode
   end)
   dap.listeners.on_config["icon-tools"] = function(config)
-    return config.type == "icon" and vim.tbl_extend("keep", config, { stepping = stepping })
-      or config
+    local defaults = { stepping = stepping, console = "integratedTerminal" }
+    return config.type == "icon" and vim.tbl_extend("keep", config, defaults) or config
   end
+
+  local console = require("icon-tools.console")
+  on(after.event_process, console.started)
+  on(after["event_icon/input"], console.focus)
+  on(before.event_stopped, console.leave)
+  on(after.event_output, console.output)
+  on(after.event_exited, console.exited)
+
+  vim.api.nvim_create_autocmd({ "TextChanged", "InsertLeave" }, {
+    group = vim.api.nvim_create_augroup("icon-tools.debugger", {}),
+    callback = function(event)
+      send_text(event.buf)
+    end,
+  })
 
   local display = require("icon-tools.display")
   on(after.scopes, display.refresh)
@@ -89,13 +112,7 @@ function M.register()
     dap.adapters.icon = dap.adapters.icon
       or { type = "executable", command = programs.path("icon-dap") }
     dap.configurations.icon = dap.configurations.icon
-      or {
-        configuration("Icon: this file", { program = "${file}" }),
-        configuration(
-          "Icon: this file, reading from a terminal",
-          { program = "${file}", console = "integratedTerminal" }
-        ),
-      }
+      or { configuration("Icon: this file", { program = "${file}" }) }
     listen(dap)
   end
   return found and dap or nil

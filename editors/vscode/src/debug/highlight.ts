@@ -5,7 +5,6 @@ import type { Stops } from "./stops";
 /** Boxes the very expression at which the program stopped. VS Code marks only its line and start. */
 export function registerHighlight(stops: Stops): vscode.Disposable {
   const box = vscode.window.createTextEditorDecorationType({
-    backgroundColor: new vscode.ThemeColor("editor.stackFrameHighlightBackground"),
     outlineColor: new vscode.ThemeColor("debugIcon.breakpointCurrentStackframeForeground"),
     outlineStyle: "solid",
     outlineWidth: "1px",
@@ -24,12 +23,27 @@ export function registerHighlight(stops: Stops): vscode.Disposable {
   function draw(): void {
     for (const editor of vscode.window.visibleTextEditors) {
       editor.setDecorations(box, rangesIn(editor.document));
+      unselect(editor);
+    }
+  }
+
+  /** VS Code selects the expression. Under its line's highlight, selected text is hard to read. */
+  function unselect(editor: vscode.TextEditor): void {
+    const [range] = rangesIn(editor.document);
+    if (range?.isEqual(editor.selection)) {
+      editor.selection = new vscode.Selection(range.start, range.start);
     }
   }
 
   return vscode.Disposable.from(
     box,
     stops.onDidChange(draw),
+    vscode.window.onDidChangeTextEditorSelection(({ textEditor, kind }) => {
+      const { Keyboard, Mouse } = vscode.TextEditorSelectionChangeKind;
+      if (kind !== Keyboard && kind !== Mouse) {
+        unselect(textEditor);
+      }
+    }),
     vscode.window.onDidChangeVisibleTextEditors(draw),
   );
 }

@@ -5,6 +5,7 @@ import { showError } from "../messages";
 import type { ProgramPicker } from "../program-picker";
 import { searchPath, settings } from "../settings";
 import type { Tools } from "../tools/tools";
+import { rememberedStepping } from "./stepping";
 
 /**
  * Our own configurations name the program by URI, as `programUri`. VS Code would expand a `${…}`
@@ -41,7 +42,11 @@ async function start(named: vscode.Uri | string | undefined, noDebug: boolean): 
   }
 }
 
-export function registerLaunch(tools: Tools, picker: ProgramPicker): vscode.Disposable {
+export function registerLaunch(
+  tools: Tools,
+  picker: ProgramPicker,
+  state: vscode.Memento,
+): vscode.Disposable {
   const resolver: vscode.DebugConfigurationProvider = {
     async resolveDebugConfiguration(_, configuration) {
       if (configuration.request) {
@@ -60,6 +65,7 @@ export function registerLaunch(tools: Tools, picker: ProgramPicker): vscode.Disp
       const defaults = {
         ipath: searchPath(folder),
         console,
+        stepping: rememberedStepping(state),
         // The Debug Console would cover the terminal.
         ...(console === "integratedTerminal" && { internalConsoleOptions: "neverOpen" }),
       };

@@ -3,8 +3,15 @@ import * as vscode from "vscode";
 import { reason, showError } from "../messages";
 import type { Stepping } from "./protocol";
 
-/** The toolbar button that switches between stepping by line and by expression. */
-export function registerStepping(): vscode.Disposable {
+const STORED = "icon.stepping";
+
+/** How the user last chose to step, with which a new session starts. */
+export function rememberedStepping(state: vscode.Memento): Stepping {
+  return state.get<Stepping>(STORED, "line");
+}
+
+/** The toolbar button that shows whether steps are by line or by expression, and switches that. */
+export function registerStepping(state: vscode.Memento): vscode.Disposable {
   const modes = new WeakMap<vscode.DebugSession, unknown>();
 
   function showButton(): void {
@@ -24,11 +31,15 @@ export function registerStepping(): vscode.Disposable {
   return vscode.Disposable.from(
     vscode.commands.registerCommand("icon.stepByExpression", () => choose("expression")),
     vscode.commands.registerCommand("icon.stepByLine", () => choose("line")),
+    vscode.commands.registerCommand("icon.steppingIsByLine", () => choose("expression")),
+    vscode.commands.registerCommand("icon.steppingIsByExpression", () => choose("line")),
     vscode.debug.onDidChangeActiveDebugSession(showButton),
     // The debug console can change the mode too, so the button follows the adapter's word.
     vscode.debug.onDidReceiveDebugSessionCustomEvent(({ session, event, body }) => {
       if (event === "icon/stepping") {
-        modes.set(session, (body as { mode: Stepping }).mode);
+        const { mode } = body as { mode: Stepping };
+        modes.set(session, mode);
+        void state.update(STORED, mode);
         showButton();
       }
     }),

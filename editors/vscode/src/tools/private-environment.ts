@@ -10,6 +10,7 @@ import { inFolder, onPath, run } from "./programs";
 const PYTHONS = ["python3.13", "python3.12", "python3.11", "python3", "python", "py"];
 const IS_RECENT = "import sys; sys.exit(sys.version_info < (3, 11) and 'older than Python 3.11')";
 const SCRIPTS = process.platform === "win32" ? "Scripts" : "bin";
+const COMMANDS = ["icon-run", "icon-ls", "icon-dap"];
 
 /** The note of the last installation that finished. Half-made environments are never named here. */
 interface Installed {
@@ -41,6 +42,23 @@ export class PrivateEnvironment {
     // An environment stops working when the Python that it links to is removed.
     const scripts = path.join(this.storage, installed.name, SCRIPTS);
     return (await inFolder(scripts, "python")) && inFolder(scripts, command);
+  }
+
+  /** A folder with our commands alone, to put on a PATH: the environment's also has its Python. */
+  async commandsFolder(): Promise<string | null> {
+    const found = await Promise.all(COMMANDS.map((each) => this.find(each)));
+    const scripts = found.filter((each) => each !== null);
+    if (!scripts[0]) {
+      return null;
+    }
+    const folder = path.join(path.dirname(scripts[0]), "..", "commands");
+    await fs.mkdir(folder, { recursive: true });
+    for (const script of scripts) {
+      if (!(await inFolder(folder, path.basename(script)))) {
+        await fs.copyFile(script, path.join(folder, path.basename(script)));
+      }
+    }
+    return folder;
   }
 
   async wasInstalled(): Promise<boolean> {

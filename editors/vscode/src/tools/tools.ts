@@ -8,6 +8,12 @@ import { inFolder, onPath } from "./programs";
 
 export type Command = "icon-ls" | "icon-dap";
 
+/** People also name one of the commands, in place of its folder. */
+async function folderNamedBy(chosen: string): Promise<string> {
+  const isCommand = await inFolder(path.dirname(chosen), path.basename(chosen));
+  return isCommand ? path.dirname(chosen) : chosen;
+}
+
 /** Finds our commands: by the setting, else on PATH, else in the private environment. */
 export class Tools implements vscode.Disposable {
   private readonly environment: PrivateEnvironment;
@@ -19,7 +25,7 @@ export class Tools implements vscode.Disposable {
   readonly onDidChange = this.changed.event;
 
   constructor(
-    context: vscode.ExtensionContext,
+    private readonly context: vscode.ExtensionContext,
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.environment = new PrivateEnvironment(context, log);
@@ -34,7 +40,35 @@ export class Tools implements vscode.Disposable {
           this.changed.fire();
         }
       }),
+      this.onDidChange(() => this.putOnPath()),
     );
+    void this.putOnPath();
+  }
+
+  /** Lets terminals find the commands that the extension uses, after all that PATH has already. */
+  private async putOnPath(): Promise<void> {
+    const variables = this.context.environmentVariableCollection;
+    try {
+      const folder = vscode.workspace.isTrusted ? await this.folderOffPath() : null;
+      if (folder) {
+        variables.description = "Puts icon-run, icon-ls and icon-dap on PATH";
+        // A login shell may set PATH anew, and shell integration runs after that.
+        const when = { applyAtProcessCreation: true, applyAtShellIntegration: true };
+        variables.append("PATH", path.delimiter + folder, when);
+      } else {
+        variables.clear();
+      }
+    } catch (error) {
+      this.log.warn(`The commands are not on the terminal's PATH: ${reason(error)}`);
+    }
+  }
+
+  private async folderOffPath(): Promise<string | null> {
+    const chosen = settings().get<string>("toolsPath");
+    if (chosen) {
+      return folderNamedBy(resolvePath(chosen));
+    }
+    return (await onPath("icon-ls")) ? null : this.environment.commandsFolder();
   }
 
   dispose(): void {
@@ -59,9 +93,7 @@ export class Tools implements vscode.Disposable {
   }
 
   private async bySetting(chosen: string, command: Command): Promise<string | null> {
-    // People also name one of the commands, in place of its folder.
-    const isCommand = await inFolder(path.dirname(chosen), path.basename(chosen));
-    const folder = isCommand ? path.dirname(chosen) : chosen;
+    const folder = await folderNamedBy(chosen);
     const found = await inFolder(folder, command);
     if (!found) {
       showError(`There is no ${command} in ${folder}, which the setting icon.toolsPath names.`, {

@@ -1,0 +1,37 @@
+"""Ctrl-\\ ends a program with error 300 and a traceback, as in Icon 9.5."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+from types import FrameType
+from typing import NoReturn
+
+
+def report_on_quit() -> None:
+    """Call it on the main thread, which must then only wait for the program's."""
+    if sys.platform != "win32" and signal.getsignal(signal.SIGQUIT) == signal.SIG_DFL:
+        signal.signal(signal.SIGQUIT, _quit)
+
+
+def _quit(number: int, frame: FrameType | None) -> NoReturn:
+    # The program's thread gets no further turn while this one computes.
+    sys.setswitchinterval(1000)
+    try:
+        os.write(2, _report().encode("latin-1", "replace"))
+    finally:
+        os._exit(1)
+
+
+def _report() -> str:
+    if "icon_runtime.execution" not in sys.modules:
+        return "\nRun-time error 300 in startup code\ninterrupted\n"
+    from icon_runtime.machine.errors import FatalError
+    from icon_runtime.machine.frames import interrupted
+    from icon_runtime.machine.report import error_report
+
+    tops = [top for thread, top in sys._current_frames().items() if thread != threading.get_ident()]
+    frames, in_operation = max(map(interrupted, tops), default=([], False), key=lambda f: len(f[0]))
+    return error_report(FatalError(300), frames, in_operation=in_operation)

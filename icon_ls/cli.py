@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from icon_runtime import __version__
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 
 
 def _port(text: str) -> int:

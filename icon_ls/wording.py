@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from icon_runtime.analysis import typesets
+from icon_runtime.analysis.domain import typesets
 from icon_runtime.syntax import tree
 
 _LONGEST = 40

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Iterable
 
 from icon_ls.hover.help import describe_types, signature
-from icon_runtime.analysis.operands import count_of
-from icon_runtime.analysis.shapes import shape_of
-from icon_runtime.analysis.typesets import named
+from icon_runtime.analysis.domain.shapes import shape_of
+from icon_runtime.analysis.domain.typesets import named
+from icon_runtime.analysis.transfer.operands import count_of
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import Function, Keyword
+from icon_runtime.builtins.declaration import BuiltinFunction, BuiltinKeyword
 
 INTRODUCTION = """\
 <!-- Made from the declarations by: python tools/builtins_page.py > docs/builtins.md -->
@@ -44,7 +44,7 @@ The editor tools know these, but `icon-run` has no graphics and no `loadfunc`. C
 functions is error 121, and the keywords fail."""
 
 
-def _row(title: str, each: Function | Keyword) -> str:
+def _row(title: str, each: BuiltinFunction | BuiltinKeyword) -> str:
     results = shape_of(count_of(each.results), named(each.types), False).words
     if each.types:
         results += f": {describe_types(each.types)}"
@@ -52,17 +52,19 @@ def _row(title: str, each: Function | Keyword) -> str:
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
-def _table(builtins: Iterable[Function | Keyword]) -> str:
+def _table(builtins: Iterable[BuiltinFunction | BuiltinKeyword]) -> str:
     rows = [
-        _row(signature(each) if isinstance(each, Function) else f"&{each.name}", each)
-        for each in sorted(builtins, key=lambda each: (isinstance(each, Keyword), each.name))
+        _row(signature(each) if isinstance(each, BuiltinFunction) else f"&{each.name}", each)
+        for each in sorted(builtins, key=lambda each: (isinstance(each, BuiltinKeyword), each.name))
     ]
     return "\n".join(["| Built-in | Results | Meaning |", "|---|---|---|", *rows])
 
 
 def page() -> str:
-    families: dict[str, list[Function]] = {family: [] for family in FAMILIES}
-    absent: list[Function | Keyword] = [each for each in KEYWORDS.values() if each.needs_graphics]
+    families: dict[str, list[BuiltinFunction]] = {family: [] for family in FAMILIES}
+    absent: list[BuiltinFunction | BuiltinKeyword] = [
+        each for each in KEYWORDS.values() if each.needs_graphics
+    ]
     for name, function in FUNCTIONS.items():
         if function.runs:
             module = function.implementation.__module__.rpartition(".")[2]

@@ -15,7 +15,7 @@ from icon_ls.features.cursor import lex_range
 from icon_ls.hover import hover
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import Loader
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 
 
 def main(paths: list[Path]) -> int:

@@ -11,8 +11,8 @@ from icon_dap import family
 from icon_dap.debuggee.session import Session
 from icon_dap.launch import TOKEN
 from icon_dap.wire import Connection
-from icon_runtime.command.process import prepare_process
-from icon_runtime.stack import start_deep
+from icon_runtime.system.process import prepare_process
+from icon_runtime.system.stack import start_deep
 
 _GLANCE_SECONDS = 0.3
 

@@ -20,7 +20,7 @@ from icon_dap.wire import Arguments, Message
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.inspection.display import readable, sequence
 from icon_runtime.inspection.picture import dot
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.core import Value
 
 RESULTS = 100
 SECONDS = 5.0

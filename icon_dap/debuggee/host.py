@@ -13,7 +13,7 @@ from typing import IO, cast
 from icon_dap.debuggee.console import Console, ConsoleStream
 from icon_dap.debugger import Refusal
 from icon_dap.launch import Launch
-from icon_runtime.machine.host import SystemHost
+from icon_runtime.machine.host.system import SystemHost
 
 _NO_INPUT = (
     "The program is reading its input, but it has none here, so it gets end of file. To type, "

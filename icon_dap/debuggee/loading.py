@@ -10,6 +10,7 @@ from icon_dap.debuggee.console import Console
 from icon_dap.debuggee.positions import Positions
 from icon_dap.debugger import Refusal
 from icon_dap.launch import Launch
+from icon_runtime.compiler.pipeline import faults
 from icon_runtime.program.loader import Loader, UnreadableSource
 from icon_runtime.program.model import Program
 from icon_runtime.program.origins import Origins
@@ -17,7 +18,6 @@ from icon_runtime.project import choice, specs
 from icon_runtime.project.projects import Projects
 from icon_runtime.project.specs import ProgramSpec
 from icon_runtime.syntax import files
-from icon_runtime.translation import faults
 
 
 class Faulty(Refusal):

@@ -13,10 +13,10 @@ from icon_dap.debugger.stacks import Call, Stacks, source_text, title
 from icon_dap.wire import Arguments, Message
 from icon_runtime.inspection.display import error_text, quoted
 from icon_runtime.inspection.narration import listed
-from icon_runtime.machine.coexpressions import CoExpression
-from icon_runtime.machine.image import image
-from icon_runtime.machine.report import error_report
+from icon_runtime.machine.reporting.image import image
+from icon_runtime.machine.reporting.report import error_report
 from icon_runtime.machine.state import M
+from icon_runtime.machine.values.coexpressions import CoExpression
 from icon_runtime.ucode import DecompiledSource
 
 _MOST_ACTIVATIONS = 100

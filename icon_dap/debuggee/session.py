@@ -23,11 +23,11 @@ from icon_dap.debugger.debugger import Debugger
 from icon_dap.debugger.record import Record
 from icon_dap.launch import read_launch
 from icon_dap.wire import Arguments, Connection, Message
-from icon_runtime.compiler.output import Options
-from icon_runtime.execution import conclude, run_main
-from icon_runtime.loading import Image
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import conclude, run_main
 from icon_runtime.machine.state import M
-from icon_runtime.translation import translate
 
 _FAMILIES = (evaluating, looking, moving, stopping, variables, watching)
 """Importing these registers the handlers."""
@@ -112,7 +112,7 @@ class Session:
         self._in_terminal = launch.in_terminal
         if launch.no_debug:
             M.reset(world)
-            Image().load(translate(program, Options(tracing=tracing)))
+            LoadedProgram().load(translate(program, CompileOptions(tracing=tracing)))
         else:
             build = Build(program, launch.name, launch.args, tracing)
             record = Record(world, launch.record_limit, world.input_may_wait)

@@ -9,7 +9,7 @@ from icon_dap.debugger.heap import STRUCTURES
 from icon_dap.debugger.rows import Inside, Row, Rows
 from icon_dap.debugger.stacks import Call
 from icon_dap.wire import Arguments, Message
-from icon_runtime.machine.values import Expression
+from icon_runtime.machine.values.core import Expression
 
 PAGE = 1000
 """The most rows of a series for an editor that does not ask for pages. More come in groups."""

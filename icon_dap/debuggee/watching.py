@@ -24,7 +24,7 @@ from icon_dap.debugger.rows import Rows
 from icon_dap.debugger.stacks import Call, Place
 from icon_dap.debugger.watches import Watch
 from icon_dap.wire import Arguments, Message
-from icon_runtime.machine.variables import KEYWORD_VARIABLES
+from icon_runtime.machine.values.variables import KEYWORD_VARIABLES
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.fragments import parse_fragment
 

@@ -9,23 +9,23 @@ from icon_dap.debugger import Refusal
 from icon_dap.debugger.heap import STRUCTURES, reachable
 from icon_dap.debugger.stacks import Place, Stacks
 from icon_runtime.inspection.captures import shared_variables
-from icon_runtime.machine.image import image
+from icon_runtime.machine.reporting.image import image
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import (
+from icon_runtime.machine.values.core import (
     Expression,
     List,
-    Record,
+    RecordValue,
     Table,
     Value,
     field_slot,
     from_key,
     type_name,
 )
-from icon_runtime.machine.variables import (
+from icon_runtime.machine.values.variables import (
     KEYWORD_VARIABLES,
-    Entry,
-    Field,
-    Global,
+    GlobalVariable,
+    RecordField,
+    TableEntry,
     Variable,
     element,
 )
@@ -73,7 +73,7 @@ def key_name(key: Value) -> str:
 
 
 def _kind(structure: Value) -> str:
-    return "record " * isinstance(structure, Record) + type_name(structure)
+    return "record " * isinstance(structure, RecordValue) + type_name(structure)
 
 
 def part_at(structure: Value, selector: int | str) -> PartAt:
@@ -117,9 +117,9 @@ def selected(stacks: Stacks, structure: Value, key: Value) -> PartAt | None:
     elif isinstance(structure, List) and isinstance(key, int):
         index = key if key > 0 else structure.size + 1 + key
         selector = structure.origin + structure.before + index
-    elif isinstance(structure, Record) and isinstance(key, str):
+    elif isinstance(structure, RecordValue) and isinstance(key, str):
         selector = key
-    elif isinstance(structure, Record) and isinstance(key, int):
+    elif isinstance(structure, RecordValue) and isinstance(key, int):
         names = structure.field_names
         selector = names[key - (key > 0)] if 0 < abs(key) <= len(names) else ""
     else:
@@ -136,18 +136,20 @@ def part_of(structure: Value, selector: int | str) -> Variable | None:
         return element(structure, index) if present else None
     if isinstance(structure, Table):
         keys = map(from_key, structure.entries)
-        return next((Entry(structure, key) for key in keys if key_name(key) == selector), None)
+        return next((TableEntry(structure, key) for key in keys if key_name(key) == selector), None)
     if isinstance(structure, Expression):
         return shared_variables(structure).get(str(selector))
     return (
-        Field(structure, field_slot(str(selector))) if selector in structure.field_names else None
+        RecordField(structure, field_slot(str(selector)))
+        if selector in structure.field_names
+        else None
     )
 
 
 def resolve(stacks: Stacks, address: Address) -> Variable:
     match address:
         case GlobalAt(key):
-            return Global(stacks.run.image.namespace, key, key)
+            return GlobalVariable(stacks.run.image.namespace, key, key)
         case KeywordAt(name):
             return KEYWORD_VARIABLES[name]
         case LocalAt(place, _, name):

@@ -16,7 +16,7 @@ from icon_dap.debugger.locations import MODES
 from icon_dap.debugger.run import Observer, Run, Stop
 from icon_dap.debugger.stacks import Stacks
 from icon_runtime.inspection.display import summary
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.core import Value
 from icon_runtime.program.model import Program
 
 _COMPARISONS: dict[str, Callable[[int, int], bool]] = {

@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from icon_runtime.compiler.facts import features
-from icon_runtime.compiler.output import Options
+from icon_runtime.analysis.effects.features import features
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.program.loader import real_path
 from icon_runtime.program.model import Program
 from icon_runtime.program.origins import Origins
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
-from icon_runtime.translation import translate
 from icon_runtime.ucode import DecompiledSource
 
 WAITING = 0
@@ -51,7 +51,9 @@ class Build:
         self.program = program
         self.name = name
         self.arguments = arguments
-        self.unit = translate(program, Options(ports=True, ticks=True, lanes=True, tracing=tracing))
+        self.unit = translate(
+            program, CompileOptions(ports=True, ticks=True, fast_paths=True, tracing=tracing)
+        )
         lanes = {key: recipe[1] for key, recipe in self.unit.links.items() if recipe[0] == "lane"}
         self.lanes = frozenset(lanes)
         """The flags that, when all are on, keep the program from relying on inferred types."""
@@ -86,7 +88,10 @@ class Build:
         self.source_flags = self.flags_of(n for n in self.ports if not is_ucode(self.sites[n]))
         self._procedure_flags = {name: self.flags_of(n) for name, n in self.by_procedure.items()}
         used = features((program.procedures[name] for name in self.by_procedure), None)
-        self.inert_keywords = {"error": not used.forgiving, "trace": not (tracing or used.tracing)}
+        self.inert_keywords = {
+            "error": not used.errors_fail,
+            "trace": not (tracing or used.tracing),
+        }
         """Whether the code was compiled to take no notice of each."""
 
     def flags_of(self, numbers: Iterable[int]) -> frozenset[str]:

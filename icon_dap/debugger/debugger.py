@@ -18,13 +18,13 @@ from icon_dap.debugger.stacks import Place, Stacks
 from icon_dap.debugger.stepping import Direction, Halt, Step, waiting_frames
 from icon_dap.debugger.travel import Journey, Searcher
 from icon_dap.debugger.watches import Watch, watcher
-from icon_runtime.execution import conclude
+from icon_runtime.execution.running import conclude
 from icon_runtime.inspection.display import error_text, readable
 from icon_runtime.inspection.narration import describe
 from icon_runtime.machine.code import Port
-from icon_runtime.machine.coexpressions import CoExpression
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.coexpressions import CoExpression
+from icon_runtime.machine.values.core import Value
 from icon_runtime.syntax import tree
 
 Progress = Callable[[float], None]

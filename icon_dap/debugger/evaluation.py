@@ -24,10 +24,9 @@ from icon_dap.debugger.heap import ATOMS, Understudies
 from icon_dap.debugger.record import forwarding
 from icon_dap.debugger.run import Run
 from icon_dap.debugger.stacks import Call, Place, Stacks
-from icon_runtime.analysis.survey import survey
-from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.builtins.declaration import Effect
-from icon_runtime.compiler.output import Options
+from icon_runtime.analysis.effects.reach import may_change_structures, reached
+from icon_runtime.analysis.effects.summary import effects_of
+from icon_runtime.compiler.options import CompileOptions
 from icon_runtime.inspection.display import error_text, readable, sequence, summary
 from icon_runtime.inspection.snippets import (
     OutOfMemory,
@@ -35,21 +34,19 @@ from icon_runtime.inspection.snippets import (
     Snippet,
     budget,
     load_snippet,
-    reached,
     with_fragment,
 )
 from icon_runtime.machine.code import Port, global_key, static_key
-from icon_runtime.machine.coexpressions import Frozen, Scheduler
-from icon_runtime.machine.errors import Exit
-from icon_runtime.machine.frames import unwound
-from icon_runtime.machine.host import Host, Refused
-from icon_runtime.machine.report import FAULTS, as_icon_error
+from icon_runtime.machine.host.requests import Host, Refused
+from icon_runtime.machine.reporting.frames import unwound
+from icon_runtime.machine.reporting.report import FAULTS, as_icon_error
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value, new_list, same
-from icon_runtime.machine.variables import Variable, deref, peek
+from icon_runtime.machine.values.coexpressions import Frozen, Scheduler
+from icon_runtime.machine.values.core import Value, new_list, same
+from icon_runtime.machine.values.errors import ProgramExit
+from icon_runtime.machine.values.variables import Variable, deref, peek
 from icon_runtime.program.expressions import definitions_in
 from icon_runtime.program.model import Program, Scope
-from icon_runtime.syntax import tree
 from icon_runtime.syntax.fragments import PROCEDURE_NAME, parse_fragment
 
 PORT_VALUE = "_"
@@ -64,7 +61,6 @@ _TOO_BIG = "the evaluation was given up: it needs too large a value, or too much
 _QUESTIONS = ("getenv", "local_time", "processor_time", "name")
 _LASTING = ("random", "error", "trace", "dump", "progname")
 _COUNTS = ("lists", "sets", "tables", "coexpressions", "expressions")
-_RISKY = Effect.CHANGES_STRUCTURE | Effect.STATE | Effect.HOST
 
 
 class Question(NamedTuple):
@@ -125,33 +121,11 @@ class Reach(NamedTuple):
 def _reach(program: Program, scope: Scope, namespace: Mapping[str, Any]) -> Reach:
     names = reached(program, scope)
     scopes = [scope, *filter(None, map(program.procedures.get, names))]
-    structures = _may_change_structures(scopes)
+    structures = may_change_structures(scopes)
     if structures or len(scopes) > 1:
         prefixes = global_key(""), static_key("", "")[:-1]
         return Reach(structures, [key for key in namespace if key.startswith(prefixes)])
     return Reach(False, [*map(global_key, names)], calls=False)
-
-
-def _may_change_structures(scopes: list[Scope]) -> bool:
-    """It is true of all code that calls what it does not name."""
-    for each in scopes:
-        for node in tree.walk(each.procedure):
-            match node:
-                case tree.Assignment(op=":=" | "<-", target=tree.Name() | tree.Keyword()):
-                    pass
-                case tree.Augmented(target=tree.Name() | tree.Keyword()):
-                    pass
-                case tree.Call(callee=tree.Name(name=name)):
-                    kind = each.symbols[name].kind
-                    if kind not in ("procedure", "record", "function"):
-                        return True
-                    if kind == "function" and FUNCTIONS[name].effects & _RISKY:
-                        return True
-                case tree.Assignment() | tree.Augmented() | tree.Unary(op="!" | "@"):
-                    return True
-                case tree.Call() | tree.BraceCall() | tree.Apply() | tree.Binary(op="@"):
-                    return True
-    return False
 
 
 def parse_problem(text: str, program: Program) -> str | None:
@@ -172,7 +146,7 @@ def _compiled(
         fragment = parse_fragment(text, definitions=definitions)
         wrapped = with_fragment(program, fragment, names)
         scope = wrapped.procedures[PROCEDURE_NAME]
-        defined = survey(scope).initialized if question.may_define else ()
+        defined = effects_of(scope).initialized if question.may_define else ()
         if wrapped.problems:
             raise Refusal(wrapped.problems[0].message)
         if fragment.module.declarations:
@@ -181,7 +155,7 @@ def _compiled(
             if symbol.kind == "undeclared" and name not in defined:
                 raise Refusal(f"there is no variable `{name}` here")
         known = dict(M.globals)
-        snippet = load_snippet(run.image, wrapped, Options(ticks=True, careful=True))
+        snippet = load_snippet(run.image, wrapped, CompileOptions(ticks=True, checks_sizes=True))
         # The program must not be able to find, by name, what only the debugger has loaded.
         M.globals.clear()
         M.globals.update(known)
@@ -265,7 +239,7 @@ class _Evaluation:
             raise Refusal(f"activating {name} would move the program on; `^` copies one") from None
         except Refused:
             raise Refusal("an evaluation cannot read input, use files or run commands") from None
-        except Exit:
+        except ProgramExit:
             raise Refusal("an evaluation cannot end the program") from None
         except FAULTS as fault:
             error = as_icon_error(fault, unwound(fault.__traceback__))

@@ -7,13 +7,22 @@ from operator import is_
 from types import CellType, GeneratorType
 from typing import Any
 
-from icon_runtime.machine import hashing
-from icon_runtime.machine.coexpressions import CoExpression
-from icon_runtime.machine.files import File
-from icon_runtime.machine.values import Cset, Expression, List, Record, Set, Table, Value, same
-from icon_runtime.machine.variables import Variable, peek
+from icon_runtime.machine.values import hashing
+from icon_runtime.machine.values.coexpressions import CoExpression
+from icon_runtime.machine.values.core import (
+    Cset,
+    Expression,
+    List,
+    RecordValue,
+    Set,
+    Table,
+    Value,
+    same,
+)
+from icon_runtime.machine.values.files import File
+from icon_runtime.machine.values.variables import Variable, peek
 
-STRUCTURES = (List, Set, Table, Record)
+STRUCTURES = (List, Set, Table, RecordValue)
 ATOMS = frozenset({type(None), bool, int, float, str, Cset})
 
 
@@ -25,7 +34,7 @@ def _inside(thing: Any, running: bool) -> Iterable[Any]:
             return thing.entries
         case Table():
             return [*thing.entries, *thing.entries.values(), thing.default]
-        case Record():
+        case RecordValue():
             return thing.values()
         case Expression():
             return thing.code.__closure__ or ()
@@ -66,7 +75,7 @@ def _state(thing: Any) -> tuple[str, ...]:
             return "items", "before", "origin", "size"
         case Set() | Table():
             return "entries", "layout"
-        case Record():
+        case RecordValue():
             return thing.slots
         case CellType():
             return ("cell_contents",)

@@ -13,7 +13,7 @@ from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.inspection.narration import contains, is_generator
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Procedure, Value
+from icon_runtime.machine.values.core import ProcedureValue, Value
 from icon_runtime.program.loader import real_path
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
@@ -67,7 +67,7 @@ def _of_function(build: Build, name: str) -> Location:
 
     def applies(value: Value) -> bool:
         callee = value[0]
-        if isinstance(callee, Procedure):
+        if isinstance(callee, ProcedureValue):
             return (callee.kind, callee.name) == ("function", name)
         return isinstance(callee, str) and callee == name
 

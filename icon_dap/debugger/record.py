@@ -7,8 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
-from icon_runtime.machine.errors import Exit
-from icon_runtime.machine.host import Host
+from icon_runtime.machine.host.requests import Host
+from icon_runtime.machine.values.errors import ProgramExit
 
 REQUESTS = tuple(name for name in vars(Host) if not name.startswith("_"))
 _ENTRY_BYTES = 200
@@ -125,13 +125,13 @@ class Replay(Host):
                     answer = record.underway.pop((name, arguments)).result()
                 else:
                     answer = getattr(record.world, name)(*arguments)
-            except Exit as end:
-                answer = Exit(end.status)
+            except ProgramExit as end:
+                answer = ProgramExit(end.status)
             if record.whole:
                 record.add(name, arguments, answer)
         self.made += 1
-        if answer.__class__ is Exit:
-            raise Exit(answer.status)
+        if answer.__class__ is ProgramExit:
+            raise ProgramExit(answer.status)
         if name == "open_pipe" or (name == "open_file" and slow):
             self._streams.add(answer)
         return answer

@@ -12,7 +12,7 @@ from typing import Any
 
 from icon_dap.debugger.record import Call, forwarding
 from icon_runtime.inspection.display import readable
-from icon_runtime.machine.host import Host
+from icon_runtime.machine.host.requests import Host
 
 _OPENERS = ("open_file", "open_directory", "open_pipe")
 _ON_HANDLES = ("close", "read_line", "read", "write", "hold", "flush", "seek", "tell")

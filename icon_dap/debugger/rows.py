@@ -37,16 +37,15 @@ from icon_runtime.inspection.display import (
     whole_characters,
 )
 from icon_runtime.machine.code import global_key
-from icon_runtime.machine.coexpressions import CoExpression
-from icon_runtime.machine.image import image
-from icon_runtime.machine.sorting import sort_key
+from icon_runtime.machine.reporting.image import image
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import (
+from icon_runtime.machine.values.coexpressions import CoExpression
+from icon_runtime.machine.values.core import (
     FAIL,
     Expression,
     List,
-    Procedure,
-    Record,
+    ProcedureValue,
+    RecordValue,
     Set,
     Table,
     Value,
@@ -54,7 +53,8 @@ from icon_runtime.machine.values import (
     to_key,
     type_name,
 )
-from icon_runtime.machine.variables import Global
+from icon_runtime.machine.values.sorting import sort_key
+from icon_runtime.machine.values.variables import GlobalVariable
 from icon_runtime.program.origins import Origins
 from icon_runtime.syntax.source import Span
 
@@ -159,7 +159,7 @@ class Rows:
         rows = []
         for name, variable in call.frame.variables().items():
             address: Address = LocalAt(call.place, call.frame.routine.name, name)
-            if isinstance(variable, Global):
+            if isinstance(variable, GlobalVariable):
                 address = GlobalAt(variable.key)
             rows.append(self.of(name, variable.get(), address, name if evaluable else None))
         return rows
@@ -213,7 +213,7 @@ class Rows:
         rows, hidden = [], call.frame.variables()
         for name in sorted(M.globals):
             value = M.globals[name].get()
-            if not (isinstance(value, Procedure) and value.name == name):
+            if not (isinstance(value, ProcedureValue) and value.name == name):
                 expression = None if name in hidden else name
                 rows.append(self.of(name, value, GlobalAt(global_key(name)), expression))
         return rows
@@ -277,7 +277,7 @@ class Rows:
                 )
             case Set():
                 return Inside(list, lambda: len(value.entries), members, value)
-            case Record():
+            case RecordValue():
                 return Inside(fields, value=value)
             case CoExpression():
                 return Inside(partial(self._coexpression, value))

@@ -24,13 +24,13 @@ from greenlet import getcurrent, greenlet
 from icon_dap.debugger.build import WAITING, Build
 from icon_dap.debugger.clock import Clock
 from icon_dap.debugger.record import Diverged, Record, Replay
-from icon_runtime.execution import Ending, run_main
-from icon_runtime.loading import Image
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import Ending, run_main
 from icon_runtime.machine.code import Site
-from icon_runtime.machine.coexpressions import CoExpression
-from icon_runtime.machine.frames import stack
+from icon_runtime.machine.reporting.frames import stack
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.coexpressions import CoExpression
+from icon_runtime.machine.values.core import Value
 
 
 class Stop(NamedTuple):
@@ -110,7 +110,7 @@ class Run:
         self.host = Replay(timeline.record, self._announce, self._wait)
         self.coexpressions: WeakValueDictionary[int, CoExpression] = WeakValueDictionary()
         M.reset(self.host)
-        self.image = Image(self.note_coexpression)
+        self.image = LoadedProgram(self.note_coexpression)
         self.image.load(build.unit)
         self.image.namespace.update(port=self._port, alarm=self._alarm)
         self.clock = Clock(self.image.namespace)

@@ -10,10 +10,10 @@ from icon_dap.debugger.build import WAITING, is_ucode, span_of
 from icon_dap.debugger.run import Mark, Observer, Run, Seeker, Stop
 from icon_dap.debugger.stacks import Place, Stacks
 from icon_dap.debugger.stepping import is_line_stop, waiting_frames
-from icon_runtime.inspection.narration import is_echo
+from icon_runtime.inspection.narration import is_redundant
 from icon_runtime.machine.code import Port, Site
-from icon_runtime.machine.frames import owner
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.values.core import Value
 
 Found = tuple[Mark, Stop]
 _STEP = Stop("step")
@@ -74,7 +74,7 @@ class PreviousPort(Search):
 
     def note(self, mark: Mark, frame: FrameType, value: Value) -> None:
         site = self.run.build.sites[mark.site]
-        if not (is_echo(site, self.run.previous) or is_ucode(site)):
+        if not (is_redundant(site, self.run.previous) or is_ucode(site)):
             self._latest = mark
 
     def found(self) -> Found | None:

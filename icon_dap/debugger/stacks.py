@@ -12,12 +12,12 @@ from icon_dap.debugger import Refusal
 from icon_dap.debugger.build import span_of
 from icon_dap.debugger.run import Run
 from icon_runtime.inspection.display import quoted
-from icon_runtime.machine.code import HISTORY, SITES, Held, Routine, Site
-from icon_runtime.machine.coexpressions import CoExpression
-from icon_runtime.machine.frames import Frame, stack, suspended
+from icon_runtime.machine.code import HISTORY, SITES, Routine, Site, SuspendedGenerator
+from icon_runtime.machine.reporting.frames import Frame, stack, suspended
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
-from icon_runtime.machine.variables import KEYWORD_VARIABLES, Variable, peek
+from icon_runtime.machine.values.coexpressions import CoExpression
+from icon_runtime.machine.values.core import Value
+from icon_runtime.machine.values.variables import KEYWORD_VARIABLES, Variable, peek
 from icon_runtime.syntax.source import Span
 
 MOST_SCANS = 100
@@ -44,7 +44,7 @@ _CURRENT = Environment(KEYWORD_VARIABLES["subject"], KEYWORD_VARIABLES["pos"])
 
 
 class Generator(NamedTuple):
-    held: Held
+    held: SuspendedGenerator
     first: list[Value]
     """Its first results and its latest."""
     total: int
@@ -113,7 +113,7 @@ class Call:
         return found
 
 
-def _results(frame: Frame, held: Held) -> tuple[list[Value], int]:
+def _results(frame: Frame, held: SuspendedGenerator) -> tuple[list[Value], int]:
     latest, first, total = peek(frame.read(held.latest)), list[Value](), 1
     if held.history and held.total:
         chain, total = frame.read(held.history), frame.read(held.total)

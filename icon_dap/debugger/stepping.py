@@ -10,11 +10,11 @@ from icon_dap.debugger.build import WAITING, begins_line, is_ucode, span_of
 from icon_dap.debugger.run import Observer, Run, Stop
 from icon_dap.debugger.stacks import Stacks
 from icon_runtime.inspection.display import quoted
-from icon_runtime.inspection.narration import contains, describe, is_echo, is_generator
+from icon_runtime.inspection.narration import contains, describe, is_generator, is_redundant
 from icon_runtime.machine.code import Port, Site
-from icon_runtime.machine.frames import Frame, owner
+from icon_runtime.machine.reporting.frames import Frame, owner
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.core import Value
 from icon_runtime.program.origins import Origins
 from icon_runtime.syntax import tree
 from icon_runtime.ucode import DecompiledSource
@@ -139,7 +139,7 @@ class Step(Observer):
             stops = self._target is None or self._home_is_at() is self._target
         else:
             return None
-        return Stop("step") if stops and not is_echo(site, self._run.previous) else None
+        return Stop("step") if stops and not is_redundant(site, self._run.previous) else None
 
     def _home_is_at(self) -> object:
         near = islice(Stacks(self._run).frames(self._coexpression), 2)

@@ -15,7 +15,7 @@ from icon_dap.debugger.record import Diverged
 from icon_dap.debugger.run import END, Mark, Observer, Run, Seeker, Stop
 from icon_dap.debugger.searches import Found, Search
 from icon_dap.debugger.stepping import Halt
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.core import Value
 
 _FIRST_WINDOW = 16
 _WIDER = 128

@@ -21,10 +21,10 @@ from icon_dap.debugger.run import Observer, Run, Stop, this_call
 from icon_dap.debugger.stacks import Stacks
 from icon_runtime.inspection.display import readable
 from icon_runtime.machine.code import Port, local_key
-from icon_runtime.machine.frames import owner
+from icon_runtime.machine.reporting.frames import owner
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value, same
-from icon_runtime.machine.variables import Variable
+from icon_runtime.machine.values.core import Value, same
+from icon_runtime.machine.values.variables import Variable
 
 _UNDOING = (Port.SPENT, Port.REJECT, Port.FAIL, Port.RESUME)
 

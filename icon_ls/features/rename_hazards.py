@@ -14,7 +14,7 @@ from pathlib import Path
 from icon_ls.features.names import declares, in_module
 from icon_ls.features.references import Usage
 from icon_ls.workspace.workspace import Workspace
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.origins import original_paths
 from icon_runtime.project.discovery import Project

@@ -9,12 +9,12 @@ from icon_ls.features.cursor import lex_before, procedure_at
 from icon_ls.features.names import declares
 from icon_ls.hover.help import parameter_labels
 from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.builtins.declaration import Function
+from icon_runtime.builtins.declaration import BuiltinFunction
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, Token
 
-Callee = Function | tree.Procedure | tree.Record
+Callee = BuiltinFunction | tree.Procedure | tree.Record
 
 
 class OpenCall(NamedTuple):

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from icon_ls.hover.site import Site, quote
 from icon_ls.markdown import code
 from icon_runtime.analysis import Shape
-from icon_runtime.analysis.operations import COMPARISONS
-from icon_runtime.analysis.roles import Role, operands, role
+from icon_runtime.analysis.structure.roles import Role, operands, role
+from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 

@@ -10,7 +10,7 @@ from icon_ls.hover.sequences import Sequence
 from icon_ls.hover.site import Site
 from icon_ls.markdown import code, code_block, escape
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.outcomes import Where
+from icon_runtime.analysis.domain.results import LocationKind
 from icon_runtime.inspection import display
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -50,7 +50,7 @@ def _variables(site: Site) -> str:
     outcome = site.outcome(site.expr)
     if not outcome.places:
         return "as a value"
-    doubtful = outcome.values or any(each.where is Where.HANDED for each in outcome.places)
+    doubtful = outcome.values or any(each.where is LocationKind.HANDED for each in outcome.places)
     return "as a value or a variable" if doubtful else "as a variable"
 
 

@@ -6,19 +6,19 @@ from icon_ls.hover.comments import comment
 from icon_ls.markdown import code, code_block, escape
 from icon_ls.wording import series, type_names
 from icon_runtime.analysis import Analysis, Shape
-from icon_runtime.analysis.operands import count_of
-from icon_runtime.analysis.shapes import shape_of
-from icon_runtime.analysis.typesets import named
+from icon_runtime.analysis.domain.shapes import shape_of
+from icon_runtime.analysis.domain.typesets import named
+from icon_runtime.analysis.transfer.operands import count_of
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import TYPES, Function, Parameter
-from icon_runtime.machine.image import image
-from icon_runtime.machine.values import FAIL
+from icon_runtime.builtins.declaration import TYPES, BuiltinFunction, Parameter
+from icon_runtime.machine.reporting.image import image
+from icon_runtime.machine.values.core import FAIL
 from icon_runtime.syntax import tree
 from icon_runtime.ucode import DecompiledSource
 
 
-def parameter_labels(callee: Function | tree.Procedure | tree.Record) -> list[str]:
-    if isinstance(callee, Function):
+def parameter_labels(callee: BuiltinFunction | tree.Procedure | tree.Record) -> list[str]:
+    if isinstance(callee, BuiltinFunction):
         return [_label(each) for each in callee.parameters]
     if isinstance(callee, tree.Record):
         return [each.name for each in callee.fields]
@@ -35,8 +35,8 @@ def _label(parameter: Parameter) -> str:
     return label
 
 
-def signature(callee: Function | tree.Procedure | tree.Record) -> str:
-    name = callee.name if isinstance(callee, Function) else callee.name.name
+def signature(callee: BuiltinFunction | tree.Procedure | tree.Record) -> str:
+    name = callee.name if isinstance(callee, BuiltinFunction) else callee.name.name
     return f"{name}({', '.join(parameter_labels(callee))})"
 
 

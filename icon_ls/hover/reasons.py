@@ -10,11 +10,11 @@ from icon_ls.hover.sequences import Sequence, sequence
 from icon_ls.hover.site import Site, quote
 from icon_ls.markdown import code
 from icon_ls.wording import series
-from icon_runtime.analysis import typesets
-from icon_runtime.analysis.counts import FAILS, NEVER, ONE, Count
-from icon_runtime.analysis.operations import COMPARISONS
-from icon_runtime.analysis.roles import operands
-from icon_runtime.analysis.survey import breaks, unwrapped
+from icon_runtime.analysis.domain import typesets
+from icon_runtime.analysis.domain.counts import FAILS, NEVER, ONE, Count
+from icon_runtime.analysis.structure.passing import breaks, unwrapped
+from icon_runtime.analysis.structure.roles import operands
+from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
 _MOST = 4

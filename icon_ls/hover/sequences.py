@@ -7,12 +7,13 @@ from functools import reduce
 from typing import NamedTuple
 
 from icon_ls.hover.site import Site
-from icon_runtime.analysis import Shape, counts
-from icon_runtime.analysis.counts import Count
-from icon_runtime.analysis.effects import effects, is_self_contained
-from icon_runtime.analysis.roles import operands
+from icon_runtime.analysis import Shape
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain.counts import Count
+from icon_runtime.analysis.effects.expressions import effects, is_self_contained
+from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.inspection.display import error_text
-from icon_runtime.machine.image import image
+from icon_runtime.machine.reporting.image import image
 from icon_runtime.syntax import tree
 
 SHOWN = 20
@@ -106,7 +107,7 @@ def _evaluated(site: Site, expr: tree.Expr, shape: Shape) -> Sequence | None:
     if len(effects(site.analysis, site.scope, expr).procedures) > _PROCEDURES:
         return None
     # The compiler is slow to import, and a server should start without it.
-    from icon_runtime.preview import preview
+    from icon_runtime.inspection.preview import preview
 
     known = shape.endless or shape.least == shape.most
     found = preview(site.analysis.program, site.scope, expr, SHOWN if known else COUNTED)

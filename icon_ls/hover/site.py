@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from icon_ls.markdown import code
 from icon_ls.wording import excerpt
-from icon_runtime.analysis import Analysis, counts
-from icon_runtime.analysis.counts import Count
-from icon_runtime.analysis.outcomes import Facts, Outcome
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain.counts import Count
+from icon_runtime.analysis.domain.results import AbstractResult, Facts
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
@@ -42,7 +43,7 @@ class Site:
         self._facts.append(self.analysis.facts_around(self.scope, expr))
         return self._facts[-1]
 
-    def outcome(self, expr: tree.Expr) -> Outcome:
+    def outcome(self, expr: tree.Expr) -> AbstractResult:
         return self._facts_of(expr).outcomes[expr]
 
     def count(self, expr: tree.Expr) -> Count:

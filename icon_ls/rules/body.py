@@ -9,10 +9,11 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from icon_ls.wording import excerpt
-from icon_runtime.analysis import Analysis, counts
-from icon_runtime.analysis.counts import Count
-from icon_runtime.analysis.roles import Role, role
-from icon_runtime.analysis.survey import origins, targets
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain.counts import Count
+from icon_runtime.analysis.structure.passing import origins, targets
+from icon_runtime.analysis.structure.roles import Role, role
 from icon_runtime.program.model import Scope, Symbol
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span

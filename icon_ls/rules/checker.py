@@ -13,8 +13,8 @@ from icon_ls.rules.model import Diagnostic, Severity
 from icon_ls.rules.settings import Settings
 from icon_ls.rules.silence import Silencers
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.outcomes import Facts
-from icon_runtime.analysis.survey import survey
+from icon_runtime.analysis.domain.results import Facts
+from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.program.linker import linked_names, real_path
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -117,7 +117,7 @@ def _unportable_modules(analysis: Analysis) -> list[Problem]:
     """The first captured expression in each other module."""
     own, first = set(_own_scopes(analysis)), {}
     for scope in reversed(analysis.program.procedures.values()):
-        if scope not in own and survey(scope).captures:
+        if scope not in own and effects_of(scope).captures:
             first[scope.module] = scope.procedure
     return [unportable(procedure)[0] for procedure in first.values()]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from icon_ls.rules.body import Body
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.syntax import tree

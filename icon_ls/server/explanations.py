@@ -8,7 +8,7 @@ from functools import cache
 
 from icon_ls.rules.manual import explanation
 from icon_runtime import __version__
-from icon_runtime.syntax.cache import cache_folder
+from icon_runtime.system.cache_folder import cache_folder
 
 
 @cache

@@ -21,7 +21,7 @@ from pygls.protocol import JsonRPCResponseMessage, LanguageServerProtocol
 from icon_ls.server.capabilities import Capabilities
 from icon_ls.server.extensions import REQUESTS
 from icon_ls.server.framing import Writer, read_messages
-from icon_runtime.stack import start_deep
+from icon_runtime.system.stack import start_deep
 
 Message = dict[str, Any]
 _CLOSED = object()

@@ -15,9 +15,9 @@ from typing import NoReturn
 
 from icon_runtime import __version__
 from icon_runtime.command.interruption import report_on_quit
-from icon_runtime.command.process import prepare_process
-from icon_runtime.stack import deep
 from icon_runtime.syntax import limits
+from icon_runtime.system.process import prepare_process
+from icon_runtime.system.stack import deep
 
 USAGE = """\
 usage: icon-run [OPTION...] FILE [ARG...]        run a program

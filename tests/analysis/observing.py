@@ -10,20 +10,20 @@ from dataclasses import dataclass, field
 from math import inf
 
 from icon_runtime.analysis import analyze
-from icon_runtime.compiler.output import Options
-from icon_runtime.compiler.program import compile_unit
-from icon_runtime.execution import conclude, run_main
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
+from icon_runtime.compiler.units import compile_unit
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import conclude, run_main
 from icon_runtime.inspection.snippets import OverBudget, budget
-from icon_runtime.loading import Image
 from icon_runtime.machine.code import Port
-from icon_runtime.machine.frames import owner
-from icon_runtime.machine.host import SystemHost
+from icon_runtime.machine.host.system import SystemHost
+from icon_runtime.machine.reporting.frames import owner
 from icon_runtime.machine.state import M, fresh_machine
-from icon_runtime.machine.values import Record, type_name
+from icon_runtime.machine.values.core import RecordValue, type_name
 from icon_runtime.program.reachability import linked_globals
-from icon_runtime.stack import deep
 from icon_runtime.syntax import tree
-from icon_runtime.translation import translate
+from icon_runtime.system.stack import deep
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Observer:
         self.evaluations = 0
         self.output = None
         """What the last run wrote, if it came to an end with no error."""
-        options = Options(ports=True, leaves=True, ticks=True, careful=True)
+        options = CompileOptions(ports=True, leaves=True, ticks=True, checks_sizes=True)
         self._unit = compile_unit(program, linked_globals(program), options)
 
     def _port(self, number, value):
@@ -61,7 +61,7 @@ class Observer:
         if port is Port.RESULT:
             self._counts[key] += 1
             seen.most = max(seen.most, self._counts[key])
-            seen.types.add("record" if isinstance(value, Record) else type_name(value))
+            seen.types.add("record" if isinstance(value, RecordValue) else type_name(value))
         elif seen.least is None or self._counts[key] < seen.least:
             seen.least = self._counts[key]
 
@@ -71,7 +71,7 @@ class Observer:
         host = SystemHost(io.BytesIO(stdin.encode()), self._stdout, io.BytesIO(), cwd=cwd, env={})
         with fresh_machine(host):
             M.largest = 1 << 16
-            image = Image()
+            image = LoadedProgram()
             image.load(self._unit)
             image.namespace.update({site.flag: True for site in image.sites if site.flag})
             image.namespace["port"] = self._port
@@ -113,7 +113,7 @@ def trusting_output(program):
     def work():
         stdout = io.BytesIO()
         with fresh_machine(SystemHost(io.BytesIO(), stdout, stdout)):
-            Image().load(translate(program, Options()))
+            LoadedProgram().load(translate(program, CompileOptions()))
             try:
                 conclude(run_main("program", []))
                 return stdout.getvalue()

@@ -79,10 +79,12 @@ def test_random_procedures_that_leave_loops():
         assert violations == [], seed
 
 
-@pytest.mark.parametrize("forgiving", [False, True])
-def test_random_programs_that_compute(forgiving):
+@pytest.mark.parametrize("errors_fail", [False, True])
+def test_random_programs_that_compute(errors_fail):
     for seed in range(6):
-        text = programs.program(seed, 5, depth=4, forgiving=forgiving, errors=0.03 * forgiving)
+        text = programs.program(
+            seed, 5, depth=4, errors_fail=errors_fail, errors=0.03 * errors_fail
+        )
         observer, violations = observe(load_text(text))
         assert observer.evaluations > 100
         assert violations == [], seed

@@ -6,7 +6,8 @@ from io import BytesIO
 
 import pytest
 
-from icon_runtime.machine.host import Host, Refused, RefusingHost, SystemHost, from_os, to_os
+from icon_runtime.machine.host.requests import Host, Refused, RefusingHost, from_os, to_os
+from icon_runtime.machine.host.system import SystemHost
 
 REQUESTS = [name for name in vars(Host) if not name.startswith("_")]
 

@@ -4,7 +4,7 @@ from icon_ls.features.cursor import lex_range
 from icon_ls.hover import hover
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import load_text
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 
 SHAPE = (
     r"\*\*(always fails|exactly 1 result|0 or 1 result|exactly \d+ results|\d+ to \d+ results"

@@ -7,10 +7,10 @@ import tracemalloc
 import pytest
 
 from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.machine.operators import OPERATORS
-from icon_runtime.preview import LARGEST, LARGEST_INTEGER, SPACE, preview
+from icon_runtime.inspection.preview import LARGEST, LARGEST_INTEGER, SPACE, preview
+from icon_runtime.machine.operations.operators import OPERATORS
 from icon_runtime.program.loader import load_text
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 
 NEAR = LARGEST - 9
 LARGE = {
@@ -93,7 +93,7 @@ def test_growing_loops_are_given_up(body):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="memory is measured exactly only on Linux")
 def test_many_values_that_are_each_within_the_limit(monkeypatch):
-    monkeypatch.setattr("icon_runtime.preview.SECONDS", 100)
+    monkeypatch.setattr("icon_runtime.inspection.preview.SECONDS", 100)
     lists = ", ".join([f"list({NEAR})"] * 500)
     assert previewed(f"*[{lists}]").ended == "budget"
 

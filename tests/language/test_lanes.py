@@ -7,21 +7,21 @@ from itertools import cycle
 
 import pytest
 
-from icon_runtime.compiler.output import Options
-from icon_runtime.execution import run_main
-from icon_runtime.loading import Image
-from icon_runtime.machine.host import SystemHost
-from icon_runtime.machine.image import image
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import run_main
+from icon_runtime.machine.host.system import SystemHost
+from icon_runtime.machine.reporting.image import image
 from icon_runtime.machine.state import fresh_machine
 from icon_runtime.program.loader import load_text
-from icon_runtime.stack import deep
-from icon_runtime.translation import translate
+from icon_runtime.system.stack import deep
 from support.programs import program
 
 
 def observed(text, seed, lanes):
     """What is seen by an observer that picks other lines now and then, at a port or a tick."""
-    unit = translate(load_text(text), Options(ports=True, ticks=True, lanes=lanes))
+    unit = translate(load_text(text), CompileOptions(ports=True, ticks=True, lanes=lanes))
     lines = sorted({site.flag for site in unit.sites} - {""})
     covers = {key: recipe[1] for key, recipe in unit.links.items() if recipe[0] == "lane"}
     assert bool(covers) == lanes
@@ -41,7 +41,7 @@ def observed(text, seed, lanes):
             alarm()
 
     with fresh_machine(SystemHost(BytesIO(), out, out)):
-        loaded = Image()
+        loaded = LoadedProgram()
         loaded.load(unit)
         loaded.namespace.update(port=port, alarm=alarm, fuel=cycle([True] + [False] * 6))
         status = run_main("test", []).status

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from icon_runtime.compiler.output import Options
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
 from icon_runtime.program.loader import load_file
-from icon_runtime.stack import deep
-from icon_runtime.translation import translate
+from icon_runtime.system.stack import deep
 from support.commands import command
 
 RECURSIONS = {
@@ -162,7 +162,9 @@ def calls_to_compile(path, options):
 
 @pytest.mark.parametrize(("size", "expression", "result"), LARGE.values(), ids=LARGE)
 @pytest.mark.parametrize(
-    "options", [Options(), Options(ports=True, ticks=True, lanes=True)], ids=["plain", "debug"]
+    "options",
+    [CompileOptions(), CompileOptions(ports=True, ticks=True, fast_paths=True)],
+    ids=["plain", "debug"],
 )
 def test_large_expressions_compile_in_linear_time(size, expression, result, options, tmp_path):
     work, size = [], min(size, 100) if options.ports else size

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from icon_ls.workspace.workspace import Workspace
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 from support.commands import command, execute, run
 from support.lsp import path_of
 

@@ -2,8 +2,8 @@
 
 from icon_runtime.program.loader import Loader
 from icon_runtime.project import outlines
-from icon_runtime.stack import deep
 from icon_runtime.syntax import files
+from icon_runtime.system.stack import deep
 
 AWKWARD = """\
 link a, # link no

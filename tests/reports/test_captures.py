@@ -5,9 +5,9 @@ from types import CodeType
 
 import pytest
 
+from icon_runtime.compiler.pipeline import Options, translate
 from icon_runtime.program.loader import load_file
-from icon_runtime.stack import deep
-from icon_runtime.translation import Options, translate
+from icon_runtime.system.stack import deep
 from reports import expressions
 from reports.harness import EXAMPLES, check, differences, lines, output, sequences
 from support.commands import ROOT

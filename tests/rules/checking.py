@@ -4,7 +4,7 @@ from icon_ls.rules import diagnose
 from icon_ls.rules.settings import Settings
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import load_text
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 
 
 def check(text, **settings):

@@ -9,8 +9,8 @@ from icon_ls.rules import diagnose
 from icon_ls.rules.settings import Settings
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import Loader
-from icon_runtime.stack import deep
 from icon_runtime.syntax import files
+from icon_runtime.system.stack import deep
 
 FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("*.icn"))
 INSERTIONS = [

@@ -281,10 +281,10 @@ def _declaration(heading, steps):
     return f"procedure {heading}\n{LOCALS}{lines}end\n"
 
 
-def program(seed, cases=20, *, depth=5, errors=0.0, forgiving=False, trace=False):
+def program(seed, cases=20, *, depth=5, errors=0.0, errors_fail=False, trace=False):
     """A program's text. `errors` is the chance that an operand is of the wrong type.
 
-    A `forgiving` program sets `&error`, and one with `trace` sets `&trace`.
+    A `errors_fail` program sets `&error`, and one with `trace` sets `&trace`.
     """
     maker = _Maker(seed, depth, errors)
     parts = [PRELUDE]
@@ -292,7 +292,7 @@ def program(seed, cases=20, *, depth=5, errors=0.0, forgiving=False, trace=False
         parts.append(maker.procedure(f"p{number}", KINDS[number % 3], depth - 2))
     parts += [maker.case(number, depth) for number in range(1, cases + 1)]
     steps = ["start := integer(args[1]) | 1"]
-    steps += ["&error := -1"] * forgiving + ["&trace := -1"] * trace
+    steps += ["&error := -1"] * errors_fail + ["&trace := -1"] * trace
     steps += [
         f"if start <= {number} then every reset({number}) & show(case{number}() \\ 10)"
         for number in range(1, cases + 1)

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 from icon_runtime.ucode import decompile
 from support.commands import ROOT, run
 from support.ucode import meaning, translate

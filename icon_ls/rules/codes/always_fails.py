@@ -9,7 +9,7 @@ from icon_ls.rules.codes.missing_return import falls_off
 from icon_ls.rules.codes.never_assigned import is_never_assigned
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.wording import a_value_of
-from icon_runtime.analysis import counts, typesets
+from icon_runtime.analysis.domain import counts, typesets
 from icon_runtime.syntax import tree
 
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from icon_ls.rules.body import Body
 from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
-from icon_runtime.analysis import Analysis, typesets
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.domain import typesets
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule
-from icon_runtime.analysis import counts
-from icon_runtime.analysis.roles import operands
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.syntax import tree
 
 

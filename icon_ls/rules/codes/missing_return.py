@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from icon_ls.rules.body import Body, declaration
 from icon_ls.rules.model import Finding, Fix, Rule, replacing
-from icon_runtime.analysis import counts
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
 
 _VALUES = (

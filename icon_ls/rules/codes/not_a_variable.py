@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule
-from icon_runtime.analysis.survey import targets
+from icon_runtime.analysis.structure.passing import targets
 from icon_runtime.syntax import tree
 
 

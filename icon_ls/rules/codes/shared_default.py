@@ -10,7 +10,7 @@ from icon_ls.rules.edits import indentation
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
 from icon_ls.rules.structures import changed, constructs
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
 
 _DEFAULT_AT = {"table": 0, "list": 1}

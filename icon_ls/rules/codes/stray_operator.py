@@ -9,7 +9,7 @@ from itertools import pairwise
 from icon_ls.rules.body import Body
 from icon_ls.rules.edits import within
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
-from icon_runtime.analysis.operations import COMPARISONS
+from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
 _OPERATOR = re.compile(r"(\|+|~?===?|~=|\+\+?|--?|\*\*?|[/\\^?.!])[ \t]*")

@@ -7,9 +7,9 @@ from functools import cache
 
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Edit, Finding, Fix, Rule
-from icon_runtime.analysis import counts
-from icon_runtime.analysis.effects import effects_in
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.effects.expressions import effects_in
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.syntax import tree
 

@@ -9,10 +9,8 @@ from icon_ls.rules.body import Body, quote
 from icon_ls.rules.codes.never_assigned import is_never_assigned
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.wording import a_value_of
-from icon_runtime.analysis import typesets
-from icon_runtime.analysis.operations import NUMERIC_TESTS, STRING_TESTS
-from icon_runtime.analysis.survey import unwrapped
-from icon_runtime.analysis.typesets import (
+from icon_runtime.analysis.domain import typesets
+from icon_runtime.analysis.domain.typesets import (
     COEXPRESSION,
     EXPRESSION,
     FILE,
@@ -25,9 +23,11 @@ from icon_runtime.analysis.typesets import (
     STRUCTURE,
     TABLE,
 )
+from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.transfer.operations import NUMERIC_TESTS, STRING_TESTS
 from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.machine.conversions import as_numeric
-from icon_runtime.machine.values import FAIL
+from icon_runtime.machine.values.conversions import as_numeric
+from icon_runtime.machine.values.core import FAIL
 from icon_runtime.syntax import tree
 
 

@@ -9,7 +9,7 @@ from icon_ls.rules.body import Body, declaration
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.spelling import nearest
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.survey import unwrapped
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
 

@@ -9,7 +9,7 @@ from icon_ls.rules.codes.black_hole import holes
 from icon_ls.rules.codes.stray_operator import stray
 from icon_ls.rules.edits import removal
 from icon_ls.rules.model import Edit, Finding, Fix, Rule, replacing
-from icon_runtime.analysis import counts
+from icon_runtime.analysis.domain import counts
 from icon_runtime.syntax import tree
 
 _EXITS = (tree.Return, tree.Fail, tree.Break, tree.Next)

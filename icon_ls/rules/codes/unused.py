@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from icon_ls.rules.body import Body
 from icon_ls.rules.edits import undeclaring
 from icon_ls.rules.model import Finding, Rule
-from icon_runtime.analysis.roles import Role, role
+from icon_runtime.analysis.structure.roles import Role, role
 from icon_runtime.syntax import tree
 
 

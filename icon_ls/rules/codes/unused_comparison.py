@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from icon_ls.rules.body import Body
 from icon_ls.rules.model import Finding, Rule, replacing
-from icon_runtime.analysis.operations import COMPARISONS
+from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
 _VARIABLES = (tree.Name, tree.Subscript, tree.Section, tree.Field, tree.Keyword)

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.structures import changed, constructs
-from icon_runtime.analysis import Analysis, typesets
-from icon_runtime.analysis.effects import Effects, effects_in
-from icon_runtime.analysis.roles import operands
-from icon_runtime.analysis.survey import origins
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.domain import typesets
+from icon_runtime.analysis.effects.expressions import Effects, effects_in
+from icon_runtime.analysis.structure.passing import origins
+from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.syntax import tree
 

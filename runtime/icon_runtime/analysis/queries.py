@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_runtime.analysis.closed_world import ClosedWorld
-from icon_runtime.analysis.open_world import OpenWorld
-from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Outcome
-from icon_runtime.analysis.procedures import evaluate, evaluate_alone
-from icon_runtime.analysis.shapes import Shape
-from icon_runtime.analysis.survey import unwrapped
-from icon_runtime.analysis.typesets import ANY
-from icon_runtime.analysis.world import World
+from icon_runtime.analysis.domain.results import UNKNOWN, AbstractResult, Facts
+from icon_runtime.analysis.domain.shapes import Shape
+from icon_runtime.analysis.domain.typesets import ANY
+from icon_runtime.analysis.solver.modular import ModularSolver
+from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
+from icon_runtime.analysis.solver.worklist import Solver
+from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.transfer.procedures import evaluate, evaluate_alone
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
@@ -32,13 +32,13 @@ class Analysis:
     def __init__(self, program: Program, module: tree.Module, whole_program: bool) -> None:
         self.program = program
         self.module = module
-        self._open = OpenWorld(program, module)
-        self._world: World = self._open
-        self._outcomes: dict[tree.Expr, Outcome] = {}
-        self._unreachable: dict[tree.Expr, Outcome] = {}
+        self._open = ModularSolver(program, module)
+        self._world: Solver = self._open
+        self._outcomes: dict[tree.Expr, AbstractResult] = {}
+        self._unreachable: dict[tree.Expr, AbstractResult] = {}
         self._loaded: set[Scope] = set()
         if whole_program and "main" in program.procedures and not program.problems:
-            self._world = ClosedWorld(program)
+            self._world = WholeProgramSolver(program)
             for name, facts in self._world.facts.items():
                 self._outcomes.update(facts.outcomes)
                 self._loaded.add(program.procedures[name])
@@ -96,7 +96,7 @@ class Analysis:
         """Whether it may use a value that a local had before it began."""
         return evaluate_alone(self._open, scope, expr).reads_outer
 
-    def _find(self, expr: tree.Expr) -> Outcome | None:
+    def _find(self, expr: tree.Expr) -> AbstractResult | None:
         for scope in self._likely_scopes(expr):
             if scope not in self._loaded:
                 self._loaded.add(scope)

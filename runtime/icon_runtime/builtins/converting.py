@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from icon_runtime.builtins.declaration import MAYBE, Parameter, function
-from icon_runtime.machine import conversions
-from icon_runtime.machine.errors import reserve_string
-from icon_runtime.machine.image import image
-from icon_runtime.machine.values import FAIL, Value, type_name
+from icon_runtime.machine.reporting.image import image
+from icon_runtime.machine.values import conversions
+from icon_runtime.machine.values.core import FAIL, Value, type_name
+from icon_runtime.machine.values.errors import reserve_string
 
 _X = Parameter("x")
 

@@ -7,12 +7,12 @@ from contextlib import suppress
 from enum import Flag, auto
 from typing import Any, NamedTuple, TypeVar
 
-from icon_runtime.machine import conversions
-from icon_runtime.machine.errors import IconError
-from icon_runtime.machine.files import File
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Cset, List, Procedure, Table, Value
-from icon_runtime.machine.variables import Variable, deref
+from icon_runtime.machine.values import conversions
+from icon_runtime.machine.values.core import FAIL, Cset, List, ProcedureValue, Table, Value
+from icon_runtime.machine.values.errors import IconError
+from icon_runtime.machine.values.files import File
+from icon_runtime.machine.values.variables import Variable, deref
 
 TYPES = frozenset(
     {"null", "integer", "real", "string", "cset", "file", "co-expression", "procedure"}
@@ -118,7 +118,7 @@ class Parameter(NamedTuple):
         return convert(argument) if convert else argument
 
 
-class Function(NamedTuple):
+class BuiltinFunction(NamedTuple):
     name: str
     parameters: tuple[Parameter, ...]
     results: Results
@@ -147,7 +147,7 @@ class Function(NamedTuple):
         """The parameters that take one argument each."""
         return self.parameters[:-1] if self.variadic else self.parameters
 
-    def procedure(self) -> Procedure:
+    def procedure(self) -> ProcedureValue:
         """The function as a value, for calls that the compiler cannot see through."""
         implementation, fixed = self.implementation, self.fixed
 
@@ -168,7 +168,7 @@ class Function(NamedTuple):
         def call_for_value(*arguments: Value) -> Any:
             return deref(call(*arguments))
 
-        return Procedure(
+        return ProcedureValue(
             self.name,
             "function",
             -len(self.parameters) if self.variadic else len(fixed),
@@ -194,7 +194,7 @@ class Function(NamedTuple):
         return shown
 
 
-class Keyword(NamedTuple):
+class BuiltinKeyword(NamedTuple):
     name: str
     """Without the ampersand."""
     results: Results
@@ -214,8 +214,8 @@ class Keyword(NamedTuple):
         return self.results.most is None or self.results.most > 1
 
 
-FUNCTIONS: dict[str, Function] = {}
-KEYWORDS: dict[str, Keyword] = {}
+FUNCTIONS: dict[str, BuiltinFunction] = {}
+KEYWORDS: dict[str, BuiltinKeyword] = {}
 """Both are filled as each family's module is imported. Read them through `catalog`."""
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -240,7 +240,7 @@ def function(
     """Declare the decorated implementation as a built-in function."""
 
     def declare(implementation: _F) -> _F:
-        FUNCTIONS[name] = Function(
+        FUNCTIONS[name] = BuiltinFunction(
             name,
             parameters,
             results,
@@ -268,7 +268,9 @@ def keyword(
     """Declare the decorated implementation as a keyword."""
 
     def declare(implementation: _F) -> _F:
-        KEYWORDS[name] = Keyword(name, results, type_set(types), effects, help, implementation)
+        KEYWORDS[name] = BuiltinKeyword(
+            name, results, type_set(types), effects, help, implementation
+        )
         return implementation
 
     return declare

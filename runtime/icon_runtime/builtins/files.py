@@ -15,11 +15,11 @@ from icon_runtime.builtins.declaration import (
     function,
     one_of,
 )
-from icon_runtime.machine.conversions import as_string
-from icon_runtime.machine.errors import IconError, Stopped, reserve_string
-from icon_runtime.machine.files import File
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Value
+from icon_runtime.machine.values.conversions import as_string
+from icon_runtime.machine.values.core import FAIL, Value
+from icon_runtime.machine.values.errors import IconError, Stopped, reserve_string
+from icon_runtime.machine.values.files import File
 
 _FEW = 16
 """More arguments than this may have come from a list, as in `write ! L`."""

@@ -11,15 +11,15 @@ from icon_runtime.builtins.declaration import (
     KEYWORDS,
     MANY,
     MAYBE,
+    BuiltinKeyword,
     Effect,
-    Keyword,
     Parameter,
     function,
     type_set,
 )
 from icon_runtime.builtins.keywords import constant
-from icon_runtime.machine.errors import IconError
-from icon_runtime.machine.values import FAIL, Value
+from icon_runtime.machine.values.core import FAIL, Value
+from icon_runtime.machine.values.errors import IconError
 
 _BOX = "W x y w h"
 _FUNCTIONS = {
@@ -124,7 +124,7 @@ for _name, _types, _assignable, _help in (
     ("shift", "null", False, "Succeeds if the shift key was down at the last event."),
     ("meta", "null", False, "Succeeds if the meta key was down at the last event."),
 ):
-    KEYWORDS[_name] = Keyword(
+    KEYWORDS[_name] = BuiltinKeyword(
         _name,
         MAYBE,
         type_set(_types),

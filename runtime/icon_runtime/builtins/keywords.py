@@ -12,16 +12,16 @@ from icon_runtime.builtins.declaration import (
     KEYWORDS,
     MAYBE,
     ONE,
+    BuiltinKeyword,
     Effect,
-    Keyword,
     Results,
     keyword,
     type_set,
 )
-from icon_runtime.machine.image import NAMED_CSETS
+from icon_runtime.machine.reporting.image import NAMED_CSETS
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Value, new_cset, type_name
-from icon_runtime.machine.variables import KEYWORD_VARIABLES
+from icon_runtime.machine.values.core import FAIL, Value, new_cset, type_name
+from icon_runtime.machine.values.variables import KEYWORD_VARIABLES
 
 _PLATFORMS = {"win32": ("MS Windows",), "darwin": ("UNIX", "Macintosh")}
 _FEATURES = (
@@ -61,7 +61,7 @@ for _name, _help in {
 
 def _variable(name: str, types: str, effects: Effect, help: str) -> None:
     variable = KEYWORD_VARIABLES[name]
-    KEYWORDS[name] = Keyword(
+    KEYWORDS[name] = BuiltinKeyword(
         name, ONE, type_set(types), effects, help, None, variable, assignable=True
     )
 
@@ -103,7 +103,7 @@ for _name, _types, _help in (
     ("line", "integer", "The number of this source line."),
     ("file", "string", "The name of this source file."),
 ):
-    KEYWORDS[_name] = Keyword(_name, ONE, type_set(_types), Effect.STATE, _help, None)
+    KEYWORDS[_name] = BuiltinKeyword(_name, ONE, type_set(_types), Effect.STATE, _help, None)
 
 keyword("fail", results=FAILS, types="", help="Fails.")(lambda: FAIL)
 keyword("column", results=FAILS, types="", help="Reserved for the source column. It fails.")(

@@ -16,8 +16,8 @@ from icon_runtime.builtins.declaration import (
     Parameter,
     function,
 )
-from icon_runtime.machine.conversions import WORD
-from icon_runtime.machine.errors import IconError, reserve_integer
+from icon_runtime.machine.values.conversions import WORD
+from icon_runtime.machine.values.errors import IconError, reserve_integer
 
 _I, _J, _R = Parameter("i", LARGE_INTEGER), Parameter("j", LARGE_INTEGER), Parameter("r", REAL)
 

@@ -19,25 +19,25 @@ from icon_runtime.builtins.declaration import (
     exactly,
     function,
 )
-from icon_runtime.machine.conversions import as_string, to_word
-from icon_runtime.machine.errors import IconError, reserve_string
-from icon_runtime.machine.files import File
-from icon_runtime.machine.frames import stack
-from icon_runtime.machine.image import variable_name
-from icon_runtime.machine.invocation import built_in, procedure_named
-from icon_runtime.machine.report import listing
+from icon_runtime.machine.operations.invocation import built_in, procedure_named
+from icon_runtime.machine.reporting.frames import stack
+from icon_runtime.machine.reporting.image import variable_name
+from icon_runtime.machine.reporting.report import listing
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Procedure, Value
-from icon_runtime.machine.variables import KEYWORD_VARIABLES, Variable
+from icon_runtime.machine.values.conversions import as_string, to_word
+from icon_runtime.machine.values.core import FAIL, ProcedureValue, Value
+from icon_runtime.machine.values.errors import IconError, reserve_string
+from icon_runtime.machine.values.files import File
+from icon_runtime.machine.values.variables import KEYWORD_VARIABLES, Variable
 
 
 @function(
     "args",
-    Parameter("p", exactly(Procedure, "procedure", 106)),
+    Parameter("p", exactly(ProcedureValue, "procedure", 106)),
     types="integer",
     help="How many parameters `p` has; negative if the last takes all remaining arguments.",
 )
-def _args(procedure: Procedure) -> int:
+def _args(procedure: ProcedureValue) -> int:
     return procedure.arity
 
 
@@ -94,7 +94,7 @@ def _name(variable: Any) -> str:
     "built-in function `x`, even where the program has redefined it.",
 )
 def _proc(value: Value, operands: Value) -> Value:
-    if isinstance(value, Procedure):
+    if isinstance(value, ProcedureValue):
         return value
     if (name := as_string(value)) is None:
         return FAIL

@@ -14,11 +14,11 @@ from icon_runtime.builtins.declaration import (
     Parameter,
     function,
 )
-from icon_runtime.machine.conversions import position
-from icon_runtime.machine.image import NAMED_CSETS
-from icon_runtime.machine.operators import move_back
+from icon_runtime.machine.operations.operators import move_back
+from icon_runtime.machine.reporting.image import NAMED_CSETS
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Cset, Value, new_cset
+from icon_runtime.machine.values.conversions import position
+from icon_runtime.machine.values.core import FAIL, Cset, Value, new_cset
 
 _C = Parameter("c", CSET)
 _I = Parameter("i", INTEGER)

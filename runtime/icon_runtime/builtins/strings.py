@@ -16,10 +16,10 @@ from icon_runtime.builtins.declaration import (
     Parameter,
     function,
 )
-from icon_runtime.machine.conversions import to_integer
-from icon_runtime.machine.errors import IconError, reserve_string
-from icon_runtime.machine.image import NAMED_CSETS
-from icon_runtime.machine.values import Cset, Value, new_cset
+from icon_runtime.machine.reporting.image import NAMED_CSETS
+from icon_runtime.machine.values.conversions import to_integer
+from icon_runtime.machine.values.core import Cset, Value, new_cset
+from icon_runtime.machine.values.errors import IconError, reserve_string
 
 _S = Parameter("s", STRING)
 _FIELD = Parameter("s1", STRING), Parameter("i", INTEGER, 1), Parameter("s2", STRING, " ")

@@ -13,11 +13,20 @@ from icon_runtime.builtins.declaration import (
     function,
     one_of,
 )
-from icon_runtime.machine import hashing
-from icon_runtime.machine.conversions import to_word
-from icon_runtime.machine.errors import IconError, reserve_block
-from icon_runtime.machine.sorting import field_key, sort_key_for
-from icon_runtime.machine.values import FAIL, List, Record, Set, Table, Value, from_key, new_list
+from icon_runtime.machine.values import hashing
+from icon_runtime.machine.values.conversions import to_word
+from icon_runtime.machine.values.core import (
+    FAIL,
+    List,
+    RecordValue,
+    Set,
+    Table,
+    Value,
+    from_key,
+    new_list,
+)
+from icon_runtime.machine.values.errors import IconError, reserve_block
+from icon_runtime.machine.values.sorting import field_key, sort_key_for
 
 _L = Parameter("L", LIST)
 _X = Parameter("x")
@@ -166,13 +175,13 @@ function(
 def copy(value: Value) -> Value:
     if isinstance(value, List):
         return new_list(value.values())
-    if isinstance(value, Record):
+    if isinstance(value, RecordValue):
         return value.copy()
     return hashing.copy(value) if isinstance(value, (Set, Table)) else value
 
 
 def _elements(structure: Value, error: int) -> list[Value]:
-    if isinstance(structure, (List, Record)):
+    if isinstance(structure, (List, RecordValue)):
         return structure.values()
     if isinstance(structure, Set):
         return list(map(from_key, structure.entries))

@@ -13,9 +13,9 @@ from icon_runtime.builtins.declaration import (
     Parameter,
     function,
 )
-from icon_runtime.machine.errors import Exit, IconError
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Value
+from icon_runtime.machine.values.core import FAIL, Value
+from icon_runtime.machine.values.errors import IconError, ProgramExit
 
 _S = Parameter("s", STRING)
 
@@ -101,7 +101,7 @@ def delay(milliseconds: int) -> None:
     help="Ends the program with exit code `i`.",
 )
 def exit_(code: int) -> NoReturn:
-    raise Exit(code & 255)
+    raise ProgramExit(code & 255)
 
 
 @function(

@@ -26,11 +26,11 @@ def _quit(number: int, frame: FrameType | None) -> NoReturn:
 
 
 def _report() -> str:
-    if "icon_runtime.execution" not in sys.modules:
+    if "icon_runtime.execution.running" not in sys.modules:
         return "\nRun-time error 300 in startup code\ninterrupted\n"
-    from icon_runtime.machine.errors import FatalError
-    from icon_runtime.machine.frames import interrupted
-    from icon_runtime.machine.report import error_report
+    from icon_runtime.machine.reporting.frames import interrupted
+    from icon_runtime.machine.reporting.report import error_report
+    from icon_runtime.machine.values.errors import FatalError
 
     tops = [top for thread, top in sys._current_frames().items() if thread != threading.get_ident()]
     frames, in_operation = max(map(interrupted, tops), default=([], False), key=lambda f: len(f[0]))

@@ -7,13 +7,13 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from icon_runtime.inspection.narration import describe, is_echo
-from icon_runtime.loading import Image
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.inspection.narration import describe, is_redundant
 from icon_runtime.machine.code import Port, Site
-from icon_runtime.machine.frames import Frame, stack
-from icon_runtime.machine.host import from_os
+from icon_runtime.machine.host.requests import from_os
+from icon_runtime.machine.reporting.frames import Frame, stack
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
+from icon_runtime.machine.values.core import Value
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
 
@@ -38,7 +38,7 @@ def _choice(text: str, program: Program) -> Callable[[Site], bool]:
 class PortTrace:
     """Writes a line to standard error for each port that `selection` names: all, if it is empty."""
 
-    def __init__(self, image: Image, program: Program, selection: str) -> None:
+    def __init__(self, image: LoadedProgram, program: Program, selection: str) -> None:
         self._sites = image.sites
         self._previous: Site | None = None
         self._depths: dict[tree.Node, int] = {}
@@ -71,7 +71,7 @@ class PortTrace:
     def _port(self, number: int, value: Value) -> None:
         site = self._sites[number]
         previous, self._previous = self._previous, site
-        if site.node not in self._chosen or is_echo(site, previous):
+        if site.node not in self._chosen or is_redundant(site, previous):
             return
         nodes = (frame.site.node for frame in islice(self._callers(), DEEPEST))
         depth = sum(self._depths[node] + 1 for node in nodes if node in self._chosen)

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from icon_runtime.command.unit_cache import CacheEntry
-from icon_runtime.execution import conclude, run_main
-from icon_runtime.loading import Image
-from icon_runtime.machine.host import SystemHost
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import conclude, run_main
+from icon_runtime.machine.host.system import SystemHost
 from icon_runtime.machine.state import M
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def run_program(job: Job) -> int:
     spec = job.spec and (job.spec.files, job.spec.search, job.spec.invocable, job.spec.is_known)
     entry = CacheEntry(job.source, job.name, job.path, job.strict, tracing, spec)
     M.reset(SystemHost())
-    image = Image()
+    image = LoadedProgram()
     if job.ports is None and (unit := entry.read()):
         image.load(unit)
     elif status := _translate(job, tracing, image, entry):
@@ -47,11 +47,11 @@ def run_program(job: Job) -> int:
     return conclude(run_main(job.name, job.arguments))
 
 
-def _translate(job: Job, tracing: bool, image: Image, entry: CacheEntry) -> int:
+def _translate(job: Job, tracing: bool, image: LoadedProgram, entry: CacheEntry) -> int:
     from icon_runtime.command import sources
-    from icon_runtime.compiler.output import Options
+    from icon_runtime.compiler.options import CompileOptions
+    from icon_runtime.compiler.pipeline import faults, translate
     from icon_runtime.program.loader import Loader, UnreadableSource
-    from icon_runtime.translation import faults, translate
 
     loader = Loader()
     try:
@@ -62,7 +62,7 @@ def _translate(job: Job, tracing: bool, image: Image, entry: CacheEntry) -> int:
     if problems := faults(program, strict=job.strict):
         sources.report(problems)
         return 1
-    unit = translate(program, Options(ports=job.ports is not None, tracing=tracing))
+    unit = translate(program, CompileOptions(ports=job.ports is not None, tracing=tracing))
     image.load(unit)
     if job.ports is not None:
         from icon_runtime.command.port_trace import BadSelection, PortTrace

@@ -9,29 +9,30 @@ from itertools import islice
 from math import inf
 from types import CellType
 
+from icon_runtime.analysis.effects.features import Features
 from icon_runtime.command.sources import report
-from icon_runtime.compiler.facts import Features
-from icon_runtime.compiler.output import Options
-from icon_runtime.compiler.program import compile_unit
-from icon_runtime.execution import Ending, run
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import faults
+from icon_runtime.compiler.units import compile_unit
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import Ending, run
 from icon_runtime.inspection.display import sequence, summary
 from icon_runtime.inspection.picture import dot
 from icon_runtime.inspection.snippets import OverBudget, budget, load_snippet, with_fragment
-from icon_runtime.loading import Image
-from icon_runtime.machine.errors import Exit
-from icon_runtime.machine.host import SystemHost, from_os
-from icon_runtime.machine.report import error_report
+from icon_runtime.machine.host.requests import from_os
+from icon_runtime.machine.host.system import SystemHost
+from icon_runtime.machine.reporting.report import error_report
 from icon_runtime.machine.state import M
-from icon_runtime.machine.variables import deref
+from icon_runtime.machine.values.errors import ProgramExit
+from icon_runtime.machine.values.variables import deref
 from icon_runtime.program.loader import Loader
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.checks import unportable
 from icon_runtime.syntax.fragments import Fragment, parse_fragment
 from icon_runtime.syntax.preprocessor import PREDEFINED
-from icon_runtime.translation import faults
 
-_OPTIONS = Options(ticks=True)
+_OPTIONS = CompileOptions(ticks=True)
 _FEATURES = Features(*[True] * len(Features._fields))
 """A later input may use any part of the language."""
 
@@ -52,7 +53,7 @@ class Prompt:
         self._cells: dict[str, CellType] = defaultdict(lambda: CellType(None))
         M.reset(SystemHost())
         M.progname = "icon-run"
-        self._image = Image()
+        self._image = LoadedProgram()
 
     def parse(self, text: str) -> Fragment:
         include = self._loader.include
@@ -84,7 +85,7 @@ class Prompt:
         if not complete:
             M.subject, M.pos = scanning
         M.level = 0
-        with suppress(Exit):
+        with suppress(ProgramExit):
             if graph and shown:
                 M.host.write(1, from_os(shown[0].rstrip("\n") + "\n"))
             elif shown or complete:

@@ -13,7 +13,7 @@ from queue import SimpleQueue
 
 from icon_runtime import __version__
 from icon_runtime.command.prompt import Prompt
-from icon_runtime.stack import start_deep
+from icon_runtime.system.stack import start_deep
 
 _END_OF_INPUT = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
 HELP = f"""\

@@ -15,8 +15,8 @@ from contextlib import suppress
 from hashlib import blake2b
 
 from icon_runtime import __version__
-from icon_runtime.machine.code import Entry, Routine, Site, Unit
-from icon_runtime.syntax.cache import cache_folder
+from icon_runtime.machine.code import CallableGlobal, CompiledUnit, Routine, Site
+from icon_runtime.system.cache_folder import cache_folder
 
 MOST_ENTRIES = 300
 _SETTINGS = ("IPATH", "LPATH", "PATH")
@@ -55,7 +55,7 @@ class CacheEntry:
             key = ascii((__version__, sys.version, own, settings, details)).encode()
             self._path = os.path.join(cache_folder(), "units", digest(key + source).hex())
 
-    def read(self) -> Unit | None:
+    def read(self) -> CompiledUnit | None:
         try:
             with open(self._path, "rb") as file:
                 # Code that another user could have written is not to be run.
@@ -76,9 +76,9 @@ class CacheEntry:
                 return None
         routines = [each and Routine(*each) for each in routines]
         sites = [Site(file, line, routines[index], *more) for file, line, index, *more in sites]
-        return Unit(code, sites, links, [Entry(*each) for each in entries], *rest)
+        return CompiledUnit(code, sites, links, [CallableGlobal(*each) for each in entries], *rest)
 
-    def write(self, unit: Unit, files: Iterable[tuple[str, bytes | None]]) -> None:
+    def write(self, unit: CompiledUnit, files: Iterable[tuple[str, bytes | None]]) -> None:
         """`files` are those that the unit depends on, each with its content if it exists."""
         if not self._path:
             return

@@ -25,8 +25,8 @@ from icon_runtime.compiler.results import (
     operand,
 )
 from icon_runtime.compiler.translator import Translator, translates
-from icon_runtime.machine.randomness import INCREMENT, MASK, MULTIPLIER, SCALE
-from icon_runtime.machine.values import field_slot
+from icon_runtime.machine.operations.randomness import INCREMENT, MASK, MULTIPLIER, SCALE
+from icon_runtime.machine.values.core import field_slot
 from icon_runtime.syntax import tree
 
 _SUBSCRIPTED = SCALARS | {"list", "table", "record"}

@@ -140,7 +140,7 @@ def _append_to_object(t: Translator, node: tree.Expr, target: Dynamic, tail: Val
 
 
 def _is_plain_text(t: Translator, node: tree.Expr) -> bool:
-    return t.facts.types(node) <= SCALARS and not any(t.facts.conduct(node, t.scope))
+    return t.facts.types(node) <= SCALARS and not any(t.facts.effects(node, t.scope))
 
 
 def _appended(t: Translator, node: tree.Assignment) -> list[tree.Expr]:

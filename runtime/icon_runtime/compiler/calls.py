@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import INTEGER as WORD_CONVERSION
-from icon_runtime.builtins.declaration import VARIABLE, Effect, Function, Parameter
+from icon_runtime.builtins.declaration import VARIABLE, BuiltinFunction, Effect, Parameter
 from icon_runtime.compiler import scanning, shortcuts, templates
 from icon_runtime.compiler.results import CSET, LIST, Dynamic, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import Port, code_key
-from icon_runtime.machine.errors import IconError
-from icon_runtime.machine.values import Cset, List, Table
+from icon_runtime.machine.values.core import Cset, List, Table
+from icon_runtime.machine.values.errors import IconError
 from icon_runtime.syntax import tree
 
 _TYPE_OF_CLASS = {int: "integer", float: "real", str: "string"}
@@ -25,7 +25,7 @@ def _fitted(arguments: Sequence[Value], count: int, variadic: bool) -> list[Valu
     return filled if variadic else filled[:count]
 
 
-def _converted(t: Translator, function: Function, index: int, argument: Value) -> ast.expr:
+def _converted(t: Translator, function: BuiltinFunction, index: int, argument: Value) -> ast.expr:
     parameter: Parameter = function.parameters[index]
     conversion = parameter.conversion
     if isinstance(argument.expr, ast.Constant):
@@ -53,7 +53,7 @@ def _converted(t: Translator, function: Function, index: int, argument: Value) -
     return t.choose(tests, argument.expr, slow)
 
 
-def _function(t: Translator, node: tree.Call, function: Function, want: Want) -> Result:
+def _function(t: Translator, node: tree.Call, function: BuiltinFunction, want: Want) -> Result:
     if match := scanning.matching(t, node, function.name, want):
         return match
     wants = [Want.VARIABLE if p.conversion is VARIABLE else Want.VALUE for p in function.fixed]

@@ -9,7 +9,7 @@ from icon_runtime.compiler.procedures import finish, outgoing, yield_result
 from icon_runtime.compiler.results import VARIABLE, Dynamic, Named, Result, Value, Want
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import Port, local_key
-from icon_runtime.machine.values import FAIL
+from icon_runtime.machine.values.core import FAIL
 from icon_runtime.syntax import tree
 
 

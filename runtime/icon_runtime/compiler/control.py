@@ -9,8 +9,8 @@ from icon_runtime.compiler import flow, templates
 from icon_runtime.compiler.operators import identical
 from icon_runtime.compiler.results import INTEGER, Result, Value, Want, literal
 from icon_runtime.compiler.translator import Arms, Translator, translates
-from icon_runtime.machine.conversions import WORD
-from icon_runtime.machine.values import type_name
+from icon_runtime.machine.values.conversions import WORD
+from icon_runtime.machine.values.core import type_name
 from icon_runtime.syntax import tree
 
 _LITERALS = (tree.NumberLiteral, tree.StringLiteral)

@@ -11,13 +11,13 @@ import ast
 from icon_runtime.compiler import templates
 from icon_runtime.compiler.results import Dynamic, Result, operand
 from icon_runtime.compiler.steps import StepWriter
-from icon_runtime.machine.code import HISTORY, Held, Port
+from icon_runtime.machine.code import HISTORY, Port, SuspendedGenerator
 from icon_runtime.syntax import tree
 
 
-def begin(t: StepWriter, node: tree.Expr, iterable: ast.Name | None) -> Held:
+def begin(t: StepWriter, node: tree.Expr, iterable: ast.Name | None) -> SuspendedGenerator:
     """Write what a generator does before its first result, and after its last."""
-    held = Held(node, (None,), iterable.id if iterable else None, scans=t.scans)
+    held = SuspendedGenerator(node, (None,), iterable.id if iterable else None, scans=t.scans)
     total: object
     if isinstance(node, tree.ToBy) and t.inline:
         total = t.expr("max(-((r.start - r.stop) // r.step), 0)", r=iterable)
@@ -39,7 +39,7 @@ def _is_only_undone(node: tree.Expr) -> bool:
     return False
 
 
-def note_result(t: StepWriter, held: Held, result: Result) -> Held:
+def note_result(t: StepWriter, held: SuspendedGenerator, result: Result) -> SuspendedGenerator:
     latest = result if isinstance(result, Dynamic) else t.hold(result)
     if held.history and held.total:
         t.do(

@@ -18,7 +18,7 @@ from icon_runtime.compiler.results import (
     literal,
 )
 from icon_runtime.compiler.translator import Translator
-from icon_runtime.machine.operators import OPERATORS
+from icon_runtime.machine.operations.operators import OPERATORS
 from icon_runtime.syntax import tree
 
 _TOTAL = {"+": "a + b", "-": "a - b", "*": "a * b"}

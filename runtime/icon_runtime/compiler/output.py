@@ -4,33 +4,19 @@ from __future__ import annotations
 
 import ast
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 from icon_runtime.compiler import templates
-from icon_runtime.compiler.facts import Facts
+from icon_runtime.compiler.assumptions import Assumptions
+from icon_runtime.compiler.options import CompileOptions
 from icon_runtime.machine.code import Site
 
 
-class Options(NamedTuple):
-    ports: bool = False
-    """Report each expression's start, results, resumptions and failure to an observer."""
-    leaves: bool = False
-    """Names and literals have ports too."""
-    ticks: bool = False
-    """Count each call and each turn of a loop: a clock for replay, and a budget."""
-    lanes: bool = False
-    """With ports and ticks: skip the ports that are off, many at a time. See `lanes`."""
-    careful: bool = False
-    """Inline nothing, so that every operation checks the size of its result."""
-    tracing: bool = False
-    """Tracing may be on from the start."""
-
-
 class Output:
-    def __init__(self, facts: Facts, options: Options, first_site: int) -> None:
+    def __init__(self, facts: Assumptions, options: CompileOptions, first_site: int) -> None:
         self.facts = facts
         self.options = options
-        self.inline = not (options.careful or facts.features.forgiving)
+        self.inline = not (options.checks_sizes or facts.features.errors_fail)
         self.tracing = options.tracing or facts.features.tracing
         self.sites: list[Site] = []
         self.links: dict[str, tuple[Any, ...]] = {}

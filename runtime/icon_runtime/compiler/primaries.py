@@ -17,7 +17,7 @@ from icon_runtime.compiler.results import (
 )
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import global_key, local_key, static_key
-from icon_runtime.machine.host import from_os
+from icon_runtime.machine.host.requests import from_os
 from icon_runtime.program.model import DYNAMIC
 from icon_runtime.syntax import tree
 

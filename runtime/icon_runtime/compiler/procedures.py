@@ -17,7 +17,7 @@ from icon_runtime.compiler.scanning import EXCHANGE
 from icon_runtime.compiler.simplify import flatten
 from icon_runtime.compiler.translator import Translator, translates
 from icon_runtime.machine.code import Port, Routine, Site, code_key, local_key, static_key
-from icon_runtime.machine.values import FAIL, field_slot
+from icon_runtime.machine.values.core import FAIL, field_slot
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
@@ -26,7 +26,7 @@ def finish(t: Translator, generates: bool) -> list[ast.stmt]:
     borrows = t.routine.kind == "capture"
     code = flatten(t.code, t.new_name, t.output.last_uses if t.merging else ())
     body, has_parts = lower(
-        with_lanes(code, t.output) if t.output.options.lanes else code,
+        with_lanes(code, t.output) if t.output.options.fast_paths else code,
         t.new_name,
         stored_globals=t.stored_globals,
         generates=generates,

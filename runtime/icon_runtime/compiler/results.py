@@ -10,7 +10,7 @@ from typing import Any
 from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.compiler import templates
 from icon_runtime.machine.code import Operand, Origin
-from icon_runtime.machine.values import type_name
+from icon_runtime.machine.values.core import type_name
 
 Types = frozenset[str]
 NULL, INTEGER, STRING, CSET, LIST = (

@@ -6,10 +6,10 @@ import ast
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from icon_runtime.builtins.declaration import Function
+from icon_runtime.builtins.declaration import BuiltinFunction
 from icon_runtime.compiler.results import LIST, Value, likely
 from icon_runtime.compiler.translator import Translator
-from icon_runtime.machine.values import SLACK
+from icon_runtime.machine.values.core import SLACK
 
 
 class _Shortcut(NamedTuple):
@@ -81,7 +81,7 @@ def _first(t: Translator, owner: Value, checked: ast.expr) -> Value:
 
 def call(
     t: Translator,
-    function: Function,
+    function: BuiltinFunction,
     given: Sequence[Value],
     code: ast.expr,
     passed: Sequence[ast.expr],

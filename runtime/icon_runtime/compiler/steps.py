@@ -25,7 +25,7 @@ from icon_runtime.compiler.results import (
     operand,
 )
 from icon_runtime.compiler.writer import Writer
-from icon_runtime.machine.conversions import cset_of
+from icon_runtime.machine.values.conversions import cset_of
 
 _CLASSES = {"integer": "int", "real": "float", "string": "str"}
 _CLASSES |= {"cset": "Cset", "list": "List", "set": "Set", "table": "Table"}
@@ -93,17 +93,17 @@ class StepWriter(Writer):
         match result:
             case Named(kind="local"):
                 self.enclosed.add(result.name)
-                return self.expr("Local(lambda: x, title)", x=result, title=result.name)
+                return self.expr("LocalVariable(lambda: x, title)", x=result, title=result.name)
             case Named(expr=ast.Name(id=key)):
                 return self.output.link("global", key, result.name)
             case Named(expr=ast.Attribute(value=record, attr=slot)):
-                return self.expr("Field(record, slot)", record=record, slot=slot)
+                return self.expr("RecordField(record, slot)", record=record, slot=slot)
             case KeywordResult():
                 return self.output.link("keyword variable", result.name)
             case Item(owner=owner, slot=slot, last=last):
                 return self.expr("element_at(x, slot, last)", x=owner, slot=slot, last=last)
             case Keyed():
-                return self.expr("Entry(x, key)", x=result.table, key=result.key)
+                return self.expr("TableEntry(x, key)", x=result.table, key=result.key)
         assert not isinstance(result, Slot)
         return result.expr
 
@@ -185,17 +185,17 @@ class StepWriter(Writer):
         """Call something of the machine's that gives one result, and may raise Icon's errors."""
         if isinstance(function, str):
             function = templates.name(function)
-        forgiving = self.output.facts.features.forgiving
-        pattern = "attempt(f, *operands)" if forgiving else "f(*operands)"
+        errors_fail = self.output.facts.features.errors_fail
+        pattern = "attempt(f, *operands)" if errors_fail else "f(*operands)"
         outcome = self.expr(pattern, f=function, operands=operands)
         return Value(
-            self.unless_failed(outcome) if can_fail or forgiving else self.keep(outcome), types
+            self.unless_failed(outcome) if can_fail or errors_fail else self.keep(outcome), types
         )
 
     def results_of(self, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
         """The same for a generator: an expression for its results."""
         if isinstance(function, str):
             function = templates.name(function)
-        forgiving = self.output.facts.features.forgiving
-        pattern = "attempt_each(f, *operands)" if forgiving else "f(*operands)"
+        errors_fail = self.output.facts.features.errors_fail
+        pattern = "attempt_each(f, *operands)" if errors_fail else "f(*operands)"
         return self.expr(pattern, f=function, operands=operands)

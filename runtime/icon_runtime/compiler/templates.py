@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from icon_runtime.machine.values import FAIL
+from icon_runtime.machine.values.core import FAIL
 
 Place = dict[str, Any]
 _Maker = Callable[[dict[str, Any], Place], Any]

@@ -19,7 +19,7 @@ from icon_runtime.compiler.flow import Label
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import Dynamic, Result, Types, Value, Want, untrusted
 from icon_runtime.compiler.steps import StepWriter
-from icon_runtime.machine.code import Held, Origin, Port, Routine
+from icon_runtime.machine.code import Origin, Port, Routine, SuspendedGenerator
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
@@ -76,7 +76,7 @@ class Translator(StepWriter):
         self.inert = False
         """Nothing in the enclosing bounded expression changes a variable."""
         self._lines: set[tuple[object, int]] = set()
-        self._generators: dict[tree.Expr, Held] = {}
+        self._generators: dict[tree.Expr, SuspendedGenerator] = {}
         self.leading: set[tree.Expr] = set()
 
     def translate(self, node: tree.Expr, want: Want) -> Result:
@@ -92,7 +92,7 @@ class Translator(StepWriter):
             result = _HANDLERS[type(node)](self, node, want)
         if want and (types := self.facts.types(node)) is not TYPES:
             result = replace(result, types=result.types & types)
-        elif want and self.output.options.lanes:
+        elif want and self.output.options.fast_paths:
             result = replace(result, types=untrusted(result.types, self.facts.inferred_types(node)))
         return self.hold(result) if want > Want.VALUE and isinstance(result, Value) else result
 
@@ -161,21 +161,23 @@ class Translator(StepWriter):
         self.ticks = ticks
         return result
 
-    def guard_held(self, since: int, name: ast.Name, within: range) -> tuple[Held, ...]:
+    def guard_held(
+        self, since: int, name: ast.Name, within: range
+    ) -> tuple[SuspendedGenerator, ...]:
         """The generators held after the first `since`, but only while a local is in a range."""
         return tuple(h._replace(guards=(*h.guards, (name.id, within))) for h in self.held[since:])
 
     # Operands
 
     def writes(self, *nodes: tree.Node) -> bool:
-        return any(self.facts.conduct(node, self.scope).writes for node in nodes)
+        return any(self.facts.effects(node, self.scope).writes for node in nodes)
 
     def is_calm(self, *nodes: tree.Expr) -> bool:
         """Whether a variable produced before these is sure to keep its value until after them.
 
         A generator among them is a threat too: what follows may assign, and then resume it.
         """
-        return self.inert or not any(any(self.facts.conduct(n, self.scope)) for n in nodes)
+        return self.inert or not any(any(self.facts.effects(n, self.scope)) for n in nodes)
 
     def operands(self, nodes: Sequence[tree.Expr], *wants: Want) -> list[Result]:
         """Evaluate operands, left to right, keeping variables that might yet change."""
@@ -274,7 +276,7 @@ class Arms:
         self._types: Types = frozenset()
         self._variables = False
         self._origins: list[tuple[flow.Seq, Origin]] = []
-        self._held: tuple[Held, ...] = t.held
+        self._held: tuple[SuspendedGenerator, ...] = t.held
         self.taken = t.temporary()
         """In the debug build, holds the number of the arm that is running."""
         self._notes: list[tuple[flow.Seq, flow.Code]] = []

@@ -18,7 +18,7 @@ from icon_runtime.compiler.flow import Code, Label
 from icon_runtime.compiler.lines import Line, line_of
 from icon_runtime.compiler.output import Output
 from icon_runtime.compiler.results import Dynamic, Value, likely, operand
-from icon_runtime.machine.code import Held, Origin, Port, Routine, Site
+from icon_runtime.machine.code import Origin, Port, Routine, Site, SuspendedGenerator
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
@@ -45,7 +45,7 @@ class Writer:
         self.cursor = self.code
         self.resumable = 0
         """Grows with each step towards the cursor that has more to do if control falls back."""
-        self.held: tuple[Held, ...] = ()
+        self.held: tuple[SuspendedGenerator, ...] = ()
         self.scans: tuple[tuple[str, str], ...] = ()
         self.ported: tree.Expr | None = None
         """The innermost expression with ports that is being written."""
@@ -175,7 +175,7 @@ class Writer:
             case [ast.Assign([ast.Name(kept)], expr)] if self.merging and kept == wanted:
                 self.cursor.pop()
                 return expr
-        if self.output.options.lanes:
+        if self.output.options.fast_paths:
             # Both lanes must keep the same things alive, for the debugger lists co-expressions.
             last = likely(value.types) <= SCALARS and all(h.latest != wanted for h in self.held)
         else:

@@ -6,9 +6,17 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-from icon_runtime.machine.errors import IconError
-from icon_runtime.machine.image import image
-from icon_runtime.machine.values import Expression, List, Record, Set, Table, Value, from_key
+from icon_runtime.machine.reporting.image import image
+from icon_runtime.machine.values.core import (
+    Expression,
+    List,
+    RecordValue,
+    Set,
+    Table,
+    Value,
+    from_key,
+)
+from icon_runtime.machine.values.errors import IconError
 from icon_runtime.syntax import tree
 
 _CONTROL = (tree.If, tree.Case, tree.While, tree.Until, tree.Every, tree.Repeat, tree.Scan)
@@ -60,7 +68,7 @@ def summary(value: Value, most: int | None = None) -> str:
         case Table(entries=entries):
             pairs = (f"{item(from_key(key))}: {item(each)}" for key, each in entries.items())
             inside = f"{{{listed(pairs, len(entries))}}} default {item(value.default)}"
-        case Record():
+        case RecordValue():
             fields = zip(value.field_names, value.values(), strict=True)
             inside = f"({listed((f'{name}: {item(v)}' for name, v in fields), len(value.slots))})"
         case Expression():

@@ -8,8 +8,8 @@ from itertools import islice
 from icon_runtime.inspection.display import quoted, readable
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
-from icon_runtime.machine.variables import peek
+from icon_runtime.machine.values.core import Value
+from icon_runtime.machine.values.variables import peek
 from icon_runtime.syntax import tree
 
 _CHARACTERS = 60
@@ -21,7 +21,7 @@ def contains(outer: tree.Node, inner: tree.Node) -> bool:
     return a.source is b.source and a.start <= b.start and b.end <= a.end
 
 
-def is_echo(site: Site, previous: Site | None) -> bool:
+def is_redundant(site: Site, previous: Site | None) -> bool:
     """Whether a port adds nothing to those beside it, so that steps and traces pass over it.
 
     An expression's failure repeats that of its operation, and a call has its start and result.

@@ -12,8 +12,16 @@ from itertools import islice
 
 from icon_runtime.inspection.captures import shared_variables
 from icon_runtime.inspection.display import readable
-from icon_runtime.machine.image import image
-from icon_runtime.machine.values import Expression, List, Record, Set, Table, Value, from_key
+from icon_runtime.machine.reporting.image import image
+from icon_runtime.machine.values.core import (
+    Expression,
+    List,
+    RecordValue,
+    Set,
+    Table,
+    Value,
+    from_key,
+)
 
 # A larger picture could not be read, and Graphviz would be slow to lay it out.
 MOST_BOXES = 100
@@ -21,7 +29,7 @@ MOST_ARROWS = 200
 MOST_ROWS = 30
 MOST_CHARACTERS = 40
 
-_BOXED = (List, Record, Set, Table, Expression)
+_BOXED = (List, RecordValue, Set, Table, Expression)
 
 
 class _Label(str):
@@ -44,7 +52,7 @@ def _contents(structure: Value) -> tuple[int, Iterator[Row]]:
             size = len(rows) + len(structure.entries)
             rows += [(from_key(k), v) for k, v in islice(structure.entries.items(), MOST_ROWS)]
             return size, iter(rows)
-        case Record():
+        case RecordValue():
             rows = list(zip(map(_Label, structure.field_names), structure.values(), strict=True))
         case _:
             shared = [(_Label(n), each.get()) for n, each in shared_variables(structure).items()]

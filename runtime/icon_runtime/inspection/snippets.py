@@ -14,19 +14,20 @@ from math import inf
 from types import CellType, CodeType, FunctionType
 from typing import Any, NamedTuple
 
-from icon_runtime.compiler.facts import Features
-from icon_runtime.compiler.output import Options
-from icon_runtime.compiler.program import compile_unit
-from icon_runtime.inspection import memory
-from icon_runtime.loading import Image
+from icon_runtime.analysis.effects.features import Features
+from icon_runtime.analysis.effects.reach import reached
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.units import compile_unit
+from icon_runtime.execution.loading import LoadedProgram
 from icon_runtime.machine.code import code_key, global_key, local_key
 from icon_runtime.machine.state import M
 from icon_runtime.program.expressions import wrap
-from icon_runtime.program.model import DYNAMIC, Program, Scope
+from icon_runtime.program.model import DYNAMIC, Program
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.checks import check_statement
 from icon_runtime.syntax.fragments import PROCEDURE_NAME, Fragment
 from icon_runtime.syntax.source import Problem
+from icon_runtime.system import memory
 
 _SECONDS_BETWEEN_LOOKS = 0.001
 
@@ -72,22 +73,10 @@ def with_fragment(program: Program, fragment: Fragment, local_names: Iterable[st
     return replace(wrapped, problems=wrapped.problems or tuple(context_problems(expression)))
 
 
-def reached(program: Program, scope: Scope) -> list[str]:
-    """The globals that a procedure can get to by name."""
-    found: dict[str, None] = {}
-    pending = [scope]
-    while pending:
-        for name, symbol in pending.pop().symbols.items():
-            if name not in found and program.globals.get(name) is symbol:
-                found[name] = None
-                pending += filter(None, [program.procedures.get(name)])
-    return list(found)
-
-
 def load_snippet(
-    image: Image,
+    image: LoadedProgram,
     program: Program,
-    options: Options,
+    options: CompileOptions,
     also: Features = Features(),  # noqa: B008 - a tuple
 ) -> Snippet:
     """Load a program's `capturing` procedure, and whatever it needs that the image lacks."""
@@ -120,7 +109,7 @@ class OutOfMemory(OverBudget):
 
 @contextmanager
 def budget(
-    image: Image,
+    image: LoadedProgram,
     ticks: float,
     seconds: float,
     unwanted: Callable[[], bool] = lambda: False,

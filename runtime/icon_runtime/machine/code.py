@@ -74,7 +74,7 @@ class Routine(NamedTuple):
     """Its tree, in the debug build."""
 
 
-class Held(NamedTuple):
+class SuspendedGenerator(NamedTuple):
     """A generator that is suspended while a site runs. The strings name Python locals."""
 
     node: Any
@@ -118,7 +118,7 @@ class Site(NamedTuple):
     """The Python global that turns this port on, with the others on its line."""
     leads: bool = False
     """It belongs to the first expression that starts on its line."""
-    held: tuple[Held, ...] = ()
+    held: tuple[SuspendedGenerator, ...] = ()
     scans: tuple[tuple[str, str], ...] = ()
     """The locals that keep the outer subject and position of each open scan, outermost first."""
 
@@ -127,7 +127,7 @@ class Site(NamedTuple):
         return self.following or (self.file, self.line)
 
 
-class Entry(NamedTuple):
+class CallableGlobal(NamedTuple):
     """A global whose first value is a procedure."""
 
     name: str
@@ -136,13 +136,13 @@ class Entry(NamedTuple):
     generates: bool = False
 
 
-class Unit(NamedTuple):
+class CompiledUnit(NamedTuple):
     """A compiled program, or an addition to one. It is plain data, so that it can be cached."""
 
     code: CodeType
     sites: list[Site]
     links: dict[str, tuple[Any, ...]]
     """Python globals that the code needs, each with a recipe: see `loading`."""
-    entries: list[Entry]
+    entries: list[CallableGlobal]
     globals: list[str]
     """The Icon globals that it adds."""

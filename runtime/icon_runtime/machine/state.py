@@ -12,12 +12,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from icon_runtime.machine.coexpressions import CoExpression, Scheduler
-    from icon_runtime.machine.errors import IconError
-    from icon_runtime.machine.files import File
-    from icon_runtime.machine.host import Host
-    from icon_runtime.machine.values import Procedure
-    from icon_runtime.machine.variables import Variable
+    from icon_runtime.machine.host.requests import Host
+    from icon_runtime.machine.values.coexpressions import CoExpression, Scheduler
+    from icon_runtime.machine.values.core import ProcedureValue
+    from icon_runtime.machine.values.errors import IconError
+    from icon_runtime.machine.values.files import File
+    from icon_runtime.machine.values.variables import Variable
 
 
 class Machine:
@@ -42,7 +42,7 @@ class Machine:
     main: CoExpression
     scheduler: Scheduler
     globals: dict[str, Variable]
-    function: Callable[[str], Procedure | None]
+    function: Callable[[str], ProcedureValue | None]
     """Finds a built-in function by name."""
     lists: int
     """How many lists have been made, which gives each its serial number. So for the next four."""

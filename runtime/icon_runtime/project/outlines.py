@@ -9,7 +9,7 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from icon_runtime import ucode
-from icon_runtime.analysis.survey import survey_of
+from icon_runtime.analysis.effects.summary import effects_in_tree
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.linker import linked_names
 from icon_runtime.program.loader import Loader
@@ -91,7 +91,7 @@ def _unassigned(procedure: tree.Procedure) -> frozenset[str]:
     if (found := _unassigned_names.get(procedure)) is None:
         declared = (*procedure.parameters, *procedure.locals, *procedure.statics)
         free = set(procedure.uses) - {each.name for each in declared} - FUNCTIONS.keys()
-        assigned = survey_of(procedure).initialized if free else ()
+        assigned = effects_in_tree(procedure).initialized if free else ()
         found = _unassigned_names[procedure] = frozenset(free.difference(assigned))
     return found
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from icon_runtime import __version__
-from icon_runtime.syntax.cache import cache_folder
+from icon_runtime.system.cache_folder import cache_folder
 
 _STARTS = ["declaration", "heading", "body"]
 

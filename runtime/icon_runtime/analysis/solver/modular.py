@@ -1,0 +1,133 @@
+"""The world of a file in an editor, whose procedures may be called from anywhere with anything."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from icon_runtime.analysis.domain.results import Facts, Summary
+from icon_runtime.analysis.domain.typesets import ANY, PROCEDURE
+from icon_runtime.analysis.effects.summary import EVERY_NAME, EffectSummary, effects_of
+from icon_runtime.analysis.solver.worklist import CALLABLE, Solver
+from icon_runtime.analysis.transfer.calls import Arguments
+from icon_runtime.analysis.transfer.interpreter import ERROR
+from icon_runtime.analysis.transfer.procedures import evaluate
+from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.program.reachability import linked_globals
+from icon_runtime.syntax import tree
+
+_VERSIONS = 4
+"""Recursion takes a procedure through a few analyses, and each is worth keeping."""
+
+
+class _Setting(NamedTuple):
+    """All that the whole program contributes to a procedure's analysis, summaries apart."""
+
+    reassigned: frozenset[str]
+    """Procedures, records and functions that are assigned to, and `&error` if it is."""
+    reflects: bool
+    complete: bool
+    nearby: frozenset[str]
+
+
+class _Memo(NamedTuple):
+    setting: _Setting
+    callees: dict[str, Summary]
+    facts: Facts
+
+
+_memos: WeakKeyDictionary[Scope, list[_Memo]] = WeakKeyDictionary()
+"""A scope outlives an edit only if its procedure does, and so may its facts."""
+_surveys: WeakKeyDictionary[Scope, EffectSummary] = WeakKeyDictionary()
+
+
+class ModularSolver(Solver):
+    def __init__(self, program: Program, module: tree.Module) -> None:
+        """Any procedure of `module`, or of a listed module, may be called."""
+        super().__init__(program)
+        self._module = module
+        self._callees: dict[str, Summary] = {}
+
+    @cached_property
+    def setting(self) -> _Setting:
+        program = self.program
+        own = {*program.modules[: program.listed], program.module_with(self._module.source)}
+        roots = [name for name, scope in program.procedures.items() if scope.module in own]
+        # Which of its two declarations a name means is unknown, as if it were assigned.
+        assigned = set(program.redeclared)
+        handed_out: set[str] = set()
+        assigns_results = reflects = False
+        for name in {*roots, *linked_globals(program, roots)} & program.procedures.keys():
+            found = _survey_of_note(program.procedures[name])
+            assigned |= found.assigned
+            handed_out |= found.handed_out
+            assigns_results |= found.assigns_results
+            reflects |= found.reflective
+        if assigns_results:
+            assigned |= handed_out
+        return _Setting(frozenset(assigned), reflects, program.complete, program.options.nearby)
+
+    def _evaluate(self, scope: Scope) -> Facts:
+        memos = _memos.setdefault(scope, [])
+        for memo in memos:
+            if memo.setting == self.setting and all(
+                self.summary(name) == summary for name, summary in memo.callees.items()
+            ):
+                return memo.facts
+        outer, self._callees = self._callees, {}
+        facts = evaluate(self, scope, [ANY] * len(scope.procedure.parameters), 0)
+        memos[:] = [_Memo(self.setting, self._callees, facts), *memos[: _VERSIONS - 1]]
+        self._callees = outer
+        return facts
+
+    def call(self, name: str, arguments: Arguments, unset: int) -> Summary:
+        summary = self.summary(name)
+        self._callees.setdefault(name, summary)
+        return summary
+
+    def _is_reassigned(self, name: str) -> bool:
+        reassigned = self.setting.reassigned
+        return name in reassigned or EVERY_NAME in reassigned
+
+    def is_constant(self, symbol: Symbol) -> bool:
+        return symbol.kind in CALLABLE and not self._is_reassigned(symbol.name)
+
+    def is_local(self, scope: Scope, name: str) -> bool:
+        """One that is never assigned is more likely a global of a file that we have not seen."""
+        return not self.program.may_be_declared(name) and name in effects_of(scope).assigned
+
+    def read(self, key: Hashable) -> int:
+        return PROCEDURE if isinstance(key, Symbol) and self.is_constant(key) else ANY
+
+    def or_else(self, types: int, usual: int) -> int:
+        """One mistake should not make all that follows it look like others."""
+        return types or usual
+
+    def errors_fail(self) -> bool:
+        return self._is_reassigned(ERROR)
+
+    def reflects(self) -> bool:
+        return self.setting.reflects
+
+    def has_captures(self) -> bool:
+        return True
+
+
+def _of_note(scope: Scope, name: str) -> bool:
+    symbol = scope.symbols.get(name)
+    return symbol.kind in CALLABLE if symbol else name == ERROR or not name.startswith("&")
+
+
+def _survey_of_note(scope: Scope) -> EffectSummary:
+    """Its survey, with only the names that matter to other procedures."""
+    if (found := _surveys.get(scope)) is None:
+        whole = effects_of(scope)
+        found = _surveys[scope] = replace(
+            whole,
+            assigned={name for name in whole.assigned if _of_note(scope, name)},
+            handed_out={name for name in whole.handed_out if _of_note(scope, name)},
+        )
+    return found

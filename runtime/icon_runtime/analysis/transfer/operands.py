@@ -1,0 +1,70 @@
+"""What the rules for operations share: evaluating operands, and reading their constants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import Any
+
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain.counts import ENDLESS, FAILS, MAYBE, NEVER, ONE, Count
+from icon_runtime.analysis.domain.results import (
+    AbstractLocation,
+    AbstractResult,
+    Constants,
+    LocationKind,
+)
+from icon_runtime.analysis.domain.typesets import ANY, INTEGER
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
+from icon_runtime.builtins.declaration import Results
+from icon_runtime.machine.values.conversions import WORD, as_string
+from icon_runtime.syntax import tree
+
+ELEMENTS, ENTRIES, ANY_FIELD = "list elements", "table values", "any field"
+"""The cells that stand for the parts of all structures. A field's is its name, after a dot."""
+
+Test = Callable[[Any, Any], Any]
+
+
+def count_of(results: Results) -> Count:
+    if not results.returns:
+        return NEVER
+    if results.endless:
+        return ENDLESS
+    count = Count(results.least, inf if results.most is None else results.most)
+    return ONE if count == ONE else count
+
+
+def integers(outcome: AbstractResult) -> Constants:
+    """Its constants, if they are all integers that fit a word."""
+    constants = outcome.constants
+    if constants and outcome.values == INTEGER and all(-WORD <= n < WORD for n in constants):
+        return constants
+    return None
+
+
+def texts(outcome: AbstractResult) -> Constants:
+    return outcome.constants and tuple(map(as_string, outcome.constants))
+
+
+def operands(
+    frame: AbstractInterpreter, exprs: Sequence[tree.Expr]
+) -> tuple[list[AbstractResult], Count]:
+    """Evaluate operands from left to right. The count is that of their combinations."""
+    count = ONE
+    outcomes = []
+    for expr in exprs:
+        outcomes.append(outcome := frame.visit(expr))
+        count = counts.product(count, outcome.count)
+    return outcomes, count
+
+
+def handed(frame: AbstractInterpreter, types: int = ANY) -> tuple[AbstractLocation, ...]:
+    return (frame.place(LocationKind.HANDED, None, types),)
+
+
+def tested(test: Test, xs: Constants, ys: Constants) -> Count:
+    if not (xs and ys):
+        return MAYBE
+    answers = [test(x, y) for x in xs for y in ys]
+    return ONE if all(answers) else MAYBE if any(answers) else FAILS

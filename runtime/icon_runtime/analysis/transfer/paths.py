@@ -1,0 +1,171 @@
+"""The number of results of a call, from the paths through a procedure's body."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import NamedTuple
+
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain.counts import ENDLESS, FAILS, MANY, NEVER, ONE, Count, multiply
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
+from icon_runtime.syntax import tree
+
+Tally = Count | None
+"""How many results are suspended along some paths, or None if there is no such path."""
+_ZERO = FAILS
+
+
+class _Paths(NamedTuple):
+    """The paths from the start of an expression, by where they lead."""
+
+    through: Tally = None
+    """To its end, with a result or without."""
+    out: Tally = None
+    """Out of the procedure, or nowhere."""
+    broke: Tally = None
+    again: Tally = None
+    far: bool = False
+    """Whether a `break` goes on to leave or restart another loop."""
+
+
+def _either(*tallies: Tally) -> Tally:
+    present = [tally for tally in tallies if tally]
+    return reduce(counts.either, present) if present else None
+
+
+def _after(before: Tally, tally: Tally) -> Tally:
+    return counts.concatenation(before, tally) if before and tally else None
+
+
+def _any_of(options: Iterable[_Paths]) -> _Paths:
+    through, out, broke, again, far = zip(_Paths(), *options, strict=True)
+    return _Paths(_either(*through), _either(*out), _either(*broke), _either(*again), any(far))
+
+
+def _shifted(before: Tally, paths: _Paths) -> _Paths:
+    through, out, broke, again = (_after(before, tally) for tally in paths[:4])
+    return _Paths(through, out, broke, again, paths.far)
+
+
+def _or_lost(paths: _Paths) -> _Paths:
+    """Where no path leads anywhere, what was suspended before must still count."""
+    return paths if any(paths[:4]) else _Paths(out=NEVER)
+
+
+def _sequence(first: _Paths, then: _Paths) -> _Paths:
+    return _any_of([first._replace(through=None), _shifted(first.through, _or_lost(then))])
+
+
+def _suspends(paths: _Paths) -> bool:
+    return any(tally and tally.most for tally in (paths.through, paths.broke, paths.again))
+
+
+def call_count(frame: AbstractInterpreter) -> Count:
+    """For a frame that has evaluated its whole procedure."""
+    procedure = frame.scope.procedure
+    walk = _Walk(frame)
+    paths = walk.sequence(procedure.body)
+    if procedure.initial:
+        paths = _sequence(_any_of([_Paths(_ZERO), walk.paths(procedure.initial)]), paths)
+    return _either(paths.through, paths.out) or NEVER
+
+
+class _Walk:
+    def __init__(self, frame: AbstractInterpreter) -> None:
+        self.outcomes = frame.outcomes
+        self.exiting = frame.exiting
+
+    def count(self, expr: tree.Expr) -> Count:
+        outcome = self.outcomes.get(expr)
+        return outcome.count if outcome else NEVER
+
+    def sequence(self, exprs: Iterable[tree.Expr]) -> _Paths:
+        plain = (expr for expr in exprs if expr in self.exiting or self.count(expr) == NEVER)
+        return reduce(_sequence, map(self.paths, plain), _Paths(_ZERO))
+
+    def paths(self, expr: tree.Expr | None) -> _Paths:
+        if expr is None:
+            return _Paths(_ZERO)
+        if expr not in self.outcomes:
+            return _Paths()
+        paths = self._exiting(expr) if expr in self.exiting else _Paths(_ZERO)
+        if self.count(expr) == NEVER and paths.through:
+            # What was suspended before control was lost still counts.
+            lost = Count(min(paths.through.most, max(paths.through.least, 1)), paths.through.most)
+            return paths._replace(through=None, out=_either(paths.out, lost._replace(ends=False)))
+        return paths
+
+    def _exiting(self, expr: tree.Expr) -> _Paths:
+        match expr:
+            case tree.Fail():
+                return _Paths(out=_ZERO)
+            case tree.Next():
+                return _Paths(again=_ZERO)
+            case tree.Return():
+                given = _Paths(out=counts.first(self.count(expr.value)))
+                return _sequence(self.paths(expr.value), given)
+            case tree.Break():
+                value = self.paths(expr.value)
+                broke = _either(value.through, value.broke, value.again)
+                return _Paths(None, value.out, broke, None, bool(value.broke or value.again))
+            case tree.Compound(items=items) | tree.Parentheses(items=(_,) as items):
+                return self.sequence(items)
+            case tree.If():
+                arms = [self.paths(expr.then)]
+                if self.count(expr.condition).can_fail:
+                    arms.append(self.paths(expr.otherwise))
+                return _sequence(self.paths(expr.condition), _any_of(arms))
+            case tree.Case() if not any(c.selector in self.exiting for c in expr.clauses):
+                arms = [self.paths(clause.body) for clause in expr.clauses]
+                if self.count(expr.subject).can_fail or all(c.selector for c in expr.clauses):
+                    arms.append(_Paths(_ZERO))
+                return _sequence(self.paths(expr.subject), _any_of(arms))
+            case tree.Scan(subject=left, body=right) | tree.Conjunction(left=left, right=right):
+                if left not in self.exiting and self.count(left).most <= 1:
+                    skipped = self.count(left).can_fail or self.count(expr) != self.count(right)
+                    return _any_of([self.paths(right), _Paths(_ZERO if skipped else None)])
+            case tree.Repeat():
+                return self._loop(ENDLESS, None, self.paths(expr.body))
+            case tree.While() | tree.Until():
+                test = self.count(expr.condition)
+                stops = test.can_fail if isinstance(expr, tree.While) else test.most
+                return self._loop(MANY if stops else ENDLESS, expr.condition, self.paths(expr.body))
+            case tree.Every():
+                rounds = self.count(expr.generator)
+                return self._loop(rounds, expr.generator, self.paths(expr.body))
+            case tree.Suspend():
+                body = _shifted(ONE, self.paths(expr.body))
+                return self._loop(self.count(expr.value), expr.value, body)
+        inner = _any_of(self.paths(child) for child in _operands(expr))
+        before = MANY if _suspends(inner) else _ZERO
+        return _shifted(before, inner._replace(through=_ZERO))
+
+    def _loop(self, rounds: Count, clause: tree.Expr | None, body: _Paths) -> _Paths:
+        """A loop whose control clause allows so many rounds of `body`."""
+        control = self.paths(clause)
+        if not rounds.most:
+            body = _Paths()
+        each = _either(body.through, body.again)
+        if each:
+            least, most = multiply(rounds.least, each.least), multiply(rounds.most, each.most)
+            whole: Tally = counts.bounds(least, most, rounds.ends)
+            earlier = counts.bounds(0, multiply(max(rounds.most - 1, 0), each.most))
+        else:
+            whole, most, earlier = _ZERO if rounds.can_fail else None, 0, _ZERO
+        # The clause may leave at any round.
+        left = _shifted(counts.bounds(0, most), control._replace(through=None))
+        paths = _any_of([left, _shifted(earlier, body._replace(through=None))])
+        lost = whole if whole and not whole.ends else None
+        through = _either(None if lost else whole, paths.broke)
+        far = paths.broke if paths.far else None
+        result = _or_lost(_Paths(through, _either(paths.out, lost), far, far, paths.far))
+        return _shifted(MANY, result) if _suspends(control) else result
+
+
+def _operands(node: tree.Node) -> Iterable[tree.Expr]:
+    for child in tree.child_list(node):
+        if isinstance(child, tree.Expr):
+            yield child
+        else:
+            yield from _operands(child)

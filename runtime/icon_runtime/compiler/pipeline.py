@@ -1,0 +1,26 @@
+"""From a linked program to a unit that can run."""
+
+from __future__ import annotations
+
+from icon_runtime.analysis import analyze
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.units import compile_unit
+from icon_runtime.machine.code import CompiledUnit
+from icon_runtime.program.model import Program
+from icon_runtime.program.reachability import linked_globals
+from icon_runtime.syntax.checks import unportable
+from icon_runtime.syntax.source import Problem
+
+
+def faults(program: Program, *, strict: bool) -> list[Problem]:
+    """Why a program cannot run. If `strict`, what icont would reject counts too."""
+    if program.problems or not strict:
+        return list(program.problems)
+    declarations = (each for module in program.modules for each in module.declarations)
+    return [problem for each in declarations for problem in unportable(each)]
+
+
+def translate(program: Program, options: CompileOptions) -> CompiledUnit:
+    """Compile all that `main` can reach, of a program with no problems. Run it under `deep`."""
+    analysis = analyze(program, whole_program=True)
+    return compile_unit(program, linked_globals(program), options, analysis=analysis)

@@ -1,0 +1,194 @@
+"""Turns compiled units into a running program's namespace. It needs neither parser nor compiler."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import repeat
+from math import floor
+from typing import Any
+
+from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
+from icon_runtime.builtins.strings import MAPPINGS
+from icon_runtime.machine.code import (
+    SITES,
+    CallableGlobal,
+    CompiledUnit,
+    Site,
+    code_key,
+    global_key,
+)
+from icon_runtime.machine.operations import access, arithmetic, assignment, invocation
+from icon_runtime.machine.operations.operators import OPERATORS, move_back, start_of
+from icon_runtime.machine.reporting import tracing
+from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values import variables
+from icon_runtime.machine.values.coexpressions import CoExpression, Scheduler, activate
+from icon_runtime.machine.values.conversions import cset_of, position, to_cset, to_string, to_word
+from icon_runtime.machine.values.core import (
+    PLAIN_TYPES,
+    Cset,
+    Expression,
+    List,
+    ProcedureValue,
+    RecordValue,
+    Set,
+    Table,
+    Value,
+    field_slot,
+    new_list,
+)
+from icon_runtime.machine.values.errors import FatalError
+from icon_runtime.machine.values.files import open_standard_files
+from icon_runtime.machine.values.variables import (
+    GlobalVariable,
+    LocalVariable,
+    RecordField,
+    Variable,
+    element,
+    element_at,
+    leaving,
+    peek,
+)
+
+_ORIGINS = "$origins"
+
+
+def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoExpression:
+    caller = owner(sys._getframe(1)).f_back
+    while caller and SITES not in caller.f_globals:
+        caller = caller.f_back
+    if not caller:
+        return CoExpression(body, copies, M.current.origin)
+    # Python takes time in proportion to a function's size to work out a line.
+    origins, place = caller.f_globals[_ORIGINS], (id(caller.f_code), caller.f_lasti)
+    if place not in origins:
+        origins[place] = caller.f_globals[SITES][caller.f_lineno or 0], caller.f_code
+    return CoExpression(body, copies, origins[place][0])
+
+
+_SUPPORTING: tuple[Callable[..., Any], ...] = (
+    *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
+    *(
+        variables.TableEntry,
+        RecordField,
+        LocalVariable,
+        Variable,
+        element,
+        element_at,
+        leaving,
+        peek,
+        new_list,
+    ),
+    *(position, to_cset, to_string, to_word, move_back, start_of, activate, create),
+    *(access.element_values, access.elements, access.field, access.section),
+    *(access.subscript, access.subscript_value, access.list_index, access.string_index),
+    *(access.between, access.random_value, floor),
+    *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
+    assignment.replaced,
+    *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
+    *(invocation.attempt, invocation.attempt_each, invocation.spread),
+    *(invocation.invoke, invocation.invoke_on_variables),
+    *(tracing.trace_activation, tracing.trace_answer, tracing.trace_call),
+    *(tracing.trace_leaving, tracing.trace_resumption),
+)
+SUPPORT: dict[str, Any] = {"M": M, "MAPPINGS": MAPPINGS, "PLAIN_TYPES": PLAIN_TYPES}
+SUPPORT |= {each.__name__: each for each in _SUPPORTING}
+"""The names that generated code may use, besides builtins and those of `LoadedProgram`."""
+
+
+@cache
+def _function(name: str) -> ProcedureValue:
+    return FUNCTIONS[name].procedure()
+
+
+def _runnable_function(name: str) -> ProcedureValue | None:
+    return _function(name) if name in FUNCTIONS and FUNCTIONS[name].runs else None
+
+
+class LoadedProgram:
+    """A program in memory, and the machine set up for it. Make it inside `fresh_machine`.
+
+    Code compiled with ticks calls `alarm()` whenever `next(fuel, True)` is true. Code compiled
+    with ports calls `port(site, value)` for each port whose flag is on. All are in `namespace`.
+    With lanes, it is so only while the flags of all the lanes that have the port are on too.
+    """
+
+    def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
+        self.sites = [Site("", 0, None)]
+        self.namespace: dict[str, Any] = {**SUPPORT, SITES: self.sites, "fuel": repeat(False)}
+        self.namespace[_ORIGINS] = {}
+        self._records: dict[tuple[str, tuple[str, ...]], type[RecordValue]] = {}
+        M.function = _runnable_function
+        M.scheduler = Scheduler(on_create)
+        M.main = M.current = CoExpression(None, ())
+        open_standard_files()
+
+    def load(self, unit: CompiledUnit) -> None:
+        namespace = self.namespace
+        self.sites += unit.sites
+        for site in unit.sites:
+            if site.flag:
+                namespace.setdefault(site.flag, False)
+        for key, recipe in unit.links.items():
+            namespace[key] = self._link(*recipe)
+        exec(unit.code, namespace)
+        for name in unit.globals:
+            namespace.setdefault(global_key(name), None)
+            M.globals[name] = GlobalVariable(namespace, global_key(name), name)
+        for entry in unit.entries:
+            namespace[global_key(entry.name)] = self._procedure(entry)
+
+    def _procedure(self, entry: CallableGlobal) -> ProcedureValue:
+        if entry.kind == "function":
+            return _function(entry.name)
+        return ProcedureValue(
+            entry.name,
+            entry.kind,
+            entry.arity,
+            self.namespace[code_key(entry.name)],
+            generates=entry.generates,
+            variable_code=self.namespace.get(code_key(entry.name, True))
+            if entry.kind == "procedure"
+            else None,
+        )
+
+    def _record(self, name: str, fields: tuple[str, ...]) -> type[RecordValue]:
+        if (name, fields) not in self._records:
+            slots = tuple(map(field_slot, fields))
+            members = {"type_name": name, "field_names": fields, "slots": slots, "made": [0]}
+            self._records[name, fields] = type(
+                name, (RecordValue,), {"__slots__": slots, **members}
+            )
+        return self._records[name, fields]
+
+    def record_types(self) -> list[type[RecordValue]]:
+        return list(self._records.values())
+
+    def _link(self, kind: str, name: str, *details: Any) -> Any:
+        match kind:
+            case "lane":
+                return False
+            case "cset":
+                return cset_of(name)
+            case "operator":
+                return OPERATORS[name, details[0]].function
+            case "implementation":
+                return FUNCTIONS[name].implementation
+            case "parameter":
+                return FUNCTIONS[name].parameters[details[0]].convert
+            case "converting":
+                return _function(name).variable_code
+            case "keyword":
+                return KEYWORDS[name].implementation
+            case "keyword variable":
+                return KEYWORDS[name].variable
+            case "global":
+                return GlobalVariable(self.namespace, name, *details)
+            case "record":
+                return self._record(name, *details)
+            case "records made":
+                return self._record(name, *details).made
+        raise ValueError(f"no recipe for {kind}")

@@ -1,0 +1,118 @@
+"""Calls whose target is known only at run time, and the turning of errors into failure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from icon_runtime.machine.operations.access import values_of
+from icon_runtime.machine.operations.operators import OPERATORS
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values.conversions import as_string, as_word
+from icon_runtime.machine.values.core import FAIL, List, ProcedureValue, RecordValue, Value
+from icon_runtime.machine.values.errors import FatalError, IconError
+from icon_runtime.machine.values.variables import deref
+
+
+@cache
+def _operator(name: str, arity: int) -> ProcedureValue:
+    operator = OPERATORS[name, arity]
+
+    def call(*operands: Any) -> Any:
+        kept = operator.variables
+        return operator.function(*operands[:kept], *map(deref, operands[kept:]))
+
+    def call_for_value(*operands: Any) -> Any:
+        return (values_of if operator.generates else deref)(call(*operands))
+
+    return ProcedureValue(
+        name,
+        "function",
+        arity,
+        call_for_value,
+        generates=operator.generates,
+        variable_code=call,
+        takes_variables=True,
+    )
+
+
+def built_in(name: str, arity: int) -> ProcedureValue | None:
+    """The operator or function of this name, whatever the program has made of the name."""
+    return _operator(name, arity) if (name, arity) in OPERATORS else M.function(name)
+
+
+def procedure_named(name: str, arity: int) -> ProcedureValue | None:
+    if variable := M.globals.get(name):
+        value = variable.get()
+        return value if isinstance(value, ProcedureValue) else None
+    return built_in(name, arity)
+
+
+def fitted(procedure: ProcedureValue, arguments: Sequence[Any]) -> Sequence[Any]:
+    """The arguments, cut or filled up with null values to the number that it takes."""
+    wanted = procedure.arity if procedure.arity >= 0 else -procedure.arity - 1
+    if len(arguments) < wanted:
+        return (*arguments, *[None] * (wanted - len(arguments)))
+    return arguments[:wanted] if procedure.arity >= 0 else arguments
+
+
+def invoke(callee: Value, arguments: Sequence[Value]) -> Iterable[Value]:
+    """The results of a call, where arguments and results are values."""
+    if callee.__class__ is not ProcedureValue:
+        if callee.__class__ is int and 0 < callee < 1000:
+            return arguments[callee - 1 : callee]
+        return values_of(invoke_on_variables(callee, arguments))
+    if len(arguments) != callee.arity != -1:
+        arguments = fitted(callee, arguments)
+    result = callee.code(*arguments)
+    return result if callee.generates else () if result is FAIL else (result,)
+
+
+def invoke_on_variables(callee: Value, arguments: Sequence[Any]) -> Iterable[Any]:
+    """The same, where both may be variables."""
+    if callee.__class__ is not ProcedureValue:
+        if (number := as_word(callee)) is not None:
+            if 0 < abs(number) <= len(arguments):
+                return (arguments[number - 1 if number > 0 else number],)
+            return ()
+        name = as_string(callee)
+        if name is None or (callee := procedure_named(name, len(arguments))) is None:
+            raise IconError(106, callee if name is None else name)
+    if not callee.takes_variables:
+        arguments = [deref(argument) for argument in arguments]
+    result = callee.variable_code(*fitted(callee, arguments))
+    return result if callee.generates else () if result is FAIL else (result,)
+
+
+def spread(value: Value) -> list[Value]:
+    """The arguments that `p ! value` passes."""
+    if not isinstance(value, (List, RecordValue)):
+        raise IconError(126, value)
+    return value.values()
+
+
+def _forgive(error: IconError) -> bool:
+    if not M.error or isinstance(error, FatalError):
+        return False
+    M.error -= 1
+    M.last_error = error.with_traceback(None)
+    return True
+
+
+def attempt(operation: Callable[..., Any], *operands: Any) -> Any:
+    """An operation in a program that may set `&error`."""
+    try:
+        return operation(*operands)
+    except IconError as error:
+        if _forgive(error):
+            return FAIL
+        raise
+
+
+def attempt_each(operation: Callable[..., Iterable[Any]], *operands: Any) -> Iterator[Any]:
+    try:
+        yield from operation(*operands)
+    except IconError as error:
+        if not _forgive(error):
+            raise

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from icon_runtime.builtins.declaration import MAYBE, Parameter, function
+from icon_runtime.builtins.declaration import (
+    MAYBE,
+    ONE,
+    SCALARS,
+    Effect,
+    Gives,
+    Inline,
+    Parameter,
+    function,
+    type_set,
+)
 from icon_runtime.machine.reporting.image import image
 from icon_runtime.machine.values import conversions
 from icon_runtime.machine.values.core import FAIL, Value, type_name
@@ -13,12 +23,25 @@ from icon_runtime.machine.values.errors import reserve_string
 _X = Parameter("x")
 
 
-def _conversion(name: str, convert: Callable[[Value], Value], types: str, what: str) -> None:
+def _conversion(
+    name: str,
+    convert: Callable[[Value], Value],
+    types: str,
+    what: str,
+    inline: tuple[Inline, ...] = (),
+) -> None:
+    is_text = types in ("string", "cset")
+
     @function(
         name,
         _X,
         results=MAYBE,
         types=types,
+        effects=Effect.NONE,
+        gives=Gives.NUMBER if name == "numeric" else Gives.DECLARED,
+        converts=SCALARS if is_text else type_set(types),
+        succeeds_for=lambda value: convert(value) is not None,
+        inline=inline,
         help=f"`x` as {what}. Fails if it cannot be converted.",
     )
     def converted(value: Value) -> Value:
@@ -26,19 +49,35 @@ def _conversion(name: str, convert: Callable[[Value], Value], types: str, what: 
         return FAIL if result is None else result
 
 
-_conversion("integer", conversions.as_integer, "integer", "an integer, without any fraction")
+_conversion(
+    "integer",
+    conversions.as_integer,
+    "integer",
+    "an integer, without any fraction",
+    (Inline(("integer",), "x"),),
+)
 _conversion("real", conversions.as_real, "real", "a real number")
 _conversion("numeric", conversions.as_numeric, "integer real", "an integer or a real number")
-_conversion("string", conversions.as_string, "string", "a string")
+_conversion("string", conversions.as_string, "string", "a string", (Inline(("string",), "x"),))
 _conversion("cset", conversions.as_cset, "cset", "a cset")
 
-function("type", _X, types="string", help="The name of the type of `x`.")(type_name)
+function(
+    "type",
+    _X,
+    types="string",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=(Inline(("any",), "PLAIN_TYPES.get(x.__class__) or x.type_name"),),
+    help="The name of the type of `x`.",
+)(type_name)
 
 
 @function(
     "image",
     _X,
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="A string that shows `x`: a literal if it has one, else its type, number and size.",
 )
 def image_(value: Value) -> str:
@@ -52,6 +91,7 @@ def image_(value: Value) -> str:
     _X,
     results=MAYBE,
     types="integer",
+    effects=Effect.NONE,
     help="The number that tells a structure or co-expression from others of its type. "
     "Fails for other values.",
 )

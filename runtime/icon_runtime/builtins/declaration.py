@@ -1,11 +1,16 @@
-"""How a built-in is declared. Hover, completion, the analysis and the compiler all read this."""
+"""How a built-in is declared. Hover, completion, the analysis and the compiler all read this.
+
+Nothing else lists built-ins by name. Each default of `function` is the one that promises least, so
+a declaration that says little gives slow code but never wrong code. `tests/builtins/
+test_declarations.py` runs every function, and checks each promise against what it does.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from enum import Flag, auto
-from typing import Any, NamedTuple, TypeVar
+from enum import Enum, Flag, auto
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import conversions
@@ -20,6 +25,7 @@ TYPES = frozenset(
 )
 """Every type, with all records as one."""
 SCALARS = frozenset({"integer", "real", "string", "cset"})
+_CONTAINERS = frozenset({"list", "table", "record"})
 
 
 class Effect(Flag):
@@ -36,6 +42,67 @@ class Effect(Flag):
     """Anything outside the program: files, the clock, the environment, processes."""
     STATE = auto()
     """Other state of the machine, or the program's variables by name."""
+    UNKNOWN = READS_SCAN | MOVES_POS | CHANGES_STRUCTURE | RANDOM | HOST | STATE
+
+
+class Needs(Flag):
+    """Costly support that a program is compiled with only if it mentions such a built-in."""
+
+    NONE = 0
+    PROCEDURES_BY_NAME = auto()
+    """It can give any procedure or operator, from a string."""
+    VARIABLES_BY_NAME = auto()
+    """It can give any variable, from a string, and the program can then assign to that."""
+    NAMED_LOCALS = auto()
+    """It reads the locals of a call by their names."""
+    PUSHING = auto()
+    """It adds elements at the front of a list, which shifts a `!L` that is suspended."""
+    ERRORS_AS_FAILURE = auto()
+    TRACING = auto()
+
+
+class Store(NamedTuple):
+    """One way in which a function puts values into a list or a table, new or old.
+
+    `put` has `Store("elements", 1, rest=True)`: every argument after the first becomes an element.
+    """
+
+    into: Literal["elements", "entries"]
+    """The elements of a list, or the values and default of a table."""
+    argument: int | None
+    """The index of the argument that is stored, or None for a value of any type."""
+    rest: bool = False
+    """The arguments after that one are stored too."""
+    only_if: frozenset[str] = TYPES
+    """It happens only if the first argument has one of these types."""
+
+
+class Gives(Enum):
+    """Where the type of a function's result comes from, within its declared `types`."""
+
+    DECLARED = auto()
+    FIRST_ARGUMENT = auto()
+    """The result has the type of the first argument."""
+    NUMBER = auto()
+    """The result has the type of the first argument once that is converted to a number."""
+    ELEMENT = auto()
+    """The result is an element of a list."""
+
+
+class Inline(NamedTuple):
+    """Python that the compiler writes in place of a call. The arguments are `x`, `y` and `z`.
+
+    `Inline(("string",), "x[::-1]")` is `reverse` of a string. Other cases get an ordinary call.
+    """
+
+    kinds: tuple[str, ...]
+    """The type that each argument must have: or "any", or "key" for any but a real."""
+    result: str
+    """An expression, which may give `FAIL`."""
+    test: str = ""
+    """A further condition for using this form."""
+    effect: str = ""
+    """Statements to run before the result is taken."""
 
 
 class Results(NamedTuple):
@@ -119,6 +186,8 @@ class Parameter(NamedTuple):
 
 
 class BuiltinFunction(NamedTuple):
+    """All that is known of one function. See `function`."""
+
     name: str
     parameters: tuple[Parameter, ...]
     results: Results
@@ -133,6 +202,17 @@ class BuiltinFunction(NamedTuple):
     """Its results are variables."""
     runs: bool = True
     """False if it is known by name only, as the graphics functions are."""
+    stores: tuple[Store, ...] | None = None
+    """None means that it may put any value into any list, table or record."""
+    gives: Gives = Gives.DECLARED
+    converts: frozenset[str] = frozenset()
+    """For a conversion, the types for which it cannot fail. It fails for all but `SCALARS`."""
+    succeeds_for: Callable[[Value], bool | None] | None = None
+    """Given a constant first argument, whether a call succeeds, or None if that depends on more."""
+    needs: Needs = Needs.NONE
+    inline: tuple[Inline, ...] = ()
+    intrinsic: str | None = None
+    """The name of a routine in the compiler that writes its code, where `inline` will not do."""
 
     @property
     def generates(self) -> bool:
@@ -208,6 +288,7 @@ class BuiltinKeyword(NamedTuple):
     """It always fails here. Its shape and types are those that it has in an Icon with graphics."""
     assignable: bool = False
     """It is a variable, if only in an Icon with graphics."""
+    needs: Needs = Needs.NONE
 
     @property
     def generates(self) -> bool:
@@ -229,28 +310,54 @@ def type_set(names: str) -> frozenset[str]:
 def function(
     name: str,
     *parameters: Parameter,
-    results: Results = ONE,
-    types: str,
-    effects: Effect = Effect.NONE,
     help: str,
+    results: Results = MAYBE,
+    types: str = "any",
+    effects: Effect = Effect.UNKNOWN,
+    stores: tuple[Store, ...] | None = None,
+    gives: Gives = Gives.DECLARED,
+    converts: frozenset[str] = frozenset(),
+    succeeds_for: Callable[[Value], bool | None] | None = None,
+    needs: Needs = Needs.NONE,
+    inline: tuple[Inline, ...] = (),
+    intrinsic: str | None = None,
     reversible: bool = False,
     variable: bool = False,
     runs: bool = True,
 ) -> Callable[[_F], _F]:
-    """Declare the decorated implementation as a built-in function."""
+    """Declare the decorated implementation as a built-in function: see `BuiltinFunction`.
+
+    Without `stores`, a function is taken to store anything anywhere, unless its `effects` and
+    `types` show that it neither changes a structure nor gives one. A function that reaches
+    procedures or variables by name must say so in `needs`.
+    """
+    result_types = type_set(types)
+    if stores is None and Effect.CHANGES_STRUCTURE in effects:
+        needs |= Needs.PUSHING
+    elif stores is None and result_types.isdisjoint(_CONTAINERS):
+        stores = ()
 
     def declare(implementation: _F) -> _F:
+        if name in FUNCTIONS:
+            raise ValueError(f"the function {name} is declared twice")
         FUNCTIONS[name] = BuiltinFunction(
             name,
             parameters,
             results,
-            type_set(types),
+            result_types,
             effects,
             help,
             implementation,
-            reversible,
-            variable,
-            runs,
+            reversible=reversible,
+            variable=variable,
+            runs=runs,
+            stores=stores,
+            gives=gives,
+            converts=converts,
+            succeeds_for=succeeds_for,
+            needs=needs,
+            inline=inline,
+            intrinsic=intrinsic,
         )
         return implementation
 
@@ -260,16 +367,17 @@ def function(
 def keyword(
     name: str,
     *,
-    results: Results = ONE,
-    types: str,
-    effects: Effect = Effect.NONE,
     help: str,
+    results: Results = MAYBE,
+    types: str = "any",
+    effects: Effect = Effect.UNKNOWN,
+    needs: Needs = Needs.NONE,
 ) -> Callable[[_F], _F]:
     """Declare the decorated implementation as a keyword."""
 
     def declare(implementation: _F) -> _F:
         KEYWORDS[name] = BuiltinKeyword(
-            name, results, type_set(types), effects, help, implementation
+            name, results, type_set(types), effects, help, implementation, needs=needs
         )
         return implementation
 

@@ -9,6 +9,7 @@ from icon_runtime.builtins.declaration import (
     INTEGER,
     MAYBE,
     NEVER_RETURNS,
+    ONE,
     STRING,
     Effect,
     Parameter,
@@ -71,6 +72,7 @@ def open_(name: str, options: str) -> Value:
     _F,
     types="file integer",
     effects=Effect.HOST,
+    results=ONE,
     help="Closes `f` and gives it. For a pipe, waits for the command and gives its exit code.",
 )
 def close(file: File) -> Value:
@@ -86,6 +88,7 @@ def close(file: File) -> Value:
     _F,
     types="file",
     effects=Effect.HOST,
+    results=ONE,
     help="Passes on any output that is waiting for `f`, and gives `f`.",
 )
 def flush(file: File) -> File:
@@ -188,6 +191,7 @@ def _emit(file: File, values: tuple[Value, ...], end: str) -> Value:
     _OUTPUT,
     types=_WRITABLE,
     effects=Effect.HOST,
+    results=ONE,
     help="Writes each `x` and a line end to `&output`, or to the last file among the arguments "
     "before it. Gives the last argument.",
 )
@@ -200,6 +204,7 @@ def write(*values: Value) -> Value:
     _OUTPUT,
     types=_WRITABLE,
     effects=Effect.HOST,
+    results=ONE,
     help="Like `write`, without the line end.",
 )
 def writes(*values: Value) -> Value:

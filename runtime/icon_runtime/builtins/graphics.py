@@ -85,6 +85,7 @@ def _absent(name: str, signature: str, help: str, needs: str) -> None:
         types="any",
         effects=Effect.HOST,
         help=help,
+        stores=(),
         runs=False,
     )
     def refuse(*_: Value) -> NoReturn:

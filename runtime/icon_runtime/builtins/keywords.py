@@ -14,6 +14,7 @@ from icon_runtime.builtins.declaration import (
     ONE,
     BuiltinKeyword,
     Effect,
+    Needs,
     Results,
     keyword,
     type_set,
@@ -39,7 +40,9 @@ _MONTHS = "January February March April May June July August September October N
 
 
 def constant(name: str, value: Value, help: str) -> None:
-    keyword(name, types=type_name(value), help=help)(lambda: value)
+    keyword(name, types=type_name(value), results=ONE, effects=Effect.NONE, help=help)(
+        lambda: value
+    )
 
 
 constant("null", None, "The null value, which every variable has at first.")
@@ -59,10 +62,10 @@ for _name, _help in {
     constant(_name, new_cset(NAMED_CSETS[_name]), _help)
 
 
-def _variable(name: str, types: str, effects: Effect, help: str) -> None:
+def _variable(name: str, types: str, effects: Effect, help: str, needs: Needs = Needs.NONE) -> None:
     variable = KEYWORD_VARIABLES[name]
     KEYWORDS[name] = BuiltinKeyword(
-        name, ONE, type_set(types), effects, help, None, variable, assignable=True
+        name, ONE, type_set(types), effects, help, None, variable, assignable=True, needs=needs
     )
 
 
@@ -85,18 +88,21 @@ _variable(
     "integer",
     Effect.STATE,
     "While it is not 0, a run-time error becomes failure and takes 1 from it.",
+    Needs.ERRORS_AS_FAILURE,
 )
 _variable(
     "trace",
     "integer",
     Effect.STATE,
     "While it is not 0, calls and co-expression switches are traced. Each line takes 1 from it.",
+    Needs.TRACING,
 )
 _variable(
     "dump",
     "integer",
     Effect.STATE,
     "If it is not 0 when the program ends, the variables are displayed.",
+    Needs.NAMED_LOCALS,
 )
 
 for _name, _types, _help in (
@@ -105,14 +111,20 @@ for _name, _types, _help in (
 ):
     KEYWORDS[_name] = BuiltinKeyword(_name, ONE, type_set(_types), Effect.STATE, _help, None)
 
-keyword("fail", results=FAILS, types="", help="Fails.")(lambda: FAIL)
-keyword("column", results=FAILS, types="", help="Reserved for the source column. It fails.")(
-    lambda: FAIL
-)
+keyword("fail", results=FAILS, types="", effects=Effect.NONE, help="Fails.")(lambda: FAIL)
+keyword(
+    "column",
+    results=FAILS,
+    types="",
+    effects=Effect.NONE,
+    help="Reserved for the source column. It fails.",
+)(lambda: FAIL)
 
 
 def _state(name: str, attribute: str, types: str, help: str) -> None:
-    keyword(name, types=types, effects=Effect.STATE, help=help)(lambda: getattr(M, attribute))
+    keyword(name, types=types, effects=Effect.STATE, results=ONE, help=help)(
+        lambda: getattr(M, attribute)
+    )
 
 
 _state("input", "input", "file", "The standard input.")
@@ -120,13 +132,21 @@ _state("output", "output", "file", "The standard output.")
 _state("errout", "errout", "file", "The standard error output.")
 _state("current", "current", "co-expression", "The co-expression that is running.")
 _state("main", "main", "co-expression", "The co-expression in which the program began.")
-_state("level", "level", "integer", "The depth of the current procedure call.")
+keyword(
+    "level",
+    results=ONE,
+    types="integer",
+    effects=Effect.STATE,
+    needs=Needs.TRACING,
+    help="The depth of the current procedure call.",
+)(lambda: M.level)
 
 
 @keyword(
     "source",
     types="co-expression",
     effects=Effect.STATE,
+    results=ONE,
     help="The co-expression that activated the current one.",
 )
 def source() -> Value:
@@ -171,12 +191,20 @@ _storage("regions", 3, "the sizes of the static, string and block regions")
 _storage("storage", 3, "the bytes in use in the static, string and block regions")
 
 
-@keyword("clock", types="string", effects=Effect.HOST, help="The time of day, as `hh:mm:ss`.")
+@keyword(
+    "clock",
+    types="string",
+    effects=Effect.HOST,
+    results=ONE,
+    help="The time of day, as `hh:mm:ss`.",
+)
 def clock() -> str:
     return "{3:02}:{4:02}:{5:02}".format(*M.host.local_time())
 
 
-@keyword("date", types="string", effects=Effect.HOST, help="The date, as `yyyy/mm/dd`.")
+@keyword(
+    "date", types="string", effects=Effect.HOST, results=ONE, help="The date, as `yyyy/mm/dd`."
+)
 def date() -> str:
     return "{:04}/{:02}/{:02}".format(*M.host.local_time())
 
@@ -185,6 +213,7 @@ def date() -> str:
     "dateline",
     types="string",
     effects=Effect.HOST,
+    results=ONE,
     help="The date and time, as in `Friday, May 1, 2026  9:05 am`.",
 )
 def dateline() -> str:
@@ -197,13 +226,16 @@ def dateline() -> str:
     "time",
     types="integer",
     effects=Effect.HOST,
+    results=ONE,
     help="The processor time used so far, in milliseconds.",
 )
 def time() -> int:
     return M.host.processor_time()
 
 
-@keyword("host", types="string", effects=Effect.HOST, help="The name of this computer.")
+@keyword(
+    "host", types="string", effects=Effect.HOST, results=ONE, help="The name of this computer."
+)
 def host() -> str:
     return M.host.name()
 

@@ -12,7 +12,11 @@ from icon_runtime.builtins.declaration import (
     INTEGER,
     LARGE_INTEGER,
     NUMBER,
+    ONE,
     REAL,
+    Effect,
+    Gives,
+    Inline,
     Parameter,
     function,
 )
@@ -21,15 +25,58 @@ from icon_runtime.machine.values.errors import IconError, reserve_integer
 
 _I, _J, _R = Parameter("i", LARGE_INTEGER), Parameter("j", LARGE_INTEGER), Parameter("r", REAL)
 
-function("abs", Parameter("n", NUMBER), types="integer real", help="The absolute value of `n`.")(
-    abs
-)
-function("iand", _I, _J, types="integer", help="The bits set in both `i` and `j`.")(operator.and_)
-function("ior", _I, _J, types="integer", help="The bits set in `i` or `j`.")(operator.or_)
-function("ixor", _I, _J, types="integer", help="The bits in which `i` and `j` differ.")(
-    operator.xor
-)
-function("icom", _I, types="integer", help="`i` with every bit inverted.")(operator.invert)
+
+def _bitwise(result: str) -> tuple[Inline]:
+    return (Inline(("integer", "integer"), result),)
+
+
+function(
+    "abs",
+    Parameter("n", NUMBER),
+    types="integer real",
+    results=ONE,
+    effects=Effect.NONE,
+    gives=Gives.NUMBER,
+    help="The absolute value of `n`.",
+)(abs)
+function(
+    "iand",
+    _I,
+    _J,
+    types="integer",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=_bitwise("x & y"),
+    help="The bits set in both `i` and `j`.",
+)(operator.and_)
+function(
+    "ior",
+    _I,
+    _J,
+    types="integer",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=_bitwise("x | y"),
+    help="The bits set in `i` or `j`.",
+)(operator.or_)
+function(
+    "ixor",
+    _I,
+    _J,
+    types="integer",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=_bitwise("x ^ y"),
+    help="The bits in which `i` and `j` differ.",
+)(operator.xor)
+function(
+    "icom",
+    _I,
+    types="integer",
+    results=ONE,
+    effects=Effect.NONE,
+    help="`i` with every bit inverted.",
+)(operator.invert)
 
 
 @function(
@@ -37,6 +84,8 @@ function("icom", _I, types="integer", help="`i` with every bit inverted.")(opera
     _I,
     Parameter("j", INTEGER),
     types="integer",
+    results=ONE,
+    effects=Effect.NONE,
     help="`i` shifted left by `j` bits, or right if `j` is negative. The sign is kept.",
 )
 def ishift(number: int, bits: int) -> int:
@@ -53,6 +102,7 @@ def ishift(number: int, bits: int) -> int:
     Parameter("j", INTEGER, 1),
     results=ENDLESS,
     types="integer",
+    effects=Effect.NONE,
     help="Generates the integers from `i` onwards, in steps of `j`.",
 )
 def seq(start: int, step: int) -> Iterator[int]:
@@ -69,7 +119,7 @@ def _until_overflow(start: int, step: int) -> Iterator[int]:
 
 
 def _real_function(name: str, compute: Callable[[float], float], help: str) -> None:
-    @function(name, _R, types="real", help=help)
+    @function(name, _R, types="real", results=ONE, effects=Effect.NONE, help=help)
     def checked(number: float) -> float:
         try:
             return compute(number)
@@ -85,12 +135,26 @@ _real_function("acos", math.acos, "The angle in radians whose cosine is `r`, fro
 _real_function("sqrt", math.sqrt, "The square root of `r`, which must not be negative.")
 
 
-@function("dtor", _R, types="real", help="The angle of `r` degrees, in radians.")
+@function(
+    "dtor",
+    _R,
+    types="real",
+    results=ONE,
+    effects=Effect.NONE,
+    help="The angle of `r` degrees, in radians.",
+)
 def dtor(degrees: float) -> float:
     return degrees * math.pi / 180
 
 
-@function("rtod", _R, types="real", help="The angle of `r` radians, in degrees.")
+@function(
+    "rtod",
+    _R,
+    types="real",
+    results=ONE,
+    effects=Effect.NONE,
+    help="The angle of `r` radians, in degrees.",
+)
 def rtod(radians: float) -> float:
     return radians * 180 / math.pi
 
@@ -100,13 +164,15 @@ def rtod(radians: float) -> float:
     Parameter("r1", REAL),
     Parameter("r2", REAL, None, "1.0"),
     types="real",
+    results=ONE,
+    effects=Effect.NONE,
     help="The angle in radians whose tangent is `r1 / r2`, in the quadrant that their signs give.",
 )
 def atan(rise: float, run: float | None) -> float:
     return math.atan(rise) if run is None else math.atan2(rise, run)
 
 
-@function("exp", _R, types="real", help="`&e` to the power `r`.")
+@function("exp", _R, types="real", results=ONE, effects=Effect.NONE, help="`&e` to the power `r`.")
 def exp(power: float) -> float:
     try:
         result = math.exp(power)
@@ -122,6 +188,8 @@ def exp(power: float) -> float:
     Parameter("r1", REAL),
     Parameter("r2", REAL, None, "&e"),
     types="real",
+    results=ONE,
+    effects=Effect.NONE,
     help="The logarithm of `r1` to the base `r2`.",
 )
 def log(number: float, base: float | None) -> float:

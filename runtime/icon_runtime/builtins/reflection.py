@@ -11,9 +11,11 @@ from icon_runtime.builtins.declaration import (
     FUNCTIONS,
     INTEGER,
     MAYBE,
+    ONE,
     STRING,
     VARIABLE,
     Effect,
+    Needs,
     Parameter,
     Results,
     exactly,
@@ -35,6 +37,8 @@ from icon_runtime.machine.values.variables import KEYWORD_VARIABLES, Variable
     "args",
     Parameter("p", exactly(ProcedureValue, "procedure", 106)),
     types="integer",
+    results=ONE,
+    effects=Effect.NONE,
     help="How many parameters `p` has; negative if the last takes all remaining arguments.",
 )
 def _args(procedure: ProcedureValue) -> int:
@@ -47,6 +51,8 @@ def _args(procedure: ProcedureValue) -> int:
     Parameter("f", FILE, None, "&errout"),
     types="null",
     effects=Effect.HOST | Effect.STATE,
+    results=ONE,
+    needs=Needs.NAMED_LOCALS,
     help="Writes to `f` the variables of the latest `i` procedure calls, and then the globals.",
 )
 def _display(levels: int | None, file: File | None) -> None:
@@ -63,6 +69,7 @@ def _display(levels: int | None, file: File | None) -> None:
     "function",
     results=Results(1, None),
     types="string",
+    effects=Effect.NONE,
     help="Generates the names of the built-in functions.",
 )
 def _function() -> Iterator[str]:
@@ -73,6 +80,8 @@ def _function() -> Iterator[str]:
     "name",
     Parameter("v", VARIABLE),
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="The name of the variable `v`; for part of a structure, its form, such as `L[3]`.",
 )
 def _name(variable: Any) -> str:
@@ -90,6 +99,7 @@ def _name(variable: Any) -> str:
     results=MAYBE,
     types="procedure",
     effects=Effect.STATE,
+    needs=Needs.PROCEDURES_BY_NAME,
     help="The procedure named `x`, or the operator `x` with `i` operands. If `i` is 0, the "
     "built-in function `x`, even where the program has redefined it.",
 )
@@ -110,6 +120,8 @@ def _proc(value: Value, operands: Value) -> Value:
     types="any",
     effects=Effect.STATE | Effect.READS_SCAN,
     variable=True,
+    stores=(),
+    needs=Needs.PROCEDURES_BY_NAME | Needs.VARIABLES_BY_NAME | Needs.NAMED_LOCALS,
     help="The variable named `s`: a local of this call, a global, or an assignable keyword.",
 )
 def _variable(name: str) -> Any:

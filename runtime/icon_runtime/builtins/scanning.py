@@ -17,7 +17,7 @@ from icon_runtime.builtins.declaration import (
 from icon_runtime.machine.operations.operators import move_back
 from icon_runtime.machine.reporting.image import NAMED_CSETS
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values.conversions import position
+from icon_runtime.machine.values.conversions import as_string, position
 from icon_runtime.machine.values.core import FAIL, Cset, Value, new_cset
 
 _C = Parameter("c", CSET)
@@ -27,6 +27,10 @@ _IN_S = (Parameter("s", STRING, None, "&subject"), *_BOUNDS)
 _S1_IN_S2 = (Parameter("s1", STRING), Parameter("s2", STRING, None, "&subject"), *_BOUNDS)
 _MOVES = Effect.READS_SCAN | Effect.MOVES_POS
 _FROM_1 = " If the string is given, `i` defaults to 1."
+
+
+def _fails_if_empty(characters: Value) -> bool | None:
+    return False if as_string(characters) == "" else None
 
 
 def _region(text: str | None, first: int | None, last: int | None) -> tuple[str, int, int]:
@@ -52,6 +56,8 @@ def _region(text: str | None, first: int | None, last: int | None) -> tuple[str,
     results=MAYBE,
     types="integer",
     effects=Effect.READS_SCAN,
+    succeeds_for=_fails_if_empty,
+    intrinsic="any",
     help="The position after the first character of `s[i:j]`, if that is in `c`." + _FROM_1,
 )
 def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
@@ -66,6 +72,8 @@ def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None)
     results=MAYBE,
     types="integer",
     effects=Effect.READS_SCAN,
+    succeeds_for=_fails_if_empty,
+    intrinsic="many",
     help="The position after the longest run of characters in `c` that begins `s[i:j]`. "
     "Fails if there is none." + _FROM_1,
 )
@@ -81,6 +89,7 @@ def many(wanted: Cset, subject: str | None, first: int | None, last: int | None)
     results=MAYBE,
     types="integer",
     effects=Effect.READS_SCAN,
+    intrinsic="match",
     help="The position after `s1`, if `s2[i:j]` begins with it." + _FROM_1,
 )
 def match(wanted: str, subject: str | None, first: int | None, last: int | None) -> Value:
@@ -94,6 +103,7 @@ def match(wanted: str, subject: str | None, first: int | None, last: int | None)
     results=MANY,
     types="integer",
     effects=Effect.READS_SCAN,
+    intrinsic="find",
     help="Generates each position at which `s1` occurs in `s2[i:j]`." + _FROM_1,
 )
 def find(wanted: str, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
@@ -109,6 +119,8 @@ def find(wanted: str, subject: str | None, first: int | None, last: int | None) 
     results=MANY,
     types="integer",
     effects=Effect.READS_SCAN,
+    succeeds_for=_fails_if_empty,
+    intrinsic="upto",
     help="Generates each position in `s[i:j]` that comes before a character in `c`." + _FROM_1,
 )
 def upto(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
@@ -157,6 +169,7 @@ def bal(
     results=MAYBE,
     types="integer",
     effects=Effect.READS_SCAN,
+    intrinsic="pos",
     help="`&pos`, if it is at position `i`, which may count from the right.",
 )
 def pos(index: int) -> Value:
@@ -178,6 +191,8 @@ def _go(target: int) -> Iterator[str]:
     types="string",
     effects=_MOVES,
     reversible=True,
+    succeeds_for=lambda index: index in (0, 1) or None,
+    intrinsic="tab",
     help="Moves `&pos` to `i` and gives the characters passed over. Moves back if resumed.",
 )
 def tab(index: int) -> Iterator[str]:
@@ -191,6 +206,8 @@ def tab(index: int) -> Iterator[str]:
     types="string",
     effects=_MOVES,
     reversible=True,
+    succeeds_for=lambda distance: distance == 0 or None,
+    intrinsic="move",
     help="Adds `i` to `&pos` and gives the characters passed over. Moves back if resumed.",
 )
 def move(distance: int) -> Iterator[str]:

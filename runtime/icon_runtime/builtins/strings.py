@@ -12,7 +12,10 @@ from icon_runtime.builtins.declaration import (
     CSET,
     INTEGER,
     LARGE_INTEGER,
+    ONE,
     STRING,
+    Effect,
+    Inline,
     Parameter,
     function,
 )
@@ -27,21 +30,45 @@ _UPPER, _LOWER = NAMED_CSETS["ucase"], NAMED_CSETS["lcase"]
 _LONGEST_REPLICATION = (1 << 60) - 1
 
 
-@function("char", Parameter("i", INTEGER), types="string", help="The character whose code is `i`.")
+@function(
+    "char",
+    Parameter("i", INTEGER),
+    types="string",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=(Inline(("integer",), "chr(x)", "0 <= x and x < 256"),),
+    help="The character whose code is `i`.",
+)
 def char(code: int) -> str:
     if not 0 <= code <= 255:
         raise IconError(205, code)
     return chr(code)
 
 
-@function("ord", _S, types="integer", help="The code of the one character in `s`.")
+@function(
+    "ord",
+    _S,
+    types="integer",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=(Inline(("string",), "ord(x)", "len(x) == 1"),),
+    help="The code of the one character in `s`.",
+)
 def ord_(text: str) -> int:
     if len(text) != 1:
         raise IconError(205, text)
     return ord(text)
 
 
-@function("repl", _S, Parameter("i", INTEGER), types="string", help="`i` copies of `s`, joined.")
+@function(
+    "repl",
+    _S,
+    Parameter("i", INTEGER),
+    types="string",
+    results=ONE,
+    effects=Effect.NONE,
+    help="`i` copies of `s`, joined.",
+)
 def repl(text: str, times: int) -> str:
     size = len(text) * times
     if times < 0 or size > _LONGEST_REPLICATION:
@@ -50,7 +77,15 @@ def repl(text: str, times: int) -> str:
     return text * times
 
 
-@function("reverse", _S, types="string", help="`s` backwards.")
+@function(
+    "reverse",
+    _S,
+    types="string",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=(Inline(("string",), "x[::-1]"),),
+    help="`s` backwards.",
+)
 def reverse(text: str) -> str:
     return text[::-1]
 
@@ -60,6 +95,8 @@ def reverse(text: str) -> str:
     _S,
     Parameter("c", CSET, new_cset(" ")),
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="`s` without the characters of `c` that end it.",
 )
 def trim(text: str, unwanted: Cset) -> str:
@@ -95,6 +132,10 @@ MAPPINGS = _Memo(lambda old: _Memo(partial(_mapping, old)))
     Parameter("s2", STRING, _UPPER, "&ucase"),
     Parameter("s3", STRING, _LOWER, "&lcase"),
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
+    inline=(Inline(("string",), "x.lower()", "x.isascii()"),),
+    intrinsic="map",
     help="`s1` with each character that is in `s2` replaced by the one at the same place in `s3`.",
 )
 def map_(text: str, old: str, new: str) -> str:
@@ -126,6 +167,8 @@ def _fill_from_right(padding: str, size: int) -> str:
     "left",
     *_FIELD,
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="`s1` at the left of a field of `i` characters, padded with `s2` or cut at the right.",
 )
 def left(text: str, width: int, padding: str) -> str:
@@ -140,6 +183,8 @@ def left(text: str, width: int, padding: str) -> str:
     "right",
     *_FIELD,
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="`s1` at the right of a field of `i` characters, padded with `s2` or cut at the left.",
 )
 def right(text: str, width: int, padding: str) -> str:
@@ -154,6 +199,8 @@ def right(text: str, width: int, padding: str) -> str:
     "center",
     *_FIELD,
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="`s1` in the middle of a field of `i` characters, padded with `s2` or cut at both ends.",
 )
 def center(text: str, width: int, padding: str) -> str:
@@ -212,6 +259,8 @@ _STOPS = Parameter("i", LARGE_INTEGER, rest=True)
     _S,
     _STOPS,
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="`s` with spaces for its tabs. The stops are at columns `i`, by default 9, "
     "and go on at the last interval.",
 )
@@ -228,6 +277,8 @@ def detab(text: str, *stops: Value) -> str:
     _S,
     _STOPS,
     types="string",
+    results=ONE,
+    effects=Effect.NONE,
     help="`s` with tabs for its runs of spaces. The stops are as for `detab`.",
 )
 def entab(text: str, *stops: Value) -> str:

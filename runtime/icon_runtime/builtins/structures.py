@@ -7,9 +7,14 @@ from icon_runtime.builtins.declaration import (
     LIST,
     MANY,
     MAYBE,
+    ONE,
     TABLE,
     Effect,
+    Gives,
+    Inline,
+    Needs,
     Parameter,
+    Store,
     function,
     one_of,
 )
@@ -33,6 +38,10 @@ _X = Parameter("x")
 _XS = Parameter("x", rest=True)
 _HASHED = Parameter("X", one_of("set", "table"))
 _CHANGES = Effect.CHANGES_STRUCTURE
+_EACH_X = Store("elements", 1, rest=True)
+_SORTED = Store("elements", None, only_if=frozenset({"set", "table", "record"}))
+"""Sorting a list makes no element that was not one already."""
+_MEMBER = "y if y in x.entries else FAIL"
 
 
 @function(
@@ -40,6 +49,9 @@ _CHANGES = Effect.CHANGES_STRUCTURE
     Parameter("i", INTEGER, 0),
     _X,
     types="list",
+    results=ONE,
+    effects=Effect.NONE,
+    stores=(Store("elements", 1),),
     help="A new list of `i` elements, each `x`.",
 )
 def list_(size: int, value: Value) -> List:
@@ -55,6 +67,9 @@ def list_(size: int, value: Value) -> List:
     _XS,
     types="list",
     effects=_CHANGES,
+    results=ONE,
+    stores=(_EACH_X,),
+    inline=(Inline(("list", "any"), "x", effect="x.items.append(y); x.size += 1"),),
     help="Adds each `x` at the right end of `L`, and gives `L`.",
 )
 def put(target: List, value: Value = None, *more: Value) -> List:
@@ -73,6 +88,9 @@ def put(target: List, value: Value = None, *more: Value) -> List:
     _XS,
     types="list",
     effects=_CHANGES,
+    results=ONE,
+    stores=(_EACH_X,),
+    needs=Needs.PUSHING,
     help="Adds each `x` in turn at the left end of `L`, and gives `L`.",
 )
 def push(target: List, value: Value = None, *more: Value) -> List:
@@ -95,18 +113,34 @@ for _name, _end, _take in (
         results=MAYBE,
         types="any",
         effects=_CHANGES,
+        stores=(),
+        gives=Gives.ELEMENT,
+        intrinsic="take_first" if _end == "first" else None,
         help=f"Removes the {_end} element of `L` and gives it. Fails if `L` is empty.",
     )(_take)
 
 
 @function(
-    "set", Parameter("L", LIST, None, "[]"), types="set", help="A new set of the elements of `L`."
+    "set",
+    Parameter("L", LIST, None, "[]"),
+    types="set",
+    results=ONE,
+    effects=Effect.NONE,
+    help="A new set of the elements of `L`.",
 )
 def set_(members: List | None) -> Set:
     return Set({}) if members is None else hashing.set_of(members.values())
 
 
-@function("table", _X, types="table", help="A new table, which gives `x` for a key that it lacks.")
+@function(
+    "table",
+    _X,
+    types="table",
+    results=ONE,
+    effects=Effect.NONE,
+    stores=(Store("entries", 0),),
+    help="A new table, which gives `x` for a key that it lacks.",
+)
 def table(default: Value) -> Table:
     return Table({}, default)
 
@@ -117,6 +151,10 @@ def table(default: Value) -> Table:
     _X,
     results=MAYBE,
     types="any",
+    effects=Effect.NONE,
+    stores=(),
+    inline=(Inline(("set", "key"), _MEMBER), Inline(("table", "key"), _MEMBER)),
+    intrinsic="member",
     help="`x`, if it is a member of the set `X` or a key of the table `X`.",
 )
 def member(container: Value, value: Value) -> Value:
@@ -134,6 +172,13 @@ def member(container: Value, value: Value) -> Value:
     Parameter("y"),
     types="set table",
     effects=_CHANGES,
+    results=ONE,
+    stores=(Store("entries", 2, only_if=frozenset({"table"})),),
+    gives=Gives.FIRST_ARGUMENT,
+    inline=(
+        Inline(("set", "key"), "x", effect="x.entries[y] = None"),
+        Inline(("table", "key", "any"), "x", effect="x.entries[y] = z"),
+    ),
     help="Adds `x` to the set `X`, or the key `x` with the value `y` to the table `X`. Gives `X`.",
 )
 def insert(container: Value, key: Value, value: Value) -> Value:
@@ -152,6 +197,9 @@ def insert(container: Value, key: Value, value: Value) -> Value:
     _X,
     types="set table",
     effects=_CHANGES,
+    results=ONE,
+    stores=(),
+    gives=Gives.FIRST_ARGUMENT,
     help="Removes the member or key `x` from `X`, if it is there. Gives `X`.",
 )
 def delete(container: Value, value: Value) -> Value:
@@ -162,7 +210,13 @@ def delete(container: Value, value: Value) -> Value:
 
 
 function(
-    "key", Parameter("T", TABLE), results=MANY, types="any", help="Generates the keys of `T`."
+    "key",
+    Parameter("T", TABLE),
+    results=MANY,
+    types="any",
+    effects=Effect.NONE,
+    stores=(),
+    help="Generates the keys of `T`.",
 )(hashing.keys)
 
 
@@ -170,6 +224,10 @@ function(
     "copy",
     _X,
     types="any",
+    results=ONE,
+    effects=Effect.NONE,
+    stores=(),
+    gives=Gives.FIRST_ARGUMENT,
     help="A new structure with the same elements as `x`. Any other value is given as it is.",
 )
 def copy(value: Value) -> Value:
@@ -213,6 +271,9 @@ def _sort_table(table: Table, how: int) -> List:
     Parameter("X", one_of("list", "set", "table", "record")),
     Parameter("i", default=1),
     types="list",
+    results=ONE,
+    effects=Effect.NONE,
+    stores=(_SORTED,),
     help="A new list of the elements of `X` in order. A table gives `[key, value]` pairs by key "
     "(`i` is 1) or by value (2), or its keys and values in turn, by key (3) or by value (4).",
 )
@@ -229,6 +290,9 @@ def sort(structure: Value, how: Value) -> List:
     Parameter("X", one_of("list", "set", "record")),
     Parameter("i", INTEGER._replace(convert=None), 1),
     types="list",
+    results=ONE,
+    effects=Effect.NONE,
+    stores=(_SORTED,),
     help="Like `sort`, but the lists and records in `X` go by their element `i`.",
 )
 def sortf(structure: Value, field: Value) -> List:

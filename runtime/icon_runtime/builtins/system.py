@@ -8,6 +8,7 @@ from icon_runtime.builtins.declaration import (
     INTEGER,
     MAYBE,
     NEVER_RETURNS,
+    ONE,
     STRING,
     Effect,
     Parameter,
@@ -75,6 +76,7 @@ def getenv(name: str) -> Value:
     _S,
     types="integer",
     effects=Effect.HOST,
+    results=ONE,
     help="Runs the shell command `s` and gives its status: 256 times its exit code.",
 )
 def system(command: str) -> int:
@@ -86,6 +88,7 @@ def system(command: str) -> int:
     Parameter("i", INTEGER),
     types="null",
     effects=Effect.HOST,
+    results=ONE,
     help="Waits for `i` milliseconds.",
 )
 def delay(milliseconds: int) -> None:
@@ -121,6 +124,7 @@ def runerr(number: int, value: Value = FAIL, *_: Value) -> NoReturn:
     "errorclear",
     types="null",
     effects=Effect.STATE,
+    results=ONE,
     help="Forgets the last error, so that `&errornumber`, `&errortext` and `&errorvalue` fail.",
 )
 def errorclear() -> None:

@@ -1,4 +1,7 @@
-"""What the compiler hands to the machine: Python code, and what each place in it means in Icon."""
+"""The compiler's output: Python code, and tables that map that code back to the Icon source.
+
+The `*_key` functions give the Python names that stand for Icon names in generated code.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 SITES = "$sites"
 """The key of the list of sites in a program's namespace. A Python line number indexes it."""
 PART = "part"
-"""Begins the name of a Python function that runs a piece of its caller's Icon procedure."""
+"""The name prefix of an outlined function, which runs a piece of its caller's Icon procedure."""
 HISTORY = 11
 """How many of a generator's first results the debug build remembers."""
 
@@ -23,7 +26,10 @@ def global_key(name: str) -> str:
 
 
 def code_key(name: str, variables: bool = False) -> str:
-    """The function of a procedure or record; or its version whose results stay variables."""
+    """The name of the Python function for a procedure or a record constructor.
+
+    With `variables`, it names the version that does not dereference its results.
+    """
     return f"{'q' if variables else 'p'}_{name}"
 
 
@@ -32,7 +38,12 @@ def static_key(procedure: str, name: str) -> str:
 
 
 class Port(Enum):
-    """The points at which the debug build reports to an observer."""
+    """An event in evaluation that the debug build reports, as in Prolog's box model.
+
+    For example, in `every 1 to 2` the expression `1 to 2` passes through START, RESULT (1), RESUME,
+    RESULT (2), RESUME, SPENT and FAIL. Each port of each expression has its own `Site`, and reports
+    one value. `inspection.narration` describes ports in words.
+    """
 
     # Every expression has these four.
     START = auto()
@@ -40,13 +51,13 @@ class Port(Enum):
     RESUME = auto()
     FAIL = auto()
     REJECT = auto()
-    """An operation fails for the operands that it was given, which are the port's value."""
+    """An operation fails for its current operands. The port's value is those operands."""
     SPENT = auto()
-    """A generator has no more results for its operands. The value is how many it gave."""
+    """A generator is exhausted for its current operands. The value is its number of results."""
     APPLY = auto()
-    """What may be a built-in function is about to be called. The value is it and its arguments."""
+    """A possible built-in function is about to be called. The value is (callee, arguments)."""
     AGAIN = auto()
-    """A loop goes round."""
+    """A loop starts another iteration."""
     # A procedure call, seen from inside.
     CALL = auto()
     RETURN = auto()
@@ -66,12 +77,12 @@ class Routine(NamedTuple):
 
     kind: Literal["procedure", "create", "capture"]
     name: str
-    """The procedure's."""
+    """The name of the procedure, or of the enclosing procedure."""
     parameters: tuple[str, ...]
     locals: tuple[str, ...]
     statics: tuple[str, ...]
     node: Any = None
-    """Its tree, in the debug build."""
+    """The routine's syntax tree. Only the debug build sets it."""
 
 
 class SuspendedGenerator(NamedTuple):
@@ -79,56 +90,75 @@ class SuspendedGenerator(NamedTuple):
 
     node: Any
     latest: Operand
-    """Its latest result, which may be a variable."""
+    """The generator's latest result, which may be a variable."""
     iterator: str | None
+    """The local that holds its Python iterator, if it has one."""
     history: str | None = None
-    """Holds its first results as a chain of pairs, the newest outermost."""
+    """The local that holds its first `HISTORY` results as a linked list: (newest, rest)."""
     total: str | None = None
-    """With neither of these two, its iterator is a range, or it has just one result."""
+    """The local that counts its results.
+
+    When there is no `history` or `total`, the iterator is a range, or there is only one result.
+    """
     guards: tuple[tuple[str, range], ...] = ()
-    """It is held only while each of these locals is in its range."""
+    """The generator is suspended only while each of these locals is within its range."""
     scans: tuple[tuple[str, str], ...] = ()
-    """The scans open where it started. Once the last is left, its locals keep the inner state."""
+    """The scans that were open where the generator started, in the form of `Site.scans`.
+
+    Once control has left the last of them, that scan's locals hold its inner subject and position.
+    """
 
 
 Operand = str | tuple[Any]
 """The Python name that holds an operand, or a constant in a tuple."""
 
 Origin = tuple[Any, ...] | None
-"""How to make again the variable that a value came from: see `report`. None if there was none."""
+"""A recipe to rebuild the variable that an operand was read from, or None if there was none.
+
+`reporting.report._as_variable` interprets the recipes.
+"""
 
 
 class Site(NamedTuple):
-    """One operation, or one port, of compiled code."""
+    """What one operation, or one port, of compiled code means in the Icon source.
+
+    The Python line number of generated code is the index of its site in the program's list of
+    sites. So a Python frame is enough to find the Icon location and the operands. For example, the
+    addition in `x + 1` on line 3 of a.icn has a site such as:
+
+        Site("a.icn", 3, routine, form="+", operands=("v_x", (1,)))
+    """
 
     file: str
     line: int
     routine: Routine | None
     form: str = ""
-    """Which operation it is, for a traceback: see `report`."""
+    """The kind of operation, such as "+", "[]" or "repl()". `reporting.report` formats each."""
     operands: tuple[Operand, ...] = ()
     origins: tuple[Origin, ...] = ()
-    """Of the first operands, where a traceback shows them as the variables that they were."""
+    """The origins of the leading operands, for a traceback that shows them as variables."""
     following: tuple[str, int] | None = None
     """The file and line of the next operation, if Icon reports those instead."""
     # The rest is filled in by the debug build alone.
     node: Any = None
     port: Port | None = None
     flag: str = ""
-    """The Python global that turns this port on, with the others on its line."""
+    """The name of the Python global that enables this port and the others on its line."""
     leads: bool = False
-    """It belongs to the first expression that starts on its line."""
+    """Whether the site belongs to the first expression that starts on its line."""
     held: tuple[SuspendedGenerator, ...] = ()
+    """The generators that are suspended while this site runs, oldest first."""
     scans: tuple[tuple[str, str], ...] = ()
-    """The locals that keep the outer subject and position of each open scan, outermost first."""
+    """For each open scan, outermost first, the locals that save the outer subject and position."""
 
     @property
     def reported(self) -> tuple[str, int]:
+        """The file and line that a run-time error at this site reports."""
         return self.following or (self.file, self.line)
 
 
 class CallableGlobal(NamedTuple):
-    """A global whose first value is a procedure."""
+    """A global whose initial value is a procedure, a built-in function or a record constructor."""
 
     name: str
     kind: Literal["procedure", "function", "record constructor"]
@@ -137,12 +167,17 @@ class CallableGlobal(NamedTuple):
 
 
 class CompiledUnit(NamedTuple):
-    """A compiled program, or an addition to one. It is plain data, so that it can be cached."""
+    """A compiled program, or an addition to a loaded one. It is plain data, and can be cached.
+
+    For example, for `procedure main(); write(1); end`, `code` defines the Python function `p_main`,
+    `entries` describes `main` and `write`, and `links` asks for the implementation of `write`.
+    `execution.loading.LoadedProgram.load` executes a unit.
+    """
 
     code: CodeType
     sites: list[Site]
     links: dict[str, tuple[Any, ...]]
-    """Python globals that the code needs, each with a recipe: see `loading`."""
+    """The Python globals that the code needs, each with a recipe for `LoadedProgram._link`."""
     entries: list[CallableGlobal]
     globals: list[str]
-    """The Icon globals that it adds."""
+    """The names of the Icon globals that the unit adds."""

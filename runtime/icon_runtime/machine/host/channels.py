@@ -12,16 +12,16 @@ from typing import IO, Any
 from icon_runtime.machine.values.errors import ProgramExit
 
 BLOCK = 4096
-"""How far C's library reads ahead, which a child process that shares the input can tell."""
+"""The read-ahead size. It matches C's stdio, since a child process that shares stdin can see it."""
 BROKEN_PIPE = 141
 """The status that a shell reports for a program that wrote to a closed pipe."""
 
 
 class Channel:
-    """A binary stream read and written as Icon strings.
+    """A binary stream, read and written as Icon strings.
 
-    Like iconx, it passes each write on at once, so output from two files, from child processes
-    and from the program keeps its order.
+    As in iconx, writes are not buffered, so output through different files and from child processes
+    stays in order.
     """
 
     __slots__ = (
@@ -39,19 +39,21 @@ class Channel:
         self.stream = stream
         is_plain = isinstance(stream, (BufferedWriter, FileIO)) and not stream.closed
         self.descriptor = stream.fileno() if is_plain else None
-        """Writing to this directly is quicker, since each write is passed on at once."""
+        """The file descriptor, if there is one. Unbuffered writes to it are faster."""
         self.translated = translated
         """Whether a carriage return, with or without a line feed, also ends a line."""
         self.ahead = ""
-        """What has been read from the stream. The program has had the first `at` characters."""
+        """The read buffer. The program has consumed its first `at` characters."""
         self.at = 0
         self.has_returns = False
+        """Whether the read buffer has a carriage return that ends a line."""
         self.ended = False
         """As in C, once the end has been met reading fails until the next seek."""
         self.held = ""
+        """Output from `Host.hold`, which waits for the next write or flush."""
 
     def fetch(self, size: int) -> str:
-        """Up to `size` characters from the stream itself, waiting only for the first."""
+        """Read up to `size` characters, bypassing the buffer. Blocks only for the first one."""
         try:
             data: bytes | None = getattr(self.stream, "read1", self.stream.read)(size)
         except (OSError, ValueError):
@@ -74,12 +76,16 @@ class Channel:
         return ahead[at:end]
 
     def _read_line_in_parts(self) -> str | None:
+        """The slow path, for a line that crosses the buffer's end or may end in a return."""
         parts = []
         while True:
             ahead, at = self.ahead, self.at
             end = ahead.find("\n", at)
-            if self.has_returns and (back := ahead.find("\r", at, None if end < 0 else end)) >= 0:
-                end = back
+            if (
+                self.has_returns
+                and (carriage_return := ahead.find("\r", at, None if end < 0 else end)) >= 0
+            ):
+                end = carriage_return
             if end >= 0:
                 break
             parts.append(ahead[at:])
@@ -142,7 +148,7 @@ class Channel:
             return None
 
     def close(self) -> int | None:
-        """Gives a pipe's exit code."""
+        """Returns the exit code of a pipe's command, and None for a file."""
         with suppress(ProgramExit):
             self.flush()
         with suppress(OSError):
@@ -164,7 +170,7 @@ class Pipe(Channel):
 
 
 class Directory(Channel):
-    """Each line is the name of an entry."""
+    """A directory opened for reading. Each line is the name of an entry."""
 
     __slots__ = ("names",)
 

@@ -12,7 +12,7 @@ from icon_runtime.machine.host.keyboard import descriptor
 
 
 class Child:
-    """A command that shares the program's standard streams, but for the one that is `piped`."""
+    """A shell command that shares the program's standard streams, except the `piped` one."""
 
     def __init__(
         self,
@@ -22,12 +22,12 @@ class Child:
         env: Mapping[str, str],
         piped: Literal[0, 1, None] = None,
     ) -> None:
-        # A stream that is not a file of the system cannot be shared, so output is copied to it.
-        absent = (subprocess.DEVNULL, subprocess.PIPE, subprocess.PIPE)
-        given = [descriptor(stream) for stream in streams]
+        # A stream with no file descriptor cannot be inherited, so a thread copies output to it.
+        fallbacks = (subprocess.DEVNULL, subprocess.PIPE, subprocess.PIPE)
+        descriptors = [descriptor(stream) for stream in streams]
         stdin, stdout, stderr = (
-            subprocess.PIPE if number == piped else absent[number] if found is None else found
-            for number, found in enumerate(given)
+            subprocess.PIPE if number == piped else fallbacks[number] if found is None else found
+            for number, found in enumerate(descriptors)
         )
         self._process = process = subprocess.Popen(
             command, shell=True, stdin=stdin, stdout=stdout, stderr=stderr, cwd=cwd or None, env=env

@@ -39,7 +39,8 @@ else:
     _LOCAL_MODES = 3
 
     @contextmanager
-    def _by_character(stream: IO[bytes], echo: bool | None) -> Iterator[None]:
+    def _character_mode(stream: IO[bytes], echo: bool | None) -> Iterator[None]:
+        """Turn off a terminal's line buffering. If `echo` is None, echoing is left unchanged."""
         if not _is_terminal(stream):
             yield
             return
@@ -56,12 +57,12 @@ else:
             termios.tcsetattr(stream, termios.TCSANOW, before)
 
     def read_key(channel: Channel, echo: bool) -> str | None:
-        with _by_character(channel.stream, echo):
+        with _character_mode(channel.stream, echo):
             return channel.fetch(1) or None
 
     def key_waiting(channel: Channel) -> bool:
         """Whether `read_key` would come back at once, as it does at the end of a file."""
         if descriptor(channel.stream) is None:
             return True
-        with _by_character(channel.stream, None):
+        with _character_mode(channel.stream, None):
             return bool(select.select([channel.stream], [], [], 0)[0])

@@ -1,8 +1,8 @@
-"""The one object through which a program touches the world.
+"""`Host`: the interface through which a program does all input, output and system calls.
 
-A host's methods take and give only plain immutable data, and it holds all outside state itself,
-so that a proxy can record and replay every call. Text is Icon text: a character is a byte.
-Handles 0, 1 and 2 are the standard input, output and error output.
+A host's methods take and return only plain immutable data, and the host holds all external state,
+so a proxy can record and replay every call. Strings are Icon strings: each character is a byte.
+Handles 0, 1 and 2 are standard input, output and error.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ class Host:
         raise Refused
 
     def close(self, handle: int) -> int | None:
-        """Gives the exit code of a pipe's command."""
+        """Returns the exit code of a pipe's command, and None for a file."""
         raise Refused
 
     def read_line(self, handle: int) -> str | None:
@@ -54,7 +54,7 @@ class Host:
         raise Refused
 
     def hold(self, handle: int, text: str) -> None:
-        """Keep `text` back until the next write or flush, as C does with an unfinished write."""
+        """Buffer `text` until the next write or flush, as C's stdio does with a partial write."""
         raise Refused
 
     def flush(self, handle: int) -> None:
@@ -76,7 +76,7 @@ class Host:
         raise Refused
 
     def system(self, command: str) -> int:
-        """The status as C gives it."""
+        """Run a shell command, and return its wait status as C's `system` does."""
         raise Refused
 
     def getenv(self, name: str) -> str | None:
@@ -92,7 +92,7 @@ class Host:
         raise Refused
 
     def power(self, base: int, exponent: int) -> int:
-        """It is a request because it takes so long that a debugger must be able to pause it."""
+        """Compute a very large power. The host does this so that a debugger can interrupt it."""
         raise Refused
 
     def may_wait(self, name: str) -> bool:
@@ -108,6 +108,7 @@ class Host:
         raise Refused
 
     def name(self) -> str:
+        """The machine's name, for `&host`."""
         raise Refused
 
     def finish(self) -> None:
@@ -116,4 +117,4 @@ class Host:
 
 
 class RefusingHost(Host):
-    """For evaluation that must do no harm."""
+    """Refuses every request, for evaluation that must have no side effects."""

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from icon_runtime.machine.host.children import Child
 
 
-def _own_stream(stream: Any) -> IO[bytes]:
-    """A standard stream of this process, which may have been started without it."""
+def _binary_stream(stream: Any) -> IO[bytes]:
+    """The binary form of a standard stream, or a closed stream if the process has none."""
     if binary := getattr(stream, "buffer", None):
         return binary  # type: ignore[no-any-return]
     closed = BytesIO()
@@ -28,7 +28,9 @@ def _own_stream(stream: Any) -> IO[bytes]:
 
 
 class SystemHost(Host):
-    """The real world. The folder and environment are its own: the process's are left alone."""
+    """Performs requests for real. It has its own current folder and environment, and never changes
+    those of the Python process.
+    """
 
     def __init__(
         self,
@@ -40,7 +42,7 @@ class SystemHost(Host):
         env: Mapping[str, str] | None = None,
     ) -> None:
         pairs = (stdin, sys.stdin), (stdout, sys.stdout), (stderr, sys.stderr)
-        self._streams = [_own_stream(own) if given is None else given for given, own in pairs]
+        self._streams = [_binary_stream(own) if given is None else given for given, own in pairs]
         self._channels = dict(enumerate(map(Channel, self._streams)))
         self._last_handle = 2
         self._cwd = "" if cwd is None else os.fspath(cwd)
@@ -86,7 +88,7 @@ class SystemHost(Host):
         return self._add(Pipe(child.pipe, translated, child)) if child and child.pipe else None
 
     def close(self, handle: int) -> int | None:
-        # The standard streams are lent to the host, and an error report may still need them.
+        # The standard streams stay open: the caller owns them, and an error report may follow.
         if handle > 2:
             return self._channels.pop(handle).close()
         self.flush(handle)

@@ -1,7 +1,7 @@
-"""Subscripts, sections, fields, `!` and `?`: the operations that reach into a value.
+"""Subscripts, sections, fields, `!` and `?`: the operations that select part of a value.
 
-Each takes its subject as a result, which may be a variable, and gives a variable where Icon does.
-A `_value` form is for a result that is dereferenced at once.
+Each takes a `subject` that may be a variable, and returns a variable where Icon does. The `_value`
+and `_values` versions are faster, for results that are dereferenced at once.
 """
 
 from __future__ import annotations
@@ -39,31 +39,32 @@ from icon_runtime.machine.values.variables import (
 
 
 def _index(subscript: Value, size: int) -> int:
-    """From 1; 0 if it is out of range."""
+    """Normalise a subscript to count from 1. Returns 0 if it is out of range."""
     if subscript.__class__ is not int:
         subscript = to_integer(subscript)
     index: int = subscript if subscript > 0 else subscript + size + 1
     return index if 0 < index <= size else 0
 
 
-def _text(value: Value, error: int) -> str:
+def _string_or_error(value: Value, error: int) -> str:
     if (text := as_string(value)) is None:
         raise IconError(error, value)
     return text
 
 
-def _part(subject: Any, text: str, start: int, length: int) -> Any:
-    """Part of a string is a variable only if the whole is one, and needed no conversion."""
+def _substring(subject: Any, text: str, start: int, length: int) -> Any:
+    """A substring. It is a variable only if `subject` is a variable that holds a string."""
     if isinstance(subject, Variable) and subject.get().__class__ is str:
         return Substring(subject, start, length)
     return text[start : start + length]
 
 
-def _named_or_numbered(record: RecordValue, key: Value) -> Any:
+def _record_subscript(record: RecordValue, key: Value) -> Any:
+    """`record[key]`, where the key is a field's position or name."""
     if (number := as_word(key)) is not None:
         index = _index(number, len(record.slots))
         return RecordField(record, record.slots[index - 1]) if index else FAIL
-    name = _text(key, 101)
+    name = _string_or_error(key, 101)
     return RecordField(record, field_slot(name)) if name in record.field_names else FAIL
 
 
@@ -76,21 +77,24 @@ def subscript(subject: Any, key: Value) -> Any:
     if kind is Table:
         return TableEntry(value, key)
     if isinstance(value, RecordValue):
-        return _named_or_numbered(value, key)
-    text = _text(value, 114)
+        return _record_subscript(value, key)
+    text = _string_or_error(value, 114)
     index = _index(key, len(text))
-    return _part(subject, text, index - 1, 1) if index else FAIL
+    return _substring(subject, text, index - 1, 1) if index else FAIL
 
 
 def list_index(value: Value, key: Value) -> int:
-    """An index into `items`, or -1, where `value` is a list or cannot be subscripted at all."""
+    """The index into `value.items` for a subscript, or -1 if that is out of range.
+
+    Precondition: `value` is a list, or is of a type that cannot be subscripted.
+    """
     if value.__class__ is not List:
         raise IconError(114, value)
     return value.before + index if (index := _index(key, value.size)) else -1
 
 
 def string_index(text: str, key: Value) -> int:
-    """An offset from 0, or -1."""
+    """The offset from 0 for a subscript, or -1 if that is out of range."""
     return _index(key, len(text)) - 1
 
 
@@ -108,7 +112,7 @@ def subscript_value(value: Value, key: Value) -> Value:
 
 
 def between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
-    """Offsets from 0, in order."""
+    """Two Icon positions as ascending offsets from 0, or None if either is out of range."""
     start = first if first.__class__ is int else to_integer(first)
     end = second if second.__class__ is int else to_integer(second)
     start += size if start <= 0 else -1
@@ -125,11 +129,11 @@ def section(subject: Any, first: Value, second: Value) -> Any:
             return FAIL
         offset = value.before + 1
         return new_list(value.items[offset + bounds[0] : offset + bounds[1]])
-    text = value if value.__class__ is str else _text(value, 110)
+    text = value if value.__class__ is str else _string_or_error(value, 110)
     if not (bounds := between(first, second, len(text))):
         return FAIL
     start, end = bounds
-    return text[start:end] if subject is value else _part(subject, text, start, end - start)
+    return text[start:end] if subject is value else _substring(subject, text, start, end - start)
 
 
 def field_error(value: Value) -> IconError:
@@ -143,7 +147,7 @@ def field(value: Value, slot: str) -> RecordField:
 
 
 def _characters(variable: Variable) -> Iterator[Substring]:
-    """The string may change meanwhile, if only through the variables that this gives."""
+    """`!s` for a variable. The string is read again each time, since assignments may change it."""
     start = 0
     while True:
         if (text := variable.get()).__class__ is not str:
@@ -155,6 +159,7 @@ def _characters(variable: Variable) -> Iterator[Substring]:
 
 
 def elements(subject: Any) -> Iterable[Any]:
+    """`!subject`."""
     value = deref(subject)
     kind = value.__class__
     if kind is List:
@@ -172,7 +177,7 @@ def elements(subject: Any) -> Iterable[Any]:
         return results
     if isinstance(value, RecordValue):
         return (RecordField(value, slot) for slot in value.slots)
-    return _text(value, 116)
+    return _string_or_error(value, 116)
 
 
 def values_of(results: Iterable[Any]) -> Iterator[Value]:
@@ -191,7 +196,7 @@ def _character_values(variable: Variable) -> Iterator[str]:
 
 
 def element_values(subject: Any) -> Iterable[Value]:
-    """`subject` is a variable only if it holds a string."""
+    """`!subject`, dereferenced. Precondition: a `subject` that is a variable holds a string."""
     if isinstance(subject, Variable):
         return _character_values(subject)
     kind = subject.__class__
@@ -203,6 +208,7 @@ def element_values(subject: Any) -> Iterable[Value]:
 
 
 def random(subject: Any) -> Any:
+    """`?subject`."""
     value = subject.get() if isinstance(subject, Variable) else subject
     kind = value.__class__
     if kind is str or kind is Cset:
@@ -210,7 +216,7 @@ def random(subject: Any) -> Any:
         if not text:
             return FAIL
         start = below(len(text))
-        return text[start] if subject is value else _part(subject, text, start, 1)
+        return text[start] if subject is value else _substring(subject, text, start, 1)
     if kind is List:
         return element(value, value.before + 1 + below(value.size)) if value.size else FAIL
     if kind is Table or kind is Set:

@@ -12,7 +12,7 @@ from icon_runtime.machine.values.conversions import as_real, to_numeric, to_word
 from icon_runtime.machine.values.core import FAIL, Value
 from icon_runtime.machine.values.errors import IconError, reserve_integer
 
-Binary = Callable[[Value, Value], Value]
+BinaryFunction = Callable[[Value, Value], Value]
 _LONG_POWER = 1 << 21
 """A power of more bits than this can take seconds."""
 
@@ -23,8 +23,8 @@ def _real(value: Value) -> float:
     return number
 
 
-def _pair(left: Value, right: Value) -> tuple[Any, Any]:
-    """Two integers or two reals."""
+def _coerce(left: Value, right: Value) -> tuple[Any, Any]:
+    """Convert two operands to a common type: both integers or both reals."""
     if left.__class__ is not int and left.__class__ is not float:
         left = to_numeric(left)
     if right.__class__ is not int and right.__class__ is not float:
@@ -43,18 +43,21 @@ def _finite(number: float) -> float:
     return number
 
 
-def _room(bits: float) -> None:
+def _check_size(bits: float) -> None:
+    """Check the size limit before computing a product or a power of about this many bits."""
     if bits > min(M.largest_integer, 1 << 30):
         raise IconError(307)
 
 
-def _simple(operate: Binary) -> Binary:
+def _arithmetic_operator(operate: BinaryFunction) -> BinaryFunction:
+    """Make the Icon operator for Python's `+`, `-` or `*`."""
+
     def arithmetic(left: Value, right: Value) -> Value:
         if left.__class__ is not float or right.__class__ is not float:
-            left, right = _pair(left, right)
+            left, right = _coerce(left, right)
             if left.__class__ is int:
                 if operate is operator.mul:
-                    _room(left.bit_length() + right.bit_length())
+                    _check_size(left.bit_length() + right.bit_length())
                 return operate(left, right)
         if isinf(result := operate(left, right)):
             raise IconError(204)
@@ -63,13 +66,13 @@ def _simple(operate: Binary) -> Binary:
     return arithmetic
 
 
-add = _simple(operator.add)
-subtract = _simple(operator.sub)
-multiply = _simple(operator.mul)
+add = _arithmetic_operator(operator.add)
+subtract = _arithmetic_operator(operator.sub)
+multiply = _arithmetic_operator(operator.mul)
 
 
 def divide(left: Value, right: Value) -> Value:
-    left, right = _pair(left, right)
+    left, right = _coerce(left, right)
     if left.__class__ is float:
         if not right:
             raise IconError(204)
@@ -81,8 +84,8 @@ def divide(left: Value, right: Value) -> Value:
 
 
 def remainder(left: Value, right: Value) -> Value:
-    """It has the sign of the left operand."""
-    left, right = _pair(left, right)
+    """The result has the sign of the left operand."""
+    left, right = _coerce(left, right)
     if left.__class__ is float:
         if not right or isinf(left):
             raise IconError(204)
@@ -100,13 +103,13 @@ def _integer_power(base: int, exponent: int) -> int:
         return base if exponent % 2 else abs(base)
     if exponent < 0:
         return 0
-    _room(bits := log2(abs(base)) * min(exponent, 1 << 64))
+    _check_size(bits := log2(abs(base)) * min(exponent, 1 << 64))
     result: int = M.host.power(base, exponent) if bits > _LONG_POWER else base**exponent
     return result
 
 
 def _real_power(base: float, exponent: int) -> float:
-    """By repeated squaring, which rounds as Icon's does."""
+    """Uses repeated squaring, so that rounding matches Icon's."""
     if base == 0 and exponent <= 0:
         raise IconError(204)
     result = 1.0
@@ -141,11 +144,11 @@ def negate(operand: Value) -> Value:
     return -to_numeric(operand)
 
 
-def _comparison(holds: Binary) -> Binary:
+def _comparison(predicate: BinaryFunction) -> BinaryFunction:
     def compare(left: Value, right: Value) -> Value:
         if left.__class__ is not float or right.__class__ is not float:
-            left, right = _pair(left, right)
-        return right if holds(left, right) else FAIL
+            left, right = _coerce(left, right)
+        return right if predicate(left, right) else FAIL
 
     return compare
 
@@ -166,7 +169,7 @@ def to_by(first: Value, last: Value, step: Value) -> range:
 
 
 def limit(count: Value) -> Value:
-    """The right operand of limitation. With 0, the left is not evaluated."""
+    r"""Check the `n` of `e \ n`. Fails for 0, so that `e` is not evaluated."""
     if (count := to_word(count)) < 0:
         raise IconError(205, count)
     return count or FAIL

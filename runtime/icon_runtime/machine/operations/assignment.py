@@ -30,7 +30,7 @@ def assign(target: Any, value: Value) -> Any:
 
 
 def replaced(target: Any, value: Value) -> Value:
-    """Assign, and give the value that the variable had."""
+    """Assign, and return the variable's previous value, or `FAIL`."""
     if not isinstance(target, Variable):
         raise IconError(111, target)
     old = target.get()
@@ -44,7 +44,10 @@ def assign_reversibly(target: Any, value: Value) -> Iterator[Variable]:
 
 
 def appended(target: Any, tail: Value) -> bool:
-    """Does `||:=` in place, if it is a plain case of a string in a list or table."""
+    """Try `target ||:= tail` in place, for a string in a list or table. Returns whether it did.
+
+    Clearing the variable first drops a reference, so CPython can extend the string without a copy.
+    """
     if target.__class__ is not ListElement and target.__class__ is not TableEntry:
         return False
     if (text := target.get()).__class__ is not str or tail.__class__ is not str:
@@ -54,8 +57,8 @@ def appended(target: Any, tail: Value) -> bool:
     return target.set(text)
 
 
-def _set_beside(target: Variable, value: Value, other: Variable) -> bool:
-    """Assign to `target`; if it and `other` are parts of one string, keep `other` on its text."""
+def _set_and_shift(target: Variable, value: Value, other: Variable) -> bool:
+    """Assign to `target`. If `other` is a later part of the same string, adjust its start."""
     if not (
         isinstance(target, Substring)
         and isinstance(other, Substring)
@@ -70,7 +73,7 @@ def _set_beside(target: Variable, value: Value, other: Variable) -> bool:
 
 
 def _set_both(left: Variable, left_value: Value, right: Variable, right_value: Value) -> bool:
-    return _set_beside(left, left_value, right) and _set_beside(right, right_value, left)
+    return _set_and_shift(left, left_value, right) and _set_and_shift(right, right_value, left)
 
 
 def swap(left: Any, right: Any) -> Any:
@@ -85,7 +88,8 @@ def swap_reversibly(left: Any, right: Any) -> Iterator[Variable]:
         _set_both(left, first, right, second)
 
 
-def _checked(operation: Callable[..., Any], left: Substring, right: Any) -> Any:
+def _with_operands_shown(operation: Callable[..., Any], left: Substring, right: Any) -> Any:
+    """Run an operation that is expected to raise, and attach its operands for the traceback."""
     try:
         return operation(left, right)
     except IconError as error:
@@ -96,21 +100,21 @@ def part_of(text: Value, start: int, length: int, value: Value) -> Value:
     """The substring that `value` is about to replace reversibly."""
     if text.__class__ is str and start + length <= len(text):
         return text[start : start + length]
-    return _checked(
+    return _with_operands_shown(
         lambda part, _: part.get(), Substring(DetachedValue(text), start, length), value
     )
 
 
 def spliced(text: Value, start: int, length: int, value: Value) -> Value:
-    """What a variable holds after an assignment to a substring of it."""
+    """The new value of a string variable after `value` is assigned to a substring of it."""
     part = value if value.__class__ is str else as_string(value)
     if part is not None and text.__class__ is str and start + length <= len(text):
         return f"{text[:start]}{part}{text[start + length :]}"
-    return _checked(assign, Substring(DetachedValue(text), start, length), value)
+    return _with_operands_shown(assign, Substring(DetachedValue(text), start, length), value)
 
 
 def swapped(text: Value, i: int, j: int) -> Value:
-    """The same after an exchange of two of its characters."""
+    """The new value of a string variable after a swap of the characters at two offsets."""
     if text.__class__ is str:
         if i < j:
             if j < len(text):
@@ -119,13 +123,13 @@ def swapped(text: Value, i: int, j: int) -> Value:
             return (
                 f"{text[:j]}{text[i]}{text[j + 1 : i]}{text[j]}{text[i + 1 :]}" if j < i else text
             )
-    return _checked(
+    return _with_operands_shown(
         swap, Substring(DetachedValue(text), i, 1), Substring(DetachedValue(text), j, 1)
     )
 
 
 class Box:
-    """Lets compiled code treat any result as it treats a Python list or dict: `box[key] = x`."""
+    """Wraps any result, so that compiled code can use `box[key]` as it does on a list or a dict."""
 
     __slots__ = ("target",)
 

@@ -1,4 +1,4 @@
-"""Calls whose target is known only at run time, and the turning of errors into failure."""
+"""Calls whose target is known only at run time, and conversion of errors to failure (`&error`)."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from icon_runtime.machine.values.variables import deref
 
 @cache
 def _operator(name: str, arity: int) -> ProcedureValue:
+    """An operator as a procedure value, for string invocation such as `"+"(1, 2)`."""
     operator = OPERATORS[name, arity]
 
     def call(*operands: Any) -> Any:
@@ -38,11 +39,12 @@ def _operator(name: str, arity: int) -> ProcedureValue:
 
 
 def built_in(name: str, arity: int) -> ProcedureValue | None:
-    """The operator or function of this name, whatever the program has made of the name."""
+    """The operator or built-in function with this name, even if the program redefines the name."""
     return _operator(name, arity) if (name, arity) in OPERATORS else M.function(name)
 
 
 def procedure_named(name: str, arity: int) -> ProcedureValue | None:
+    """The procedure that string invocation calls for `name`, or None."""
     if variable := M.globals.get(name):
         value = variable.get()
         return value if isinstance(value, ProcedureValue) else None
@@ -50,7 +52,7 @@ def procedure_named(name: str, arity: int) -> ProcedureValue | None:
 
 
 def fitted(procedure: ProcedureValue, arguments: Sequence[Any]) -> Sequence[Any]:
-    """The arguments, cut or filled up with null values to the number that it takes."""
+    """The arguments, truncated or padded with null values to the procedure's arity."""
     wanted = procedure.arity if procedure.arity >= 0 else -procedure.arity - 1
     if len(arguments) < wanted:
         return (*arguments, *[None] * (wanted - len(arguments)))
@@ -70,7 +72,7 @@ def invoke(callee: Value, arguments: Sequence[Value]) -> Iterable[Value]:
 
 
 def invoke_on_variables(callee: Value, arguments: Sequence[Any]) -> Iterable[Any]:
-    """The same, where both may be variables."""
+    """The results of a call, where arguments and results may be variables."""
     if callee.__class__ is not ProcedureValue:
         if (number := as_word(callee)) is not None:
             if 0 < abs(number) <= len(arguments):
@@ -92,7 +94,8 @@ def spread(value: Value) -> list[Value]:
     return value.values()
 
 
-def _forgive(error: IconError) -> bool:
+def _convert_to_failure(error: IconError) -> bool:
+    """If `&error` allows it, record the error and return True, so that the operation fails."""
     if not M.error or isinstance(error, FatalError):
         return False
     M.error -= 1
@@ -101,18 +104,19 @@ def _forgive(error: IconError) -> bool:
 
 
 def attempt(operation: Callable[..., Any], *operands: Any) -> Any:
-    """An operation in a program that may set `&error`."""
+    """Call an operation, converting a run-time error to failure if `&error` is nonzero."""
     try:
         return operation(*operands)
     except IconError as error:
-        if _forgive(error):
+        if _convert_to_failure(error):
             return FAIL
         raise
 
 
 def attempt_each(operation: Callable[..., Iterable[Any]], *operands: Any) -> Iterator[Any]:
+    """Like `attempt`, for an operation that is a generator."""
     try:
         yield from operation(*operands)
     except IconError as error:
-        if not _forgive(error):
+        if not _convert_to_failure(error):
             raise

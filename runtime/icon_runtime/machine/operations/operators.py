@@ -1,4 +1,4 @@
-"""The table of operators, and those that are neither numeric nor reach into a value."""
+"""The table of all operators, and the string, cset, set and matching operators themselves."""
 
 from __future__ import annotations
 
@@ -52,10 +52,10 @@ def concatenate_lists(left: Value, right: Value) -> List:
     return new_list(first + right.items[right.before + 1 :])
 
 
-def _lexical(holds: arithmetic.Binary) -> arithmetic.Binary:
+def _lexical(predicate: arithmetic.BinaryFunction) -> arithmetic.BinaryFunction:
     def compare(left: Value, right: Value) -> Value:
         left, right = to_string(left), to_string(right)
-        return right if holds(left, right) else FAIL
+        return right if predicate(left, right) else FAIL
 
     return compare
 
@@ -76,7 +76,9 @@ def _characters(value: Value) -> str:
     return text
 
 
-def _set_operation(on_sets: arithmetic.Binary, on_text: arithmetic.Binary) -> arithmetic.Binary:
+def _set_operation(
+    on_sets: arithmetic.BinaryFunction, on_text: arithmetic.BinaryFunction
+) -> arithmetic.BinaryFunction:
     def operate(left: Value, right: Value) -> Value:
         if left.__class__ is not str:
             if left.__class__ is Set and right.__class__ is Set:
@@ -107,14 +109,14 @@ def size(value: Value) -> int:
 
 
 def move_back(old: int) -> int:
-    """Where `&pos` goes when a match is undone. The subject may have become shorter since."""
+    """Check and return the old `&pos` when a match is undone. The subject may have shrunk since."""
     if old > len(M.subject) + 1:
         raise IconError(205, M.pos)
     return old
 
 
 def start_of(text: Value, first: Value) -> tuple[str, int]:
-    """Where a function such as `upto` starts to look: a string, and an offset in it or -1."""
+    """The string that a function such as `upto` searches, and its start offset (-1 if invalid)."""
     if text is None and first is None:
         return M.subject, M.pos - 1
     text = M.subject if text is None else to_string(text)
@@ -132,11 +134,11 @@ def tab_match(value: Value) -> Iterator[str]:
 class Operator(NamedTuple):
     function: Callable[..., Any]
     types: str
-    """Of its results, separated by spaces; or "any"."""
+    """The type names of the results, separated by spaces; or "any"."""
     can_fail: bool = False
     generates: bool = False
     variables: int = 0
-    """How many of its operands, from the left, are not dereferenced."""
+    """The number of leading operands that are passed without dereferencing."""
 
 
 _NUMBER = "integer real"
@@ -185,4 +187,4 @@ OPERATORS: dict[tuple[str, int], Operator] = {
     ("[:]", 3): Operator(access.section, "string list", True, variables=1),
     ("...", 3): Operator(arithmetic.to_by, "integer", generates=True),
 }
-"""By the name and number of operands with which a program can invoke each as a string."""
+"""Keyed by the name and the number of operands that string invocation uses."""

@@ -18,7 +18,7 @@ def fraction() -> float:
 
 
 def below(size: int) -> int:
-    """From 0 to `size - 1`. It repeats `fraction`, to save a call."""
+    """A random integer from 0 to `size - 1`. `fraction` is inlined for speed."""
     M.random = state = (MULTIPLIER * M.random + INCREMENT) & MASK
     return floor(state * SCALE * size)
 

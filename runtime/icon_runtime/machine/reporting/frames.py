@@ -1,4 +1,4 @@
-"""The calls in progress, read from Python's own stack, so that a call pays nothing for them."""
+"""The Icon call stack. It is read from Python's stack, so calls need no bookkeeping."""
 
 from __future__ import annotations
 
@@ -11,17 +11,17 @@ from icon_runtime.machine.code import PART, SITES, Operand, Routine, Site, local
 from icon_runtime.machine.values.core import Value
 from icon_runtime.machine.values.variables import GlobalVariable, LocalVariable, Variable
 
-Place = tuple[FrameType, int]
+_FrameAndLine = tuple[FrameType, int]
 """A Python frame and its line number."""
 
 
 class FrameLocal(LocalVariable):
-    """A parameter or local, reached from outside the code of its call."""
+    """A parameter or local, accessed from outside through its Python frame."""
 
     __slots__ = ("frame", "key")
 
     def __init__(self, frame: FrameType, name: str, key: str | None = None) -> None:
-        """With a `key`, it is that Python local instead."""
+        """`key` names the Python local. By default it is the one for the Icon local `name`."""
         self.frame = frame
         self.name = name
         self.key = key or local_key(name)
@@ -43,13 +43,13 @@ class FrameLocal(LocalVariable):
 
 
 class Frame:
-    """One Icon call: a Python frame, and those of the parts of its procedure that it is in."""
+    """One Icon call: the procedure's Python frame, and those of its active outlined functions."""
 
     __slots__ = ("parts", "python", "routine", "site")
 
     def __init__(self, parts: list[FrameType], site: Site, routine: Routine) -> None:
         self.parts = parts
-        """Innermost first."""
+        """The Python frames, innermost first. The last, `python`, is the procedure's own."""
         self.python = parts[-1]
         self.site = site
         self.routine = routine
@@ -68,7 +68,7 @@ class Frame:
         return FrameLocal(next((p for p in self.parts if key in p.f_locals), self.python), key, key)
 
     def variables(self) -> dict[str, Variable]:
-        """Its parameters, locals and statics."""
+        """The call's parameters, locals and statics, by name."""
         routine, namespace = self.routine, self.python.f_globals
         found: dict[str, Variable] = {
             name: FrameLocal(self.python, name) for name in routine.parameters + routine.locals
@@ -82,19 +82,21 @@ class Frame:
 
 
 def is_part(frame: FrameType) -> bool:
+    """Whether a Python frame runs an outlined function; see `code.PART`."""
     return frame.f_code.co_name.startswith(PART)
 
 
 def owner(frame: FrameType) -> FrameType:
-    """The Python frame of the call that a frame of compiled code belongs to."""
+    """The Python frame of the procedure itself, given that frame or an outlined function's."""
     while is_part(frame) and frame.f_back:
         frame = frame.f_back
     return frame
 
 
-def _frames(places: Iterable[Place]) -> Iterator[Frame]:
+def _frames(python_frames: Iterable[_FrameAndLine]) -> Iterator[Frame]:
+    """Group Python frames, innermost first, into Icon calls. Other Python code is skipped."""
     parts: list[FrameType] = []
-    for frame, line in places:
+    for frame, line in python_frames:
         if (sites := frame.f_globals.get(SITES)) is None:
             continue
         if not parts:
@@ -106,7 +108,7 @@ def _frames(places: Iterable[Place]) -> Iterator[Frame]:
             parts = []
 
 
-def _places(frame: FrameType | None) -> Iterator[Place]:
+def _walk_stack(frame: FrameType | None) -> Iterator[_FrameAndLine]:
     while frame:
         yield frame, frame.f_lineno
         frame = frame.f_back
@@ -114,33 +116,33 @@ def _places(frame: FrameType | None) -> Iterator[Place]:
 
 def stack(top: FrameType | None = None) -> Iterator[Frame]:
     """The calls of one co-expression, innermost first: by default, of the running one."""
-    return _frames(_places(top or sys._getframe(1)))
+    return _frames(_walk_stack(top or sys._getframe(1)))
 
 
 def interrupted(top: FrameType) -> tuple[list[Frame], bool]:
-    """The calls of another thread, and whether the innermost is in the midst of an operation."""
-    places = list(_places(top))
+    """The calls of another thread, and whether the innermost one is inside an operation."""
+    python_frames = list(_walk_stack(top))
     if not top.f_lineno:
-        # A jump belongs to no site, so the code before it stands for it.
+        # A jump instruction has no line number, so use that of the preceding code.
         before = [line for start, _, line in top.f_code.co_lines() if line and start <= top.f_lasti]
-        places[0] = top, before[-1] if before else top.f_code.co_firstlineno
-    frames = list(_frames(places))
+        python_frames[0] = top, before[-1] if before else top.f_code.co_firstlineno
+    frames = list(_frames(python_frames))
     return frames, bool(frames and frames[0].site.form) and SITES not in top.f_globals
 
 
 def unwound(traceback: TracebackType | None) -> list[Frame]:
-    """The calls that an exception has left, innermost first."""
-    places = []
+    """The calls that an exception has unwound, innermost first."""
+    python_frames = []
     while traceback:
-        places.append((traceback.tb_frame, traceback.tb_lineno))
+        python_frames.append((traceback.tb_frame, traceback.tb_lineno))
         traceback = traceback.tb_next
-    return list(_frames(reversed(places)))
+    return list(_frames(reversed(python_frames)))
 
 
 def suspended(iterator: object) -> Frame | None:
-    """The call that an iterator stands for, if it is a suspended procedure's."""
-    places = []
+    """The call of a suspended procedure, given its iterator. None for any other iterator."""
+    python_frames = []
     while isinstance(iterator, GeneratorType) and (frame := iterator.gi_frame):
-        places.append((frame, frame.f_lineno))
+        python_frames.append((frame, frame.f_lineno))
         iterator = iterator.gi_yieldfrom
-    return next(_frames(reversed(places)), None)
+    return next(_frames(reversed(python_frames)), None)

@@ -44,7 +44,7 @@ _ESCAPES = {
 }
 _BRIEF_CHARACTERS = 16
 _BRIEF_ELEMENTS = 6
-_MOST_DIGITS = 30
+_MAX_DIGITS = 30
 
 
 def _quoted(text: str, quote: str, more: bool = False) -> str:
@@ -55,12 +55,13 @@ def _quoted(text: str, quote: str, more: bool = False) -> str:
 
 
 def _integer(number: int) -> str:
-    if number.bit_length() > 64 and (digits := int(math.log10(abs(number)) + 0.5)) >= _MOST_DIGITS:
+    if number.bit_length() > 64 and (digits := int(math.log10(abs(number)) + 0.5)) >= _MAX_DIGITS:
         return f"integer(~10^{digits})"
     return integer_text(number)
 
 
 def image(value: Value) -> str:
+    """The result of Icon's `image(value)`."""
     match value:
         case str():
             return _quoted(value, '"')
@@ -86,7 +87,7 @@ def image(value: Value) -> str:
 
 
 def brief(result: Any) -> str:
-    """A value or variable as a traceback shows it: text cut short, lists and records opened."""
+    """A value or variable as a traceback shows it: long text cut, and a list's elements listed."""
     match result:
         case List():
             first, size, half = result.before + 1, result.size, _BRIEF_ELEMENTS // 2
@@ -138,7 +139,7 @@ def _brief_variable(variable: Variable) -> str:
 
 
 def variable_name(variable: Variable) -> str:
-    """What `name` gives."""
+    """The result of Icon's `name(variable)`."""
     match variable:
         case Substring(start=start):
             return f"{variable_name(variable.base)}[{start + 1}:{start + 1 + variable.length}]"

@@ -1,4 +1,4 @@
-"""The report of a run-time error, and the listing of variables, in Arizona's words and layout."""
+"""Run-time error reports and variable dumps, in Arizona's wording and layout."""
 
 from __future__ import annotations
 
@@ -19,14 +19,15 @@ from icon_runtime.machine.values.errors import FatalError, IconError
 from icon_runtime.machine.values.variables import KEYWORD_VARIABLES, DetachedValue, Substring
 
 FAULTS = (IconError, RecursionError, MemoryError, AttributeError)
-"""What running code may raise for a fault in the Icon program. See `as_icon_error`."""
-_ENDS = 10
+"""The Python exceptions that can mean an error in the Icon program. See `as_icon_error`."""
+_CALLS_AT_EACH_END = 10
 """How many calls are shown at each end of a stack that has overflowed."""
 _CONVERSIONS: dict[str, Callable[[Value], Value]] = {
     **dict.fromkeys(("+", "-", "*", "/", "%", "<", "<=", "=", ">=", ">", "~="), as_numeric),
     **dict.fromkeys(("||", "<<", "<<=", "==", ">>=", ">>", "~=="), as_string),
     **dict.fromkeys(("++", "--", "**"), lambda x: None if isinstance(x, Set) else as_cset(x)),
 }
+"""By `Site.form`, the conversion that Icon applies to operands before it reports an error."""
 _LAYOUTS = {
     "...": "{{{0} to {1} by {2}}}",
     "[]": "{{{0}[{1}]}}",
@@ -38,10 +39,15 @@ _LAYOUTS = {
     "list": "[ ... ]",
     "keyword": "bad keyword reference",
 }
+"""By `Site.form`, the format of the operation in a traceback."""
 
 
 def as_icon_error(fault: Exception, frames: Sequence[Frame]) -> IconError:
-    """Compiled code leaves some checks to Python. Anything else is a bug here, and is raised."""
+    """The Icon error that one of the `FAULTS` means.
+
+    Compiled code leaves stack depth, memory and field checks to Python. An exception with any other
+    cause is a bug in this implementation, and is raised again.
+    """
     if isinstance(fault, IconError):
         return fault
     form = frames[0].site.form if frames else ""
@@ -64,6 +70,11 @@ def _invocation(callee: Value, arguments: Sequence[Any], error: IconError) -> st
 
 
 def _as_variable(frame: Frame, origin: Origin, value: Value) -> Any:
+    """Rebuild the variable that `value` was read from, by the recipe in `origin`.
+
+    Names in a recipe are Python locals of the frame. A "noted" origin names a local that holds the
+    actual recipe, for a value that may come from several branches.
+    """
     match origin:
         case ("variable",):
             return DetachedValue(value)
@@ -94,7 +105,7 @@ def _as_variable(frame: Frame, origin: Origin, value: Value) -> Any:
 
 
 def _operation(frame: Frame, error: IconError) -> str:
-    """The operation that failed. Icon converts operands in place, so some show converted."""
+    """Format the operation that raised. Icon converts operands in place, so some show converted."""
     site, form = frame.site, frame.site.form
     values = [frame.read(operand) for operand in site.operands]
     operands = [each.target if isinstance(each, Box) else each for each in values]
@@ -123,7 +134,7 @@ def _operation(frame: Frame, error: IconError) -> str:
     return f"{{{shown[0]} {form} {shown[1]}}}" if len(shown) == 2 else f"{{{form}{''.join(shown)}}}"
 
 
-def _from(file: str, line: int) -> str:
+def _location_suffix(file: str, line: int) -> str:
     return f" from line {line} in {file}"
 
 
@@ -131,16 +142,23 @@ def _traceback(error: IconError, frames: Sequence[Frame], in_operation: bool) ->
     def call(index: int) -> str:
         frame = frames[index]
         caller = frames[index + 1].site if index + 1 < len(frames) else M.current.origin
-        place = _from(caller.file, caller.line) if caller else ""
+        place = _location_suffix(caller.file, caller.line) if caller else ""
         return f"{frame.routine.name}({','.join(map(brief, frame.arguments()))}){place}"
 
     calls = range(len(frames) - 1, -1, -1)
     if error.number != 301 and in_operation:
-        return [*map(call, calls), _operation(frames[0], error) + _from(*frames[0].site.reported)]
-    if len(calls) <= 3 * _ENDS:
+        return [
+            *map(call, calls),
+            _operation(frames[0], error) + _location_suffix(*frames[0].site.reported),
+        ]
+    if len(calls) <= 3 * _CALLS_AT_EACH_END:
         return [*map(call, calls)]
-    omitted = f"... {len(calls) - 2 * _ENDS} more calls ..."
-    return [*map(call, calls[:_ENDS]), omitted, *map(call, calls[-_ENDS:])]
+    omitted = f"... {len(calls) - 2 * _CALLS_AT_EACH_END} more calls ..."
+    return [
+        *map(call, calls[:_CALLS_AT_EACH_END]),
+        omitted,
+        *map(call, calls[-_CALLS_AT_EACH_END:]),
+    ]
 
 
 def summary(error: IconError) -> list[str]:
@@ -151,7 +169,7 @@ def summary(error: IconError) -> list[str]:
 
 
 def error_report(error: IconError, frames: Sequence[Frame], *, in_operation: bool = True) -> str:
-    """`frames` are innermost first."""
+    """The text that a run-time error prints. `frames` are innermost first."""
     if frames:
         file, line = frames[0].site.reported
         lines = [f"Run-time error {error.number}", f"File {file}; Line {line}"]

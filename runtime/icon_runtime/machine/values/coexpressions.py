@@ -1,11 +1,12 @@
 """Co-expressions.
 
-A co-expression's body is a Python generator. While it runs, or waits in an activation of its own,
-it borrows a greenlet; between results it has none, so that an abandoned one is ordinary garbage.
-All greenlets are children of one hub, which starts them and receives their errors.
+A co-expression's body is a Python generator. It occupies a greenlet (a "worker") only while it
+runs, or while it waits for a co-expression that it activated. Between results it has no greenlet,
+so an abandoned co-expression is ordinary garbage. All workers are children of one greenlet, the
+hub, which starts them and receives their exceptions.
 
-As in Icon 9.5, `&subject` and `&pos` are not switched by activation. Each co-expression keeps the
-outer environments of its own scans, in its frames.
+As in Icon 9.5, activation does not switch `&subject` and `&pos`. Each co-expression saves the outer
+environments of its own scans in its own frames.
 """
 
 from __future__ import annotations
@@ -17,15 +18,22 @@ from weakref import WeakSet
 from greenlet import getcurrent, greenlet
 
 from icon_runtime.machine.code import Site
-from icon_runtime.machine.state import M
+from icon_runtime.machine.registers import M
 from icon_runtime.machine.values.core import FAIL, Value
 from icon_runtime.machine.values.errors import FatalError, IconError
 
 DEEPEST = 20_000
-"""The most co-expressions that can wait, each on the next."""
+"""The longest chain of co-expressions in which each waits for the next."""
 
 
 class CoExpression:
+    """The value of `create e`: a generator for `e`, with its own copy of the locals.
+
+    For example, `c := create i to 3` makes `CoExpression(body, (i,))`, and `@c` is `activate(None,
+    c)`, which returns the next item of `c.results` or `FAIL`. `^c` is `refresh(c)`, which calls
+    `body` again with the same `copies`.
+    """
+
     __slots__ = (
         "__weakref__",
         "activator",
@@ -49,17 +57,19 @@ class CoExpression:
         origin: Site | None = None,
     ) -> None:
         self.body = body
-        """None for `&main`."""
+        """The generator function, which takes `copies` as arguments. None for `&main`."""
         self.copies = copies
         """The locals as they were at `create`."""
         self.origin = origin
-        """The call of the procedure that created it, which a traceback shows."""
+        """The call site of the procedure that created the co-expression, for tracebacks."""
         self.results: Iterator[Any] = body(*copies) if body else iter(())
         self.serial = M.coexpressions = M.coexpressions + 1
         self.size = 0 if body else 1
+        """The number of results so far, which is `*c`."""
         self.worker: greenlet | None = None
         self.depth = 0
-        # Its activators: the latest, how many activations of that one wait, and those before.
+        """Its position in the chain of waiting co-expressions; see `DEEPEST`."""
+        # The stack of activators, run-length encoded: the top entry, its count, and the rest.
         self.activator: CoExpression | None = None
         self.repeats = 0
         self.earlier: tuple[CoExpression | None, int, Any] | None = None
@@ -68,11 +78,12 @@ class CoExpression:
 
     @property
     def source(self) -> CoExpression:
+        """The value of `&source` while this co-expression runs."""
         return self.activator or M.main
 
 
 class Frozen(BaseException):
-    """A co-expression was activated that the scheduler may not run."""
+    """Raised on activating a co-expression that `Scheduler.frozen` forbids."""
 
 
 def refresh(value: Value) -> CoExpression:
@@ -84,15 +95,16 @@ def refresh(value: Value) -> CoExpression:
 
 
 def activate(transmitted: Any, target: Value) -> Any:
+    """`transmitted @ target`. Returns the result, or `FAIL`, when control comes back."""
     if target.__class__ is not CoExpression:
         raise IconError(118, target)
-    current = M.current
+    current: CoExpression = M.current
     if target.serial <= M.scheduler.frozen:
         raise Frozen(target)
     if target.activator is current:
         target.repeats += 1
     else:
-        # &main never returns to an activator, so it need only know the latest.
+        # &main never returns to an activator, so it keeps only the latest one.
         if target.activator and target.body:
             target.earlier = (target.activator, target.repeats, target.earlier)
         target.activator = current
@@ -101,7 +113,7 @@ def activate(transmitted: Any, target: Value) -> Any:
         target.depth = current.depth + 1
         if target.depth > DEEPEST:
             raise FatalError(301)
-    # A frame that held the waiting co-expression would keep it from being freed.
+    # A reference from this frame would keep the waiting co-expression from being freed.
     del current
     return M.scheduler.switch(target, transmitted)
 
@@ -118,22 +130,23 @@ class Scheduler:
         self._workers: WeakSet[greenlet] = WeakSet()
 
     def run(self, main: Callable[[], object]) -> None:
-        """Run `main` as `&current`. An exception in any co-expression comes out here."""
+        """Run `main` as `&current`. An exception in any co-expression propagates from here."""
         self._hub = getcurrent()
-        first = M.current.worker = self._worker(main)
+        first = M.current.worker = self._new_worker(main)
         first.switch()
         while not first.dead:
-            M.current.worker = self._worker(self._serve)
+            M.current.worker = self._new_worker(self._worker_loop)
             M.current.worker.switch()
 
     def close(self) -> None:
-        """Free the stacks of co-expressions that still wait: no collector can see into them."""
+        """Unwind the co-expressions that still wait. The collector cannot free their stacks."""
         for worker in list(self._workers):
             if worker:
                 worker.throw()
         self._idle.clear()
 
     def switch(self, target: CoExpression, result: Any) -> Any:
+        """Transfer control and a result to `target`. If no worker is idle, the hub starts one."""
         M.current = target
         if not target.worker:
             if not self._idle:
@@ -141,19 +154,20 @@ class Scheduler:
             target.worker = self._idle.pop()
         return target.worker.switch(result)
 
-    def _worker(self, work: Callable[[], object]) -> greenlet:
+    def _new_worker(self, work: Callable[[], object]) -> greenlet:
         worker = greenlet(work)
         self._workers.add(worker)
         return worker
 
-    def _serve(self) -> None:
+    def _worker_loop(self) -> None:
+        """A worker's loop: produce one result of `&current`, and pass it to the activator."""
         while True:
             result = next(M.current.results, FAIL)
-            self.switch(self._release(result is not FAIL), result)
+            self.switch(self._end_activation(result is not FAIL), result)
 
-    def _release(self, produced: bool) -> CoExpression:
-        """The running co-expression has answered its latest activation: give its activator."""
-        current = M.current
+    def _end_activation(self, produced: bool) -> CoExpression:
+        """End the current activation: free the worker, then pop and return the activator."""
+        current: CoExpression = M.current
         activator = current.source
         current.size += produced
         current.repeats -= 1

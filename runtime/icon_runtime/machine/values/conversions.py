@@ -1,4 +1,4 @@
-"""Conversions between types. `as_x` gives None if there is none; `to_x` raises Icon's error."""
+"""Type conversions. If a value cannot be converted, `as_x` returns None and `to_x` raises."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ _NUMBER = re.compile(
     r"\s*([+-]?)(?:(\d+)(?:[rR]([0-9A-Za-z]+))?|((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?))\s*",
     re.ASCII,
 )
-_CHUNK = 600
+_DIGITS_PER_CHUNK = 600
 """Python may refuse to convert more than 640 digits at once."""
 
 
 def _from_digits(digits: str, radix: int) -> int:
-    if len(digits) <= _CHUNK:
+    if len(digits) <= _DIGITS_PER_CHUNK:
         return int(digits, radix)
     reserve_integer(len(digits) * log2(radix))
     half = len(digits) // 2
@@ -29,7 +29,8 @@ def _from_digits(digits: str, radix: int) -> int:
 
 
 def integer_text(number: int) -> str:
-    if number.bit_length() <= 3 * _CHUNK:
+    """The decimal digits of an integer of any size. `str` refuses very large ones."""
+    if number.bit_length() <= 3 * _DIGITS_PER_CHUNK:
         return str(number)
     reserve_integer(number.bit_length())
     if number < 0:
@@ -45,7 +46,8 @@ def real_text(number: float) -> str:
 
 
 def parse_number(text: str) -> int | float | None:
-    if text.isdecimal() and len(text) <= _CHUNK:
+    """The number that a string denotes in Icon's syntax, such as " -16rFF ", or None."""
+    if text.isdecimal() and len(text) <= _DIGITS_PER_CHUNK:
         return int(text)
     found = _NUMBER.fullmatch(text)
     if not found:
@@ -110,18 +112,18 @@ def as_real(value: Value) -> float | None:
         return None
 
 
-_csets: dict[str, Cset] = {}
-_MOST_CSETS = 2048
+_cset_cache: dict[str, Cset] = {}
+_MAX_CACHED_CSETS = 2048
 
 
 def cset_of(text: str) -> Cset:
-    """Csets made again and again from one string are one, which keeps its mask."""
-    if (cset := _csets.get(text)) is None:
+    """The cset of a string's characters. Results are cached, so their search masks are reused."""
+    if (cset := _cset_cache.get(text)) is None:
         cset = new_cset(text)
         if len(text) <= 512:
-            if len(_csets) >= _MOST_CSETS:
-                _csets.clear()
-            _csets[text] = cset
+            if len(_cset_cache) >= _MAX_CACHED_CSETS:
+                _cset_cache.clear()
+            _cset_cache[text] = cset
     return cset
 
 
@@ -178,7 +180,7 @@ def to_cset(value: Value) -> Cset:
 
 
 def position(index: int, size: int) -> int:
-    """A position, which may count from the right, as one from the left; 0 if out of range."""
+    """Normalise an Icon position, which may count from the right. Returns 0 if out of range."""
     if index > 0:
         return index if index <= size + 1 else 0
     return max(index + size + 1, 0)

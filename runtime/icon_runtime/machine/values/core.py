@@ -1,9 +1,11 @@
 """Icon's values.
 
-The null value is `None`; integers, reals and strings are `int`, `float` and `str`, a string's
-bytes being code points 0 to 255. Files and co-expressions have modules of their own. Every class
-of value has `__slots__`, so that a field reference to the wrong thing is an `AttributeError`.
-Those that are made most often have a function to make them, which is twice as quick as `__init__`.
+The null value is `None`. Integers, reals and strings are `int`, `float` and `str`; a string's bytes
+are code points 0 to 255. Files and co-expressions have their own modules.
+
+Every value class has `__slots__`, so a field reference to the wrong type is an `AttributeError`.
+The most frequently created classes have a factory function such as `new_list`, which is twice as
+fast as `__init__`.
 """
 
 from __future__ import annotations
@@ -11,55 +13,64 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Final, Literal, TypeAlias
 
-from icon_runtime.machine.state import M
+from icon_runtime.machine.registers import M
 
 Value: TypeAlias = Any
 Key: TypeAlias = Any
+"""A value in the form of a dict key; see `to_key`."""
 
 FAIL: Final[Any] = ...
-"""What an operation returns when it fails. Python can hold it as a constant in compiled code."""
+"""What an operation returns when it fails. It is `...` because that is a constant in bytecode."""
 
 
 _BYTES = bytes(range(256))
 _WINDOW = 256
 SLACK = 32
-"""A list keeps room at its front for this many more elements than it has, at most."""
+"""A list is compacted when the free slots at its front outnumber its elements by this many."""
 
 
 class Cset:
     """A set of characters.
 
-    It searches a string through a *mask*, with "1" for each member and "0" for each other
-    character, and one more "0" at the end. It keeps the mask of the latest string, so that
-    `mask.find(bit, start) if subject is text else find(text, bit, start)` is quick.
+    A cset searches a string through a *mask*: a string with "1" for each member, "0" for each other
+    character, and a final "0". For example, the mask of "a1b" for `&letters` is "1010". The mask of
+    the latest `subject` is cached, so compiled code has a fast path:
+
+        mask.find(bit, start) if subject is text else find(text, bit, start)
     """
 
-    __slots__ = ("_bits", "_effort", "mask", "subject", "text")
+    __slots__ = ("_translation", "_unmasked_cost", "mask", "subject", "text")
     type_name: ClassVar[str] = "cset"
     text: str
+    """The members, in order."""
     subject: str | None
     mask: str
-    _bits: bytes
-    _effort: int
+    _translation: bytes
+    """The translation table from a character to "1" or "0"."""
+    _unmasked_cost: int
+    """The number of characters searched without a mask since the last mask was built."""
 
     def find(self, text: str, bit: str, start: int) -> int:
-        """The offset of the next member ("1"), or -1; or of the next other ("0"), or the end."""
+        """The offset in `text` of the next member (`bit` is "1") or non-member ("0").
+
+        If there is none, the result is -1 for a member, and `len(text)` for a non-member.
+        """
         if self.subject is text:
             return self.mask.find(bit, start)
         if self.subject is None:
             members = self.text.encode("latin-1")
-            self._bits = bytes.maketrans(_BYTES + members, b"0" * 256 + b"1" * len(members))
-            self.subject, self.mask, self._effort = "", "0", 0
-        # A long string is masked only once searches without a mask have cost as much.
-        while self._effort + _WINDOW < len(text):
-            self._effort += _WINDOW
-            window = text[start : start + _WINDOW].encode("latin-1").translate(self._bits)
+            self._translation = bytes.maketrans(_BYTES + members, b"0" * 256 + b"1" * len(members))
+            self.subject, self.mask, self._unmasked_cost = "", "0", 0
+        # Search a long string in windows, until that has cost as much as building its mask.
+        while self._unmasked_cost + _WINDOW < len(text):
+            self._unmasked_cost += _WINDOW
+            window = text[start : start + _WINDOW].encode("latin-1").translate(self._translation)
             if (found := window.find(ord(bit))) >= 0:
                 return start + found
             if (start := start + _WINDOW) >= len(text):
                 return -1 if bit == "1" else len(text)
-        self.subject, self._effort = text, 0
-        self.mask = mask = text.encode("latin-1").translate(self._bits).decode() + "0"
+        self.subject, self._unmasked_cost = text, 0
+        self.mask = mask = text.encode("latin-1").translate(self._translation).decode() + "0"
         return mask.find(bit, start)
 
     def __eq__(self, other: object) -> bool:
@@ -77,10 +88,15 @@ def new_cset(characters: str) -> Cset:
 
 
 class List:
-    """A list with constant-time subscripts and constant amortised time at both ends.
+    """A list with constant-time subscripts, and amortised constant-time operations at both ends.
 
-    Element `i`, counting from 1, is `items[before + i]`, and the last element is `items[-1]`.
-    A slot's index plus `origin` never changes, which lets a variable follow its element.
+    `items` has free slots at the front, and `before` is the index of the last free slot, or -1. So
+    element `i`, counting from 1, is `items[before + i]`, and the last element is `items[-1]`. For
+    example, after `L := [10, 20, 30]; get(L)`, `items` is `[None, 20, 30]`, `before` is 0 and
+    `size` is 2.
+
+    An element's index plus `origin` stays the same when `items` is resized, so a variable can keep
+    referring to its element.
     """
 
     __slots__ = ("before", "items", "origin", "serial", "size")
@@ -122,7 +138,7 @@ class List:
         return value
 
     def compact(self) -> None:
-        """Give back the room before the first element."""
+        """Remove the free slots before the first element."""
         del self.items[: self.before + 1]
         self.origin += self.before + 1
         self.before = -1
@@ -134,9 +150,9 @@ class List:
         return self.items.pop()
 
     def indexes(self) -> Iterator[int]:
-        """The indexes into `items` that `!` visits. It sees changes made meanwhile.
+        """The indexes into `items` that `!` visits, allowing for changes during iteration.
 
-        It counts places from the front, but passes over elements pushed since it began.
+        Positions count from the front, but elements pushed since the iteration began are skipped.
         """
         front, place = self.before + self.origin, 1
         while (index := max(front - self.origin, self.before) + place) < len(self.items):
@@ -144,7 +160,7 @@ class List:
             place += 1
 
     def __iter__(self) -> Iterator[Value]:
-        """The values at `indexes`, which it repeats to save time."""
+        """The values at `indexes()`, whose logic is inlined here for speed."""
         front, place, items = self.before + self.origin, 1, self.items
         while True:
             if (first := front - self.origin) < self.before:
@@ -156,7 +172,7 @@ class List:
 
 
 def new_list(items: list[Value]) -> List:
-    """Takes over `items`."""
+    """A new list that uses `items` as its storage, without copying."""
     made = List()
     made.items = items
     made.size = len(items)
@@ -167,7 +183,7 @@ def new_list(items: list[Value]) -> List:
 
 
 def to_key(value: Value) -> Key:
-    """A value as a key of `entries`. Python takes 1 and 1.0 for the same key; Icon does not."""
+    """A value as a key of `entries`. Reals are wrapped, since 1 and 1.0 differ in Icon."""
     return (value,) if value.__class__ is float else value
 
 
@@ -176,7 +192,7 @@ def from_key(key: Key) -> Value:
 
 
 class Set:
-    """Members are the keys of `entries`: added there directly, and removed by `hashing`."""
+    """The members are the keys of `entries`. Add them directly, but use `hashing.remove`."""
 
     __slots__ = ("entries", "layout", "serial")
     type_name: ClassVar[str] = "set"
@@ -184,12 +200,12 @@ class Set:
     def __init__(self, entries: dict[Key, None]) -> None:
         self.entries = entries
         self.layout: Any = None
-        """What `hashing` knows of the order of the entries."""
+        """The hash chains that `hashing` builds on demand, to order the entries."""
         self.serial = M.sets = M.sets + 1
 
 
 class Table:
-    """As for `Set`, entries are added directly and removed by `hashing`."""
+    """As with `Set`, add to `entries` directly, but remove with `hashing.remove`."""
 
     __slots__ = ("default", "entries", "layout", "serial")
     type_name: ClassVar[str] = "table"
@@ -211,7 +227,7 @@ class RecordValue:
     slots: ClassVar[tuple[str, ...]]
     """The attribute that holds each field."""
     made: ClassVar[list[int]]
-    """One number: how many have been made. Assigning to a class would slow all its instances."""
+    """A one-item list that counts instances. Assigning a class attribute would slow all access."""
 
     def values(self) -> list[Value]:
         return [getattr(self, slot) for slot in self.slots]
@@ -260,13 +276,14 @@ class ProcedureValue:
         self.arity = arity
         """As `args` gives it: -n if the last of n parameters takes all remaining arguments."""
         self.code = code
-        """Returns a value or `FAIL`; or if it `generates`, an iterable of values."""
+        """Returns a value or `FAIL`. If `generates` is true, it returns an iterable of values."""
         self.generates = generates
         self.variable_code = variable_code or code
-        """The same, but a result that is a variable stays one."""
+        """Like `code`, but does not dereference results."""
         self.takes_variables = takes_variables
+        """Whether `variable_code` takes its arguments without dereferencing."""
         self.as_shown = as_shown
-        """Gives the arguments as the traceback of an error in it shows them."""
+        """Converts the arguments to the form that a traceback shows."""
 
 
 class Expression:
@@ -277,7 +294,7 @@ class Expression:
 
     def __init__(self, code: Callable[[], Iterator[Value]], text: str) -> None:
         self.code = code
-        """Generates values and variables."""
+        """A generator function for the expression's results, which may be variables."""
         self.text = text
         self.serial = M.expressions = M.expressions + 1
 
@@ -286,7 +303,7 @@ PLAIN_TYPES = {type(None): "null", int: "integer", float: "real", str: "string"}
 
 
 def type_name(value: Value) -> str:
-    """What `type` gives."""
+    """The result of Icon's `type(value)`."""
     return PLAIN_TYPES.get(value.__class__) or value.type_name
 
 

@@ -1,10 +1,10 @@
-"""Run-time errors, and the other ways in which a program is cut short."""
+"""Run-time errors, and the other exceptions that end a program early."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from icon_runtime.machine.state import M
+from icon_runtime.machine.registers import M
 from icon_runtime.machine.values.core import FAIL, Value
 
 MESSAGES = {
@@ -67,7 +67,7 @@ MESSAGES = {
     500: "program malfunction",
     600: "vidget usage error",
 }
-"""Programs read these through `&errortext`, so they are Icon's own words."""
+"""Programs can read these through `&errortext`, so they match Icon's wording exactly."""
 
 
 class IconError(Exception):
@@ -77,7 +77,7 @@ class IconError(Exception):
         self.number = number
         self.value = value
         self.note = note
-        """A further line for the report, where the cause lies in this implementation."""
+        """An extra line for the report, when the cause is specific to this implementation."""
         self.operands: tuple[Any, ...] | None = None
         """The operands as the traceback shows them, if the operation has converted any."""
 
@@ -86,6 +86,7 @@ class IconError(Exception):
         return MESSAGES.get(self.number, "")
 
     def showing(self, *operands: Any) -> IconError:
+        """Set the operands that the traceback shows, and return this error."""
         self.operands = operands
         return self
 
@@ -95,7 +96,7 @@ class FatalError(IconError):
 
 
 class ProgramExit(BaseException):
-    """The program ends itself, by `exit` or `stop`, or has nothing left to write to."""
+    """The program has called `exit` or `stop`, or has written to a broken pipe."""
 
     def __init__(self, status: int) -> None:
         self.status = status
@@ -110,18 +111,18 @@ class Stopped(ProgramExit):
 
 
 def reserve_string(size: int) -> None:
-    """Call before making a string whose size the program chooses."""
+    """Check the size limit before creating a string whose size the program controls."""
     if size > M.largest:
         raise IconError(306)
 
 
 def reserve_block(size: int) -> None:
-    """The same for a structure's elements."""
+    """Check the size limit before creating a structure with `size` elements."""
     if size > M.largest:
         raise IconError(307)
 
 
 def reserve_integer(bits: float) -> None:
-    """The same for a large integer, and before slow work on one."""
+    """Check the size limit before creating a large integer, or doing slow work on one."""
     if bits > M.largest_integer:
         raise IconError(307)

@@ -1,11 +1,11 @@
-"""Files as values. All that is known of a file's contents and position lies with the host."""
+"""Files as Icon values. The host holds each file's contents and position."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import ClassVar
 
-from icon_runtime.machine.state import M
+from icon_runtime.machine.registers import M
 from icon_runtime.machine.values.errors import IconError
 
 

@@ -1,12 +1,13 @@
-"""The order of sets and tables.
+"""The iteration order of sets and tables.
 
-The language leaves it open, but programs print it, so it is Arizona's. There, an entry lies in the
-chain that the low bits of its hash number choose, and a chain is ordered by hash number and then
-by age. The chains double in number when they average over five entries.
+The language leaves the order unspecified, but programs print it, so this module reproduces
+Arizona's hash tables. There, the low bits of an entry's hash number select its chain, and a chain
+is sorted by hash number and then by age. The number of chains (the "width") doubles when they
+average more than five entries.
 
-Here the entries are a dict, which compiled code adds to directly. The chains are worked out only
-when a program asks for the order. From then on they are kept up to date: removals come through
-this module, and the keys that the chains lack are the last in the dict.
+Here the entries are a dict, which compiled code adds to directly. The chains are built only when a
+program needs the order, and are then updated incrementally: removals go through this module, and
+the keys not yet in any chain are the last ones in the dict.
 """
 
 from __future__ import annotations
@@ -30,17 +31,18 @@ from icon_runtime.machine.values.core import (
 )
 from icon_runtime.machine.values.files import File
 
-_FEWEST_CHAINS = 16
-_MOST_CHAINS = _FEWEST_CHAINS << 19
-_LOAD = 5
+_MIN_CHAINS = 16
+_MAX_CHAINS = _MIN_CHAINS << 19
+_LOAD_FACTOR = 5
 _UNSIGNED = (1 << 64) - 1
 _DIGIT = (1 << 32) - 1
 
-_Link = tuple[int, int, Key]
+_ChainEntry = tuple[int, int, Key]
 """An entry's hash number, its age, and its key."""
 
 
 def hash_number(key: Key) -> int:
+    """Arizona's hash function."""
     kind = key.__class__
     if kind is str:
         number = 0
@@ -72,29 +74,32 @@ def hash_number(key: Key) -> int:
     return 0 if key is None else 5 if kind is File else 18
 
 
-def _width_for(size: int, width: int = _FEWEST_CHAINS) -> int:
-    while size > _LOAD * width and width < _MOST_CHAINS:
+def _width_for(size: int, width: int = _MIN_CHAINS) -> int:
+    """The number of chains that a table of `size` entries has, after growing from `width`."""
+    while size > _LOAD_FACTOR * width and width < _MAX_CHAINS:
         width *= 2
     return width
 
 
-def _in_storage_order(chains: list[list[_Link]]) -> list[list[_Link]]:
-    """The order that `?` and `sort` see: backwards through each block of chains added at once."""
-    ordered = chains[_FEWEST_CHAINS - 1 :: -1]
+def _in_storage_order(chains: list[list[_ChainEntry]]) -> list[list[_ChainEntry]]:
+    """The order that `?` and `sort` use: each segment of chains added by one doubling, reversed."""
+    ordered = chains[_MIN_CHAINS - 1 :: -1]
     while (done := len(ordered)) < len(chains):
         ordered += chains[2 * done - 1 : done - 1 : -1]
     return ordered
 
 
-class _Layout:
+class _HashChains:
+    """The hash chains that Arizona would have for the entries of one set or table."""
+
     __slots__ = ("age", "chains", "entries", "removals", "size", "stored", "totals", "width")
 
     def __init__(self, entries: dict[Key, Any], width: int) -> None:
         self.entries = entries
         self.width = width
         """The number of chains, unless the dict has since outgrown it. Removal never lowers it."""
-        self.chains: list[list[_Link]] = []
-        self.stored: list[list[_Link]] = []
+        self.chains: list[list[_ChainEntry]] = []
+        self.stored: list[list[_ChainEntry]] = []
         """The same chains, in storage order."""
         self.totals: list[int] = []
         """The running total of the lengths of `stored`; empty when out of date."""
@@ -102,7 +107,8 @@ class _Layout:
         """How many entries the chains hold."""
         self.age = self.removals = 0
 
-    def update(self) -> list[list[_Link]]:
+    def update(self) -> list[list[_ChainEntry]]:
+        """Insert the keys added to the dict since the last call, and return the chains."""
         entries, chains = self.entries, self.chains
         added = len(entries) - self.size
         if chains and not added:
@@ -123,6 +129,7 @@ class _Layout:
         return chains
 
     def unlink(self, key: Key) -> None:
+        """Remove a key from its chain. Call this before deleting the key from the dict."""
         if not self.chains:
             self.width = _width_for(len(self.entries), self.width)
             return
@@ -137,50 +144,53 @@ class _Layout:
         self.totals = []
 
 
-def _layout(container: Set | Table) -> _Layout:
-    layout: _Layout | None = container.layout
+def _chains_of(container: Set | Table) -> _HashChains:
+    layout: _HashChains | None = container.layout
     if layout is None:
-        layout = container.layout = _Layout(container.entries, _FEWEST_CHAINS)
+        layout = container.layout = _HashChains(container.entries, _MIN_CHAINS)
     return layout
 
 
 def _width(container: Set | Table) -> int:
     layout = container.layout
-    return _width_for(len(container.entries), layout.width if layout else _FEWEST_CHAINS)
+    return _width_for(len(container.entries), layout.width if layout else _MIN_CHAINS)
 
 
 def _set_width(container: Set | Table, width: int) -> None:
-    if width > _FEWEST_CHAINS:
-        container.layout = _Layout(container.entries, width)
+    if width > _MIN_CHAINS:
+        container.layout = _HashChains(container.entries, width)
 
 
 def _narrowed(width: int, size: int) -> int:
-    """A copy has no more chains than entries."""
-    while width > max(size, _FEWEST_CHAINS):
+    """The width of a copy, which has no more chains than entries."""
+    while width > max(size, _MIN_CHAINS):
         width //= 2
     return width
 
 
 def keys(container: Set | Table) -> Iterator[Value]:
-    """A set's members or a table's keys. An entry added meanwhile is met if it falls ahead."""
-    layout, entries = _layout(container), container.entries
+    """A set's members or a table's keys, in Arizona's order.
+
+    An entry that is added during iteration is generated if it sorts after the current position.
+    """
+    layout, entries = _chains_of(container), container.entries
     chains = layout.update()
-    passed: list[tuple[int, tuple[int, _Link]]] = []
-    """For each time that the chains doubled: the old mask, and how far the generator had come."""
+    doublings: list[tuple[int, tuple[int, _ChainEntry]]] = []
+    """For each doubling during iteration: the old mask, and the position reached by then."""
     slots = compress(count(), chains)
     while (slot := next(slots, None)) is not None:
         chain, at = chains[slot], 0
         while at < len(chain):
             link = chain[at]
             at += 1
-            if passed and any((link[0] & mask, link) <= mark for mask, mark in passed):
+            if doublings and any((link[0] & mask, link) <= mark for mask, mark in doublings):
                 continue
             size, removals = len(entries), layout.removals
             key = link[2]
             yield key[0] if key.__class__ is tuple else key
             if size != len(entries) or removals != layout.removals:
                 if layout.update() is not chains:
-                    passed.append((len(chains) - 1, (slot, link)))
+                    doublings.append((len(chains) - 1, (slot, link)))
                     chains = layout.chains
                     slots = compress(count(slot + 1), islice(chains, slot + 1, None))
                 chain = chains[slot]
@@ -189,14 +199,14 @@ def keys(container: Set | Table) -> Iterator[Value]:
 
 def stored_keys(container: Set | Table) -> list[Key]:
     """The keys in the order that decides between values that sort as equal."""
-    layout = _layout(container)
+    layout = _chains_of(container)
     layout.update()
     return [link[2] for chain in layout.stored for link in chain]
 
 
 def nth_key(container: Set | Table, index: int) -> Value:
     """The member or key that `?` chooses, counting from 0."""
-    layout = _layout(container)
+    layout = _chains_of(container)
     layout.update()
     if not layout.totals:
         layout.totals = list(accumulate(map(len, layout.stored)))
@@ -208,13 +218,13 @@ def remove(container: Set | Table, value: Value) -> None:
     key = (value,) if value.__class__ is float else value
     entries = container.entries
     if key in entries:
-        if container.layout or len(entries) > _LOAD * _FEWEST_CHAINS:
-            _layout(container).unlink(key)
+        if container.layout or len(entries) > _LOAD_FACTOR * _MIN_CHAINS:
+            _chains_of(container).unlink(key)
         del entries[key]
 
 
 def set_of(values: list[Value]) -> Set:
-    """Repeated values count towards the number of chains."""
+    """A set of some values. As in Arizona, duplicates count towards the number of chains."""
     result = Set({(value,) if value.__class__ is float else value: None for value in values})
     _set_width(result, _width_for(len(values)))
     return result
@@ -228,11 +238,11 @@ def copy(container: Set | Table) -> Set | Table:
 
 
 def detach(container: Set | Table) -> None:
-    """Give it `entries` and a `layout` of its own, so that changes leave the old ones alone."""
+    """Replace a container's `entries` and `layout` with copies, so the originals stay unchanged."""
     old = container.layout
     container.entries = container.entries.copy()
-    # The chains can be worked out again: the dict keeps its keys in order of age.
-    container.layout = _Layout(container.entries, old.width) if old else None
+    # The chains can be rebuilt on demand, because the dict keeps its keys in order of age.
+    container.layout = _HashChains(container.entries, old.width) if old else None
 
 
 def union(left: Set, right: Set) -> Set:
@@ -243,7 +253,7 @@ def union(left: Set, right: Set) -> Set:
     return result
 
 
-def _selection(source: Set, entries: dict[Key, None]) -> Set:
+def _subset(source: Set, entries: dict[Key, None]) -> Set:
     result = Set(entries)
     _set_width(result, _narrowed(_width_for(len(source.entries)), len(entries)))
     return result
@@ -253,9 +263,9 @@ def intersection(left: Set, right: Set) -> Set:
     if len(right.entries) < len(left.entries):
         left, right = right, left
     other = right.entries
-    return _selection(left, {key: None for key in left.entries if key in other})
+    return _subset(left, {key: None for key in left.entries if key in other})
 
 
 def difference(left: Set, right: Set) -> Set:
     other = right.entries
-    return _selection(left, {key: None for key in left.entries if key not in other})
+    return _subset(left, {key: None for key in left.entries if key not in other})

@@ -31,13 +31,13 @@ def sort_key(value: Value) -> tuple[Any, ...]:
 
 
 def sort_key_for(values: list[Value]) -> SortKey | None:
-    """None where Python's own order is the same, and quicker."""
+    """The key function for sorting `values`, or None if Python's faster default order is right."""
     kinds = set(map(type, values))
     return None if len(kinds) == 1 and kinds <= {int, float, str} else sort_key
 
 
 def field_key(index: int) -> SortKey:
-    """Lists and records go by one element; those that lack it come first in their type."""
+    """The key for `sortf`. A list or record without element `index` sorts first within its type."""
 
     def key(value: Value) -> tuple[Any, ...]:
         own = sort_key(value)

@@ -1,32 +1,39 @@
-"""Variables as objects, made only where compiled code cannot tell which variable it holds."""
+"""Variables as objects. Compiled code creates one only when it cannot identify the variable."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, MutableMapping
 from typing import Any
 
-from icon_runtime.machine.state import M
+from icon_runtime.machine.registers import M
 from icon_runtime.machine.values.conversions import position, to_string, to_word
 from icon_runtime.machine.values.core import List, RecordValue, Table, Value, to_key
 from icon_runtime.machine.values.errors import FatalError, IconError, reserve_string
 
 
 class Variable:
+    """An assignable location: a result that has not been dereferenced.
+
+    For example, `x := 1` compiles to a plain Python assignment. But in `(x | L[i]) := 1` the target
+    is known only at run time, so it may be a `LocalVariable` or a `ListElement`, on which the
+    assignment calls `set(1)`. `deref` gives the value of any result.
+    """
+
     __slots__ = ()
 
     def get(self) -> Value:
         raise NotImplementedError
 
     def set(self, value: Value) -> bool:
-        """Whether the assignment succeeds. Only one to `&pos` can fail."""
+        """Assign, and return whether that succeeded. Only an assignment to `&pos` can fail."""
         raise NotImplementedError
 
     def place(self) -> tuple[object, ...]:
-        """Equal for two objects that stand for one variable."""
+        """A key that is equal for any two objects that refer to the same variable."""
         raise NotImplementedError
 
     def is_local(self) -> bool:
-        """Whether it belongs to a call, so that a procedure's result is its value instead."""
+        """Whether this is a local variable, which is dereferenced when a procedure returns it."""
         return False
 
 
@@ -75,14 +82,14 @@ class GlobalVariable(Variable):
 
 
 class ListElement(Variable):
-    """An element of a list. It stays the same element when others come and go before it."""
+    """An element of a list. Adding or removing earlier elements does not change which one."""
 
     __slots__ = ("last", "list", "slot")
     list: List
     slot: int
-    """Its index in `list.items`, plus `list.origin`."""
+    """The element's index in `list.items`, plus `list.origin`."""
     last: Value
-    """Its value once it has left the list."""
+    """The value to use once the element has been removed from the list."""
 
     @property
     def subscript(self) -> int:
@@ -106,7 +113,7 @@ class ListElement(Variable):
 
 
 def element(owner: List, index: int) -> ListElement:
-    """`index` is into `owner.items`."""
+    """The variable for `owner.items[index]`."""
     made = ListElement()
     made.list = owner
     made.slot = index + owner.origin
@@ -115,6 +122,7 @@ def element(owner: List, index: int) -> ListElement:
 
 
 def element_at(owner: List, slot: int, last: Value) -> ListElement:
+    """The variable with the given `slot` and `last`; see `ListElement`."""
     made = ListElement()
     made.list, made.slot, made.last = owner, slot, last
     return made
@@ -161,7 +169,7 @@ class RecordField(Variable):
 
 
 class DetachedValue(Variable):
-    """Stands, in the report of an error, for a variable that compiled code has no object for."""
+    """A read-only placeholder, in an error report, for a variable that has no object."""
 
     __slots__ = ("value",)
 
@@ -185,18 +193,18 @@ class Substring(Variable):
         self.start: int = start
         self.length = length
 
-    def _whole(self, error: type[IconError]) -> str:
+    def _base_text(self, error: type[IconError]) -> str:
         text = self.base.get()
         if text.__class__ is str and self.start + self.length <= len(text):
             return text
         raise error(205) if text.__class__ is str else error(103, text)
 
     def get(self) -> Value:
-        return self._whole(FatalError)[self.start : self.start + self.length]
+        return self._base_text(FatalError)[self.start : self.start + self.length]
 
     def set(self, value: Value) -> bool:
         part = to_string(value)
-        text = self._whole(IconError)
+        text = self._base_text(IconError)
         reserve_string(len(text) - self.length + len(part))
         self.base.set(text[: self.start] + part + text[self.start + self.length :])
         self.length = len(part)
@@ -210,7 +218,7 @@ class Substring(Variable):
 
 
 class KeywordVariable(Variable):
-    """A keyword that can be assigned to. Its value is the attribute of `M` of the same name."""
+    """An assignable keyword. Its value is stored in the field of `M` with the same name."""
 
     __slots__ = ("attribute", "convert", "name")
 
@@ -262,7 +270,7 @@ def deref(result: Any) -> Value:
 
 
 def peek(result: Any) -> Value:
-    """The same for an onlooker, for whom a substring that is no longer there is just empty."""
+    """Like `deref`, but never raises: a substring that is now out of range reads as empty."""
     try:
         return deref(result)
     except IconError:
@@ -270,5 +278,5 @@ def peek(result: Any) -> Value:
 
 
 def leaving(result: Any) -> Any:
-    """A result as it leaves a procedure or co-expression, whose locals cannot be handed out."""
+    """Dereference a local variable that a procedure or co-expression is about to produce."""
     return result.get() if isinstance(result, Variable) and result.is_local() else result

@@ -1,1 +1,7 @@
-"""The things that `icon-run` does."""
+"""The modes of `icon-run`. `icon_runtime.cli` parses the arguments and calls these modules.
+
+For example, `icon-run a.icn` calls `programs.run_program`, which takes the compiled program from
+`unit_cache`, or else loads it with `sources` and compiles it. `prompt` evaluates `-e` expressions
+and the input that `repl` reads. `joining`, `port_trace` and `interruption` implement `--project`,
+`--ports` and the quit signal.
+"""

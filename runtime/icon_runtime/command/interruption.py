@@ -11,13 +11,13 @@ from typing import NoReturn
 
 
 def report_on_quit() -> None:
-    """Call it on the main thread, which must then only wait for the program's."""
+    """Install the SIGQUIT handler. Call this on the main thread, which must then only wait."""
     if sys.platform != "win32" and signal.getsignal(signal.SIGQUIT) == signal.SIG_DFL:
         signal.signal(signal.SIGQUIT, _quit)
 
 
 def _quit(number: int, frame: FrameType | None) -> NoReturn:
-    # The program's thread gets no further turn while this one computes.
+    # Keep the GIL, so that the program's thread cannot run while its stack is read.
     sys.setswitchinterval(1000)
     try:
         os.write(2, _report().encode("latin-1", "replace"))
@@ -32,6 +32,10 @@ def _report() -> str:
     from icon_runtime.machine.reporting.report import error_report
     from icon_runtime.machine.values.errors import FatalError
 
-    tops = [top for thread, top in sys._current_frames().items() if thread != threading.get_ident()]
-    frames, in_operation = max(map(interrupted, tops), default=([], False), key=lambda f: len(f[0]))
+    top_frames = [
+        top for thread, top in sys._current_frames().items() if thread != threading.get_ident()
+    ]
+    frames, in_operation = max(
+        map(interrupted, top_frames), default=([], False), key=lambda f: len(f[0])
+    )
     return error_report(FatalError(300), frames, in_operation=in_operation)

@@ -1,4 +1,4 @@
-"""`--project`, `--with` and `--invocable`: a run of more files than one links."""
+"""`--project`, `--with` and `--invocable`: running a program with files that it does not link."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ __all__ = ["NoProgram", "join"]
 
 
 def join(job: Job, project: str | None, others: Sequence[str], invocable: bool) -> Job:
-    """`project` is the value of that option, or None without it. Raises `NoProgram`."""
+    """The job for the whole program that `job`'s file belongs to. Raises `NoProgram`.
+
+    `project` is the value of `--project`, or None if that option is absent. `others` are the
+    modules named by `--with`.
+    """
     search = SearchPath.from_environment()
     given = files.absolute(job.path or job.name)
     file = choice.stored_file(given)

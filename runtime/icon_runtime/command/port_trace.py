@@ -1,4 +1,7 @@
-"""`icon-run --ports`: the evaluation sandwich of Icon Analyst 6, around every expression."""
+"""`icon-run --ports`: traces the start, results, resumptions and failure of expressions.
+
+This is the "evaluation sandwich" of The Icon Analyst 6, applied to every expression.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +21,7 @@ from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
 
 DEEPEST = 40
+"""The most levels of indentation in the trace."""
 _WITHOUT_PORTS = (tree.Compound, tree.Parentheses, tree.CaseClause)
 
 
@@ -25,7 +29,8 @@ class BadSelection(Exception):
     """The message says what is wrong with the value of `--ports`."""
 
 
-def _choice(text: str, program: Program) -> Callable[[Site], bool]:
+def _site_filter(text: str, program: Program) -> Callable[[Site], bool]:
+    """A predicate on sites for one item of `--ports`: a procedure name, or `[file:]line[-line]`."""
     if found := re.fullmatch(r"(?:(.+):)?(\d{1,9})(?:-(\d{1,9}))?", text, re.ASCII):
         file = found[1] or program.main_module.source.name
         lines = range(int(found[2]), int(found[3] or found[2]) + 1)
@@ -36,32 +41,33 @@ def _choice(text: str, program: Program) -> Callable[[Site], bool]:
 
 
 class PortTrace:
-    """Writes a line to standard error for each port that `selection` names: all, if it is empty."""
+    """Writes a line to standard error at each selected port. An empty selection means all."""
 
-    def __init__(self, image: LoadedProgram, program: Program, selection: str) -> None:
-        self._sites = image.sites
+    def __init__(self, loaded: LoadedProgram, program: Program, selection: str) -> None:
+        self._sites = loaded.sites
         self._previous: Site | None = None
         self._depths: dict[tree.Node, int] = {}
-        self._chosen: set[tree.Node] = set()
-        ports = [site for site in image.sites if site.port]
+        self._traced: set[tree.Node] = set()
+        ports = [site for site in loaded.sites if site.port]
         for text in selection.split(",") if selection else [""]:
-            chosen = list(filter(_choice(text, program), ports)) if selection else ports
+            chosen = list(filter(_site_filter(text, program), ports)) if selection else ports
             if selection and not chosen:
                 raise BadSelection(f"the program never reaches any code in `{text}`")
-            self._chosen.update(site.node for site in chosen)
-            image.namespace.update(dict.fromkeys((site.flag for site in chosen), True))
+            self._traced.update(site.node for site in chosen)
+            loaded.namespace.update(dict.fromkeys((site.flag for site in chosen), True))
         for scope in program.procedures.values():
-            self._measure(scope.procedure, 0)
-        image.namespace["port"] = self._port
+            self._record_depths(scope.procedure, 0)
+        loaded.namespace["port"] = self._port
 
-    def _measure(self, node: tree.Node, depth: int) -> None:
-        """Note how many traced expressions enclose each one, in its own frame."""
+    def _record_depths(self, node: tree.Node, depth: int) -> None:
+        """Record how many traced expressions enclose each node within its own frame."""
         self._depths[node] = depth
-        depth += node in self._chosen and not isinstance(node, _WITHOUT_PORTS)
+        depth += node in self._traced and not isinstance(node, _WITHOUT_PORTS)
         for child in tree.children(node):
-            self._measure(child, 0 if isinstance(node, tree.Create | tree.Capture) else depth)
+            self._record_depths(child, 0 if isinstance(node, tree.Create | tree.Capture) else depth)
 
     def _callers(self) -> Iterator[Frame]:
+        """The calls below the running one, continuing through the activating co-expressions."""
         yield from islice(stack(), 1, None)
         seen, waiting = {M.current}, M.current
         while waiting is not M.main and (waiting := waiting.source) not in seen and waiting.worker:
@@ -71,10 +77,10 @@ class PortTrace:
     def _port(self, number: int, value: Value) -> None:
         site = self._sites[number]
         previous, self._previous = self._previous, site
-        if site.node not in self._chosen or is_redundant(site, previous):
+        if site.node not in self._traced or is_redundant(site, previous):
             return
         nodes = (frame.site.node for frame in islice(self._callers(), DEEPEST))
-        depth = sum(self._depths[node] + 1 for node in nodes if node in self._chosen)
+        depth = sum(self._depths[node] + 1 for node in nodes if node in self._traced)
         if site.port not in (Port.PRODUCE, Port.EXHAUSTED):
             depth += self._depths[site.node]
         where = f"{os.path.basename(site.file)}:{site.line:<4}"

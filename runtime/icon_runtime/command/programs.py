@@ -1,4 +1,4 @@
-"""Runs a whole program. The parser and the compiler are imported only if the cache lacks it."""
+"""Runs a whole program. The parser and the compiler are imported only on a cache miss."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Job(NamedTuple):
+    """A request to run a program: its main source, and the options of the command line."""
+
     source: bytes
     name: str
     path: str | None
@@ -27,27 +29,28 @@ class Job(NamedTuple):
     ports: str | None = None
     """What to trace: see `port_trace`."""
     spec: ProgramSpec | None = None
-    """The program's files, if it is not just this source and what that links."""
+    """The program's files, if there are more than this source and the modules that it links."""
 
 
 def run_program(job: Job) -> int:
-    """The exit status. Call it under `stack.deep`."""
+    """Run a job, and return the exit status. Call this under `system.stack.deep`."""
     tracing = "TRACE" in os.environ
     spec = job.spec and (job.spec.files, job.spec.search, job.spec.invocable, job.spec.is_known)
     entry = CacheEntry(job.source, job.name, job.path, job.strict, tracing, spec)
     M.reset(SystemHost())
-    image = LoadedProgram()
+    loaded = LoadedProgram()
     if job.ports is None and (unit := entry.read()):
-        image.load(unit)
-    elif status := _translate(job, tracing, image, entry):
+        loaded.load(unit)
+    elif status := _translate(job, tracing, loaded, entry):
         return status
-    # All that exists now lasts to the end, so the collector need not look at it again.
+    # Every object so far lives until exit, so exclude them all from garbage collection.
     gc.freeze()
     gc.enable()
     return conclude(run_main(job.name, job.arguments))
 
 
-def _translate(job: Job, tracing: bool, image: LoadedProgram, entry: CacheEntry) -> int:
+def _translate(job: Job, tracing: bool, loaded: LoadedProgram, entry: CacheEntry) -> int:
+    """Compile, load and cache the program. Returns 0, or the exit status after an error."""
     from icon_runtime.command import sources
     from icon_runtime.compiler.options import CompileOptions
     from icon_runtime.compiler.pipeline import faults, translate
@@ -63,12 +66,12 @@ def _translate(job: Job, tracing: bool, image: LoadedProgram, entry: CacheEntry)
         sources.report(problems)
         return 1
     unit = translate(program, CompileOptions(ports=job.ports is not None, tracing=tracing))
-    image.load(unit)
+    loaded.load(unit)
     if job.ports is not None:
         from icon_runtime.command.port_trace import BadSelection, PortTrace
 
         try:
-            PortTrace(image, program, job.ports)
+            PortTrace(loaded, program, job.ports)
         except BadSelection as error:
             print(f"icon-run: --ports: {error}", file=sys.stderr)
             return 2

@@ -1,4 +1,4 @@
-"""Evaluates typed text, one piece after another, in one program that grows."""
+"""Evaluates a series of inputs in one program, which each input's declarations extend."""
 
 from __future__ import annotations
 
@@ -34,17 +34,17 @@ from icon_runtime.syntax.preprocessor import PREDEFINED
 
 _OPTIONS = CompileOptions(ticks=True)
 _FEATURES = Features(*[True] * len(Features._fields))
-"""A later input may use any part of the language."""
+"""All features are enabled, because a later input may use any of them."""
 
 
 class Prompt:
-    """Make it, and use it, on one `stack.deep` thread."""
+    """The state of an interactive session. Create and use it on one `system.stack.deep` thread."""
 
     def __init__(self, name: str, limit: int, *, strict: bool = False) -> None:
         self.limit = limit
         """The most results to show."""
         self.interrupted = False
-        """Set it from any thread to abandon the evaluation in progress."""
+        """Any thread may set this to abandon the evaluation in progress."""
         self._name = name
         self._strict = strict
         self._loader = Loader()
@@ -53,15 +53,18 @@ class Prompt:
         self._cells: dict[str, CellType] = defaultdict(lambda: CellType(None))
         M.reset(SystemHost())
         M.progname = "icon-run"
-        self._image = LoadedProgram()
+        self._loaded = LoadedProgram()
 
     def parse(self, text: str) -> Fragment:
         include = self._loader.include
         return parse_fragment(text, self._name, definitions=self._definitions, include=include)
 
     def enter(self, fragment: Fragment, *, graph: bool = False) -> Ending:
-        """Take in its declarations, and print its result sequence or a picture of a result."""
-        program = self._declared(fragment)
+        """Load a fragment's declarations, and print the result sequence of its expression.
+
+        With `graph`, print a DOT graph of the first result instead.
+        """
+        program = self._with_declarations(fragment)
         wrapped = with_fragment(program, fragment, ())
         problems = faults(wrapped, strict=self._strict)
         if problems := problems or (unportable(fragment.procedure) if self._strict else []):
@@ -71,13 +74,13 @@ class Prompt:
         self._definitions = fragment.definitions
         if not fragment.procedure.body:
             return Ending(0)
-        snippet = load_snippet(self._image, wrapped, _OPTIONS, _FEATURES)
+        snippet = load_snippet(self._loaded, wrapped, _OPTIONS, _FEATURES)
         results = map(deref, snippet.results(self._cells))
         shown: list[str] = []
         limit, scanning = self.limit, (M.subject, M.pos)
         wanted = map(dot, islice(results, 1)) if graph else map(summary, islice(results, limit + 1))
         try:
-            with budget(self._image, inf, inf, lambda: self.interrupted):
+            with budget(self._loaded, inf, inf, lambda: self.interrupted):
                 ending = run(lambda: shown.extend(wanted))
         except OverBudget:
             ending = Ending(130)
@@ -98,7 +101,7 @@ class Prompt:
                 M.host.write(2, "interrupted\n")
         return ending
 
-    def _declared(self, fragment: Fragment) -> Program:
+    def _with_declarations(self, fragment: Fragment) -> Program:
         """The program with a fragment's declarations, which replace those of the same names."""
         new = fragment.module.declarations
         names = {each.name.name for each in new if isinstance(each, tree.Procedure | tree.Record)}
@@ -110,6 +113,8 @@ class Prompt:
         return self._loader.load(replace(fragment.module, declarations=(*kept, *new)))
 
     def _load(self, program: Program) -> None:
+        """Compile and load the globals that are new or changed since the previous input."""
+
         def definition(of: Program, name: str) -> object:
             scope = of.procedures.get(name)
             return scope.procedure if scope else of.records.get(name) or name in of.globals
@@ -122,7 +127,7 @@ class Prompt:
             if name not in M.globals or name in program.procedures or name in program.records
         ]
         if old:
-            # An undeclared name in a procedure may have come to mean a global.
+            # Recompile each procedure in which an undeclared local has become a global.
             names += [
                 name
                 for name, scope in program.procedures.items()
@@ -132,8 +137,8 @@ class Prompt:
                     for used, symbol in old.procedures[name].symbols.items()
                 )
             ]
-        first = len(self._image.sites)
-        self._image.load(compile_unit(program, names, _OPTIONS, first_site=first, also=_FEATURES))
+        first = len(self._loaded.sites)
+        self._loaded.load(compile_unit(program, names, _OPTIONS, first_site=first, also=_FEATURES))
         for name in names:
             if name in self._cells and program.globals[name].kind == "global":
                 M.globals[name].set(self._cells.pop(name).cell_contents)

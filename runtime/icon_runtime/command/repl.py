@@ -1,4 +1,7 @@
-"""The interactive prompt. Lines are read on the main thread, which alone can hear Ctrl-C."""
+"""The interactive prompt. The main thread reads lines, because only it receives Ctrl-C.
+
+A second thread, with a large stack, evaluates them.
+"""
 
 from __future__ import annotations
 
@@ -24,10 +27,10 @@ Variables keep their values. Unfinished input goes on to the next line.
   :help         this text
   :quit         leave, as {_END_OF_INPUT} does
 Ctrl-C abandons an evaluation or a line."""
-_REMEMBERED = 1000
-_GLANCE_SECONDS = 0.2
-_MORE = -1
-"""An answer that is no exit status: the input is unfinished."""
+_HISTORY_LENGTH = 1000
+_POLL_SECONDS = 0.2
+_INCOMPLETE = -1
+"""Returned in place of an exit status when the input is incomplete."""
 
 
 def _history_file() -> Path:
@@ -44,7 +47,7 @@ def _line_editing() -> Iterator[None]:
         yield
         return
     path = _history_file()
-    readline.set_history_length(_REMEMBERED)
+    readline.set_history_length(_HISTORY_LENGTH)
     with suppress(OSError):
         readline.read_history_file(path)
     try:
@@ -64,16 +67,16 @@ class Repl:
             sys.stdin.reconfigure(encoding=encoding, errors="surrogateescape")
         self._inputs: SimpleQueue[tuple[str | None, bool, Future[int | None]]] = SimpleQueue()
         self._prompt: Future[Prompt] = Future()
-        start_deep(lambda: self._serve(limit, strict))
+        start_deep(lambda: self._evaluation_loop(limit, strict))
 
     def run(self) -> int:
         if not self._terminal:
-            return self._converse()
+            return self._read_loop()
         print(f"icon-run {__version__}. Type :help for help.")
         with _line_editing():
-            return self._converse()
+            return self._read_loop()
 
-    def _converse(self) -> int:
+    def _read_loop(self) -> int:
         lines: list[str] = []
         while True:
             try:
@@ -85,33 +88,36 @@ class Repl:
             except EOFError:
                 if self._terminal:
                     print()
-                status = self._ask("\n".join(lines), last=True) if lines else None
+                status = self._submit("\n".join(lines), last=True) if lines else None
                 break
-            if (status := self._ask("\n".join(lines), last=False)) is None:
+            if (status := self._submit("\n".join(lines), last=False)) is None:
                 lines = []
-            elif status != _MORE:
+            elif status != _INCOMPLETE:
                 break
-        self._ask(None, last=True)
+        self._submit(None, last=True)
         return status or 0
 
-    def _ask(self, text: str | None, last: bool) -> int | None:
-        """Gives an exit status if it is time to leave."""
+    def _submit(self, text: str | None, last: bool) -> int | None:
+        """Send input to the evaluating thread, and wait for the result of `_execute`.
+
+        A `text` of None closes the prompt. `last` means that no more input will follow.
+        """
         prompt, answer = self._prompt.result(), Future[int | None]()
         prompt.interrupted = False
         self._inputs.put((text, last, answer))
         while True:
             try:
-                # On Windows, a wait with no limit is deaf to Ctrl-C.
+                # On Windows, Ctrl-C cannot interrupt a wait that has no timeout.
                 while not answer.done():
-                    wait([answer], _GLANCE_SECONDS)
+                    wait([answer], _POLL_SECONDS)
                 return answer.result()
             except KeyboardInterrupt:
-                # An evaluation that waits for input cannot notice the first one.
+                # An evaluation blocked on input misses the flag, so a second Ctrl-C exits.
                 if prompt.interrupted:
                     raise
                 prompt.interrupted = True
 
-    def _serve(self, limit: int, strict: bool) -> None:
+    def _evaluation_loop(self, limit: int, strict: bool) -> None:
         prompt = Prompt("input", limit, strict=strict)
         self._prompt.set_result(prompt)
         while True:
@@ -119,12 +125,13 @@ class Repl:
             try:
                 if text is None:
                     prompt.close()
-                answer.set_result(None if text is None else _obey(prompt, text, last))
+                answer.set_result(None if text is None else _execute(prompt, text, last))
             except BaseException as error:
                 answer.set_exception(error)
 
 
-def _obey(prompt: Prompt, text: str, last: bool) -> int | None:
+def _execute(prompt: Prompt, text: str, last: bool) -> int | None:
+    """Execute one input. Returns None to continue, `_INCOMPLETE`, or an exit status."""
     command = ""
     if text.lstrip().startswith(":"):
         command, text = (*text.split(None, 1), "")[:2]
@@ -142,7 +149,7 @@ def _obey(prompt: Prompt, text: str, last: bool) -> int | None:
     elif command in ("", ":graph"):
         fragment = prompt.parse(text)
         if fragment.incomplete and not last:
-            return _MORE
+            return _INCOMPLETE
         ending = prompt.enter(fragment, graph=bool(command))
         return ending.status if ending.exited else None
     else:

@@ -1,4 +1,4 @@
-"""The slow way to a program: parse, link and compile it."""
+"""Loads a program from source on a cache miss, reports its problems, and lists its inputs."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from icon_runtime.ucode import DecompiledSource
 if TYPE_CHECKING:
     from icon_runtime.project.specs import ProgramSpec
 
-_EXCERPT = 200
+_MAX_EXCERPT = 200
 
 
 def load(
@@ -34,19 +34,20 @@ def load(
 
 
 def report(problems: Sequence[Problem]) -> None:
-    """In icont's layout, which editors know; on a terminal, with the place marked too."""
+    """Print problems in icont's format, which editors parse. On a terminal, also underline them."""
     for problem in problems:
         span = problem.span
         print("File {}; Line {} #".format(*span.reported), problem.message, file=sys.stderr)
         start = span.start - span.column + 1
-        line = span.source.text[start : start + _EXCERPT + 1].partition("\n")[0]
-        if sys.stderr.isatty() and len(line) <= _EXCERPT and line.expandtabs().isprintable():
+        line = span.source.text[start : start + _MAX_EXCERPT + 1].partition("\n")[0]
+        if sys.stderr.isatty() and len(line) <= _MAX_EXCERPT and line.expandtabs().isprintable():
             before = len(line[: span.column - 1].expandtabs())
             width = max(len(line[: span.end - start].expandtabs()) - before, 1)
             print(f"    {line.expandtabs()}\n    {' ' * before}{'^' * width}", file=sys.stderr)
 
 
 def _candidates(program: Program, loader: Loader) -> Iterable[str]:
+    """Every path at which the search for a linked or included file could have found one."""
     names = {each.source.name for m in program.modules for each in m.directives.inclusions}
     for module in program.modules:
         for identifier in linked_names(module):
@@ -57,7 +58,10 @@ def _candidates(program: Program, loader: Loader) -> Iterable[str]:
 
 
 def dependencies(program: Program, loader: Loader) -> list[tuple[str, bytes | None]] | None:
-    """Each file that a search might have found, with its content. None if one is changing."""
+    """The files that a cached unit depends on, each with its content, or None if absent.
+
+    Returns None if a source has changed since it was read, so that the unit must not be cached.
+    """
     found = {path: content(path) for path in _candidates(program, loader)}
     for source in program.sources():
         if isinstance(source, DecompiledSource) and source.path:

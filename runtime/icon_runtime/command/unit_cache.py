@@ -1,8 +1,7 @@
-"""Compiled programs, kept in the user's cache folder so that a second run starts at once.
+"""A disk cache of compiled programs, so that a second run needs neither parser nor compiler.
 
-An entry is found by the main source's content and the search path, and is used only if every
-file that `link` and `$include` could have chosen is as it was. Reading one needs neither parser
-nor compiler. Any trouble with the cache is a miss.
+An entry is keyed by the main source's content and the search path. It is used only if every file
+that `link` and `$include` could have chosen is unchanged. Any error in the cache counts as a miss.
 """
 
 from __future__ import annotations
@@ -19,12 +18,12 @@ from icon_runtime.machine.code import CallableGlobal, CompiledUnit, Routine, Sit
 from icon_runtime.system.cache_folder import cache_folder
 
 MOST_ENTRIES = 300
-_SETTINGS = ("IPATH", "LPATH", "PATH")
-_DIGEST = 20
+_SEARCH_VARIABLES = ("IPATH", "LPATH", "PATH")
+_DIGEST_SIZE = 20
 
 
 def digest(data: bytes) -> bytes:
-    return blake2b(data, digest_size=_DIGEST).digest()
+    return blake2b(data, digest_size=_DIGEST_SIZE).digest()
 
 
 def content(path: str) -> bytes | None:
@@ -34,37 +33,41 @@ def content(path: str) -> bytes | None:
     return None
 
 
-def _own_files(folder: str) -> Iterator[tuple[str, int, int]]:
-    """In a checkout, the compiler changes while the version does not."""
+def _package_files(folder: str) -> Iterator[tuple[str, int, int]]:
+    """The name, time and size of this package's files, which in a checkout change while the version
+    number does not.
+    """
     for entry in os.scandir(folder):
         if entry.is_dir():
             if entry.name != "__pycache__":
-                yield from _own_files(entry.path)
+                yield from _package_files(entry.path)
         else:
             status = entry.stat()
             yield entry.name, status.st_mtime_ns, status.st_size
 
 
 class CacheEntry:
+    """The cache file for one program and its options. The file may not exist yet."""
+
     def __init__(self, source: bytes, *details: object) -> None:
-        """`details` are whatever else decides the compiled code."""
+        """`details` are all other inputs that affect the compiled code."""
         self._path = ""
         with suppress(OSError):
-            own = sorted(_own_files(os.path.dirname(os.path.dirname(__file__))))
-            settings = os.getcwd(), *map(os.environ.get, _SETTINGS)
+            own = sorted(_package_files(os.path.dirname(os.path.dirname(__file__))))
+            settings = os.getcwd(), *map(os.environ.get, _SEARCH_VARIABLES)
             key = ascii((__version__, sys.version, own, settings, details)).encode()
             self._path = os.path.join(cache_folder(), "units", digest(key + source).hex())
 
     def read(self) -> CompiledUnit | None:
         try:
             with open(self._path, "rb") as file:
-                # Code that another user could have written is not to be run.
+                # Never run code that another user could have written.
                 status = os.fstat(file.fileno())
                 if hasattr(os, "getuid") and (
                     status.st_uid != os.getuid() or status.st_mode & 0o22
                 ):
                     return None
-                check, data = file.read(_DIGEST), file.read()
+                check, data = file.read(_DIGEST_SIZE), file.read()
         except OSError:
             return None
         if check != digest(data):
@@ -89,16 +92,16 @@ class CacheEntry:
         ]
         plain = (unit.code, sites, unit.links, [tuple(each) for each in unit.entries], *unit[4:])
         known = [(path, data and digest(data)) for path, data in files]
-        folder, scratch = os.path.dirname(self._path), f"{self._path}.{os.getpid()}"
-        # Very deep code is more than marshal takes.
+        folder, temporary = os.path.dirname(self._path), f"{self._path}.{os.getpid()}"
+        # `marshal` raises ValueError for very deeply nested code.
         with suppress(OSError, ValueError):
             data = marshal.dumps((known, plain, [each and tuple(each) for each in routines]))
             os.makedirs(folder, 0o700, exist_ok=True)
             with open(
-                scratch, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)
+                temporary, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)
             ) as file:
                 file.write(digest(data) + data)
-            os.replace(scratch, self._path)
+            os.replace(temporary, self._path)
             entries = list(os.scandir(folder))
             if len(entries) > MOST_ENTRIES:
                 entries.sort(key=lambda entry: entry.stat().st_mtime)

@@ -1,4 +1,4 @@
-"""Turns compiled units into a running program's namespace. It needs neither parser nor compiler."""
+"""Loads compiled units into the Python namespace of a running program."""
 
 from __future__ import annotations
 
@@ -54,22 +54,24 @@ from icon_runtime.machine.values.variables import (
 )
 
 _ORIGINS = "$origins"
+"""The namespace key of the cache of call sites that `create` uses."""
 
 
 def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoExpression:
+    """`create e`. It records the call site of the creating procedure, for tracebacks."""
     caller = owner(sys._getframe(1)).f_back
     while caller and SITES not in caller.f_globals:
         caller = caller.f_back
     if not caller:
         return CoExpression(body, copies, M.current.origin)
-    # Python takes time in proportion to a function's size to work out a line.
-    origins, place = caller.f_globals[_ORIGINS], (id(caller.f_code), caller.f_lasti)
-    if place not in origins:
-        origins[place] = caller.f_globals[SITES][caller.f_lineno or 0], caller.f_code
-    return CoExpression(body, copies, origins[place][0])
+    # `f_lineno` takes time linear in the function's size, so cache the site by offset.
+    origins, call_offset = caller.f_globals[_ORIGINS], (id(caller.f_code), caller.f_lasti)
+    if call_offset not in origins:
+        origins[call_offset] = caller.f_globals[SITES][caller.f_lineno or 0], caller.f_code
+    return CoExpression(body, copies, origins[call_offset][0])
 
 
-_SUPPORTING: tuple[Callable[..., Any], ...] = (
+_SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
     *(Cset, Expression, List, Set, Table, CoExpression, FatalError),
     *(
         variables.TableEntry,
@@ -95,7 +97,8 @@ _SUPPORTING: tuple[Callable[..., Any], ...] = (
     *(tracing.trace_leaving, tracing.trace_resumption),
 )
 SUPPORT: dict[str, Any] = {"M": M, "MAPPINGS": MAPPINGS, "PLAIN_TYPES": PLAIN_TYPES}
-SUPPORT |= {each.__name__: each for each in _SUPPORTING}
+"""The names that generated code may use, besides Python's built-ins and a unit's `links`."""
+SUPPORT |= {each.__name__: each for each in _SUPPORT_CALLABLES}
 """The names that generated code may use, besides builtins and those of `LoadedProgram`."""
 
 
@@ -109,11 +112,13 @@ def _runnable_function(name: str) -> ProcedureValue | None:
 
 
 class LoadedProgram:
-    """A program in memory, and the machine set up for it. Make it inside `fresh_machine`.
+    """A program in memory. Construct it inside `fresh_machine`, since it also sets up `M`.
 
-    Code compiled with ticks calls `alarm()` whenever `next(fuel, True)` is true. Code compiled
-    with ports calls `port(site, value)` for each port whose flag is on. All are in `namespace`.
-    With lanes, it is so only while the flags of all the lanes that have the port are on too.
+    Instrumented code uses these names in `namespace`, which a debugger or a time limit supplies:
+
+    - Code compiled with ticks calls `alarm()` whenever `next(fuel, True)` is true.
+    - Code compiled with ports calls `port(site, value)` at each port whose flag is on. Where the
+      code also has a fast version without ports (a "lane"), the lane's flag must be on as well.
     """
 
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
@@ -127,6 +132,7 @@ class LoadedProgram:
         open_standard_files()
 
     def load(self, unit: CompiledUnit) -> None:
+        """Add a unit's sites, code and globals to the program."""
         namespace = self.namespace
         self.sites += unit.sites
         for site in unit.sites:
@@ -156,6 +162,7 @@ class LoadedProgram:
         )
 
     def _record(self, name: str, fields: tuple[str, ...]) -> type[RecordValue]:
+        """The class for a record declaration. Equal declarations share one class."""
         if (name, fields) not in self._records:
             slots = tuple(map(field_slot, fields))
             members = {"type_name": name, "field_names": fields, "slots": slots, "made": [0]}
@@ -168,6 +175,7 @@ class LoadedProgram:
         return list(self._records.values())
 
     def _link(self, kind: str, name: str, *details: Any) -> Any:
+        """The object that a recipe in `CompiledUnit.links` describes."""
         match kind:
             case "lane":
                 return False

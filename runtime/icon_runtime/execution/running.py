@@ -1,4 +1,4 @@
-"""Runs a loaded program from `main` to one of its four ends."""
+"""Runs a loaded program, and reports how it ended."""
 
 from __future__ import annotations
 
@@ -17,18 +17,20 @@ from icon_runtime.machine.values.errors import IconError, ProgramExit, Stopped
 
 
 class Ending(NamedTuple):
+    """How a run ended: normally, by `exit`, by `stop`, or with a run-time error."""
+
     status: int
     error: IconError | None = None
     frames: Sequence[Frame] = ()
     """The calls in progress at the end, innermost first. Their variables are intact."""
     exited: bool = False
-    """By `exit` or `stop`, or for want of anywhere to write."""
+    """Whether the program called `exit` or `stop`, or wrote to a broken pipe."""
     message: str | None = None
-    """What `stop` wrote, if that ended it."""
+    """The text that `stop` wrote, if the program called `stop`."""
 
 
 def run(work: Callable[[], object]) -> Ending:
-    """Run something as `&main`."""
+    """Call `work` as the co-expression `&main`, and turn an exit or an error into an `Ending`."""
     M.current = M.main
     try:
         M.scheduler.run(work)
@@ -42,7 +44,7 @@ def run(work: Callable[[], object]) -> Ending:
 
 
 def run_main(name: str, arguments: Sequence[str]) -> Ending:
-    """`name` and `arguments` are as the operating system gave them."""
+    """Call the program's `main`. `name` and `arguments` are as the operating system gave them."""
     M.progname = from_os(name)
     M.trace = as_word(M.host.getenv("TRACE")) or 0
     main = M.globals["main"].get()
@@ -54,7 +56,7 @@ def run_main(name: str, arguments: Sequence[str]) -> Ending:
 
 
 def conclude(ending: Ending) -> int:
-    """Say what there is to say of the end, flush the output, and give the exit status."""
+    """Write any error report and `&dump` listing, close all files, and return the exit status."""
     with suppress(ProgramExit):
         if ending.error:
             M.host.write(2, error_report(ending.error, ending.frames))

@@ -20,14 +20,17 @@ from icon_runtime.machine.values.errors import IconError
 from icon_runtime.syntax import tree
 
 _CONTROL = (tree.If, tree.Case, tree.While, tree.Until, tree.Every, tree.Repeat, tree.Scan)
-_ITEMS = 8
+_MAX_ITEMS = 8
 _ITEM_CHARACTERS = 24
-_WIDE = re.compile(r"([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})")
+_MULTIBYTE = re.compile(
+    r"([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})"
+)
+"""A multi-byte UTF-8 character, within an Icon string of bytes."""
 
 
 def escaped(text: str) -> str:
     """The inside of a string's image, but with printable UTF-8 characters as themselves."""
-    parts = _WIDE.split(text)
+    parts = _MULTIBYTE.split(text)
     for index, part in enumerate(parts):
         wide = part.encode("latin-1").decode(errors="ignore") if index % 2 else ""
         parts[index] = wide if wide and wide.isprintable() else image(part)[1:-1]
@@ -35,9 +38,9 @@ def escaped(text: str) -> str:
 
 
 def whole_characters(text: str, cut: int) -> int:
-    """A place at or just before `cut` where a string can be cut without splitting a character."""
+    """The last offset at or before `cut` that does not split a UTF-8 character."""
     for start in range(max(cut - 3, 0), cut):
-        if (found := _WIDE.match(text, start)) and found.end() > cut:
+        if (found := _MULTIBYTE.match(text, start)) and found.end() > cut:
             return start
     return cut
 
@@ -52,13 +55,13 @@ def readable(value: Value, most: int | None = None) -> str:
 
 
 def summary(value: Value, most: int | None = None) -> str:
-    """The same, and a structure's first few elements."""
+    """Like `readable`, followed by the first few elements if the value is a structure."""
 
     def item(element: Value) -> str:
         return readable(element, _ITEM_CHARACTERS)
 
     def listed(items: Iterable[str], size: int) -> str:
-        return ", ".join([*islice(items, _ITEMS), *"…"[: size > _ITEMS]])
+        return ", ".join([*islice(items, _MAX_ITEMS), *"…"[: size > _MAX_ITEMS]])
 
     match value:
         case List():
@@ -79,7 +82,7 @@ def summary(value: Value, most: int | None = None) -> str:
 
 
 def sequence(images: Iterable[str], complete: bool = True) -> str:
-    """A result sequence in the reports' notation."""
+    """A result sequence in the notation of the Icon technical reports: `{1, 2, …}`."""
     return f"{{{', '.join([*images, *'…'[: not complete]])}}}"
 
 
@@ -89,7 +92,7 @@ def one_line(text: str, most: int = 60) -> str:
 
 
 def quoted(node: tree.Node) -> str:
-    """Its source; of a control structure, the first line."""
+    """A node's source on one line. For a control structure, only its first line is used."""
     first, more, _ = (text := node.span.text).partition("\n")
     return one_line(f"{first.rstrip()} …" if more and isinstance(node, _CONTROL) else text)
 

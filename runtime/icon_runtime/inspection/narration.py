@@ -12,8 +12,8 @@ from icon_runtime.machine.values.core import Value
 from icon_runtime.machine.values.variables import peek
 from icon_runtime.syntax import tree
 
-_CHARACTERS = 60
-_ARGUMENTS = 8
+_MAX_CHARACTERS = 60
+_MAX_ARGUMENTS = 8
 
 
 def contains(outer: tree.Node, inner: tree.Node) -> bool:
@@ -22,9 +22,10 @@ def contains(outer: tree.Node, inner: tree.Node) -> bool:
 
 
 def is_redundant(site: Site, previous: Site | None) -> bool:
-    """Whether a port adds nothing to those beside it, so that steps and traces pass over it.
+    """Whether a port repeats what adjacent ports say, so that steps and traces skip it.
 
-    An expression's failure repeats that of its operation, and a call has its start and result.
+    FAIL repeats the same expression's REJECT or SPENT, and APPLY is covered by the call's START and
+    RESULT.
     """
     return site.port is Port.APPLY or (
         site.port is Port.FAIL
@@ -40,7 +41,7 @@ def is_generator(site: Site) -> bool:
 
 
 def describe(site: Site, value: Value) -> str:
-    """Call it while the program is at the port."""
+    """A sentence for a port and its value. Precondition: the program is stopped at that port."""
     node, text = site.node, quoted(site.node)
     name = site.routine.name if site.routine else ""
     match site.port:
@@ -54,9 +55,9 @@ def describe(site: Site, value: Value) -> str:
             left, right = map(_shown, value)
             return f"{text} failed" if node.op == "@" else f"{left} {node.op} {right} failed"
         case Port.SPENT if value and _can_retry(site):
-            return f"{text} has no more results for these operands{_undoing(node)}"
+            return f"{text} has no more results for these operands{_restoration_note(node)}"
         case Port.SPENT if value:
-            return f"{text} failed: no more results after {value}{_undoing(node)}"
+            return f"{text} failed: no more results after {value}{_restoration_note(node)}"
         case Port.REJECT | Port.SPENT if _can_retry(site):
             return f"{text} failed for these operands"
         case Port.FAIL if isinstance(node, tree.LOOPS):
@@ -89,9 +90,9 @@ def describe(site: Site, value: Value) -> str:
     return f"{_coexpression(M.current)} {outcome} {_coexpression(M.current.source)}"
 
 
-def listed(arguments: Iterable[Value], characters: int = _CHARACTERS) -> str:
-    shown = [readable(each, characters) for each in islice(arguments, _ARGUMENTS + 1)]
-    return ", ".join(shown[:_ARGUMENTS] + ["…"] * (len(shown) > _ARGUMENTS))
+def listed(arguments: Iterable[Value], characters: int = _MAX_CHARACTERS) -> str:
+    shown = [readable(each, characters) for each in islice(arguments, _MAX_ARGUMENTS + 1)]
+    return ", ".join(shown[:_MAX_ARGUMENTS] + ["…"] * (len(shown) > _MAX_ARGUMENTS))
 
 
 def _can_retry(site: Site) -> bool:
@@ -99,7 +100,8 @@ def _can_retry(site: Site) -> bool:
     return bool(site.held) and contains(site.node, site.held[-1].node)
 
 
-def _undoing(node: tree.Expr) -> str:
+def _restoration_note(node: tree.Expr) -> str:
+    """A clause that says what backtracking into `node` has restored, or "" if nothing."""
     match node:
         case tree.Unary(op="=") | tree.Call(callee=tree.Name(name="tab" | "move")):
             return f"; &pos is {M.pos} again"
@@ -111,7 +113,7 @@ def _undoing(node: tree.Expr) -> str:
 
 
 def _shown(value: Value) -> str:
-    return readable(value, _CHARACTERS)
+    return readable(value, _MAX_CHARACTERS)
 
 
 def _coexpression(value: Value) -> str:

@@ -1,7 +1,7 @@
-"""The structures reachable from a value, drawn in Graphviz's DOT language.
+"""Draws the structures reachable from a value, in Graphviz's DOT language.
 
-A captured expression counts as a structure, since it points to the variables that it shares.
-The text is ASCII, so it reads the same whatever encoding carries it.
+A captured expression counts as a structure, since it points to the variables that it shares. The
+output is pure ASCII, so it is safe in any encoding.
 """
 
 from __future__ import annotations
@@ -32,31 +32,31 @@ MOST_CHARACTERS = 40
 _BOXED = (List, RecordValue, Set, Table, Expression)
 
 
-class _Label(str):
-    """Text to show as it is, where any other string is an Icon value."""
+class _Verbatim(str):
+    """Text to show verbatim. Any other string in a row is an Icon value, and is quoted."""
 
 
-Row = tuple[Value, ...]
+_BoxRow = tuple[Value, ...]
 
 
-def _contents(structure: Value) -> tuple[int, Iterator[Row]]:
-    """How many rows its box has, and the rows."""
-    rows: list[Row]
+def _contents(structure: Value) -> tuple[int, Iterator[_BoxRow]]:
+    """The number of rows in a structure's box, and the rows."""
+    rows: list[_BoxRow]
     match structure:
         case List():
-            return structure.size, ((_Label(i), each) for i, each in enumerate(structure, 1))
+            return structure.size, ((_Verbatim(i), each) for i, each in enumerate(structure, 1))
         case Set():
             return len(structure.entries), ((from_key(key),) for key in structure.entries)
         case Table(default=default):
-            rows = [] if default is None else [(_Label("default"), default)]
+            rows = [] if default is None else [(_Verbatim("default"), default)]
             size = len(rows) + len(structure.entries)
             rows += [(from_key(k), v) for k, v in islice(structure.entries.items(), MOST_ROWS)]
             return size, iter(rows)
         case RecordValue():
-            rows = list(zip(map(_Label, structure.field_names), structure.values(), strict=True))
+            rows = list(zip(map(_Verbatim, structure.field_names), structure.values(), strict=True))
         case _:
-            shared = [(_Label(n), each.get()) for n, each in shared_variables(structure).items()]
-            rows = [(_Label("$" + " ".join(structure.text.split())),), *shared]
+            shared = [(_Verbatim(n), each.get()) for n, each in shared_variables(structure).items()]
+            rows = [(_Verbatim("$" + " ".join(structure.text.split())),), *shared]
     return len(rows), iter(rows)
 
 
@@ -64,7 +64,7 @@ def _markup(text: str) -> str:
     if len(text) > MOST_CHARACTERS:
         text = text[: MOST_CHARACTERS - 1] + "…"
     text = "".join(c if c.isprintable() else "\ufffd" for c in text)
-    # Graphviz gives a meaning to backslashes, and its parser trips over a lone `]`.
+    # Graphviz treats backslashes as escapes, and cannot parse a lone `]`.
     text = escape(text, quote=False).replace("\\", "\\\\").replace("]", "&#93;")
     return text.encode("ascii", "xmlcharrefreplace").decode()
 
@@ -90,10 +90,10 @@ class _Picture:
         return self.numbers[id(value)]
 
     def cell(self, box: int, port: str, value: Value, span: int) -> str:
-        if isinstance(value, _Label):
+        if isinstance(value, _Verbatim):
             return f'<td colspan="{span}"><i>{_markup(value)}</i></td>'
         if target := self.number(value):
-            # Left to choose the sides, Graphviz draws arrows across the boxes.
+            # Without explicit sides, Graphviz draws arrows across the boxes.
             side = ":w" if port.endswith("_0") and span == 1 else ":e"
             arrival = side if target == box else ""
             self.arrows.append(f"  s{box}:{port}{side} -> s{target}:top{arrival};")

@@ -1,4 +1,4 @@
-"""The actual results of an expression, found without running its program or doing any harm."""
+"""Evaluates an expression in a sandbox, without running its program, to show its results."""
 
 from __future__ import annotations
 
@@ -35,8 +35,8 @@ LARGEST = 1 << 16
 LARGEST_INTEGER = 1 << 16
 """In bits."""
 SPACE = 48 << 20
-"""The most bytes in all."""
-_TOO_BIG = (301, 306, 307)
+"""The most memory that a preview may allocate, in bytes."""
+_RESOURCE_ERRORS = (301, 306, 307)
 
 Ended = Literal["exhausted", "cut short", "budget", "error", "refused"]
 
@@ -45,12 +45,12 @@ class Preview(NamedTuple):
     results: list[str]
     """The images of the first results."""
     ended: Ended
-    """It is "cut short" only if there is another result after these."""
+    """Why evaluation ended. "cut short" means that at least one more result exists."""
     error: IconError | None = None
 
 
 class _Unknown:
-    """Stands for `&subject` and `&pos` outside the expression's own scans."""
+    """The value of `&subject` and `&pos` outside the expression's own scans. Any use refuses."""
 
     def _refuse(self, *operands: object) -> NoReturn:
         raise Refused
@@ -63,7 +63,7 @@ _UNKNOWN: Any = _Unknown()
 
 
 def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) -> Preview:
-    """Evaluate as at the start of a run: every variable is null. Call it under `stack.deep`."""
+    """Evaluate `expr` with every variable null. Call this under `system.stack.deep`."""
     if context_problems(expr):
         return Preview([], "refused")
     used = {node.name for node in tree.walk(expr) if isinstance(node, tree.Name)}
@@ -89,15 +89,15 @@ def preview(program: Program, scope: Scope, expr: tree.Expr, limit: int = 20) ->
     if error:
         if error.value is _UNKNOWN:
             return Preview(results, "refused")
-        if error.number in _TOO_BIG:
+        if error.number in _RESOURCE_ERRORS:
             return Preview(results, "budget")
         return Preview(results, "error", error.with_traceback(None))
     return Preview(results[:limit], "cut short" if len(results) > limit else "exhausted")
 
 
 @contextmanager
-def _knowing_the_subject() -> Iterator[None]:
-    """Python's own string functions reject the stand-in, and name its class."""
+def _refuse_unknown_subject() -> Iterator[None]:
+    """Raise `Refused` in place of the `TypeError` that `str` methods raise for `_Unknown`."""
     try:
         yield
     except TypeError as error:
@@ -110,7 +110,7 @@ def _evaluate(program: Program, results: list[str], most: int) -> IconError | No
     loaded = LoadedProgram()
     snippet = load_snippet(loaded, program, CompileOptions(ticks=True, checks_sizes=True))
     cells = {name: CellType(None) for name in snippet.names}
-    with budget(loaded, TICKS, SECONDS, space=SPACE), _knowing_the_subject():
+    with budget(loaded, TICKS, SECONDS, space=SPACE), _refuse_unknown_subject():
         ending = run(
             lambda: results.extend(image(deref(r)) for r in islice(snippet.results(cells), most))
         )

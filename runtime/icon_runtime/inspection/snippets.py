@@ -1,7 +1,7 @@
 """Expressions compiled into a program that is already loaded, and budgets for running them.
 
-A snippet is a captured expression. So its results stay variables, its locals are cells that the
-caller supplies, and `&trace` and `&level` do not see it.
+A snippet is compiled as a captured expression (`$e`). So its results are not dereferenced, its
+locals are closure cells that the caller supplies, and it does not affect `&trace` or `&level`.
 """
 
 from __future__ import annotations
@@ -29,17 +29,17 @@ from icon_runtime.syntax.fragments import PROCEDURE_NAME, Fragment
 from icon_runtime.syntax.source import Problem
 from icon_runtime.system import memory
 
-_SECONDS_BETWEEN_LOOKS = 0.001
+_CHECK_INTERVAL_SECONDS = 0.001
 
 
 class Snippet(NamedTuple):
     code: CodeType
     namespace: dict[str, Any]
     names: tuple[str, ...]
-    """The locals that it uses."""
+    """The Icon locals that the expression uses."""
 
     def results(self, cells: Mapping[str, CellType]) -> Iterator[Any]:
-        """Values and variables. `cells` has one for each of `names`."""
+        """The results, which may be variables. `cells` must have a cell for each of `names`."""
         by_key = {local_key(name): cells[name] for name in self.names}
         closure = tuple(by_key[key] for key in self.code.co_freevars)
         results: Iterator[Any] = FunctionType(self.code, self.namespace, closure=closure)()
@@ -47,7 +47,7 @@ class Snippet(NamedTuple):
 
 
 def capturing(procedure: tree.Procedure, expression: tree.Expr) -> tree.Procedure:
-    """The procedure, with `return $expression` as all that it does."""
+    """A copy of `procedure` named `PROCEDURE_NAME`, whose whole body is `return $expression`."""
     span, mark = expression.span, expression.mark
     body = tree.Return(span, mark, tree.Capture(span, mark, expression))
     name = tree.Identifier(procedure.name.span, PROCEDURE_NAME)
@@ -74,21 +74,21 @@ def with_fragment(program: Program, fragment: Fragment, local_names: Iterable[st
 
 
 def load_snippet(
-    image: LoadedProgram,
+    loaded: LoadedProgram,
     program: Program,
     options: CompileOptions,
     also: Features = Features(),  # noqa: B008 - a tuple
 ) -> Snippet:
-    """Load a program's `capturing` procedure, and whatever it needs that the image lacks."""
-    scope, namespace = program.procedures[PROCEDURE_NAME], image.namespace
+    """Compile and load the program's `capturing` procedure, and any unloaded globals it needs."""
+    scope, namespace = program.procedures[PROCEDURE_NAME], loaded.namespace
     missing = [name for name in reached(program, scope) if global_key(name) not in namespace]
     names = [*missing, PROCEDURE_NAME]
-    image.load(compile_unit(program, names, options, first_site=len(image.sites), also=also))
+    loaded.load(compile_unit(program, names, options, first_site=len(loaded.sites), also=also))
     del M.globals[PROCEDURE_NAME]
     trace, made, M.trace = M.trace, M.expressions, 0
     try:
-        # The call's tick must not move the program's own clock.
-        with budget(image, inf, inf):
+        # The budget keeps this call's tick from advancing the program's own clock.
+        with budget(loaded, inf, inf):
             nulls = [None] * len(scope.procedure.parameters)
             captured = namespace[code_key(PROCEDURE_NAME)](*nulls)
     finally:
@@ -100,38 +100,39 @@ def load_snippet(
 
 
 class OverBudget(BaseException):
-    """An evaluation has gone on for too long, or is no longer wanted."""
+    """An evaluation has exceeded its budget, or has been cancelled."""
 
 
 class OutOfMemory(OverBudget):
-    """It has taken more memory than it was allowed."""
+    """An evaluation has exceeded its memory budget."""
 
 
 @contextmanager
 def budget(
-    image: LoadedProgram,
+    loaded: LoadedProgram,
     ticks: float,
     seconds: float,
     unwanted: Callable[[], bool] = lambda: False,
     space: int | None = None,
 ) -> Iterator[None]:
-    """Raise `OverBudget` in the image's code, which must have ticks, once a limit is passed.
+    """Raise `OverBudget` in the program's code once a limit is passed, or `unwanted()` is true.
 
-    `space` is in bytes. It is looked at between operations, and twice as much is a hard limit.
+    The code must be compiled with ticks. `space` is in bytes: memory use is checked at ticks, and
+    twice `space` is a hard limit between them.
     """
-    namespace, due = image.namespace, time.monotonic()
-    deadline, used = due + seconds, memory.in_use() if space else 0
-    due += _SECONDS_BETWEEN_LOOKS
+    namespace, next_check = loaded.namespace, time.monotonic()
+    deadline, used = next_check + seconds, memory.in_use() if space else 0
+    next_check += _CHECK_INTERVAL_SECONDS
 
     def alarm() -> None:
-        nonlocal ticks, due
+        nonlocal ticks, next_check
         ticks -= 1
-        if (now := time.monotonic()) > due or ticks < 0:
+        if (now := time.monotonic()) > next_check or ticks < 0:
             if ticks < 0 or now > deadline or unwanted():
                 raise OverBudget
             if space and memory.in_use() > used + space:
                 raise OutOfMemory
-            due = now + _SECONDS_BETWEEN_LOOKS
+            next_check = now + _CHECK_INTERVAL_SECONDS
 
     outer = namespace["fuel"], namespace.get("alarm")
     namespace.update(fuel=iter(()), alarm=alarm)

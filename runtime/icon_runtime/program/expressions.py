@@ -1,4 +1,4 @@
-"""A lone expression as a procedure of a program: for prompts, watches and `icon-run -e`."""
+"""Wraps a single expression as a procedure of a program, for prompts, watches and `icon-run -e`."""
 
 from __future__ import annotations
 

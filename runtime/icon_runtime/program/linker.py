@@ -22,7 +22,7 @@ _HIDING_CODES = ("unresolved-include", "unicon")
 
 
 class Modules(Protocol):
-    """What the linker needs of a `Loader`."""
+    """The part of `Loader` that the linker uses."""
 
     search: SearchPath
 
@@ -65,9 +65,9 @@ class Linker:
         self._problems: list[Problem] = []
         self._seen: set[Path] = set()
         self._found: dict[tuple[str, str | None], Path] = {}
-        """The file for each linked name, by the folder of the module that asks."""
+        """The resolved file for each linked name, keyed with the folder of the linking module."""
         self._pending: deque[tuple[tree.Identifier, Path | None, Span]] = deque()
-        """Each linked name, the file that has it, and where to report a fault of that link."""
+        """Each name still to link, the file that links it, and where to report a failure."""
         for module in listed:
             real = module.source.path and real_path(module.source.path)
             if real not in self._seen:
@@ -75,14 +75,14 @@ class Linker:
                 self._add(module, module.source.span(0, 0))
         self._listed = len(self._modules)
         while self._pending:
-            identifier, origin, place = self._pending.popleft()
+            identifier, origin, span = self._pending.popleft()
             try:
-                self._link(identifier, origin, place)
+                self._link(identifier, origin, span)
             except UnreadableSource as error:
                 code = "bad-ucode" if isinstance(error, ucode.DamagedUcode) else "unresolved-link"
-                self._problems.append(Problem(place, code, str(error)))
+                self._problems.append(Problem(span, code, str(error)))
 
-    def _link(self, identifier: tree.Identifier, origin: Path | None, place: Span) -> None:
+    def _link(self, identifier: tree.Identifier, origin: Path | None, span: Span) -> None:
         loader, name = self._loader, module_name(identifier.name)
         key = identifier.name, os.path.dirname(origin) if origin else None
         if key in self._found:
@@ -92,50 +92,51 @@ class Linker:
         if path is None:
             folders = loader.search.link_folders(origin)
             raise UnreadableSource(loader.search.not_found(f"the module `{name}`", folders))
-        # A file that the build names, and that is missing, is among the `LinkOptions.problems`.
+        # A missing file that the build names is already reported in `LinkOptions.problems`.
         if os.path.lexists(path):
             self._found[key] = self._links.setdefault(identifier, path)
             if (real := real_path(path)) not in self._seen:
                 self._seen.add(real)
-                self._add(loader.module(loader.source(path)), place)
+                self._add(loader.module(loader.source(path)), span)
 
-    def _add(self, module: tree.Module, place: Span) -> None:
+    def _add(self, module: tree.Module, span: Span) -> None:
         source = module.source
         is_ucode = isinstance(source, ucode.DecompiledSource)
         if isinstance(source, ucode.DecompiledSource) and source.path:
             if module.problems:
                 cause = f"its code is not valid Icon ({module.problems[0].message})"
                 fault = ucode.DamagedUcode(source.path.with_suffix(".u1"), cause)
-                self._problems.append(Problem(place, "bad-ucode", str(fault)))
+                self._problems.append(Problem(span, "bad-ucode", str(fault)))
             elif not source.has_code:
                 message = (
                     f"{source.path} has no `.u1` file beside it; running needs that, or source"
                 )
-                self._problems.append(Problem(place, "ucode-only", message))
+                self._problems.append(Problem(span, "ucode-only", message))
         self._modules.append(module)
         for each in linked_names(module):
-            self._pending.append((each, source.path, place if is_ucode else each.span))
+            self._pending.append((each, source.path, span if is_ucode else each.span))
 
     def program(self, options: LinkOptions, previous: Program | None) -> Program:
+        """Resolve names and build the program. Returns `previous` itself if nothing has changed."""
         modules = tuple(self._modules)
         if previous and self._is_same(previous, options):
             return previous
         resolver = Resolver(previous)
         resolver.resolve(modules)
         sources = [each for each in modules if not isinstance(each.source, ucode.DecompiledSource)]
-        own = [problem for module in sources for problem in module.problems]
-        hidden = any(each.code in _HIDING_CODES for each in own) or any(
+        module_problems = [problem for module in sources for problem in module.problems]
+        hidden = any(each.code in _HIDING_CODES for each in module_problems) or any(
             module.directives.overflowed for module in sources
         )
         clashes = list(redeclarations(resolver.clashes))
-        doubtful = self._problems or options.problems or any(each.other for each in clashes)
+        uncertain = self._problems or options.problems or any(each.other for each in clashes)
         return Program(
             modules,
             resolver.globals,
             resolver.procedures,
             resolver.records,
-            (*own, *options.problems, *self._problems, *clashes),
-            not (hidden or doubtful or options.partial),
+            (*module_problems, *options.problems, *self._problems, *clashes),
+            not (hidden or uncertain or options.partial),
             self._links,
             self._listed,
             options,

@@ -31,9 +31,9 @@ _MAIN = re.compile(r"procedure\s+main\b")
 _MAIN_IN_CODE = re.compile(
     rf"""#.*|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|\b({_MAIN.pattern})"""
 )
-_NOTHING = Source(os.devnull, "\n")
-_SPARE_TEXT = 500_000
-"""Characters. A tree takes some 50 bytes for each."""
+_EMPTY_SOURCE = Source(os.devnull, "\n")
+_UNUSED_TEXT_BUDGET = 500_000
+"""How many characters of unused source `trim` keeps trees for, at about 50 bytes each."""
 
 
 def load_file(path: Path, search: SearchPath | None = None) -> Program:
@@ -90,28 +90,29 @@ class Loader:
         return parser.parse(source, self.include)
 
     def parse_once(self, source: Source) -> tree.Module:
-        """A module whose tree is not kept."""
+        """Parse a module without caching its tree."""
         return _parser_for(source).parse(source, self.include)
 
     def trim(self, in_use: Iterable[tree.Module]) -> None:
-        """Drop other trees, but for the few that were used last."""
-        kept, room = set(in_use), _SPARE_TEXT
+        """Evict the trees of modules that are not in use, except the most recently used."""
+        kept, budget = set(in_use), _UNUSED_TEXT_BUDGET
         for key, parser in reversed(list(self._parsers.items())):
             if parser.module and parser.module not in kept:
-                room -= len(parser.module.source.text)
-                if room < 0:
+                budget -= len(parser.module.source.text)
+                if budget < 0:
                     del self._parsers[key]
 
     def forget(self, source: Source) -> None:
-        """Drop what is kept of a file, or of a text with no path."""
+        """Evict the cached text and tree of a source."""
         key = _key(source)
         self._parsers.pop(key, None)
         if isinstance(key, Path):
             self._sources.pop(key, None)
 
     def include(self, name: str, asker: Source) -> Source:
+        """The file that `$include name` means in the file `asker`. Raises `UnreadableSource`."""
         if name in ("/dev/null", os.devnull):
-            return _NOTHING
+            return _EMPTY_SOURCE
         folders = self.search.include_folders(asker.path)
         for path in candidates(folders, name):
             return self.source(path, name)
@@ -120,7 +121,7 @@ class Loader:
         raise UnreadableSource(self.search.not_found(f"`{name}` to include", folders))
 
     def load(self, main: Source | tree.Module, previous: Program | None = None) -> Program:
-        """One module, with all that it links."""
+        """The program made of one module and everything that it links."""
         return self.link([main], LinkOptions(), previous)
 
     def link(
@@ -129,18 +130,20 @@ class Loader:
         options: LinkOptions,
         previous: Program | None = None,
     ) -> Program:
-        """Modules as icont's command line joins them, with all that they link.
+        """Link modules as icont's command line would, with everything that they link.
 
         `previous` is an earlier version of the program, whose symbols and scopes are reused. If
-        nothing has changed, it is the result.
+        nothing has changed, `previous` itself is returned.
         """
         modules = [each if isinstance(each, tree.Module) else self.module(each) for each in listed]
         return Linker(self, modules).program(options, previous)
 
     def find_link(self, name: str, origin: Path | None) -> Path | None:
-        """The source of a linked module, or its `.u2` file. One that the build names may be absent.
+        """The path of a linked module's source or `.u2` file, or None.
 
-        In the user's folders and then in the libraries, source comes before ucode.
+        The user's folders are searched before the libraries, and within each group source is
+        preferred to ucode. A path that the program's build names is returned even if the file is
+        missing.
         """
         stem, search = module_name(name), self.search
         chosen = next((path for each, path in search.chosen if each == stem), None)
@@ -151,7 +154,7 @@ class Loader:
         program = None
         for group in (folders[: last_own + 1], folders[last_own + 1 :]):
             for path in candidates(group, stem + ".icn"):
-                # A program may have the name of a module that it links.
+                # Prefer a file without `main`: a program may share its name with a module it links.
                 if not self._is_program(path):
                     return path
                 program = program or path
@@ -171,12 +174,12 @@ class Loader:
 
 @lru_cache(maxsize=256)
 def _may_have_main(text: str) -> bool:
-    """Parsing is slow, and a module often has a `main` in a comment or a string."""
+    """Whether the text has `procedure main` outside comments and literals. Faster than a parse."""
     return bool(_MAIN.search(text)) and any(_MAIN_IN_CODE.findall(text))
 
 
 def file_stamp(path: Path | str) -> tuple[int, int, int] | None:
-    """It changes whenever the file does. None if there is no such file."""
+    """A value that changes whenever the file does, or None if there is no such file."""
     try:
         status = os.stat(path)
     except (OSError, ValueError):

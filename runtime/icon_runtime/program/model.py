@@ -20,9 +20,9 @@ DYNAMIC: frozenset[Kind] = frozenset({"parameter", "local", "undeclared"})
 
 @dataclass(eq=False, slots=True)
 class Symbol:
-    """A variable. Procedures, records and built-in functions are globals with a first value.
+    """A variable. Procedures, records and built-in functions are globals with an initial value.
 
-    After an edit, a global of the same name and kind is the same object, with a new declaration.
+    After an edit, a global with the same name and kind keeps its `Symbol`, with a new declaration.
     """
 
     name: str
@@ -41,14 +41,14 @@ class Scope:
     procedure: tree.Procedure
     module: tree.Module
     symbols: dict[str, Symbol]
-    """Every name that it declares or uses: its parameters first, then the rest in source order.
+    """Every name that the procedure declares or uses: parameters first, then in source order.
 
     A global's symbol is the one in `Program.globals`.
     """
 
     @cached_property
     def globals(self) -> dict[str, Symbol]:
-        """Those of its symbols that are global."""
+        """The subset of `symbols` that is global."""
         return {name: each for name, each in self.symbols.items() if each.kind in _GLOBAL}
 
     @cached_property
@@ -62,16 +62,22 @@ class LinkOptions(NamedTuple):
     invocable: bool = False
     """Every procedure can be called by its name, as with `icont -fs`."""
     problems: tuple[Problem, ...] = ()
-    """Faults in its list of files."""
+    """Problems in the program's list of files."""
     partial: bool = False
-    """It may have modules that are not known."""
+    """Whether the program may have further modules that are not known."""
     nearby: frozenset[str] = frozenset()
-    """For a module of no known program: the globals of the files beside it, and their fields
-    with a dot before each."""
+    """For a module of no known program: the globals and `.field`s of the files in its folder."""
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
+    """A set of linked modules, with every name resolved. It is the input of analysis and compiler.
+
+    For example, if a.icn has `link b` and `procedure main(); f(); end`, and b.icn declares `f`,
+    then `modules` is (a, b), `listed` is 1, and `procedures` has a `Scope` for `main` and for `f`.
+    `procedures["main"].symbols["f"]` is the same object as `globals["f"]`.
+    """
+
     modules: tuple[tree.Module, ...]
     """The listed modules, then the linked ones, in the order in which icont links them."""
     globals: dict[str, Symbol]
@@ -79,9 +85,9 @@ class Program:
     procedures: dict[str, Scope]
     records: dict[str, tree.Record]
     problems: tuple[Problem, ...]
-    """Those of every module, and those of linking. A program with any cannot run."""
+    """The problems of every module, and of linking. A program with any cannot run."""
     complete: bool
-    """False while a module is missing or two declare one name, so that a name may be wrong."""
+    """False if a module is missing or two declare the same name, so resolution may be wrong."""
     links: dict[tree.Identifier, Path] = field(default_factory=dict)
     """The file that each name in a `link` declaration was found to mean."""
     listed: int = 1
@@ -98,16 +104,16 @@ class Program:
         return main.module if main and is_listed else self.modules[0]
 
     def may_be_declared(self, name: str) -> bool:
-        """Whether a module that is not among these may declare a global, or a `.field`."""
+        """Whether a module outside `modules` may declare this global, or this `.field`."""
         return not self.complete or name in self.options.nearby
 
     def sources(self) -> list[Source]:
-        """Those of the modules, and then the files that they include."""
+        """The modules' sources, followed by the files that they include."""
         included = [each.source for m in self.modules for each in m.directives.inclusions]
         return list(dict.fromkeys([*(module.source for module in self.modules), *included]))
 
     def module_with(self, source: Source) -> tree.Module | None:
-        """The module that is a file, or else the first that includes it."""
+        """The module whose file is `source`, or else the first module that includes it."""
         own = (module for module in self.modules if module.source is source)
         including = (
             module

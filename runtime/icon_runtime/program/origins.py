@@ -12,9 +12,10 @@ from icon_runtime.syntax.source import Source, Span
 
 
 def original_path(source: Source, name: str) -> Path | None:
-    """The other file that a directive names, if it exists.
+    """The file that a `#line` directive names, if it exists and is not `source` itself.
 
-    A generator writes the name that it was given, which may start at a folder above its output.
+    A code generator writes the name as it was given, which may be relative to any folder above the
+    generated file.
     """
     for folder in source.path.parents if source.path and "\0" not in name else ():
         if os.path.isfile(path := os.path.normpath(folder / name)):
@@ -37,7 +38,9 @@ def _read(path: Path, name: str, _stamp: object) -> Source | None:
 
 
 class Origins:
-    """Maps spans to their originals. It reads each file once, so its answers agree."""
+    """Maps spans of generated source to the original files. Each file is read once, so that all
+    answers are consistent.
+    """
 
     def __init__(self) -> None:
         self._files: dict[tuple[Source, str], Source | None] = {}
@@ -47,7 +50,7 @@ class Origins:
         return [found for name in names if (found := self._file(source, name))]
 
     def of(self, span: Span) -> Span:
-        """The span itself, unless it comes from a line of another file that can be read."""
+        """The span in the original file, or `span` itself if there is no readable original."""
         source = span.source
         start = self._offset(source, span.start) if source.renumberings else None
         if start is None:

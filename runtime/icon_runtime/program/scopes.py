@@ -54,7 +54,7 @@ class Resolver:
             self._add_global(name, kind, identifier)
         for procedure, module in procedures:
             name = procedure.name.name
-            self.procedures[name] = self._kept_scope(procedure, module) or self.scope(
+            self.procedures[name] = self._reusable_scope(procedure, module) or self.scope(
                 procedure, module
             )
 
@@ -72,7 +72,8 @@ class Resolver:
             return self._add_global(name, "function", None)
         return symbol
 
-    def _kept_scope(self, procedure: tree.Procedure, module: tree.Module) -> Scope | None:
+    def _reusable_scope(self, procedure: tree.Procedure, module: tree.Module) -> Scope | None:
+        """The procedure's previous scope, if the procedure and all its names are unchanged."""
         scope = self._old_scopes.get(procedure.name.name)
         if scope is None or scope.procedure is not procedure:
             return None
@@ -102,7 +103,7 @@ class Resolver:
 
 
 def redeclarations(clashes: list[tuple[tree.Identifier, tree.Identifier]]) -> Iterator[Problem]:
-    """Two files get one message, however many names they share."""
+    """Problems for duplicate declarations. A pair of files gets one, however many names clash."""
     between: dict[tuple[Source, Source], list[tuple[tree.Identifier, tree.Identifier]]] = {}
     for later, earlier in clashes:
         if later.span.source is earlier.span.source:
@@ -118,5 +119,5 @@ def redeclarations(clashes: list[tuple[tree.Identifier, tree.Identifier]]) -> It
         if more:
             names = "1 more name" if len(more) == 1 else f"{len(more)} more names"
             message += f". The two files share {names}, so a program can have only one of them"
-        # The earlier module is nearer to the one that the user wrote.
+        # Report in the earlier module, which is more likely to be the user's own.
         yield Problem(earlier.span, "redeclared", message, later.span)

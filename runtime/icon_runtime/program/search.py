@@ -11,7 +11,7 @@ from pathlib import Path
 from icon_runtime.syntax.files import absolute
 
 OWN_LIBRARY = Path(__file__).parent.parent / "library"
-_PACKAGED = ("/usr/lib/icon-ipl",)
+_SYSTEM_LIBRARIES = ("/usr/lib/icon-ipl",)
 _IPL_FOLDERS = ("procs", "gprocs", "incl", "gincl")
 
 
@@ -23,9 +23,9 @@ class SearchPath:
     installed: tuple[Path, ...] = ()
     """The folders of an installed Icon Program Library."""
     roots: tuple[Path, ...] = ()
-    """An editor's workspace folders. A file searches those that hold it, the innermost first."""
+    """An editor's workspace folders. Those that contain a file are searched, innermost first."""
     chosen: tuple[tuple[str, Path], ...] = ()
-    """Modules that `link` takes without a search, by name: those that the program's build names."""
+    """The modules that the program's build names. `link` uses these without searching."""
 
     @classmethod
     def from_environment(
@@ -40,7 +40,7 @@ class SearchPath:
         extra = [base / folder for folder in ipath]
 
         def folders(variable: str) -> tuple[Path, ...]:
-            return (*extra, *_listed(variables.get(variable, ""), base))
+            return (*extra, *_split_path_variable(variables.get(variable, ""), base))
 
         return cls(base, folders("IPATH"), folders("LPATH"), _installed(variables.get("PATH", "")))
 
@@ -50,14 +50,14 @@ class SearchPath:
         return (OWN_LIBRARY, *self.installed)
 
     def link_folders(self, origin: Path | None) -> list[Path]:
-        """The folders to search, in order, on behalf of a file."""
+        """The folders to search, in order, for a `link` in the file `origin`."""
         return self._folders(origin, (*self.ipath, *self.lpath))
 
     def include_folders(self, origin: Path | None) -> list[Path]:
         return self._folders(origin, (*self.lpath, *self.ipath))
 
     def _folders(self, origin: Path | None, listed: tuple[Path, ...]) -> list[Path]:
-        # What the user has chosen comes before an installed library, even for its own modules.
+        # The user's folders come before an installed library, even for links within that library.
         near = [origin.parent] if origin and origin.parent not in self.libraries else []
         around = (
             [each for each in origin.parents if each in self.roots] if origin and self.roots else []
@@ -76,8 +76,11 @@ class SearchPath:
         return f"cannot find {what}; looked in {places}. {advice}"
 
 
-def _listed(text: str, base: Path) -> Iterator[Path]:
-    """Spaces separate folders too, but on Windows they are common within a folder's name."""
+def _split_path_variable(text: str, base: Path) -> Iterator[Path]:
+    """The folders in an IPATH or LPATH value.
+
+    Spaces also separate folders, except in a Windows entry that names an existing folder.
+    """
     for entry in text.split(os.pathsep):
         whole = os.pathsep == ";" and entry.strip() and os.path.isdir(base / entry)
         yield from (base / name for name in ([entry] if whole else entry.split()))
@@ -91,7 +94,8 @@ def candidates(folders: Iterable[Path], name: str) -> Iterator[Path]:
 
 @cache
 def _installed(command_path: str) -> tuple[Path, ...]:
-    folders = [Path(folder) for folder in _PACKAGED]
+    """The folders of an installed Icon Program Library: the system's, and that of icont on PATH."""
+    folders = [Path(folder) for folder in _SYSTEM_LIBRARIES]
     commands = [Path(folder) for folder in command_path.split(os.pathsep) if folder]
     for icont in candidates(commands, "icont.exe" if os.name == "nt" else "icont"):
         root = icont.resolve().parent.parent

@@ -1,9 +1,17 @@
-"""Which files make which program.
+"""Works out which files make up which program.
 
-In order of strength, that is learnt from `[programs]` in `icon-tools.toml` (`manifest`), from icont
-commands in makefiles and scripts (`builds`), from `link` and `$include` in both directions
-(`graph`), and from the names that a program leaves undefined (`inference`). `discovery` combines
-them into a `ProgramSpec` for each program, which `specs` loads.
+The evidence, from strongest to weakest, is:
+
+1. `[programs]` in `icon-tools.toml` (`manifest`);
+2. icont commands in makefiles and scripts (`builds`);
+3. `link` and `$include`, followed in both directions (`graph`);
+4. the names that a program leaves undefined (`inference`).
+
+`discovery` combines these into a `ProgramSpec` for each program, and `specs` loads one:
+
+    loader = Loader()
+    spec = Projects(loader).around(path).programs_of(path)[0]
+    program = specs.load(spec, loader)
 
 The answer for a file depends on the folders around it (`folders`), and not on which other files
 were asked about. So running, checking and editing agree.

@@ -14,15 +14,15 @@ from icon_runtime.project.listings import module_path, stored_form
 from icon_runtime.project.projects import Projects
 from icon_runtime.project.specs import ProgramSpec, shown, with_modules
 
-_MOST_NAMED = 8
+_MAX_NAMES_SHOWN = 8
 
 
 class NoProgram(Exception):
-    """The message says why there is no one program to run."""
+    """There is no single program to run. The message explains why."""
 
 
 def stored_file(path: Path) -> Path:
-    """The module that a file stands for: for ucode, its source or else its `.u2` file."""
+    """The file to load for `path`. For ucode that is its source, or else its `.u2` file."""
     is_ucode = path.suffix in ucode.SUFFIXES
     return (stored_form(path.with_suffix(".u2")) or path.with_suffix(".u2")) if is_ucode else path
 
@@ -44,7 +44,7 @@ def named_modules(words: Sequence[str], search: SearchPath) -> tuple[Path, ...]:
 
 
 def as_given(file: Path, others: tuple[Path, ...], search: SearchPath) -> ProgramSpec:
-    """Exactly these files, and what they link."""
+    """A spec of exactly these files and what they link, with no discovery."""
     files = tuple(dict.fromkeys([file, *others]))
     return ProgramSpec(file.stem, "links", files, file, with_modules(search, others))
 
@@ -52,7 +52,7 @@ def as_given(file: Path, others: tuple[Path, ...], search: SearchPath) -> Progra
 def program_to_run(
     projects: Projects, file: Path, name: str | None = None, others: tuple[Path, ...] = ()
 ) -> ProgramSpec:
-    """The program that a file belongs to, with some more modules. Raises `NoProgram`."""
+    """The program that a file belongs to, plus the modules in `others`. Raises `NoProgram`."""
     if (nearest := manifest.nearest(file)) and nearest.program_faults:
         raise NoProgram(nearest.program_faults[0])
     project = projects.around(file)
@@ -85,5 +85,7 @@ def program_to_run(
 
 
 def _names(programs: list[ProgramSpec], file: Path) -> str:
-    names = [f"{each.name} ({shown(each.entry, file.parent)})" for each in programs[:_MOST_NAMED]]
-    return ", ".join(names + ["…"] * (len(programs) > _MOST_NAMED))
+    names = [
+        f"{each.name} ({shown(each.entry, file.parent)})" for each in programs[:_MAX_NAMES_SHOWN]
+    ]
+    return ", ".join(names + ["…"] * (len(programs) > _MAX_NAMES_SHOWN))

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from icon_runtime.program.loader import SearchPath
-from icon_runtime.project.builds import Build
+from icon_runtime.project.builds import BuildFile
 from icon_runtime.project.graph import Closure, LinkGraph
 from icon_runtime.project.inference import Inference
 from icon_runtime.project.listings import Listing, stored_form
@@ -19,34 +19,45 @@ from icon_runtime.syntax.source import Span
 
 
 class Project:
-    """It holds for one state of the files. Inference needs parsing, so it is done on demand."""
+    """The programs under one root folder, valid for one state of the files.
+
+    Programs listed in manifests and build files are found at construction. The others may need
+    parsing, so they are inferred on demand.
+    """
 
     def __init__(
         self,
         graph: LinkGraph,
         sources: Sequence[Path],
         manifests: Sequence[Manifest],
-        builds: Sequence[Build],
+        builds: Sequence[BuildFile],
     ) -> None:
         self.graph = graph
         self.sources = sources
         self._builds = builds
-        self._faulty = [each.path.parent for each in manifests if each.program_faults]
+        self._faulty_manifest_folders = [
+            each.path.parent for each in manifests if each.program_faults
+        ]
         self._generated = {path: at for each in builds for path, at in each.generated.items()}
         self._listed: list[ProgramSpec] = []
         for listing in (each for manifest in manifests for each in manifest.listings()):
-            self._add(listing, Build())
-        tabled = {self._main_of(each) for each in self._listed}
+            self._add(listing, BuildFile())
+        manifest_mains = {self._main_of(each) for each in self._listed}
         for build in builds:
             for listing in build.listings:
-                self._add(listing, build, tabled)
+                self._add(listing, build, manifest_mains)
         self._inferred: dict[Path, ProgramSpec] = {}
-        self._answers: dict[Path, list[ProgramSpec]] = {}
+        self._programs_by_file: dict[Path, list[ProgramSpec]] = {}
         self._alone: dict[Path, ProgramSpec] = {}
 
     # Tables and build files
 
-    def _add(self, listing: Listing, build: Build, overruled: Iterable[Path | None] = ()) -> None:
+    def _add(
+        self, listing: Listing, build: BuildFile, overruled: Iterable[Path | None] = ()
+    ) -> None:
+        """Add a listed program. One from a build file is dropped if it has no `main`, repeats an
+        earlier program, or has its `main` in `overruled` (the programs of manifests).
+        """
         graph, folder = self.graph, listing.folders[0]
         search = graph.search_for(listing.files[0] if listing.basis == "build" else folder / "_")
         search = replace(search, ipath=(*listing.folders, *search.ipath))
@@ -59,19 +70,21 @@ class Project:
             return
         spec = self._spec(listing, files, search, closure)
         main = self._main_of(spec)
-        rivals = [each for each in self._listed if self._main_of(each) == main]
+        same_main = [each for each in self._listed if self._main_of(each) == main]
         if listing.basis == "build" and listing.place:
             same = (
-                each for each in rivals if self._reals(each.modules) == self._reals(spec.modules)
+                each
+                for each in same_main
+                if self._real_paths(each.modules) == self._real_paths(spec.modules)
             )
             if (main and main in overruled) or any(same):
                 return
-            if any(each.name == spec.name for each in rivals):
+            if any(each.name == spec.name for each in same_main):
                 place = f"{listing.place.source.name}:{listing.place.line}"
                 spec = replace(spec, name=f"{spec.name} ({place})")
         self._listed.append(spec)
 
-    def _made_in(self, folders: Sequence[Path], own: Build) -> dict[str, Path]:
+    def _made_in(self, folders: Sequence[Path], own: BuildFile) -> dict[str, Path]:
         """By module name, the sources that a build translates or generates for these folders."""
         near = [self._translated_in.get(folder, {}) for folder in reversed(folders)]
         pairs = [*(p for each in near for p in each.items()), *own.translated.items()]
@@ -85,6 +98,7 @@ class Project:
 
     @cached_property
     def _translated_in(self) -> dict[Path, dict[Path, Path]]:
+        """By folder: each `.u2` file that a build writes there, with its source."""
         found: dict[Path, dict[Path, Path]] = {}
         for ucode, source in (pair for each in self._builds for pair in each.translated.items()):
             found.setdefault(ucode.parent, {})[ucode] = source
@@ -124,9 +138,10 @@ class Project:
         return bool(outline and outline.has_main)
 
     def _main_of(self, spec: ProgramSpec) -> Path | None:
+        """The real path of the module that has the program's `main`."""
         return next((self.graph.real(each) for each in spec.modules if self._has_main(each)), None)
 
-    def _reals(self, paths: Iterable[Path]) -> set[Path]:
+    def _real_paths(self, paths: Iterable[Path]) -> set[Path]:
         return set(map(self.graph.real, paths))
 
     # Links
@@ -138,24 +153,27 @@ class Project:
 
     @cached_property
     def _reached_from(self) -> dict[Path, list[Path]]:
-        """By real path, the sources that link or include a file, directly or not, and itself."""
+        """By a file's real path: the file itself, and the sources that transitively link or include
+        it.
+        """
         found: dict[Path, list[Path]] = {}
         for path, closure in self._closures.items():
-            for real in self._reals(closure.files()):
+            for real in self._real_paths(closure.files()):
                 found.setdefault(real, []).append(path)
         return found
 
     @cached_property
     def _listed_by(self) -> dict[Path, list[ProgramSpec]]:
+        """By a file's real path, the listed programs that it is a member of."""
         found: dict[Path, list[ProgramSpec]] = {}
         for spec in self._listed:
-            for real in self._reals(spec.members):
+            for real in self._real_paths(spec.members):
                 found.setdefault(real, []).append(spec)
         return found
 
     @cached_property
     def _roots(self) -> dict[Path, None]:
-        """The files from which a program starts that no table or build file lists."""
+        """The root files of the programs that no manifest or build file lists."""
         return dict.fromkeys(filter(self._is_root, self._closures))
 
     def _is_root(self, path: Path) -> bool:
@@ -167,12 +185,12 @@ class Project:
             return False
         users = [each for each in self._reached_from[real] if self.graph.real(each) != real]
         if main != real:
-            # It links the `main`. In a cycle of links, the `main` itself stands for the program.
+            # This file links the `main`. In a cycle of links, the file with `main` is the root.
             return not users and real not in self._listed_by
-        linked = self._reals(closure.files())
+        linked = self._real_paths(closure.files())
         outer = [self._closures[each] for each in users if self.graph.real(each) not in linked]
-        if any(real not in self._reals(each.modules) for each in outer):
-            # It is included, and so is no module.
+        if any(real not in self._real_paths(each.modules) for each in outer):
+            # Another file includes this one, so it is not a module.
             return False
         # A `main` that other modules link is a program too, unless it needs their names.
         wrappers = [each for each in outer if each.main and self.graph.real(each.main) == real]
@@ -180,7 +198,7 @@ class Project:
         return all(lacking.isdisjoint(each.names()) for each in wrappers)
 
     def _undefined(self, closure: Closure) -> frozenset[str]:
-        """The names that its own modules, and not the library's, use and none declares."""
+        """The names that the closure's non-library modules use, and that no module declares."""
         graph = self.graph
         libraries = graph.search_for(next(iter(closure.modules))).libraries
         own = (p for n, p in enumerate(closure.modules) if not n or p.parent not in libraries)
@@ -196,7 +214,7 @@ class Project:
         return found
 
     def infer(self, root: Path, others: tuple[Path, ...] = ()) -> ProgramSpec:
-        """The program that starts from a file, if it is given some other modules."""
+        """The program rooted at a file, plus `others` and any modules that inference adds."""
         if not others and root in self._inferred:
             return self._inferred[root]
         graph = self.graph
@@ -207,16 +225,16 @@ class Project:
         listing = Listing(root.stem, "inferred" if is_inferred else "links", files)
         closure = graph.closure(files, search)
         spec = self._spec(listing, files, search, closure)
-        if ambiguity and not self._has_faulty_table(root):
+        if ambiguity and not self._has_faulty_manifest(root):
             spec = replace(spec, ambiguity=ambiguity)
         else:
-            spec = replace(spec, doubt=self._doubt(root, closure, self._stray_names(root)))
+            spec = replace(spec, doubt=self._doubt(root, closure, self._orphan_names(root)))
         if not others:
             self._inferred[root] = spec
         return spec
 
     @cached_property
-    def _strays(self) -> list[Path]:
+    def _orphans(self) -> list[Path]:
         """The modules that no program lists or links."""
         return [
             path
@@ -225,20 +243,21 @@ class Project:
             and not any(self._closures[each].main for each in self._reached_from.get(real, ()))
         ]
 
-    def _stray_names(self, root: Path) -> dict[str, Path]:
-        """The names of such modules, in the folders from which `link` could not take them."""
+    def _orphan_names(self, root: Path) -> dict[str, Path]:
+        """The names declared by orphan modules in folders that `link` in `root` does not search."""
         folders = set(self.graph.search_for(root).link_folders(root))
-        return self._declarers(each for each in self._strays if each.parent not in folders)
+        return self._declarers(each for each in self._orphans if each.parent not in folders)
 
     def _declarers(self, paths: Iterable[Path]) -> dict[str, Path]:
         outlines = ((path, self.graph.outline(path)) for path in paths)
         return {name: path for path, each in outlines if each for name in each.names}
 
-    def _has_faulty_table(self, path: Path) -> bool:
-        return any(path.is_relative_to(folder) for folder in self._faulty)
+    def _has_faulty_manifest(self, path: Path) -> bool:
+        return any(path.is_relative_to(folder) for folder in self._faulty_manifest_folders)
 
     def _doubt(self, path: Path, closure: Closure, declarers: dict[str, Path]) -> str:
-        if self._has_faulty_table(path):
+        """A reason to think that the program has more files than are known, or ""."""
+        if self._has_faulty_manifest(path):
             return f"the [programs] table of {FILE_NAME} has a fault"
         if not (declarers and closure.modules):
             return ""
@@ -246,16 +265,16 @@ class Project:
         where = name and shown(declarers[name], path.parent)
         return f"it uses `{name}` of {where}, which nothing joins to it" if name else ""
 
-    # Questions
+    # Queries
 
     def generator_of(self, path: Path) -> Span | None:
         """The command of a build file that writes a source."""
         return self._generated.get(path)
 
     def programs_of(self, path: Path) -> list[ProgramSpec]:
-        """Those that a file belongs to: first any that it stands for, then by their basis."""
+        """The programs that a file belongs to: first those whose entry it is, then by basis."""
         real = self.graph.real(path)
-        if real not in self._answers:
+        if real not in self._programs_by_file:
             users = self._reached_from.get(real, [])
             roots = [each for each in users if each in self._roots]
             # Inference may add any module without a `main` to a program beside it.
@@ -264,21 +283,21 @@ class Project:
             inferred = map(self.infer, sorted(set(roots)))
             found = [
                 *self._listed_by.get(real, ()),
-                *(each for each in inferred if real in self._reals(each.members)),
+                *(each for each in inferred if real in self._real_paths(each.members)),
             ]
-            self._answers[real] = sorted(
+            self._programs_by_file[real] = sorted(
                 found, key=lambda each: self.graph.real(each.entry) != real
             )
-        return self._answers[real]
+        return self._programs_by_file[real]
 
     def alone(self, path: Path) -> ProgramSpec:
-        """For a file of no known program: it, or the file that includes it, with its links."""
+        """A spec for a file of no known program: the file or its includer, and their links."""
         if path not in self._alone:
             graph, real = self.graph, self.graph.real(path)
             includers = (
                 each
                 for each in self._reached_from.get(real, ())
-                if real in self._reals(self._closures[each].modules[each].includes)
+                if real in self._real_paths(self._closures[each].modules[each].includes)
             )
             first = path if self._has_main(path) else next(includers, path)
             search = graph.search_for(first)

@@ -13,11 +13,11 @@ from icon_runtime.program.loader import file_stamp, real_path
 from icon_runtime.project.builds import is_build_name, strength
 from icon_runtime.project.manifest import FILE_NAME
 
-_MOST_FOLDERS = 1000
-_MOST_SOURCES = 500
-_DECLARED_FACTOR = 10
-"""A folder that has `icon-tools.toml` may hold so many times more."""
-_FOREIGN = ("node_modules", "__pycache__", "site-packages")
+_MAX_FOLDERS = 1000
+_MAX_SOURCES = 500
+_MANIFEST_FACTOR = 10
+"""The limits are multiplied by this for a folder that has `icon-tools.toml`."""
+_IGNORED_FOLDERS = ("node_modules", "__pycache__", "site-packages")
 _REPOSITORIES = (".git", ".hg", ".svn")
 _PARENT_BUILDS = ("Makefile", "makefile", "GNUmakefile", "build.sh", "build.bat")
 
@@ -27,8 +27,8 @@ def is_source_name(name: str) -> bool:
 
 
 def is_walked(relative: Path) -> bool:
-    """Whether `walk` goes down this path."""
-    return not any(name.startswith(".") or name in _FOREIGN for name in relative.parts)
+    """Whether `walk` descends into this relative path."""
+    return not any(name.startswith(".") or name in _IGNORED_FOLDERS for name in relative.parts)
 
 
 def walk(top: Path, *, follow_links: bool = True) -> Iterator[tuple[str, list[str]]]:
@@ -68,22 +68,22 @@ def walk(top: Path, *, follow_links: bool = True) -> Iterator[tuple[str, list[st
 
 @dataclass
 class Contents:
-    """The files of a project that bear on its programs. Two are equal if none has changed."""
+    """The files that determine a project's programs. Two are equal if no file has changed."""
 
     sources: list[str] = field(default_factory=list)
     builds: list[str] = field(default_factory=list)
-    """The files that may be makefiles or scripts, those to be believed first coming first."""
+    """The files that may be makefiles or scripts, in order of priority."""
     manifests: list[str] = field(default_factory=list)
     stamps: dict[str, object] = field(default_factory=dict)
-    """Of all these, and of ucode."""
+    """The file stamps of all these files, and of ucode."""
     size: int = field(default=0, compare=False)
-    """The number of folders and entries that were looked at."""
+    """An estimate of the cost of listing: the entries seen, plus ten for each folder."""
 
 
 def contents(root: Path, *, deep: bool = True) -> Contents | None:
-    """None if there are too many folders or sources. Unless `deep`, subfolders are left out."""
+    """List a project, or return None if it is too large. Subfolders are listed only if `deep`."""
     found = Contents()
-    factor = _DECLARED_FACTOR if os.path.isfile(root / FILE_NAME) else 1
+    factor = _MANIFEST_FACTOR if os.path.isfile(root / FILE_NAME) else 1
     for count, (folder, names) in enumerate(walk(root), 1):
         found.size += len(names) + 10
         for name in names:
@@ -101,17 +101,17 @@ def contents(root: Path, *, deep: bool = True) -> Contents | None:
             found.stamps[path] = file_stamp(path)
         if not deep:
             break
-        if count > _MOST_FOLDERS * factor or len(found.sources) > _MOST_SOURCES * factor:
+        if count > _MAX_FOLDERS * factor or len(found.sources) > _MAX_SOURCES * factor:
             return None
     found.builds.sort(key=lambda path: strength(Path(path)))
     return found
 
 
 def candidate_roots(folder: Path, workspaces: Collection[Path]) -> list[Path]:
-    """The folders that may be the project of the files in one, the widest first.
+    """The folders that may be the project root for files in `folder`, outermost first.
 
-    The widest is a workspace folder around it, its repository, the folder of its
-    `icon-tools.toml`, or the top of an unbroken run of folders with Icon sources or a build file.
+    The outermost is an enclosing workspace folder, the repository, the folder of `icon-tools.toml`,
+    or the top of an unbroken chain of folders that have Icon sources or a build file.
     """
     shared = (Path(os.path.expanduser("~")), Path(tempfile.gettempdir()), Path(folder.anchor))
     above = [each for each in (folder, *folder.parents) if each not in shared]

@@ -43,10 +43,10 @@ class OutlineCache:
 
 @dataclass
 class Closure:
-    """Some modules, and all that they link."""
+    """A set of modules with everything that they transitively link."""
 
     modules: dict[Path, Outline] = field(default_factory=dict)
-    """In the order of linking."""
+    """Each module's outline, in link order."""
     absent: list[Path] = field(default_factory=list)
     """The files that were named and cannot be read."""
     unresolved: bool = False
@@ -69,7 +69,7 @@ class Closure:
 
 
 class LinkGraph:
-    """It holds for one state of the files: each is examined once."""
+    """Resolves links. It examines each file once, so it is valid only until a file changes."""
 
     def __init__(self, known: OutlineCache, search_in: Callable[[Path], SearchPath]) -> None:
         """`search_in` gives the search path for the files of a folder."""

@@ -1,4 +1,6 @@
-"""Completes a program that has no build file with the sibling files that declare what it lacks."""
+"""Completes a program that has no build file, by adding sibling files that declare its undefined
+names.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +11,12 @@ from typing import NamedTuple
 from icon_runtime.program.loader import SearchPath
 from icon_runtime.project.graph import Closure, LinkGraph
 
-_MOST_OPTIONS = 12
+_MAX_OPTIONS = 12
 
 
 class Ambiguity(NamedTuple):
     name: str
-    """One that the program needs, and that several files declare."""
+    """A name that the program needs, and that several files declare."""
     candidates: tuple[Path, ...]
     options: tuple[tuple[Path, ...], ...]
     """The lists of files that the program could have."""
@@ -41,7 +43,7 @@ class Inference:
             return Inferred(files, None)
         options = self._options(files, candidates)
         distinct: dict[frozenset[Path], tuple[Path, ...]] = {}
-        while len(distinct) < _MOST_OPTIONS and (option := next(options, None)):
+        while len(distinct) < _MAX_OPTIONS and (option := next(options, None)):
             distinct.setdefault(frozenset(option), option)
         return Inferred(files, Ambiguity(name, candidates, tuple(distinct.values())))
 
@@ -53,10 +55,14 @@ class Inference:
             yield from self._options(extended, more) if more else [extended]
 
     def _extended(self, files: tuple[Path, ...]) -> tuple[tuple[Path, ...], str, tuple[Path, ...]]:
-        """Add each file that alone can supply a name. Also gives a name that several can."""
+        """Repeatedly add any file that is the only one to declare a needed name.
+
+        Returns the files, and then a name that several files declare, with those files, if one
+        remains.
+        """
         while self._declarers:
             closure = self._graph.closure(files, self._search)
-            # A missing module is a better explanation of a missing name.
+            # If a link is unresolved, the missing module probably declares the missing names.
             choices = {} if closure.unresolved else self._choices(closure)
             only = next((paths for paths in choices.values() if len(paths) == 1), None)
             if not only:

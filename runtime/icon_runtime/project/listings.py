@@ -1,4 +1,4 @@
-"""A program's list of files, as a table or a command line gives it."""
+"""A program's list of files, as a manifest or an icont command gives it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from icon_runtime import ucode
 from icon_runtime.syntax.source import Span
 
 Basis = Literal["table", "build", "links", "inferred"]
-"""How a program was learnt of, from the strongest to the weakest."""
+"""The evidence for a program, from strongest to weakest. "table" is the manifest's."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Listing:
     files: tuple[Path, ...]
     """Each is a source, or a `.u2` file where ucode was named."""
     place: Span | None = None
-    """The line of the table or the build file."""
+    """The line of the manifest or build file that lists the program."""
     invocable: bool = False
     folders: tuple[Path, ...] = ()
     """Where the command looks for linked modules: its own folder, and its IPATH and LPATH."""
@@ -37,6 +37,6 @@ def module_path(folder: Path, word: str) -> Path | None:
 
 
 def stored_form(path: Path) -> Path | None:
-    """A module's file as it exists. Source wins over ucode beside it."""
+    """The existing file for a module, or None. Source is preferred to ucode in the same folder."""
     source = path.with_suffix(".icn") if path.suffix == ".u2" else path
     return next((each for each in (source, path.with_suffix(".u2")) if os.path.isfile(each)), None)

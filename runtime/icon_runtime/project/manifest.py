@@ -42,20 +42,20 @@ class Manifest:
 
     @property
     def program_faults(self) -> list[str]:
-        """What is wrong with `[programs]`, each starting with the file's path."""
+        """The errors in `[programs]`. Each message starts with the manifest's path."""
         if self.fault:
             return [self.fault] if "programs" in self.source.text else []
         programs = self.table.get("programs", {})
         if not isinstance(programs, dict):
             return [f"{self.path}: `programs` must hold a table for each program, {_EXAMPLE}"]
-        faults = (_fault(name, entry) for name, entry in programs.items())
+        faults = (_entry_error(name, entry) for name, entry in programs.items())
         return [f"{self.path}: {each}" for each in dict.fromkeys(faults) if each]
 
     def listings(self) -> Iterator[Listing]:
-        """The programs whose entries are sound. A pattern that matches nothing stays as it is."""
+        """The programs with valid entries. A pattern that matches nothing is kept as a path."""
         programs, folder = self.table.get("programs"), self.path.parent
         for name, entry in programs.items() if isinstance(programs, dict) else ():
-            if not _fault(name, entry):
+            if not _entry_error(name, entry):
                 words = (word for each in entry["files"] for word in _matches(folder, each))
                 paths = dict.fromkeys(module_path(folder, word) or folder / word for word in words)
                 invocable = entry.get("invocable", False)
@@ -68,7 +68,7 @@ class Manifest:
 
 
 def nearest(source: Path | None) -> Manifest | None:
-    """The one at or above a source file."""
+    """The manifest in a source file's folder, or in the nearest folder above that has one."""
     for folder in files.absolute(source).parents if source else ():
         if os.path.isfile(path := folder / FILE_NAME):
             return read(path)
@@ -96,11 +96,13 @@ def is_strings(value: object) -> TypeGuard[list[str]]:
 
 
 def unknown(what: str, word: str, known: Iterable[str]) -> str:
+    """The message for an unknown word, with a suggestion from `known` if one is close."""
     close = get_close_matches(word.lower(), list(known), 1)
     return f"`{word}` is not a {what}" + (f"; did you mean `{close[0]}`?" if close else "")
 
 
-def _fault(name: str, entry: object) -> str:
+def _entry_error(name: str, entry: object) -> str:
+    """The error message for an invalid program entry, or ""."""
     if not isinstance(entry, dict):
         return f"`programs` must hold a table for each program, {_EXAMPLE}"
     where = f"in [programs.{name}], "
@@ -119,7 +121,7 @@ def _expanded(path: str) -> str:
 
 
 def _matches(folder: Path, pattern: str) -> list[str]:
-    """Of the files that a pattern matches, only sources and ucode count."""
+    """The sources and ucode that a pattern matches, or the pattern itself if there are none."""
     pattern = _expanded(pattern)
     if os.path.lexists(folder / pattern):
         return [pattern]

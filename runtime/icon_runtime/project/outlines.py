@@ -1,4 +1,4 @@
-"""What a file declares, links and includes. A scan finds that far faster than a parse."""
+"""Outlines: what a file declares, links and includes, found by a scan much faster than a parse."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ class Outline:
 
     @property
     def is_parsed(self) -> bool:
-        """Whether `undefined` has its answer ready."""
+        """Whether `undefined` is cached, so that calling it needs no parse."""
         return self._undefined is not None
 
     @cached_property
@@ -67,12 +67,12 @@ class Outline:
 
     @cached_property
     def words(self) -> frozenset[str]:
-        """Those outside comments and literals."""
+        """The words in the sources, outside comments and literals."""
         return frozenset(word for each in self.sources for word in _WORD.findall(each.text))
 
     @cached_property
     def free_words(self) -> frozenset[str]:
-        """Those that another module could give a meaning: a superset of its undeclared names."""
+        """The words that the file does not declare globally: a superset of its undeclared names."""
         return self.words - self.names
 
     def undefined(self, loader: Loader) -> frozenset[str]:
@@ -106,7 +106,7 @@ def of_ucode(path: Path) -> Outline:
 
 
 def of_module(module: tree.Module) -> Outline:
-    """For a file that is being edited, whose tree is at hand."""
+    """The outline of a file that is already parsed, such as one being edited."""
     declared = [(name.name, kind) for name, kind, _ in declared_names(module)]
     records = (each for each in module.declarations if isinstance(each, tree.Record))
     source = module.source

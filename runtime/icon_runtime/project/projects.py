@@ -1,4 +1,4 @@
-"""Finds the project around any file, and keeps what is known of it up to date."""
+"""Finds the project that contains a file, and caches each project until its files change."""
 
 from __future__ import annotations
 
@@ -10,61 +10,61 @@ from time import monotonic
 
 from icon_runtime.program.loader import Loader, SearchPath, file_stamp
 from icon_runtime.project import folders, manifest
-from icon_runtime.project.builds import Build, read_build
+from icon_runtime.project.builds import BuildFile, read_build
 from icon_runtime.project.discovery import Project
 from icon_runtime.project.folders import Contents
 from icon_runtime.project.graph import LinkGraph, OutlineCache
 
-_SMALL = 1000
-"""A project of so few entries is listed again for each question."""
-_LARGE_RELISTED_AFTER = 2.0
-"""Seconds, unless `refresh` is called."""
-_KEPT = 64
+_SMALL_PROJECT_SIZE = 1000
+"""A project up to this `Contents.size` is listed again for every query."""
+_RELIST_SECONDS = 2.0
+"""A larger project is listed again after this many seconds, or after `refresh`."""
+_MAX_CACHED_PROJECTS = 64
 
 
 @dataclass
-class _Known:
+class _CachedProject:
     contents: Contents | None
     """None if the folder is too large to be a project."""
     listed_at: float
-    builds: list[Build] = field(default_factory=list)
+    builds: list[BuildFile] = field(default_factory=list)
     project: Project | None = None
     edits: object = None
-    """What the unsaved texts contributed to `project`."""
+    """The result of `Projects._edits` when `project` was built."""
 
 
 class Projects:
     def __init__(self, loader: Loader, *, changing: bool = False) -> None:
-        """Unless files are `changing`, each project is examined once."""
+        """With `changing`, cached projects are checked against the disk before reuse."""
         self.loader = loader
         self._changing = changing
         self._workspaces: tuple[Path, ...] = ()
         self._ipath: tuple[Path, ...] = ()
         self._cwd: Path | None = None
         self._outlines = OutlineCache(loader)
-        self._known: dict[tuple[Path, bool], _Known] = {}
+        self._cache: dict[tuple[Path, bool], _CachedProject] = {}
         self._roots: dict[Path, list[Path]] = {}
         self._listed: set[Path] | None = None
-        """While several folders are being asked about, the roots that are up to date."""
+        """During `of_folders`, the roots that have already been listed."""
 
     def configure(
         self, workspaces: Iterable[Path], ipath: Iterable[Path] = (), cwd: Path | None = None
     ) -> None:
-        """`workspaces` are an editor's folders, or a command's current one.
+        """`workspaces` are an editor's folders, or a command's current folder.
 
-        Unless `cwd` is given, they stand for the current folder in the search for modules.
+        Unless `cwd` is given, they take the place of the current folder in the search for modules.
         """
         settings = tuple(workspaces), tuple(ipath), cwd
         if settings != (self._workspaces, self._ipath, self._cwd):
             self._workspaces, self._ipath, self._cwd = settings
-            self._known.clear()
+            self._cache.clear()
             self._roots.clear()
 
     def refresh(self) -> None:
-        """Files may have changed."""
+        """Make the next query check the disk for changes."""
         self._roots.clear()
-        for known in self._known.values():
-            known.listed_at = -_LARGE_RELISTED_AFTER
+        for cached in self._cache.values():
+            cached.listed_at = -_RELIST_SECONDS
 
     def search_in(self, folder: Path | None) -> SearchPath:
         """The search path for the files of a folder."""
@@ -87,7 +87,7 @@ class Projects:
         if self._changing or folder not in self._roots:
             self._roots[folder] = folders.candidate_roots(folder, self._workspaces)
         for root in self._roots[folder]:
-            # A hidden folder is under a root, and yet no part of its project.
+            # A hidden folder under a root is not part of that root's project.
             is_covered = folders.is_walked(folder.relative_to(root))
             if is_covered and (project := self._project(root, True)):
                 return project
@@ -105,8 +105,8 @@ class Projects:
             self._listed = None
 
     def _project(self, root: Path, deep: bool) -> Project | None:
-        known = self._current(root, deep)
-        if known.contents is None:
+        cached = self._current(root, deep)
+        if cached.contents is None:
             return None
         unsaved = {
             source.path: real
@@ -114,21 +114,24 @@ class Projects:
             if source.path
             and (source.path.is_relative_to(root) if deep else source.path.parent == root)
         }
-        if not known.project or known.edits != self._edits(known.project, unsaved):
-            paths = [*map(Path, known.contents.sources)]
+        if not cached.project or cached.edits != self._edits(cached.project, unsaved):
+            paths = [*map(Path, cached.contents.sources)]
             graph = LinkGraph(self._outlines, self.search_in)
             if unsaved:
                 saved = set(map(graph.real, paths))
                 paths += [path for path, real in unsaved.items() if real not in saved]
-            manifests = [manifest.read(Path(each)) for each in known.contents.manifests]
+            manifests = [manifest.read(Path(each)) for each in cached.contents.manifests]
             if (above := manifest.nearest(root / "_")) and above.path.parent != root:
                 manifests.append(above)
-            known.project = Project(graph, paths, manifests, known.builds)
-            known.edits = self._edits(known.project, unsaved)
-        return known.project
+            cached.project = Project(graph, paths, manifests, cached.builds)
+            cached.edits = self._edits(cached.project, unsaved)
+        return cached.project
 
     def _edits(self, project: Project, unsaved: dict[Path, Path]) -> object:
-        """All in the unsaved texts that can change a program's files. Most edits change none."""
+        """A summary of everything in the unsaved texts that can affect which files form a program.
+
+        Most edits leave the summary unchanged, and so the project is reused.
+        """
         found = {}
         for path, real in unsaved.items():
             if outline := self._outlines.get(path, real, project.graph.search_for(path)):
@@ -137,34 +140,35 @@ class Projects:
                 found[real] = declared, wanted, outline.links, outline.includes, outline.originals
         return found
 
-    def _current(self, root: Path, deep: bool) -> _Known:
-        known = self._known.pop((root, deep), None)
+    def _current(self, root: Path, deep: bool) -> _CachedProject:
+        """The cache entry for a root, listed again if it may be stale."""
+        cached = self._cache.pop((root, deep), None)
         is_fresh = not self._changing or root in (self._listed or ())
         if self._listed is not None:
             self._listed.add(root)
-        if known is None or (not is_fresh and self._is_due(known)):
+        if cached is None or (not is_fresh and self._is_due(cached)):
             contents = folders.contents(root, deep=deep)
-            if known and contents == known.contents and all(map(_is_unchanged, known.builds)):
-                known.listed_at = monotonic()
+            if cached and contents == cached.contents and all(map(_is_unchanged, cached.builds)):
+                cached.listed_at = monotonic()
             else:
                 builds = [read_build(Path(each)) for each in contents.builds] if contents else []
-                known = _Known(contents, monotonic(), builds)
-        self._known[root, deep] = known
-        if self._changing and len(self._known) > _KEPT:
-            del self._known[next(iter(self._known))]
-        return known
+                cached = _CachedProject(contents, monotonic(), builds)
+        self._cache[root, deep] = cached
+        if self._changing and len(self._cache) > _MAX_CACHED_PROJECTS:
+            del self._cache[next(iter(self._cache))]
+        return cached
 
-    def _is_due(self, known: _Known) -> bool:
-        is_small = known.contents is not None and known.contents.size <= _SMALL
-        return is_small or monotonic() - known.listed_at > _LARGE_RELISTED_AFTER
+    def _is_due(self, cached: _CachedProject) -> bool:
+        is_small = cached.contents is not None and cached.contents.size <= _SMALL_PROJECT_SIZE
+        return is_small or monotonic() - cached.listed_at > _RELIST_SECONDS
 
 
-def _is_unchanged(build: Build) -> bool:
+def _is_unchanged(build: BuildFile) -> bool:
     return all(file_stamp(path) == stamp for path, stamp in build.stamps.items())
 
 
 def current_folder() -> list[Path]:
-    """As the workspace of a command. There is none if it has been deleted."""
+    """The current folder as a command's workspaces: an empty list if it has been deleted."""
     try:
         return [Path(os.getcwd())]
     except OSError:

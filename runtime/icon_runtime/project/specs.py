@@ -20,31 +20,38 @@ from icon_runtime.syntax.source import Problem, Source, Span
 class Missing(NamedTuple):
     path: Path
     made_at: Span | None
-    """The command of a build file that would generate it."""
+    """The build command that would generate the file, if there is one."""
 
 
 @dataclass(frozen=True)
 class ProgramSpec:
+    """Which files make up one program, and the evidence for that. `load` turns it into a `Program`.
+
+    For example, the makefile line `icont -o shop main.icn cart.icn` gives a spec with the name
+    "shop", the basis "build", those two `files`, and main.icn as its `entry`. If cart.icn links
+    `strings`, then strings.icn is in `modules` but not in `files`.
+    """
+
     name: str
     basis: Basis
     files: tuple[Path, ...]
     """The modules that icont's command line would name, in order, less any that are missing."""
     entry: Path
-    """The file that stands for the program: of those, the one with `main` or else the first."""
+    """The file that represents the program: the one of `files` with `main`, or else the first."""
     search: SearchPath
     modules: tuple[Path, ...] = ()
-    """Those files, and then all that they link."""
+    """`files`, followed by everything that they link."""
     members: tuple[Path, ...] = ()
     """The modules, the files that they include, and those from which they were generated."""
     place: Span | None = None
-    """The line of the table or build file that lists it."""
+    """The line of the manifest or build file that lists the program."""
     invocable: bool = False
     missing: tuple[Missing, ...] = ()
     unresolved: bool = False
     """Whether one of its links finds nothing."""
     ambiguity: Ambiguity | None = None
     doubt: str = ""
-    """Why it may have more files than are known, if that is not said above."""
+    """Why the program may have more files than are known, other than `missing` or `ambiguity`."""
     nearby: frozenset[str] = field(default=frozenset(), repr=False)
     """See `LinkOptions`."""
 
@@ -53,7 +60,7 @@ class ProgramSpec:
         return not (self.missing or self.ambiguity or self.doubt)
 
     def source_of_knowledge(self, base: Path) -> str:
-        """Where it was learnt, in words."""
+        """A phrase that says how the program was discovered."""
         if self.place and self.place.source.path:
             return f"line {self.place.line} of {shown(self.place.source.path, base)}"
         if self.basis == "inferred":
@@ -61,14 +68,14 @@ class ProgramSpec:
         return "its links" if len(self.modules) > 1 else "its main procedure"
 
     def gaps(self, base: Path) -> list[str]:
-        """Why it is not fully known, in words."""
+        """Messages that say why the program's files are not fully known."""
         reasons = [_missing_text(self, base)] if self.missing else []
         reasons += [_ambiguity_text(self.ambiguity, base)] if self.ambiguity else []
         return reasons + [self.doubt] * bool(self.doubt)
 
 
 def shown(path: Path, base: Path) -> str:
-    """A path for a message: relative, if it is under a folder."""
+    """A path for a message: relative to `base`, if it is under `base`."""
     return str(path.relative_to(base) if path.is_relative_to(base) else path)
 
 
@@ -99,7 +106,10 @@ def _ambiguity_text(ambiguity: Ambiguity, base: Path) -> str:
 def load(
     spec: ProgramSpec, loader: Loader, previous: Program | None = None, entry: Source | None = None
 ) -> Program:
-    """`entry` is the text of that file, if it has been read. Raises `UnreadableSource` for it."""
+    """Link the program. Raises `UnreadableSource` if the entry file cannot be read.
+
+    `entry` is that file's text, if the caller has already read it.
+    """
     loader.search = spec.search
     entry = entry or loader.source(spec.entry)
     place, base = spec.place or entry.span(0, 0), spec.entry.parent
@@ -122,7 +132,7 @@ def load(
 
 
 def _first_use(name: str, module: tree.Module) -> Span | None:
-    """If only a linked module uses the name, the heading of `main` stands for it."""
+    """The first use of a name in a module, or else the name of the module's `main`."""
     procedures = [each for each in module.declarations if isinstance(each, tree.Procedure)]
     for node in (node for each in procedures if name in each.uses for node in tree.walk(each)):
         if isinstance(node, tree.Name) and node.name == name:
@@ -131,6 +141,6 @@ def _first_use(name: str, module: tree.Module) -> Span | None:
 
 
 def with_modules(search: SearchPath, paths: tuple[Path, ...]) -> SearchPath:
-    """A search path on which `link` takes these files, as icont takes the ucode just made."""
+    """A search path on which `link` resolves to these files, as icont uses ucode just made."""
     chosen = {os.path.splitext(path.name)[0]: path for path in paths}
     return replace(search, chosen=tuple((dict(search.chosen) | chosen).items()))

@@ -1,4 +1,4 @@
-"""The actions of the grammar: a function for each alias in icon.lark, given the rule's values."""
+"""The grammar's semantic actions. Each alias in icon.lark names a function here."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from icon_runtime.syntax.tokens import Token
 from icon_runtime.syntax.tree import Expr
 
 Separated = list[Any]
-"""Items, any of which may be None, with the tokens that separate them."""
+"""A list that alternates items, which may be None, with the tokens that separate them."""
 
 
 class Heading(NamedTuple):
@@ -27,7 +27,7 @@ class Preamble(NamedTuple):
 
 
 class Skipped(Token):
-    """The BROKEN token, which stands for others."""
+    """A BROKEN token, which replaces the tokens that error recovery skipped."""
 
     __slots__ = ("tokens",)
 
@@ -91,6 +91,7 @@ preamble = Preamble
 
 
 def broken(token: Skipped) -> tree.Broken:
+    """The node for skipped tokens. It lists the identifiers among them that may be variables."""
     names = []
     before = earlier = ""
     for each in token.tokens:
@@ -149,6 +150,7 @@ def binary(left: Expr, op: Token, right: Expr) -> Expr:
 
 
 def infix(left: Expr, op: Token, right: Expr) -> Expr:
+    r"""The operators `\`, `@` and `!`, which share a precedence level."""
     if op.text == "@":
         return binary(left, op, right)
     kind = tree.Apply if op.text == "!" else tree.Limitation

@@ -9,7 +9,7 @@ from icon_runtime.syntax.source import Problem
 from icon_runtime.syntax.tokens import KEYWORDS
 
 _EXITS = {tree.Return: "return", tree.Suspend: "suspend", tree.Fail: "fail"}
-_WALLS = {tree.Create: "a co-expression", tree.Capture: "a captured expression"}
+_BOUNDARIES = {tree.Create: "a co-expression", tree.Capture: "a captured expression"}
 
 
 def check_distinct(names: Iterable[tree.Identifier], problems: list[Problem]) -> None:
@@ -23,14 +23,15 @@ def check_distinct(names: Iterable[tree.Identifier], problems: list[Problem]) ->
 def check_statement(
     statement: tree.Expr, names: dict[str, None], problems: list[Problem]
 ) -> tree.Expr:
-    """Report a statement's faults and add the names that it uses, in source order.
+    """Add a statement's errors to `problems`, and the names that it uses to `names`, in order.
 
-    The result is the statement, or `Broken` if it is too deep for later passes.
+    Returns the statement, or a `Broken` node if it is nested too deeply for later passes.
     """
-    # With each node: its depth, the loops that it may leave, and what it may not leave.
+    # Each entry: a node, its depth, the number of loops that it may break out of, and the enclosing
+    # `create` or capture, which control cannot leave.
     pending: list[tuple[tree.Node, int, int, str | None]] = [(statement, 1, 0, None)]
     while pending:
-        node, depth, loops, wall = pending.pop()
+        node, depth, loops, boundary = pending.pop()
         if isinstance(node, tree.Name):
             names[node.name] = None
             continue
@@ -47,24 +48,24 @@ def check_statement(
                 problems.append(Problem(extra.span.part(0, len("default")), "syntax", message))
         elif isinstance(node, tree.Break | tree.Next):
             if not loops:
-                where = f"cannot leave {wall}" if wall else "is not inside a loop"
+                where = f"cannot leave {boundary}" if boundary else "is not inside a loop"
                 message = f"`{kind.__name__.lower()}` {where}"
                 problems.append(Problem(node.mark, "invalid-context", message))
             # The operand of `break` is evaluated outside the loop that it leaves.
             loops = max(loops - 1, 0)
-        elif kind in _WALLS:
-            loops, wall = 0, _WALLS[kind]
-        elif wall and isinstance(node, tree.Return | tree.Suspend | tree.Fail):
-            message = f"`{_EXITS[type(node)]}` cannot be used in {wall}"
+        elif kind in _BOUNDARIES:
+            loops, boundary = 0, _BOUNDARIES[kind]
+        elif boundary and isinstance(node, tree.Return | tree.Suspend | tree.Fail):
+            message = f"`{_EXITS[type(node)]}` cannot be used in {boundary}"
             problems.append(Problem(node.mark, "invalid-context", message))
         if kind in tree.LOOPS:
             loops += 1
-        pending += [(child, depth + 1, loops, wall) for child in tree.child_list(node)[::-1]]
+        pending += [(child, depth + 1, loops, boundary) for child in tree.child_list(node)[::-1]]
     return statement
 
 
 def unportable(node: tree.Node) -> list[Problem]:
-    """What we accept in a declaration or an expression, and icont does not."""
+    """Problems for the extensions to Icon in a node, which icont would reject."""
     message = "a captured expression is not portable: icont does not accept `$`"
     captures = (each for each in tree.walk(node) if isinstance(each, tree.Capture))
     return [Problem(each.mark, "not-portable", message) for each in captures]

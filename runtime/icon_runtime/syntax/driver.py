@@ -12,15 +12,17 @@ from icon_runtime.syntax.source import Problem
 from icon_runtime.syntax.tables import tables
 from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, Token
 
-_Rule = tuple[str, int, Callable[..., Any] | None]
-_PROBES = ("NAME", "THEN", "OF", "DO", "COLON", "COMMA", "LBRACE", "LPAREN", *CLOSERS)
-_ENDINGS = {"SEMICOLON": ";", "RBRACE": "}", "RPAREN": ")", "RBRACK": "]", "THEN": "then"}
-_ENDINGS |= {"OF": "of", "COLON": ":", "NAME": "x", "LBRACE": "{"}
+_Production = tuple[str, int, Callable[..., Any] | None]
+_PROBED_KINDS = ("NAME", "THEN", "OF", "DO", "COLON", "COMMA", "LBRACE", "LPAREN", *CLOSERS)
+"""The token kinds that are tested after an error, to tell `explain` what was expected."""
+_COMPLETIONS = {"SEMICOLON": ";", "RBRACE": "}", "RPAREN": ")", "RBRACK": "]", "THEN": "then"}
+"""The tokens that `completion` tries, in order: those that close the most come first."""
+_COMPLETIONS |= {"OF": "of", "COLON": ":", "NAME": "x", "LBRACE": "{"}
 """The tokens to try at the end of unfinished text, those that finish the most first."""
 
 
 @cache
-def _rules() -> list[_Rule]:
+def _rules() -> list[_Production]:
     return [
         (symbol, length, getattr(builder, alias) if alias else None)
         for symbol, length, alias in tables()["rules"]
@@ -40,13 +42,13 @@ def _shifted(stack: list[int], kind: str) -> list[int] | None:
 
 
 def completion(body: list[Token]) -> str | None:
-    """Text that makes the start of a procedure's body a whole one. None if it has an error."""
+    """Text that completes an unfinished procedure body, or None if the body has an error."""
     states: list[int] | None = [tables()["starts"]["body"][0]]
     for token in body:
         states = states and _shifted(states, token.kind)
     added: list[str] = []
     while states:
-        for kind, text in _ENDINGS.items():
+        for kind, text in _COMPLETIONS.items():
             if after := _shifted(states, kind):
                 # Only the body itself, and not a block or a `case` in it, can take `local` next.
                 if kind == "SEMICOLON" and not _shifted(after, "LOCAL"):
@@ -60,7 +62,7 @@ def completion(body: list[Token]) -> str | None:
 
 
 class Driver:
-    """One parse of some tokens, of which the last is `$END`."""
+    """One LALR parse of a list of tokens that ends with `$END`."""
 
     def __init__(self, start: str, tokens: list[Token], problems: list[Problem]) -> None:
         first, self._accepting = tables()["starts"][start]
@@ -73,7 +75,7 @@ class Driver:
         """For each entry of the stack, the index of the token after it."""
         self._index = 0
         self.wants_more = False
-        """Whether the first error is only that the tokens ran out."""
+        """Whether the first error is an unexpected end of input."""
 
     def parse(self) -> Any:
         """The start symbol's value, or None after an error from which there is no recovery."""
@@ -85,9 +87,9 @@ class Driver:
             if token.kind == "$END" and self._close_brace(report=self._index > resumed_at):
                 resumed_at = self._index
                 continue
-            # A second error at once is more likely an echo of the first than a new fault.
+            # An error directly after recovery is probably caused by the first, so skip it.
             if token.kind != "INVALID" and (resumed_at < 0 or self._index > resumed_at + 1):
-                expected = {kind for kind in _PROBES if self._accepts(kind)}
+                expected = {kind for kind in _PROBED_KINDS if self._accepts(kind)}
                 stack = [value for value in self._values if isinstance(value, Token)]
                 self._problems.append(explain(self._tokens, self._index, expected, stack))
             if not self._skip_statement():
@@ -96,7 +98,7 @@ class Driver:
         return self._values[-1]
 
     def _run(self) -> bool:
-        """Parse on to the end, or to an error."""
+        """Parse until the end or an error, and return whether the input was accepted."""
         actions, rules, tokens = self._actions, _rules(), self._tokens
         states, values, ends = self._states, self._values, self._ends
         index, state = self._index, states[-1]
@@ -128,7 +130,7 @@ class Driver:
         return _shifted(self._states, kind) is not None
 
     def _close_brace(self, *, report: bool) -> bool:
-        """Supply a missing `}`, which keeps all that is inside the braces."""
+        """Insert a missing `}`, so that the contents of the braces stay in the tree."""
         if not self._accepts("RBRACE"):
             return False
         if report:
@@ -188,7 +190,7 @@ def _statement_end(tokens: list[Token], start: int, error: int, in_braces: bool)
         elif kind == "SEMICOLON" and not braces and index >= error:
             if not brackets:
                 return index
-            # The statement goes on only if its open bracket turns out to be closed, and soon.
+            # The statement continues only if its open bracket is closed within 500 tokens.
             first_break = first_break or index
             if index - first_break > 500:
                 break

@@ -1,4 +1,4 @@
-"""Says in plain words why the parser stopped at a token."""
+"""Error messages that say why the parser stopped at a token."""
 
 from __future__ import annotations
 
@@ -24,11 +24,13 @@ _OWNERS = {
     "OF": "`case`",
     "BY": "`to`",
 }
+"""For each word that continues a control structure, the structure that it belongs to."""
 _CLAUSE_WORDS = {"IF": "then", "CASE": "of", "THEN": "", "OF": "", "DO": ""}
+"""For each reserved word on the parser's stack, the word that must come next, if any."""
 _CLAUSE_WORDS |= dict.fromkeys(("WHILE", "UNTIL", "EVERY"), "do")
 """The word that each of these still waits for."""
-_SUBJECTS = {"then": "condition", "of": "value", "do": "control clause"}
-_NAMERS = DECLARERS | {"LOCAL", "STATIC", "DOT", "AND"}
+_PART_BEFORE_WORD = {"then": "condition", "of": "value", "do": "control clause"}
+_PRECEDE_A_NAME = DECLARERS | {"LOCAL", "STATIC", "DOT", "AND"}
 
 
 def unclosed(opener: Token) -> Problem:
@@ -43,7 +45,11 @@ def describe(token: Token) -> str:
 
 
 def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Token]) -> Problem:
-    """`expected` has kinds that could come next; `stack` has the tokens of unfinished rules."""
+    """The problem at `tokens[index]`.
+
+    `expected` has the token kinds that could have come next, and `stack` has the tokens of the
+    unfinished rules.
+    """
     token = tokens[index]
     before = tokens[index - 1] if index else None
     at_end = token.kind == "$END" or not token.text
@@ -132,11 +138,11 @@ def _word_before_brace(
     depth = 0
     for before, token in pairwise(tokens[tokens.index(owner) : index]):
         if token.kind == "LBRACE" and not depth and before.kind in OPERAND_ENDS:
-            # A call in braces cannot hold a semicolon, nor be all that `if` or `case` has.
+            # A brace call cannot contain a semicolon, and `if` or `case` cannot end after one.
             is_inside = token is _innermost_open(stack)
             in_block = is_inside and tokens[index].kind in ("SEMICOLON", "COLON")
             if in_block or (not is_inside and word != "do" and word.upper() in expected):
-                message = f"expected `{word}` after the {_SUBJECTS[word]} of `{owner.text}`"
+                message = f"expected `{word}` after the {_PART_BEFORE_WORD[word]} of `{owner.text}`"
                 return Problem(token.span, "syntax", f"{message}, but found `{token.text}`")
         depth += (token.kind in CLOSER_OF) - (token.kind in CLOSERS)
     return None
@@ -162,7 +168,7 @@ def _is_used_as_name(tokens: list[Token], index: int, stack: list[Token]) -> boo
         return False
     declaring = bool(stack) and stack[0].kind in DECLARERS | {"LOCAL", "STATIC"}
     before = tokens[index - 1].kind
-    return before in _NAMERS - {"AND"} or (declaring and before in ("COMMA", "LPAREN"))
+    return before in _PRECEDE_A_NAME - {"AND"} or (declaring and before in ("COMMA", "LPAREN"))
 
 
 def _is_closed_later(tokens: list[Token], index: int) -> bool:

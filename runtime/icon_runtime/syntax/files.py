@@ -1,4 +1,4 @@
-"""Source files as people save them: encodings, line ends and marks."""
+"""Reads source files: encodings, line ends and byte-order marks."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from pathlib import Path
 from icon_runtime.syntax import limits
 from icon_runtime.syntax.source import Source
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -31,13 +31,15 @@ class UnreadableSource(Exception):
 
 @dataclass(frozen=True)
 class Storage:
-    """How a file holds its text, so that a changed text can be saved in the same way."""
+    """How a file's text is encoded, so that an edited text can be saved in the same way."""
 
     codec: str
     mark: bytes
+    """The byte-order mark, if any."""
     line_ends: tuple[str, ...]
-    """That of each line in turn. The last stands for all further lines."""
+    """The ending of each line, in order. The last also applies to any further lines."""
     trailer: str
+    """A final Ctrl-Z (the DOS end-of-file marker) and what follows it."""
 
     def encode(self, text: str) -> bytes:
         ends = chain(self.line_ends, repeat(self.line_ends[-1]))
@@ -46,8 +48,10 @@ class Storage:
 
 
 def decode(data: bytes) -> tuple[str, Storage]:
-    """A file's text, with plain newlines. What has no mark and is not UTF-8 is Latin-1."""
-    mark, codec = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", "utf-8"))
+    """A file's text, with newlines as line ends. Without a mark it is UTF-8, or else Latin-1."""
+    mark, codec = next(
+        (pair for pair in _BYTE_ORDER_MARKS if data.startswith(pair[0])), (b"", "utf-8")
+    )
     data = data[len(mark) :]
     try:
         text = data.decode(codec, "strict" if codec == "utf-8" else "replace")
@@ -66,7 +70,7 @@ def decode(data: bytes) -> tuple[str, Storage]:
         return "\n" if found["end"] else found[0]
 
     if "\r" in text:
-        # Where newlines end the lines, a return between quotes is a character of the literal.
+        # If newlines end the lines, a carriage return within quotes is part of the literal.
         text = re.sub(_LITERAL_OR_END if "\n" in text.rstrip("\n") else _END, plain, text)
     return text, Storage(codec, mark, tuple(ends or "\n"), trailer)
 
@@ -96,7 +100,7 @@ def read_bytes(path: Path, *, regular: bool = False, most: int = limits.SOURCE_S
 
 
 def absolute(path: str | Path) -> Path:
-    """If the current folder has been deleted, it is taken to be where the shell last saw it."""
+    """An absolute path. If the current folder has been deleted, `$PWD` is used in its place."""
     try:
         return Path(os.path.abspath(path))
     except OSError:
@@ -106,12 +110,15 @@ def absolute(path: str | Path) -> Path:
 
 
 def file_name(name: str) -> str:
-    """The system's form of an Icon string. On Windows, `os.fsdecode` refuses what is not UTF-8."""
+    """An Icon string as a file name. `os.fsdecode` would reject invalid UTF-8 on Windows."""
     return name.encode("latin-1").decode(sys.getfilesystemencoding(), "surrogateescape")
 
 
 def with_system_names(text: str) -> str:
-    """A text that names files. Where the system cannot encode a name, it stands for its UTF-8."""
+    """Text that contains file names, in a form that the system accepts.
+
+    If the file system encoding cannot represent the text, its UTF-8 bytes are used.
+    """
     try:
         os.fsencode(text)
     except UnicodeEncodeError:

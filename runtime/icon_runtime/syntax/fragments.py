@@ -26,11 +26,11 @@ PROCEDURE_NAME = "(expression)"
 @dataclass(frozen=True, eq=False)
 class Fragment:
     module: tree.Module
-    """The declarations in the text, and all of its problems."""
+    """The text's declarations, and all of the text's problems."""
     procedure: tree.Procedure
     """A procedure with no parameters, whose body is the text's expressions."""
     incomplete: bool
-    """Whether the only trouble is that the text stops too soon."""
+    """Whether the only error is that the text ends too soon."""
     definitions: dict[str, str]
     """The preprocessor's definitions after the text."""
 
@@ -40,7 +40,7 @@ class Fragment:
 
     @property
     def expression(self) -> tree.Expr:
-        """The expressions as one, as if they were in braces."""
+        """The text's expressions as a single one, as if they were in braces."""
         body, span = self.procedure.body, self.procedure.span
         if len(body) == 1:
             return body[0]
@@ -56,9 +56,9 @@ def parse_fragment(
 ) -> Fragment:
     """Parse expressions and declarations in any order."""
     source = files.from_text(text, name) if isinstance(text, str) else text
-    reader = Preprocessor(definitions, 0, include, limits.SOURCE_SIZE)
-    reader.read(Anchor(source, 0), lambda _: len(source.text))
-    output = reader.output
+    preprocessor = Preprocessor(definitions, 0, include, limits.SOURCE_SIZE)
+    preprocessor.read(Anchor(source, 0), lambda _: len(source.text))
+    output = preprocessor.output
     lexed = lex(*output.take_text())
     problems = output.problems + lexed.problems
     continued = len(problems) == 1 and re.search(
@@ -84,4 +84,4 @@ def parse_fragment(
         (*problems, *unclosed),
         output.directives,
     )
-    return Fragment(module, procedure, incomplete, reader.definitions)
+    return Fragment(module, procedure, incomplete, preprocessor.definitions)

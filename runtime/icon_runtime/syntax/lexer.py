@@ -1,4 +1,4 @@
-"""From preprocessed text to tokens, with the semicolons that line breaks stand for."""
+"""Splits preprocessed text into tokens, and inserts semicolons at line breaks."""
 
 from __future__ import annotations
 
@@ -69,8 +69,8 @@ def lex(text: str, locate: Callable[[int, int], Span]) -> Lexed:
         elif kind == "comment":
             lexed.comments.append(span)
             continue
-        elif fault := _fault(kind, word):
-            lexed.problems.append(Problem(span, "syntax", fault))
+        elif error := _token_error(kind, word):
+            lexed.problems.append(Problem(span, "syntax", error))
             kind = "INVALID"
         if starts_line and can_end and kind in BEGINNERS:
             tokens.append(Token("SEMICOLON", "", tokens[-1].span.after()))
@@ -81,7 +81,8 @@ def lex(text: str, locate: Callable[[int, int], Span]) -> Lexed:
     return lexed
 
 
-def _fault(kind: str, text: str) -> str | None:
+def _token_error(kind: str, text: str) -> str | None:
+    """The error message for a malformed token, or None."""
     if kind == "unclosed":
         what = "string" if text[0] == '"' else "cset"
         return f"this {what} has no closing quote; to continue it, end the line with `_`"

@@ -38,7 +38,7 @@ def _resolve(escape: re.Match[str]) -> str:
 
 
 def number_fault(text: str) -> str | None:
-    """What is wrong with a numeric literal, if anything."""
+    """The error message for a malformed numeric literal, or None."""
     radix, letter, digits = text.lower().partition("r")
     if not letter:
         return "this number has no digits in its exponent" if text[-1] in "eE+-" else None

@@ -1,6 +1,6 @@
-"""Parses whole files, and after an edit parses again only what has changed.
+"""Parses whole files incrementally: after an edit, only the changed chunks are parsed again.
 
-A file is cut into chunks at the lines that start procedures. A chunk's tree depends only on its
+A file is split into chunks at the lines that start procedures. A chunk's tree depends only on its
 text, the preprocessor's state at its start, and the files that it includes.
 """
 
@@ -16,25 +16,25 @@ from icon_runtime.syntax import limits, preprocessor, tree
 from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.lexer import lex
 from icon_runtime.syntax.parser import Parser
-from icon_runtime.syntax.preprocessor import PREDEFINED, Includer, Output, Preprocessor
+from icon_runtime.syntax.preprocessor import PREDEFINED, Includer, Preprocessor, PreprocessorOutput
 from icon_runtime.syntax.source import Anchor, Problem, Source
 
 _PROCEDURE_LINE = re.compile(r"\n(?=[ \t]*procedure[ \t])")
-_MOST_PROBLEMS = 100
+_MAX_PROBLEMS = 100
 
-_State = tuple[frozenset[tuple[str, str]], int]
-"""The definitions, and the number of open conditionals."""
+_PreprocessorState = tuple[frozenset[tuple[str, str]], int]
+"""The preprocessor's definitions, and the number of open conditionals."""
 
 
 @dataclass(eq=False)
 class _Chunk:
     text: str
     anchor: Anchor
-    output: Output
+    output: PreprocessorOutput
     declarations: list[tree.Declaration]
-    state_after: _State
+    state_after: _PreprocessorState
     last: bool
-    """Whether the file's end stopped it, which may be in the midst of skipped text."""
+    """Whether the chunk ran to the end of the file, possibly inside a false `$ifdef`."""
 
 
 def no_includes(name: str, _: Source) -> Source:
@@ -42,11 +42,11 @@ def no_includes(name: str, _: Source) -> Source:
 
 
 class ModuleParser:
-    """Parses the versions of one file. Each result takes over nodes from the one before."""
+    """Parses successive versions of one file. Each result reuses nodes of the previous one."""
 
     def __init__(self, definitions: Mapping[str, str] = PREDEFINED) -> None:
-        self._first_state: _State = frozenset(definitions.items()), 0
-        self._chunks: dict[tuple[str, _State], list[_Chunk]] = {}
+        self._first_state: _PreprocessorState = frozenset(definitions.items()), 0
+        self._chunks: dict[tuple[str, _PreprocessorState], list[_Chunk]] = {}
         self.module: tree.Module | None = None
         self._including: list[_Chunk] = []
 
@@ -54,20 +54,21 @@ class ModuleParser:
         if (
             self.module
             and self.module.source is source
-            and all(_includes_hold(chunk, source, include) for chunk in self._including)
+            and all(_includes_unchanged(chunk, source, include) for chunk in self._including)
         ):
             return self.module
         if len(source.text) > limits.SOURCE_SIZE + 1:
             message = f"this file is over {limits.SOURCE_SIZE >> 20} MB"
             return tree.Module(source, (), (), (Problem(source.span(0, 0), "limit", message),))
-        chunks = self._cut(source, include)
+        chunks = self._parse_chunks(source, include)
         self._including = [chunk for chunk in chunks if chunk.output.requests]
         self.module = _join(source, chunks)
         return self.module
 
-    def _cut(self, source: Source, include: Includer) -> list[_Chunk]:
+    def _parse_chunks(self, source: Source, include: Includer) -> list[_Chunk]:
+        """Split a source into parsed chunks, reusing the previous version's where possible."""
         text = source.text
-        stops = _stops(text)
+        stops = _chunk_boundaries(text)
         old, self._chunks = self._chunks, {}
         chunks = []
         position, state, allowance = 0, self._first_state, limits.SOURCE_SIZE
@@ -83,7 +84,7 @@ class ModuleParser:
                 and text.startswith(chunk.text, position)
                 and next_stop(end := position + len(chunk.text) - 1) == end + 1
                 and (not chunk.last or end + 1 == len(text))
-                and _includes_hold(chunk, source, include)
+                and _includes_unchanged(chunk, source, include)
             ):
                 chunk.anchor.source, chunk.anchor.offset = source, position
             else:
@@ -114,26 +115,28 @@ def parse_module(source: Source, include: Includer = no_includes) -> tree.Module
     return ModuleParser().parse(source, include)
 
 
-def _stops(text: str) -> list[int]:
+def _chunk_boundaries(text: str) -> list[int]:
+    """The offsets at which a chunk may end: each line that starts a procedure, and the end."""
     stops = []
     for found in _PROCEDURE_LINE.finditer(text):
         last = found.start()
         while last > 0 and text[last].isspace():
             last -= 1
-        # After one of these, the line may be the rest of a literal.
+        # After one of these characters, the line may be the continuation of a literal.
         if text[last] not in "_\\^":
             stops.append(found.end())
     return [*stops, len(text)]
 
 
-def _includes_hold(chunk: _Chunk, source: Source, include: Includer) -> bool:
+def _includes_unchanged(chunk: _Chunk, source: Source, include: Includer) -> bool:
+    """Whether each `$include` in a chunk still resolves to the same source, or error."""
     return all(
         preprocessor.ask(include, name, asker or source) == answer
         for name, asker, answer in chunk.output.requests
     )
 
 
-def _parse_output(output: Output) -> list[tree.Declaration]:
+def _parse_output(output: PreprocessorOutput) -> list[tree.Declaration]:
     lexed = lex(*output.take_text())
     output.comments += lexed.comments
     output.comments.sort(key=lambda span: span.start)
@@ -159,13 +162,14 @@ def _join(source: Source, chunks: list[_Chunk]) -> tree.Module:
         source,
         tuple(chain.from_iterable(chunk.declarations for chunk in chunks)),
         tuple(chain.from_iterable(chunk.output.comments for chunk in chunks)),
-        # The text ends at a limit of the preprocessor, which would explain any other problem.
-        tuple(directives.overflowed) or _worth_reporting(source, problems),
+        # If the preprocessor stopped at a limit, other problems may follow from that alone.
+        tuple(directives.overflowed) or _problems_to_report(source, problems),
         directives,
     )
 
 
-def _worth_reporting(source: Source, problems: list[Problem]) -> tuple[Problem, ...]:
+def _problems_to_report(source: Source, problems: list[Problem]) -> tuple[Problem, ...]:
+    """The problems to show. Unicon source or a binary file gets only one."""
     if not problems:
         return ()
     if unicon := [problem for problem in problems if problem.code == "unicon"]:
@@ -174,4 +178,4 @@ def _worth_reporting(source: Source, problems: list[Problem]) -> tuple[Problem, 
         message = "this is not a text file; if it is UTF-16, save it with a byte-order mark"
         return (Problem(source.span(zero, zero + 1), "syntax", message),)
     problems.sort(key=lambda problem: (problem.span.source is source, problem.span.start))
-    return tuple(problems[:_MOST_PROBLEMS])
+    return tuple(problems[:_MAX_PROBLEMS])

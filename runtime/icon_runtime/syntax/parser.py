@@ -1,4 +1,4 @@
-"""From tokens to declarations. Each is parsed alone, so an error in one spoils no other."""
+"""From tokens to declarations. Each is parsed separately, so an error affects only one."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ class Parser:
     def __init__(self, problems: list[Problem]) -> None:
         self.problems = problems
         self.wants_more = False
-        """Whether the first error is one that more text could mend."""
+        """Whether the first error is one that more input could fix."""
 
     def declarations(self, tokens: list[Token]) -> Iterator[tree.Declaration]:
         for group in split_declarations(tokens):
             if group[0].kind not in DECLARERS:
-                self._stray(group)
+                self._report_stray(group)
             elif declaration := self.declaration(group):
                 yield declaration
 
@@ -58,7 +58,8 @@ class Parser:
     def _report(self, span: Span, message: str) -> None:
         self.problems.append(Problem(span, "syntax", message))
 
-    def _stray(self, tokens: list[Token]) -> None:
+    def _report_stray(self, tokens: list[Token]) -> None:
+        """Report tokens that are outside any declaration."""
         first = tokens[0]
         if word := _unicon_word(tokens):
             message = f"`{word.text}` is Unicon, not Icon: these tools read only Icon 9.5"
@@ -80,7 +81,7 @@ class Parser:
         end = tokens[-1] if closed else end_after(tokens[-1])
         inside = tokens[:-1] if closed else tokens
         cut = _heading_end(inside)
-        known = len(self.problems)
+        problems_before = len(self.problems)
         heading: builder.Heading | None = self._parse("heading", inside[:cut])
         body = inside[cut:]
         if body and body[0].kind == "SEMICOLON":
@@ -92,13 +93,13 @@ class Parser:
             self.wants_more |= not self.problems
             place = tokens[0].span.through(heading.name.span) if heading else tokens[0].span
             self._report(place, "this procedure has no `end`")
-        elif parts[-1] is not None and len(self.problems) == known:
+        elif parts[-1] is not None and len(self.problems) == problems_before:
             self._report(end.span, "a line break or `;` must come before `end`")
         if heading is None:
             names = _names(inside[:cut])
             if not names or inside[1].kind != "NAME":
                 return None
-            # As its parameters are in doubt, it takes any number of arguments.
+            # The parameters are uncertain, so let the procedure take any number of arguments.
             heading = builder.Heading(names[0], names[1:], len(names) > 1)
         return self.assemble(span, heading, parts, end.span)
 
@@ -109,6 +110,7 @@ class Parser:
         parts: Iterable[tree.Expr | builder.Preamble | None],
         end: Span,
     ) -> tree.Procedure:
+        """Build a procedure from its heading and the parts of its body, and check both."""
         declared: dict[str, list[tree.Identifier]] = {"LOCAL": [], "STATIC": []}
         in_order = list(heading.parameters)
         used: dict[str, None] = {}
@@ -164,7 +166,7 @@ def _starts_declaration(tokens: list[Token], start: int, index: int) -> bool:
     token, before = tokens[index], tokens[index - 1]
     if token.kind in DECLARERS:
         return token.starts_line or before.kind not in ("COMMA", "LPAREN", "DOT")
-    # No declaration but a procedure holds a semicolon, so what follows one is something else.
+    # Only a procedure can contain a semicolon, so a semicolon ends any other declaration.
     return tokens[start].kind in DECLARERS - {"PROCEDURE"} and (
         before.kind == "SEMICOLON" and not before.text
     )
@@ -178,8 +180,8 @@ def _unicon_word(tokens: list[Token]) -> Token | None:
 
 
 def _procedure_end(tokens: list[Token], start: int) -> int | None:
-    """The index after a procedure's `end`, passing over an `end` that is misused as a name."""
-    doubtful = None
+    """The index after a procedure's `end`, skipping any `end` that is misused as a name."""
+    fallback = None
     for index in range(start + 1, len(tokens)):
         token = tokens[index]
         if token.kind == "END":
@@ -187,10 +189,10 @@ def _procedure_end(tokens: list[Token], start: int) -> int | None:
             ends_line = not following or following.starts_line or following.kind in DECLARERS
             if ends_line and (token.starts_line or tokens[index - 1].kind == "SEMICOLON"):
                 return index + 1
-            doubtful = index + 1
+            fallback = index + 1
         elif token.kind == "PROCEDURE" and token.starts_line:
             break
-    return doubtful
+    return fallback
 
 
 def _heading_end(tokens: list[Token]) -> int:
@@ -205,13 +207,13 @@ def _names(tokens: list[Token]) -> tuple[tree.Identifier, ...]:
 
 
 def _salvage(tokens: list[Token]) -> tree.Declaration | None:
-    """What a faulty declaration seems to declare, so that uses of its names stay quiet."""
+    """A best guess at a malformed declaration, so that uses of its names are not reported too."""
     span, names = tokens[0].span.through(tokens[-1].span), _names(tokens)
     match tokens[0].kind:
         case "GLOBAL" if names:
             return tree.Global(span, names)
         case "LINK" if names:
-            # Each name that is wrongly kept would be reported again, as a missing module.
+            # Keep only well-delimited names: a wrong one would be reported as a missing module.
             kinds = ["COMMA", *(each.kind for each in tokens[1:]), "COMMA"]
             whole = zip(kinds, tokens[1:], kinds[2:], strict=False)
             kept = [each for before, each, after in whole if before == after == "COMMA"]

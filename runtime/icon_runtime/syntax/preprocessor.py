@@ -35,28 +35,31 @@ _FILE_NAME = r'(?:"((?:[^"\\]|\\.)+)"|([A-Za-z_]\w*))'
 _REST = r"\s*(?:#.*)?"
 
 
-class _Misuse(Exception):
-    """A directive is wrong. The message says how."""
+class _DirectiveError(Exception):
+    """A malformed directive. The exception's message is shown to the user."""
 
 
-class _Overflow(Exception):
+class _LimitExceeded(Exception):
     """The output has passed a limit, so the rest of the file is not preprocessed."""
 
 
 @dataclass
-class Output:
+class PreprocessorOutput:
     """Preprocessed text, and what its directives did."""
 
     directives: Directives = field(default_factory=Directives)
     problems: list[Problem] = field(default_factory=list)
     comments: list[Span] = field(default_factory=list)
-    """Those on directive lines, which the lexer does not see."""
+    """The comments on directive lines, which the lexer does not see."""
     conditionals: list[Span | None] = field(default_factory=list)
     """The file's own `$ifdef`s in order, with None for each `$endif`."""
     renumberings: list[tuple[Span, str | None, int]] = field(default_factory=list)
     requests: list[tuple[str, Source | None, Source | str]] = field(default_factory=list)
-    """Each name given to the includer, the included file that asked, and the answer or error."""
+    """For each `$include`: the name, the file that has the directive (None for the main file), and
+    the resulting source or error message.
+    """
     added: int = 0
+    """The size of what `$define` and `$include` have added, which is limited."""
     _pieces: list[str] = field(default_factory=list)
     _starts: list[int] = field(default_factory=list)
     _origins: list[tuple[Anchor, int] | Span] = field(default_factory=list)
@@ -71,7 +74,7 @@ class Output:
             self._length += len(text)
 
     def take_text(self) -> tuple[str, Callable[[int, int], Span]]:
-        """The text, and a function from a range of it to a span of the source."""
+        """Remove and return the text, with a function that maps its ranges to source spans."""
         text, starts, origins = "".join(self._pieces), self._starts, self._origins
         self._pieces, self._starts, self._origins = [], [], []
 
@@ -82,7 +85,7 @@ class Output:
             shift = origin[1] - starts[index]
             return Span(origin[0], start + shift, end + shift)
 
-        # A recursive closure would be a cycle, and keep each version of a file until a collection.
+        # Not recursive: a reference cycle would keep old versions of the file until a collection.
         def locate(start: int, end: int) -> Span:
             index = bisect_right(starts, start) - 1
             if index + 1 < len(starts) and end > (border := starts[index + 1]):
@@ -101,16 +104,19 @@ class Preprocessor:
     ) -> None:
         self.definitions = dict(definitions)
         self.depth = depth
-        self.output = Output()
+        self.output = PreprocessorOutput()
         self._include = include
-        self._allowance = allowance
+        self._size_budget = allowance
         self._files: list[Source] = []
 
     def read(self, anchor: Anchor, next_stop: Callable[[int], int]) -> int:
-        """Read from the anchor to the first stop outside skipped text, and return its offset."""
+        """Preprocess from the anchor to the first stop outside skipped text, and return its offset.
+
+        `next_stop` gives the first offset after a given one at which reading may stop.
+        """
         try:
             return self._read(anchor, next_stop)
-        except _Overflow:
+        except _LimitExceeded:
             return len(anchor.source.text)
 
     def _read(self, anchor: Anchor, next_stop: Callable[[int], int]) -> int:
@@ -126,6 +132,7 @@ class Preprocessor:
             position = self._directive(anchor, found)
 
     def _copy(self, anchor: Anchor, start: int, end: int) -> None:
+        """Copy text that has no directives to the output, expanding defined names."""
         text, base, output = anchor.source.text, anchor.offset, self.output
         if not self.definitions.keys().isdisjoint(_NAME.findall(text, start, end)):
             for found in self._defined_names(text, start, end):
@@ -142,6 +149,7 @@ class Preprocessor:
         return (found for found in matches if found[1] in self.definitions)
 
     def _expand(self, name: str, active: tuple[str, ...], use: Span) -> str:
+        """The full expansion of a name. `active` has the names that are being expanded."""
         if name in active:
             return name
         if len(active) >= limits.DEFINE_DEPTH:
@@ -155,18 +163,19 @@ class Preprocessor:
         return "".join(pieces) + value[start:]
 
     def _charge(self, size: int, span: Span) -> None:
+        """Count added text against the size limit."""
         self.output.added += size
-        if self.output.added > self._allowance:
+        if self.output.added > self._size_budget:
             megabytes = limits.SOURCE_SIZE >> 20
             self._overflow(span, f"`$define` and `$include` add over {megabytes} MB to this file")
 
     def _overflow(self, span: Span, message: str) -> None:
         self.output.problems.append(problem := Problem(span, "limit", message))
         self.output.directives.overflowed.append(problem)
-        raise _Overflow
+        raise _LimitExceeded
 
     def _directive(self, anchor: Anchor, found: re.Match[str]) -> int:
-        """Obey a directive, and return the offset at which to go on."""
+        """Execute a directive, and return the offset at which to continue."""
         line = _line_span(anchor, found)
         name, rest = found[1], found[3]
         argument = line.part(len(line.text) - len(rest), len(line.text))
@@ -192,7 +201,9 @@ class Preprocessor:
                         return self._skip(anchor, found.end(), ("else", "endif"))
                 case "else" | "endif":
                     if not self.depth:
-                        raise _Misuse(f"this `${name}` has no `$ifdef` or `$ifndef` before it")
+                        raise _DirectiveError(
+                            f"this `${name}` has no `$ifdef` or `$ifndef` before it"
+                        )
                     self._end_branch(line, name, rest)
                     if name == "else":
                         return self._skip(anchor, found.end(), ("endif",))
@@ -205,13 +216,13 @@ class Preprocessor:
                 case "line":
                     self._renumber(line, rest)
                 case "error":
-                    raise _Misuse(f"$error {rest}".strip())
+                    raise _DirectiveError(f"$error {rest}".strip())
                 case _:
-                    raise _Misuse(
+                    raise _DirectiveError(
                         f"`${name}` is not a preprocessor directive; "
                         "to start a line with a captured expression, write `$(…)`"
                     )
-        except _Misuse as misuse:
+        except _DirectiveError as misuse:
             self._report(line, str(misuse))
         return found.end()
 
@@ -219,6 +230,7 @@ class Preprocessor:
         self.output.problems.append(Problem(span, "preprocessor", message))
 
     def _nest(self, opening: Span | None) -> None:
+        """Open a conditional at `opening`, or close one if `opening` is None."""
         self.depth += 1 if opening else -1
         self.output.conditionals.append(opening)
 
@@ -229,6 +241,7 @@ class Preprocessor:
             self._nest(None)
 
     def _skip(self, anchor: Anchor, start: int, enders: tuple[str, ...]) -> int:
+        """Skip a false branch as far as one of `enders`, and return the offset after that line."""
         text, nested = anchor.source.text, 0
         stop = resume = len(text)
         for found in _DIRECTIVE_LINE.finditer(text, start):
@@ -251,21 +264,25 @@ class Preprocessor:
 
     def _define(self, argument: Span, rest: str) -> None:
         if not (found := _NAME.match(rest)):
-            raise _Misuse("`$define` needs a name")
+            raise _DirectiveError("`$define` needs a name")
         name, value = found[0], rest[found.end() :]
         if value.startswith("("):
-            raise _Misuse("a definition has no parameters; put a space before `(`")
+            raise _DirectiveError("a definition has no parameters; put a space before `(`")
         value = value.strip()
         if re.search("[\"']", re.sub(_QUOTED, "", value)):
-            raise _Misuse("a literal in this definition has no closing quote")
+            raise _DirectiveError("a literal in this definition has no closing quote")
         if self.definitions.setdefault(name, value) != value:
-            raise _Misuse(f"`{name}` is already defined with another value; `$undef` it first")
+            raise _DirectiveError(
+                f"`{name}` is already defined with another value; `$undef` it first"
+            )
         self.output.directives.definitions.append(Macro(argument.part(0, len(name)), name, value))
 
     def _line_comment(self, line: Span, rest: str) -> None:
         """A comment that starts with `#line` is a directive to icont."""
         if not self._renumber_if_valid(line, rest) and not line.text.startswith("#line "):
-            raise _Misuse("Icon reads `#line` at the start of a line as a directive; add a space")
+            raise _DirectiveError(
+                "Icon reads `#line` at the start of a line as a directive; add a space"
+            )
 
     def _renumber_if_valid(self, line: Span, rest: str) -> bool:
         if found := re.fullmatch(rf"(\d{{1,9}})\s*{_FILE_NAME}?{_REST}", rest, re.ASCII):
@@ -274,12 +291,12 @@ class Preprocessor:
 
     def _renumber(self, line: Span, rest: str) -> None:
         if not self._renumber_if_valid(line, rest):
-            raise _Misuse("`$line` takes a line number, and may then name a file")
+            raise _DirectiveError("`$line` takes a line number, and may then name a file")
 
     def _read_included(self, argument: Span, rest: str) -> None:
         found = re.fullmatch(_FILE_NAME, rest, re.ASCII)
         if not found or not (name := _file_name(found[1], found[2])):
-            raise _Misuse("`$include` takes one file name, in double quotes")
+            raise _DirectiveError("`$include` takes one file name, in double quotes")
         asker = self._files[-1] if len(self._files) > 1 else None
         answer = ask(self._include, name, self._files[-1])
         self.output.requests.append((name, asker, answer))
@@ -287,7 +304,7 @@ class Preprocessor:
             self.output.problems.append(Problem(argument, "unresolved-include", answer))
             return
         if any(file is answer or (file.path and file.path == answer.path) for file in self._files):
-            raise _Misuse(f"`{name}` includes itself, directly or through other files")
+            raise _DirectiveError(f"`{name}` includes itself, directly or through other files")
         if len(self._files) > limits.INCLUDE_DEPTH:
             self._overflow(argument, f"includes are nested more than {limits.INCLUDE_DEPTH} deep")
         self._charge(len(answer.text) + 1024, argument)
@@ -303,7 +320,7 @@ class Preprocessor:
 
 
 def ask(include: Includer, name: str, asker: Source) -> Source | str:
-    """An included file, or the reason why there is none."""
+    """Resolve an `$include` in the file `asker`. Returns the source, or an error message."""
     try:
         return include(name, asker)
     except UnreadableSource as error:
@@ -327,7 +344,7 @@ def _line_span(anchor: Anchor, found: re.Match[str]) -> Span:
 
 def _only_name(directive: str, rest: str) -> str:
     if not _NAME.fullmatch(rest):
-        raise _Misuse(f"`${directive}` takes exactly one name")
+        raise _DirectiveError(f"`${directive}` takes exactly one name")
     return rest
 
 

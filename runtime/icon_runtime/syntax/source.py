@@ -15,13 +15,13 @@ class Source:
     """Text as the user sees it in an editor: Unicode, with a newline ending each line."""
 
     name: str
-    """What `&file` and messages call the file: its name as the user or `link` gave it."""
+    """The name that `&file` and messages use: as the user or `link` gave it."""
     text: str = field(repr=False)
     path: Path | None = None
     encoding: str = "utf-8"
     """How the characters of a literal become the bytes of an Icon string."""
     renumberings: dict[int, tuple[str | None, int]] = field(default_factory=dict, repr=False)
-    """For the offset of each `$line`, in order, the file name and number that it gives its line."""
+    """By the offset of each `$line`, in order: the file name and line number that it sets."""
 
     @cached_property
     def line_starts(self) -> list[int]:
@@ -49,8 +49,8 @@ class Source:
 class Anchor:
     """A point from which spans are measured.
 
-    When an edit leaves a declaration as it was, its anchor is moved into the new text. So its
-    nodes, and all that is known of them, stay valid.
+    When an edit leaves a declaration unchanged, its anchor is moved into the new text. So the
+    declaration's nodes, and every analysis result keyed by them, stay valid.
     """
 
     __slots__ = ("offset", "source")
@@ -61,9 +61,13 @@ class Anchor:
 
 
 class Span:
-    """A range of characters. Text that came from `$define` has the span of the defined name.
+    """A range of characters in a source, from `start` up to but not including `end`.
 
-    Spans compare by position, which an edit changes: key lasting tables by node instead.
+    For example, in a source with the text "x := 10", `source.span(5, 7)` has the text "10", line 1
+    and column 6. Text that came from `$define` has the span of the defined name.
+
+    Offsets are stored relative to an `Anchor`, so an edit can move a span. Spans compare and hash
+    by position, so a table that must survive an edit should be keyed by node instead.
     """
 
     __slots__ = ("_anchor", "_end", "_start")
@@ -102,7 +106,7 @@ class Span:
         return self.source.reported(self.start)
 
     def through(self, last: Span) -> Span:
-        """From this span to the end of a later one, if `$include` has not parted them."""
+        """From this span's start to the end of `last`, or just this span if their files differ."""
         anchor, end = self._anchor, last._end
         if last._anchor is not anchor:
             end = last.end - anchor.offset if last.source is anchor.source else 0
@@ -114,7 +118,7 @@ class Span:
         return self._start <= offset - anchor.offset <= self._end and anchor.source is source
 
     def part(self, start: int, end: int) -> Span:
-        """Some of this span, counted from its start."""
+        """A subrange of this span, with offsets counted from its start."""
         limit = self._end
         return Span(self._anchor, min(self._start + start, limit), min(self._start + end, limit))
 
@@ -142,7 +146,7 @@ class Problem:
     code: str
     message: str
     other: Span | None = None
-    """A place in a second file that has an equal share in the fault."""
+    """A location in a second file that is equally responsible for the problem."""
 
     def __str__(self) -> str:
         return f"{self.span.source.name}:{self.span.line}:{self.span.column}: {self.message}"

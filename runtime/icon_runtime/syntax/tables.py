@@ -22,7 +22,7 @@ _STARTS = ["declaration", "heading", "body"]
 
 class Tables(TypedDict):
     actions: list[dict[str, int]]
-    """For each state and symbol, the state to enter, or the complement of a rule to reduce by."""
+    """By state and symbol: the state to shift to, or `~n` to reduce by rule `n`."""
     rules: list[tuple[str, int, str | None]]
     """Each rule's symbol, length and alias."""
     starts: dict[str, tuple[int, int]]
@@ -40,14 +40,14 @@ def tables() -> Tables:
             return found
     made = _make(grammar.decode())
     content = json.dumps(made, separators=(",", ":")).encode()
-    draft = stored.with_suffix(f".{os.getpid()}")
+    temporary = stored.with_suffix(f".{os.getpid()}")
     with contextlib.suppress(OSError):
         stored.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(b"%d\n%s" % (zlib.crc32(grammar + content), content))
-            draft.replace(stored)
+            temporary.write_bytes(b"%d\n%s" % (zlib.crc32(grammar + content), content))
+            temporary.replace(stored)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     return made
 
 

@@ -58,14 +58,14 @@ DECLARERS = _words("GLOBAL INVOCABLE LINK PROCEDURE RECORD")
 
 # A line break stands for a semicolon between a token that can end an expression and one that can
 # begin an expression.
-_WHOLE = LITERALS | _words("NAME BREAK FAIL NEXT RETURN SUSPEND INVALID")
-ENDERS = _WHOLE | CLOSERS
-BEGINNERS = _WHOLE | _words("""
+_COMPLETE_EXPRESSIONS = LITERALS | _words("NAME BREAK FAIL NEXT RETURN SUSPEND INVALID")
+ENDERS = _COMPLETE_EXPRESSIONS | CLOSERS
+BEGINNERS = _COMPLETE_EXPRESSIONS | _words("""
     CASE CREATE DEFAULT END EVERY IF INITIAL LOCAL NOT REPEAT STATIC UNTIL WHILE LPAREN LBRACK
     LBRACE AND QUESTION BAR EQUAL CONCAT ADD MULTIPLY CARET INFIX TILDE DOT DOLLAR
 """)
 OPERAND_ENDS = ENDERS - _words("RETURN SUSPEND BREAK")
-"""After one of these, an operator is infix."""
+"""After a token of one of these kinds, an operator is infix."""
 
 
 class Token:
@@ -75,7 +75,7 @@ class Token:
         self.kind = kind
         """A terminal of the grammar, END, or INVALID for text that the lexer has reported."""
         self.text = text
-        """After preprocessing. It is empty for an inserted semicolon."""
+        """The text after preprocessing. It is empty for an inserted semicolon."""
         self.span = span
         self.starts_line = starts_line
 

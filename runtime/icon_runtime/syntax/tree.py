@@ -1,4 +1,4 @@
-"""The typed tree. Nodes are bare, frozen data, and are compared and hashed by identity."""
+"""The typed syntax tree. Nodes are immutable data, and are compared and hashed by identity."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _T = TypeVar("_T")
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 def _node(cls: type[_T]) -> type[_T]:
-    # mypy holds nodes frozen. Doing so at run time too would double the cost of making one.
+    # Only mypy treats nodes as frozen: a run-time check would double the cost of creating one.
     is_weak_key = cls.__name__ == "Procedure"
     return dataclass(eq=False, repr=False, slots=True, weakref_slot=is_weak_key)(cls)
 
@@ -37,9 +37,9 @@ class Identifier(Node):
 @_node
 class Expr(Node):
     mark: Span
-    """The token that stands for the operation: its operator, reserved word or opening bracket.
+    """The token that identifies the operation: its operator, reserved word or opening bracket.
 
-    Its line is the one that a run-time error in the operation reports.
+    A run-time error in the operation reports this token's line.
     """
 
 
@@ -50,7 +50,7 @@ class Empty(Expr):
 
 @_node
 class Broken(Expr):
-    """What could not be parsed. Nothing is known of it."""
+    """Text that could not be parsed. Analyses must assume that it can do anything."""
 
     names: tuple[Name, ...] = ()
     """The identifiers in its text, any of which it may read or assign."""
@@ -322,7 +322,7 @@ class Procedure(Declaration):
     """The statements, without empty ones."""
     end: Span
     uses: tuple[str, ...] = ()
-    """The names in its expressions, once each, in source order."""
+    """The names used in the procedure's expressions, once each, in source order."""
 
 
 @_node
@@ -394,7 +394,7 @@ class Module:
 
 
 LOOPS = (While, Until, Every, Repeat, Suspend)
-"""What `break` and `next` can leave."""
+"""The constructs that `break` and `next` apply to."""
 CALLS = (Call, BraceCall, Apply)
 
 
@@ -405,7 +405,7 @@ def _child_fields(kind: type) -> tuple[str, ...]:
 
 
 def child_list(node: Node) -> list[Node]:
-    """The nodes directly below one, in source order."""
+    """The direct children of a node, in source order."""
     found: list[Node] = []
     kind: type = type(node)
     for name in _child_fields(kind):
@@ -422,7 +422,7 @@ def children(node: Node) -> Iterator[Node]:
 
 
 def walk(node: Node) -> Iterator[Node]:
-    """A node and all below it, parents first, in source order."""
+    """A node and all its descendants, parents first, in source order."""
     pending = [node]
     while pending:
         current = pending.pop()

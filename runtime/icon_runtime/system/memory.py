@@ -25,13 +25,13 @@ def in_use() -> int:
 
 @contextmanager
 def ceiling(used: int, more: int) -> Iterator[None]:
-    """On Linux, taking `more` bytes than were `used` is a `MemoryError`, in any thread."""
+    """On Linux, make any thread's allocation beyond `used + more` bytes raise `MemoryError`."""
     if sys.platform != "linux" or not used:
         yield
         return
     soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    most = used + more if soft == resource.RLIM_INFINITY else min(used + more, soft)
-    resource.setrlimit(resource.RLIMIT_DATA, (most, hard))
+    limit = used + more if soft == resource.RLIM_INFINITY else min(used + more, soft)
+    resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
     try:
         yield
     finally:

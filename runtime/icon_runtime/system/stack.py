@@ -1,7 +1,7 @@
-"""Room for deep recursion, in the passes over a tree and in running programs.
+"""Support for deep recursion, both in passes over a tree and in running programs.
 
-Python calls take no C stack, but resuming or dropping a chain of generators does, so deep work
-runs on a thread with a large stack. Its pages are touched only as they are needed.
+Python calls use no C stack, but resuming or freeing a chain of generators does. So deep work runs
+on a thread with a large stack, whose pages are committed only when they are used.
 """
 
 from __future__ import annotations
@@ -15,19 +15,19 @@ from typing import ParamSpec, TypeVar
 FRAMES = 100_000
 """The most Python frames on one stack. An Icon call takes from one to three."""
 _STACK_SIZES = (1024 << 20, 512 << 20, (256 << 20) - 4096, 64 << 20)
-_BYTES_A_FRAME = 2048
+_BYTES_PER_FRAME = 2048
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _this_thread = threading.local()
-_starting = threading.Lock()
+_stack_size_lock = threading.Lock()
 
 
 def _lift_c_limit(frames: int) -> None:
-    """Python 3.12 and 3.13 count C recursion against a fixed limit, whatever the stack's size.
+    """Raise this thread's C recursion limit, which Python 3.12 and 3.13 fix at build time.
 
-    No API changes it. The count follows `py_recursion_limit` in the thread's state, so we find
-    that field by its value.
+    No API changes the limit. Its counter follows `py_recursion_limit` in `PyThreadState`, so this
+    function finds that field by its value and overwrites the next one.
     """
     if not (3, 12) <= sys.version_info < (3, 14):
         return
@@ -46,29 +46,31 @@ def start_deep(work: Callable[[], object]) -> threading.Thread:
     """Start a daemon thread on which `work` can recurse to `FRAMES`."""
 
     def run(size: int) -> None:
-        frames = min(FRAMES, size // _BYTES_A_FRAME)
+        frames = min(FRAMES, size // _BYTES_PER_FRAME)
         sys.setrecursionlimit(frames)
         _lift_c_limit(frames)
         _this_thread.deep = True
         work()
 
-    with _starting:
-        usual = threading.stack_size()
+    with _stack_size_lock:
+        previous_size = threading.stack_size()
         try:
             for size in _STACK_SIZES:
-                # The system may allow no stack so large.
+                # The system may refuse a stack this large; then try the next size.
                 with suppress(ValueError, RuntimeError):
                     threading.stack_size(size)
                     thread = threading.Thread(target=run, args=(size,), daemon=True)
                     thread.start()
                     return thread
         finally:
-            threading.stack_size(usual)
+            threading.stack_size(previous_size)
     raise MemoryError("no room for a thread with a large stack")
 
 
 def deep(function: Callable[_P, _R], *args: _P.args, **kwargs: _P.kwargs) -> _R:
-    """Call `function` where it can recurse to `FRAMES`: here, if this thread allows it."""
+    """Call `function` with room for `FRAMES` frames: on this thread if it has a large stack, and
+    otherwise on a new thread.
+    """
     if getattr(_this_thread, "deep", False):
         return function(*args, **kwargs)
     results: list[_R] = []
@@ -82,7 +84,7 @@ def deep(function: Callable[_P, _R], *args: _P.args, **kwargs: _P.kwargs) -> _R:
 
     thread = start_deep(work)
     while thread.is_alive():
-        # On Windows, a wait with no limit is deaf to Ctrl-C.
+        # On Windows, Ctrl-C cannot interrupt a wait that has no timeout.
         thread.join(0.2)
     if errors:
         raise errors.pop()

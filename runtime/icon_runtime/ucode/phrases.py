@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
-from icon_runtime.ucode.reader import Location
+from icon_runtime.ucode.reader import SourceLine
 
 
 class Level(IntEnum):
@@ -45,7 +45,9 @@ _LEVELS = {
 _RIGHT_ASSOCIATIVE = (Level.ASSIGNMENT, Level.ALTERNATION, Level.POWER)
 
 
-class Layout(Enum):
+class Spacing(Enum):
+    """A place in the text where `source` may break the line or change the indentation."""
+
     GAP = auto()
     """A space, or a line break that does not end the expression."""
     FIRST_STATEMENT = auto()
@@ -54,110 +56,115 @@ class Layout(Enum):
 
 
 @dataclass(eq=False)
-class Mark:
-    """A point in the text, and the place in the original source that errors there report."""
+class LocationMark:
+    """A point in the text, with the original source line that errors at that point report."""
 
-    location: Location | None = None
+    location: SourceLine | None = None
 
 
 @dataclass(eq=False)
 class Phrase:
+    """An expression's text, as nested parts, with its precedence."""
+
     level: Level
-    mark: Mark
+    mark: LocationMark
     """The point from which icont takes the line of the whole expression."""
-    parts: Sequence[Part]
+    parts: Sequence[PhrasePart]
 
     @property
     def starts_with_word(self) -> bool:
         return self.parts[0] is self.mark
 
     def at_least(self, level: int) -> Phrase:
+        """This phrase, in parentheses if it binds more loosely than `level`."""
         return self if self.level >= level else Phrase(Level.PRIMARY, self.mark, ("(", self, ")"))
 
     def closed(self) -> Phrase:
-        """In a form that cannot take a following `else` or `do` for its own."""
+        """This phrase, in parentheses if it could otherwise absorb a following `else` or `do`."""
         return self.at_least(Level.CONJUNCTION)
 
 
-class Empty(Phrase):
+class EmptyPhrase(Phrase):
     """An omitted expression."""
 
     def __init__(self) -> None:
-        super().__init__(Level.PRIMARY, mark := Mark(), ("(", mark, ")"))
+        super().__init__(Level.PRIMARY, mark := LocationMark(), ("(", mark, ")"))
 
 
-class Compound(Phrase):
+class CompoundPhrase(Phrase):
     def __init__(self, items: Sequence[Phrase]) -> None:
-        mark, (first, *rest) = Mark(), items
+        mark, (first, *rest) = LocationMark(), items
         inside = statements([Phrase(first.level, first.mark, (first, mark)), *rest])
         super().__init__(Level.PRIMARY, mark, ("{", *inside, " }"))
 
 
-Part = str | Layout | Mark | Phrase
+PhrasePart = str | Spacing | LocationMark | Phrase
 
 
-def word(text: str, location: Location | None = None) -> Phrase:
-    return Phrase(Level.PRIMARY, mark := Mark(location), (mark, text))
+def word(text: str, location: SourceLine | None = None) -> Phrase:
+    return Phrase(Level.PRIMARY, mark := LocationMark(location), (mark, text))
 
 
-def control(name: str, *parts: Part, location: Location | None = None) -> Phrase:
-    return Phrase(Level.CONTROL, mark := Mark(location), (mark, name, *parts))
+def control(name: str, *parts: PhrasePart, location: SourceLine | None = None) -> Phrase:
+    return Phrase(Level.CONTROL, mark := LocationMark(location), (mark, name, *parts))
 
 
-def optional(operand: Phrase) -> list[Part]:
+def optional(operand: Phrase) -> list[PhrasePart]:
     """What follows `return`, `suspend` or `break`."""
-    return [] if isinstance(operand, Empty) else [" ", operand]
+    return [] if isinstance(operand, EmptyPhrase) else [" ", operand]
 
 
-def clause(name: str, body: Phrase | None) -> list[Part]:
+def clause(name: str, body: Phrase | None) -> list[PhrasePart]:
     """`then`, `else` or `do`, and what follows it."""
-    return [f" {name}", " " if isinstance(body, Compound) else Layout.GAP, body] if body else []
+    return (
+        [f" {name}", " " if isinstance(body, CompoundPhrase) else Spacing.GAP, body] if body else []
+    )
 
 
-def prefix(op: str, operand: Phrase, mark: Mark) -> Phrase:
-    # Without a space, two operators could make a third, and a dot and a digit a real number.
+def prefix(op: str, operand: Phrase, mark: LocationMark) -> Phrase:
+    # Without a space, two operators could lex as one, and a dot and a digit as a real.
     space = " " if op in ("not", ".") or operand.level is Level.PREFIX else ""
     return Phrase(Level.PREFIX, mark, (mark, op + space, operand.at_least(Level.PREFIX)))
 
 
-def infix(left: Phrase, op: str, right: Phrase, mark: Mark) -> Phrase:
+def infix(left: Phrase, op: str, right: Phrase, mark: LocationMark) -> Phrase:
     level = _LEVELS.get(op, Level.ASSIGNMENT)
     to_right = level in _RIGHT_ASSOCIATIVE
     left = left.at_least(level + to_right)
     if right.level is Level.CONTROL and right.starts_with_word:
-        return Phrase(Level.CONTROL, mark, (left, " ", mark, op, Layout.GAP, right))
+        return Phrase(Level.CONTROL, mark, (left, " ", mark, op, Spacing.GAP, right))
     right = right.at_least(level + (not to_right))
-    return Phrase(level, mark, (left, " ", mark, op, Layout.GAP, right))
+    return Phrase(level, mark, (left, " ", mark, op, Spacing.GAP, right))
 
 
 def conjunction(left: Phrase, right: Phrase) -> Phrase:
     """`&` is associative, so a chain needs no parentheses."""
-    mark = right.mark if right.level is Level.CONJUNCTION else Mark()
-    parts = left.closed(), " ", mark, "&", Layout.GAP, right.closed()
+    mark = right.mark if right.level is Level.CONJUNCTION else LocationMark()
+    parts = left.closed(), " ", mark, "&", Spacing.GAP, right.closed()
     return Phrase(Level.CONJUNCTION, mark, parts)
 
 
-def to_by(first: Phrase, last: Phrase, step: Phrase | None, mark: Mark) -> Phrase:
+def to_by(first: Phrase, last: Phrase, step: Phrase | None, mark: LocationMark) -> Phrase:
     first, last = first.at_least(Level.RANGE), last.at_least(Level.ALTERNATION)
     by = clause("by", step and step.at_least(Level.ALTERNATION))
-    return Phrase(Level.RANGE, mark, (first, " ", mark, "to", Layout.GAP, last, *by))
+    return Phrase(Level.RANGE, mark, (first, " ", mark, "to", Spacing.GAP, last, *by))
 
 
-def postfix(base: Phrase, mark: Mark, *parts: Part) -> Phrase:
+def postfix(base: Phrase, mark: LocationMark, *parts: PhrasePart) -> Phrase:
     """A call, subscript, section or field reference. `mark` is among the parts."""
     return Phrase(Level.PRIMARY, mark, (base.at_least(Level.PRIMARY), *parts))
 
 
-def bracketed(brackets: str, items: Sequence[Phrase], mark: Mark) -> Phrase:
-    parts: list[Part] = [mark, brackets[0]]
+def bracketed(brackets: str, items: Sequence[Phrase], mark: LocationMark) -> Phrase:
+    parts: list[PhrasePart] = [mark, brackets[0]]
     for index, item in enumerate(items):
-        parts += [",", Layout.GAP] if index else []
-        parts += [] if isinstance(item, Empty) and len(items) > 1 else [item]
+        parts += [",", Spacing.GAP] if index else []
+        parts += [] if isinstance(item, EmptyPhrase) and len(items) > 1 else [item]
     return Phrase(Level.PRIMARY, mark, (*parts, brackets[1]))
 
 
-def statements(items: Iterable[Part]) -> list[Part]:
-    parts: list[Part] = []
+def statements(items: Iterable[PhrasePart]) -> list[PhrasePart]:
+    parts: list[PhrasePart] = []
     for item in items:
-        parts += [Layout.NEXT_STATEMENT if parts else Layout.FIRST_STATEMENT, item]
-    return [*parts, Layout.LAST_STATEMENT_ENDS] if parts else []
+        parts += [Spacing.NEXT_STATEMENT if parts else Spacing.FIRST_STATEMENT, item]
+    return [*parts, Spacing.LAST_STATEMENT_ENDS] if parts else []

@@ -13,7 +13,7 @@ from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.tokens import RESERVED
 
 SUFFIXES = (".u", ".u1", ".u2")
-"""icont takes each of these to mean both files."""
+"""To icont, a name with any of these suffixes means the pair of files."""
 _VERSION = "U9.0.00"
 _PROCEDURE, _RECORD = 0o4, 0o10
 _STORAGE = {0: "undeclared", 0o20: "local", 0o40: "static", 0o1000: "parameter"}
@@ -22,7 +22,7 @@ _NAME = r"([A-Za-z_]\w*)"
 _NUMBERS = {"002000": r"\d+,(\d+(?:[rR][0-9A-Za-z]+)?)", "004000": r"([\d.]+(?:[eE][+-]?\d+)?)"}
 _QUOTES = {"010000": ("str", '"'), "020000": ("cset", "'")}
 
-Location = tuple[str, int]
+SourceLine = tuple[str, int]
 """A file name and a line in the source from which the ucode was made."""
 
 
@@ -33,21 +33,21 @@ class DamagedUcode(UnreadableSource):
         super().__init__(f"cannot use the ucode {path}: {cause}. Translate its source again")
 
 
-class Global(NamedTuple):
+class GlobalEntry(NamedTuple):
     name: str
     kind: str
-    """The reserved word that declares it."""
+    """"procedure", "record" or "global"."""
     arity: int
     """Negative for a procedure whose last parameter takes the remaining arguments."""
     stored_at: int
-    """Its line in the `.u2` file."""
+    """The entry's line in the `.u2` file."""
 
 
 @dataclass
 class Header:
     """The contents of a `.u2` file."""
 
-    globals: list[Global] = field(default_factory=list)
+    globals: list[GlobalEntry] = field(default_factory=list)
     fields: dict[str, list[str]] = field(default_factory=dict)
     links: list[str] = field(default_factory=list)
     invocables: list[str] = field(default_factory=list)
@@ -57,20 +57,20 @@ class Header:
 class Instruction(NamedTuple):
     op: str
     operand: str
-    location: Location
+    location: SourceLine
     stored_at: int
-    """Its line in the `.u1` file."""
+    """The instruction's line in the `.u1` file."""
 
 
 @dataclass
 class ProcedureCode:
     name: str
     stored_at: int
-    heading: Location = ("", 0)
+    heading: SourceLine = ("", 0)
     variables: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """By index, each name and how it is declared."""
+    """By index, each variable's name and storage class."""
     constants: dict[tuple[str, str], str] = field(default_factory=dict)
-    """By the instruction that pushes it, each literal as Icon text."""
+    """Each literal as Icon text, by the opcode and index that push it."""
     code: list[Instruction] = field(default_factory=list)
 
     def declared(self, storage: str) -> list[str]:
@@ -137,7 +137,7 @@ def read_header(path: Path) -> Header:
         kind = "procedure" if bits & _PROCEDURE else "record" if bits & _RECORD else "global"
         if (kind == "record") != (name in header.fields):
             raise lines.fault()
-        header.globals.append(Global(name, kind, int(arity), lines.number))
+        header.globals.append(GlobalEntry(name, kind, int(arity), lines.number))
     for _ in lines:
         raise lines.fault()
     return header
@@ -170,8 +170,8 @@ def read_code(path: Path) -> dict[str, ProcedureCode]:
                 procedure.variables[index] = name, _STORAGE[int(flags, 8)]
             elif op == "con":
                 index, flags, value = lines.match(f"{_NUMBER},([0-7]+),(.+)", operand)
-                pusher, text = _constant(lines, flags, value)
-                procedure.constants[pusher, index] = text
+                opcode, text = _constant(lines, flags, value)
+                procedure.constants[opcode, index] = text
             elif op not in ("colm", "declend"):
                 procedure.code.append(Instruction(op, operand, location, lines.number))
     return procedures
@@ -183,8 +183,8 @@ def _constant(lines: _Lines, flags: str, value: str) -> tuple[str, str]:
     length, codes = lines.match(f"{_NUMBER}((?:,[0-3][0-7][0-7])*+)", value)
     if flags not in _QUOTES or len(codes) != 4 * int(length):
         raise lines.fault()
-    pusher, quote = _QUOTES[flags]
-    return pusher, literal("".join(chr(int(code, 8)) for code in codes.split(",")[1:]), quote)
+    opcode, quote = _QUOTES[flags]
+    return opcode, literal("".join(chr(int(code, 8)) for code in codes.split(",")[1:]), quote)
 
 
 def literal(value: str, quote: str = '"') -> str:

@@ -1,4 +1,4 @@
-"""A ucode module as Icon text, laid out so that its code is on the lines that it came from."""
+"""A ucode module as Icon text, laid out so that code keeps its original line numbers."""
 
 from __future__ import annotations
 
@@ -12,31 +12,32 @@ from pathlib import Path
 from icon_runtime.syntax.source import Source
 from icon_runtime.ucode import phrases
 from icon_runtime.ucode.decompiler import Undecodable, decompile_body
-from icon_runtime.ucode.phrases import Layout, Mark, Part, Phrase
+from icon_runtime.ucode.phrases import LocationMark, Phrase, PhrasePart, Spacing
 from icon_runtime.ucode.reader import (
     DamagedUcode,
-    Global,
+    GlobalEntry,
     Header,
-    Location,
     ProcedureCode,
+    SourceLine,
     literal,
     read_code,
     read_header,
 )
 
-_MOST_BLANK_LINES = 2000
-_DEEPEST_INDENT = 20
+_MAX_BLANK_LINES = 2000
+_MAX_INDENT = 20
 
 
 @dataclass(eq=False)
 class DecompiledSource(Source):
-    """Its path is that of the `.u2` file. No file on disk holds its text."""
+    """Text decompiled from ucode. `path` is the `.u2` file; the text exists only in memory."""
 
     has_code: bool = True
     """False if there is no `.u1` file. The procedures are then declared as plain globals."""
-    locations: list[tuple[int, Location]] = field(default_factory=list, repr=False)
+    locations: list[tuple[int, SourceLine]] = field(default_factory=list, repr=False)
+    """Text offsets in ascending order, each with the original file and line."""
     declarations: list[tuple[int, Path, int]] = field(default_factory=list, repr=False)
-    """The offset of each, with the ucode file and line that it came from."""
+    """Each declaration's offset, with the ucode file and line that it came from."""
 
     def reported(self, offset: int) -> tuple[str, int]:
         index = bisect_right(self.locations, offset, key=itemgetter(0))
@@ -55,21 +56,23 @@ def decompile(path: Path) -> DecompiledSource:
     has_code = os.path.lexists(code_path)
     procedures = read_code(code_path) if has_code else {}
     declared = {each.name for each in header.globals if each.kind == "procedure"}
-    if has_code and (odd := declared ^ procedures.keys()):
-        raise DamagedUcode(code_path, f"it and {path.name} disagree on the procedure `{min(odd)}`")
+    if has_code and (mismatched := declared ^ procedures.keys()):
+        raise DamagedUcode(
+            code_path, f"it and {path.name} disagree on the procedure `{min(mismatched)}`"
+        )
     source = DecompiledSource(code_path.name, "", path, has_code=has_code)
-    page = _Page(source, next((each.heading[0] for each in procedures.values()), ""))
-    page.add([" ".join(_directives(header))])
+    builder = _TextBuilder(source, next((each.heading[0] for each in procedures.values()), ""))
+    builder.add([" ".join(_directives(header))])
     for each in header.globals:
         if procedure := procedures.get(each.name):
-            page.add(_procedure(code_path, each, procedure), code_path, procedure.stored_at)
+            builder.add(_procedure(code_path, each, procedure), code_path, procedure.stored_at)
         elif each.kind == "record":
-            page.add(
+            builder.add(
                 [f"record {each.name}({', '.join(header.fields[each.name])})"], path, each.stored_at
             )
         else:
-            page.add([f"global {each.name}"], path, each.stored_at)
-    source.text = page.text()
+            builder.add([f"global {each.name}"], path, each.stored_at)
+    source.text = builder.text()
     return source
 
 
@@ -80,7 +83,7 @@ def _directives(header: Header) -> Iterator[str]:
         yield "invocable " + ", ".join(invocables)
 
 
-def _procedure(path: Path, declared: Global, procedure: ProcedureCode) -> list[Part]:
+def _procedure(path: Path, declared: GlobalEntry, procedure: ProcedureCode) -> list[PhrasePart]:
     name, parameters = procedure.name, procedure.declared("parameter")
     if len(parameters) != abs(declared.arity):
         raise DamagedUcode(path, f"it and its `.u2` file disagree on the parameters of `{name}`")
@@ -89,7 +92,7 @@ def _procedure(path: Path, declared: Global, procedure: ProcedureCode) -> list[P
     except Undecodable as fault:
         cause = f"the code of `{name}` makes no sense at line {fault.stored_at}"
         raise DamagedUcode(path, cause) from None
-    items: list[Part] = [
+    items: list[PhrasePart] = [
         f"{storage} {', '.join(names)}"
         for storage in ("local", "static")
         if (names := procedure.declared(storage))
@@ -97,12 +100,16 @@ def _procedure(path: Path, declared: Global, procedure: ProcedureCode) -> list[P
     if body.initial:
         items.append(phrases.control("initial ", body.initial))
     heading = f"procedure {name}({', '.join(parameters)}{'[]' * (declared.arity < 0)});"
-    parts = [Mark(procedure.heading), heading, *phrases.statements([*items, *body.statements])]
-    before_end = Layout.NEXT_STATEMENT if len(parts) > 2 else Layout.GAP
-    return [*parts, before_end, Mark(body.end), "end"]
+    parts = [
+        LocationMark(procedure.heading),
+        heading,
+        *phrases.statements([*items, *body.statements]),
+    ]
+    before_end = Spacing.NEXT_STATEMENT if len(parts) > 2 else Spacing.GAP
+    return [*parts, before_end, LocationMark(body.end), "end"]
 
 
-def _flattened(parts: list[Part]) -> Iterator[str | Layout | Mark]:
+def _flattened(parts: list[PhrasePart]) -> Iterator[str | Spacing | LocationMark]:
     pending = parts[::-1]
     while pending:
         if isinstance(part := pending.pop(), Phrase):
@@ -111,24 +118,25 @@ def _flattened(parts: list[Part]) -> Iterator[str | Layout | Mark]:
             yield part
 
 
-def _upcoming(parts: list[str | Layout | Mark]) -> Iterator[Location | None]:
-    """For each part from the last, the location of the operation for which it may start a line.
+def _break_targets(parts: list[str | Spacing | LocationMark]) -> Iterator[SourceLine | None]:
+    """For each part, last to first, the location of the operation that a line break there serves.
 
-    Of the breaks before an operation, the start of its statement is best, and then the last gap.
+    The best place to break before an operation is the start of its statement, and the next best is
+    the last gap before the operation.
     """
     for_gap = for_statement = None
     for part in reversed(parts):
-        if isinstance(part, Mark) and part.location:
+        if isinstance(part, LocationMark) and part.location:
             for_gap = for_statement = part.location
-        yield for_gap if part is Layout.GAP else for_statement
-        if isinstance(part, Layout):
+        yield for_gap if part is Spacing.GAP else for_statement
+        if isinstance(part, Spacing):
             for_gap = None
-        if part in (Layout.FIRST_STATEMENT, Layout.NEXT_STATEMENT):
+        if part in (Spacing.FIRST_STATEMENT, Spacing.NEXT_STATEMENT):
             for_statement = None
 
 
-class _Page:
-    """Collects text. It breaks a line where the next operation was on a later line of `file`."""
+class _TextBuilder:
+    """Accumulates text, breaking lines so that each operation is on its original line of `file`."""
 
     def __init__(self, source: DecompiledSource, file: str) -> None:
         self._source = source
@@ -140,40 +148,42 @@ class _Page:
     def text(self) -> str:
         return "".join(self._pieces) + "\n"
 
-    def add(self, declaration: list[Part], path: Path | None = None, stored_at: int = 0) -> None:
+    def add(
+        self, declaration: list[PhrasePart], path: Path | None = None, stored_at: int = 0
+    ) -> None:
         parts = list(_flattened(declaration))
-        upcoming = list(_upcoming(parts))
+        targets = list(_break_targets(parts))
         if self._length:
-            self._separate(upcoming[-1], " ")
+            self._separate(targets[-1], " ")
         if path:
             self._source.declarations.append((self._length, path, stored_at))
-        for part, location in zip(parts, reversed(upcoming), strict=True):
+        for part, location in zip(parts, reversed(targets), strict=True):
             if isinstance(part, str):
                 self._write(part)
-            elif isinstance(part, Mark):
+            elif isinstance(part, LocationMark):
                 self._locate(part.location)
-            elif part is Layout.LAST_STATEMENT_ENDS:
+            elif part is Spacing.LAST_STATEMENT_ENDS:
                 self._depth -= 1
-            elif part is Layout.GAP:
+            elif part is Spacing.GAP:
                 self._separate(location, " ", continued=True)
             else:
-                self._depth += part is Layout.FIRST_STATEMENT
-                self._separate(location, "; " if part is Layout.NEXT_STATEMENT else " ")
+                self._depth += part is Spacing.FIRST_STATEMENT
+                self._separate(location, "; " if part is Spacing.NEXT_STATEMENT else " ")
                 self._locate(location)
 
     def _write(self, text: str) -> None:
         self._pieces.append(text)
         self._length += len(text)
 
-    def _locate(self, location: Location | None) -> None:
+    def _locate(self, location: SourceLine | None) -> None:
         if location:
             self._source.locations.append((self._length, location))
 
-    def _separate(self, location: Location | None, inline: str, continued: bool = False) -> None:
+    def _separate(self, location: SourceLine | None, inline: str, continued: bool = False) -> None:
         breaks = location[1] - self._line if location else 0
-        if location and (location[0] != self._file or not 0 <= breaks <= _MOST_BLANK_LINES):
-            # This code came through `$include` or `#line`, and cannot be on its own line.
+        if location and (location[0] != self._file or not 0 <= breaks <= _MAX_BLANK_LINES):
+            # This code came through `$include` or `#line`, so its line number cannot be matched.
             breaks = int(not continued)
         self._line += breaks
-        indent = "   " * min(self._depth + continued, _DEEPEST_INDENT)
+        indent = "   " * min(self._depth + continued, _MAX_INDENT)
         self._write("\n" * breaks + indent if breaks else inline)

@@ -17,47 +17,49 @@ from icon_runtime.project.listings import Listing, module_path
 from icon_runtime.syntax import files
 from icon_runtime.syntax.source import Source, Span
 
-_LARGEST = 1 << 20
+_MAX_FILE_SIZE = 1 << 20
 _MAKEFILE = re.compile(r"(?:gnu)?makefile(?:[.-](?!(?:in|am|bak|orig|old|icn)$)\w+)?|.+\.mak", re.I)
 _BATCH = re.compile(r".+\.(?:bat|cmd)", re.I)
 _SCRIPT = re.compile(r".+\.(?:sh|bash|ksh|zsh)|(?:build|compile|make|mk)[\w-]*", re.I)
 _TRANSLATOR = re.compile(r"(?:.*[/\\])?(?:icont|iconc|nticont|wicont|jcont)(?:\.exe)?", re.I)
-_WITH_VALUES = "efovS"
+_OPTIONS_WITH_VALUES = "efovS"
 """icont's options that take a value. `-S` set a table's size before version 9."""
 
 
 @dataclass
-class Build:
+class BuildFile:
+    """What was learnt from one makefile or script."""
+
     listings: list[Listing] = field(default_factory=list)
     """A program for each command that links."""
     translated: dict[Path, Path] = field(default_factory=dict)
     """For each `.u2` file that a command writes, its source."""
     generated: dict[Path, Span] = field(default_factory=dict)
-    """The sources and ucode that other commands write, each with such a command."""
+    """The sources and ucode that other commands write, each with the command's location."""
     stamps: dict[Path, object] = field(default_factory=dict)
-    """Of the build file, and of those that it includes."""
+    """The file stamps of the build file and of the files that it includes."""
 
 
 def is_build_name(name: str) -> bool:
-    """A file with no suffix may be a script, which only its first line can tell."""
+    """Whether a file may be a build file. Any name without a suffix may be that of a script."""
     return "." not in name or any(each.fullmatch(name) for each in (_MAKEFILE, _BATCH, _SCRIPT))
 
 
 def strength(path: Path) -> int:
-    """Where two files build one program, that with the lower number is believed first."""
+    """A build file's priority. If two files build the same program, the lower number wins."""
     if _MAKEFILE.fullmatch(path.name):
         return 0 if path.name.lower().endswith("makefile") else 1
     return 3 if _BATCH.fullmatch(path.name) else 2
 
 
-def read_build(path: Path) -> Build:
-    """A file that cannot be read, or is not understood, builds nothing."""
-    build = Build()
+def read_build(path: Path) -> BuildFile:
+    """Analyse a build file. The result is empty if the file cannot be read or understood."""
+    build = BuildFile()
 
     def read(file: Path) -> Source | None:
         build.stamps[file] = file_stamp(file)
         with suppress(files.UnreadableSource):
-            data = files.read_bytes(file, regular=True, most=_LARGEST)
+            data = files.read_bytes(file, regular=True, most=_MAX_FILE_SIZE)
             source = files.from_bytes(data, file.name, file)
             text = files.with_system_names(source.text)
             return None if "\0" in text else files.from_text(text, file.name, file)
@@ -69,7 +71,7 @@ def read_build(path: Path) -> Build:
                 _read_makefile(Makefile(source, path.parent, read), path.parent, build)
             elif re.search("icon[tc]|jcont", source.text.lower()):
                 for command in _script_commands(source, path):
-                    _note(command, _line(source, command.line), build)
+                    _record_command(command, _line(source, command.line), build)
     return build
 
 
@@ -85,26 +87,27 @@ def _line(source: Source, number: int) -> Span:
     return source.span(start, source.text.index("\n", start))
 
 
-def _read_makefile(makefile: Makefile, folder: Path, build: Build) -> None:
+def _read_makefile(makefile: Makefile, folder: Path, build: BuildFile) -> None:
     names = [name for name in ("IPATH", "LPATH") if name in makefile.variables]
     environment = {name: makefile.variables.expand(f"$({name})") for name in names}
     for target, lines in makefile.recipes():
-        _note_output(folder, target, lines[0].place, build)
+        _record_output(folder, target, lines[0].place, build)
         for text, place in lines:
             if re.search(r"icon[tc]|jcont|\.icn", text.lower()):
                 for command in Shell(folder, environment).commands(text):
-                    _note(command, place, build)
+                    _record_command(command, place, build)
 
 
-def _note_output(folder: Path, name: str, place: Span, build: Build) -> None:
+def _record_output(folder: Path, name: str, place: Span, build: BuildFile) -> None:
     if os.path.splitext(name)[1] and (path := module_path(folder, name)):
         build.generated.setdefault(path, place)
 
 
-def _note(command: Command, place: Span, build: Build) -> None:
+def _record_command(command: Command, place: Span, build: BuildFile) -> None:
+    """Add to `build` the files that one command generates, translates or links."""
     folder = command.folder
     for name in command.outputs:
-        _note_output(folder, name, place, build)
+        _record_output(folder, name, place, build)
     if not _TRANSLATOR.fullmatch(command.words[0]):
         return
     options, words = _options(command.words[1:])
@@ -138,7 +141,7 @@ def _options(words: list[str]) -> tuple[dict[str, str], list[str]]:
             names.append(word)
             continue
         for index, letter in enumerate(word[1:], 2):
-            if letter in _WITH_VALUES:
+            if letter in _OPTIONS_WITH_VALUES:
                 options[letter] = options.get(letter, "") + (word[index:] or next(remaining, ""))
                 break
             options[letter] = ""

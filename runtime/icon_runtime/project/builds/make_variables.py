@@ -9,14 +9,14 @@ from pathlib import Path
 
 from icon_runtime.project.builds.scripts import UNKNOWN, matches, output_of, unset
 
-_DEEPEST = 60
-_MOST_WORK = 5_000_000
-"""Characters read and produced, for one makefile."""
+_MAX_DEPTH = 60
+_MAX_WORK = 5_000_000
+"""The most characters that expansion may read and produce for one makefile."""
 _CLOSER = {"(": ")", "{": "}"}
 
 
 class TooComplex(Exception):
-    """A makefile's variables refer to themselves, or expand beyond reason."""
+    """A makefile's variables are recursive, or it exceeds a limit on work."""
 
 
 def stem_of(pattern: str, word: str) -> str | None:
@@ -40,7 +40,7 @@ def _filtered(patterns: str, text: str, keep: bool) -> str:
     return " ".join(word for word in text.split() if fits(word) == keep or UNKNOWN in word)
 
 
-def _each(change: Callable[[str], str]) -> Callable[[str], str]:
+def _per_word(change: Callable[[str], str]) -> Callable[[str], str]:
     return lambda text: " ".join(map(change, text.split()))
 
 
@@ -52,23 +52,23 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., str]]] = {
     "filter": (2, lambda patterns, text: _filtered(patterns, text, True)),
     "filter-out": (2, lambda patterns, text: _filtered(patterns, text, False)),
     "findstring": (2, lambda part, text: part if part in text else ""),
-    "basename": (1, _each(lambda word: os.path.splitext(word)[0])),
-    "notdir": (1, _each(lambda word: word.rpartition("/")[2])),
-    "dir": (1, _each(lambda word: word[: word.rfind("/") + 1] or "./")),
-    "abspath": (1, _each(str)),
-    "realpath": (1, _each(str)),
-    "strip": (1, _each(str)),
+    "basename": (1, _per_word(lambda word: os.path.splitext(word)[0])),
+    "notdir": (1, _per_word(lambda word: word.rpartition("/")[2])),
+    "dir": (1, _per_word(lambda word: word[: word.rfind("/") + 1] or "./")),
+    "abspath": (1, _per_word(str)),
+    "realpath": (1, _per_word(str)),
+    "strip": (1, _per_word(str)),
     "sort": (1, lambda text: " ".join(sorted(set(text.split())))),
     "firstword": (1, lambda text: "".join(text.split()[:1])),
     "lastword": (1, lambda text: "".join(text.split()[-1:])),
     "shell": (1, output_of),
     **dict.fromkeys(("info", "warning", "error"), (1, lambda _: "")),
 }
-"""Each with the number of its arguments."""
+"""make's text functions, each with its number of arguments."""
 
 
 def outside_references(text: str, wanted: str) -> Iterator[int]:
-    """The offsets of some characters, where they are not inside brackets."""
+    """The offsets of the `wanted` characters that are not inside parentheses or braces."""
     depth = 0
     for found in re.finditer(f"[(){{}}{re.escape(wanted)}]", text):
         depth = max(depth + (found[0] in "({") - (found[0] in ")}"), 0)
@@ -84,7 +84,7 @@ def _arguments(text: str, most: int) -> list[str]:
 class Variables:
     def __init__(self, folder: Path) -> None:
         self.may_be_set_elsewhere = False
-        """An included file is missing, so that an undefined variable is unknown and not empty."""
+        """Whether an included file is missing. An undefined variable is then unknown, not empty."""
         self._folder = folder
         self._values = {"CURDIR": str(folder).replace("$", "$$"), "MAKE": "make"}
         self._immediate: set[str] = set()
@@ -124,7 +124,7 @@ class Variables:
 
     def _charge(self, work: int) -> None:
         self._work += work
-        if self._work > _MOST_WORK or self._depth > _DEEPEST:
+        if self._work > _MAX_WORK or self._depth > _MAX_DEPTH:
             raise TooComplex
 
     def _reference(self, inside: str, local: Mapping[str, str]) -> str:

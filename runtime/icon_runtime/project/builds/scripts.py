@@ -1,4 +1,4 @@
-"""The commands of a shell script or a Windows batch file, as far as reading can tell."""
+"""Extracts the commands of a shell script or a Windows batch file, without running it."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 UNKNOWN = "\ufffd"
-"""Stands for text that only running the build could give."""
-_MOST_STEPS = 20_000
+"""A placeholder for text that could be known only by running the build."""
+_MAX_STEPS = 20_000
 _LONGEST_VALUE = 100_000
 
 _SUBSTITUTION = r"\$\((?:[^()]|\([^()]*\))*+\)|`[^`]*+`|\$\{[^}]*+\}|\$(?:[A-Za-z_]\w*|[\d@*#?$!])"
@@ -46,6 +46,7 @@ _PREFIXES = frozenset(
         "export",
     ]
 )
+"""Words that may precede a command, and are skipped."""
 
 
 class Command(NamedTuple):
@@ -54,10 +55,10 @@ class Command(NamedTuple):
     variables: Mapping[str, str]
     line: int
     outputs: list[str]
-    """The files to which its output is redirected."""
+    """The files to which the command's output is redirected."""
 
 
-class _Written(NamedTuple):
+class _RawCommand(NamedTuple):
     """A simple command before expansion, or a parenthesis."""
 
     words: list[str]
@@ -81,37 +82,38 @@ def matches(folder: Path, pattern: str) -> list[str]:
     return sorted(glob.glob(pattern, root_dir=folder)) if "\0" not in pattern else []
 
 
-def _expanded(folder: Path, word: str) -> list[str]:
+def _globbed(folder: Path, word: str) -> list[str]:
+    """The files that a word matches as a glob, or else the word itself."""
     return (re.search(r"[*?[]", word) and matches(folder, word)) or [word]
 
 
-def _changed(folder: Path, words: list[str]) -> Path:
-    """An unknown target is most often the script's own folder."""
+def _after_cd(folder: Path, words: list[str]) -> Path:
+    """The folder after `cd words`. An unknown target, usually the script's folder, is ignored."""
     known = [each for each in words if not each.startswith("-") and UNKNOWN not in each]
     return Path(os.path.normpath(folder / known[-1])) if known else folder
 
 
-def _split(text: str, line: int) -> list[_Written]:
+def _split(text: str, line: int) -> list[_RawCommand]:
     text = _HERE_DOCUMENT.sub(lambda found: found[2] + "\n" * found[3].count("\n"), text)
-    commands, position, redirection = [_Written([], [], line)], 0, ""
+    commands, position, redirection = [_RawCommand([], [], line)], 0, ""
     for token in _TOKEN.finditer(text):
         line += text.count("\n", position, token.start())
         position = token.start()
         if token["end"]:
-            commands += [_Written([token[0]], [], line)] * (token[0] in "()")
-            commands.append(_Written([], [], line + (token[0] == "\n")))
+            commands += [_RawCommand([token[0]], [], line)] * (token[0] in "()")
+            commands.append(_RawCommand([], [], line + (token[0] == "\n")))
         elif token["word"] and redirection:
             commands[-1].outputs.extend([token[0]] * redirection.endswith(">"))
         elif token["word"] and (commands[-1].words or token[0] not in _PREFIXES):
             commands[-1].words.append(token[0])
         elif token[0] in ("while", "until"):
-            commands.insert(-1, _Written([token[0]], [], line))
+            commands.insert(-1, _RawCommand([token[0]], [], line))
         redirection = token["redirection"] or ""
     return [each for each in commands if each.words]
 
 
 class Shell:
-    """Follows assignments, `cd` and `for`. Every branch of a condition is taken."""
+    """Interprets assignments, `cd` and `for`. It takes every branch of a conditional."""
 
     def __init__(self, folder: Path, variables: Mapping[str, str]) -> None:
         self._folders = [folder]
@@ -121,24 +123,24 @@ class Shell:
     def commands(self, text: str, line: int = 1) -> Iterator[Command]:
         return self._run(_split(text, line))
 
-    def _run(self, written: list[_Written], depth: int = 0) -> Iterator[Command]:
+    def _run(self, raw_commands: list[_RawCommand], depth: int = 0) -> Iterator[Command]:
         index = 0
-        while index < len(written) and self._steps < _MOST_STEPS:
+        while index < len(raw_commands) and self._steps < _MAX_STEPS:
             self._steps += 1
-            words, outputs, line = written[index]
+            words, outputs, line = raw_commands[index]
             index += 1
             if words[0] == "for" and words[2:3] == ["in"] and depth < 10:
-                end = _loop_end(written, index)
+                end = _loop_end(raw_commands, index)
                 for value in self._words(words[3:]):
                     self._variables[words[1]] = value
-                    yield from self._run(written[index:end], depth + 1)
+                    yield from self._run(raw_commands[index:end], depth + 1)
                 index = end
             elif words[0] in ("(", "pushd"):
-                self._folders.append(_changed(self._folders[-1], self._words(words[1:])))
+                self._folders.append(_after_cd(self._folders[-1], self._words(words[1:])))
             elif words[0] in (")", "popd") or words == ["cd", "-"]:
                 del self._folders[max(len(self._folders) - 1, 1) :]
             elif words[0] == "cd":
-                self._folders[-1] = _changed(self._folders[-1], self._words(words[1:]))
+                self._folders[-1] = _after_cd(self._folders[-1], self._words(words[1:]))
             else:
                 assigned = {}
                 while words and (found := _ASSIGNMENT.fullmatch(words[0])):
@@ -154,9 +156,10 @@ class Shell:
 
     def _words(self, words: list[str]) -> list[str]:
         fields = (field for word in words for field in self._fields(word) if field)
-        return [each for field in fields for each in _expanded(self._folders[-1], field)]
+        return [each for field in fields for each in _globbed(self._folders[-1], field)]
 
     def _fields(self, word: str) -> list[str]:
+        """Expand a word's quotes and substitutions, and split it into fields as the shell does."""
         fields = [""]
         for piece in re.findall(_PIECE, word, re.DOTALL):
             if piece[0] == "'":
@@ -184,18 +187,18 @@ class Shell:
         return next((value[:cut] for cut in cuts if fnmatchcase(value[cut:], operand)), value)
 
 
-def _loop_end(written: list[_Written], start: int) -> int:
+def _loop_end(raw_commands: list[_RawCommand], start: int) -> int:
     depth = 1
-    for index in range(start, len(written)):
-        word = written[index].words[0]
+    for index in range(start, len(raw_commands)):
+        word = raw_commands[index].words[0]
         depth += (word in ("for", "while", "until")) - (word == "done")
         if not depth:
             return index
-    return len(written)
+    return len(raw_commands)
 
 
 def batch_commands(text: str, folder: Path) -> Iterator[Command]:
-    """Follows `set` and `cd`. Names are matched with the files that exist, whatever their case."""
+    """A batch file's commands, following `set` and `cd`. File names match case-insensitively."""
     variables: dict[str, str] = {}
     start, next_line = folder, 1
 
@@ -216,7 +219,7 @@ def batch_commands(text: str, folder: Path) -> Iterator[Command]:
             words = [each.replace('"', "") for each in re.findall(r'(?:"[^"]*"|[^\s"])+', part)]
             words = words[1:] if words and words[0].lower() == "call" else words
             if words and words[0].lower() in ("cd", "chdir"):
-                folder = _changed(folder, [each for each in words[1:] if each.lower() != "/d"])
+                folder = _after_cd(folder, [each for each in words[1:] if each.lower() != "/d"])
             elif words:
                 named = [each for word in words[1:] for each in _on_disk(folder, word)]
                 yield Command([words[0].lower(), *named], folder, dict(variables), line, [])

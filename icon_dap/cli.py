@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NoReturn
 from icon_runtime import __version__
 
 if TYPE_CHECKING:
-    from icon_dap.wire import Connection
+    from icon_dap.protocol.connection import DapConnection
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,10 +30,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _serve(port: int | None) -> int:
-    from icon_dap.wire import Connection
+    from icon_dap.protocol.connection import DapConnection
 
     if port is None:
-        return _converse(Connection(sys.stdin.buffer, sys.stdout.buffer))
+        return _run_adapter(DapConnection(sys.stdin.buffer, sys.stdout.buffer))
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError) as error:
@@ -42,11 +42,11 @@ def _serve(port: int | None) -> int:
     with listener:
         print("icon-dap: listening on {}:{}".format(*listener.getsockname()), file=sys.stderr)
         editor = listener.accept()[0]
-    return _converse(Connection.over(editor))
+    return _run_adapter(DapConnection.over(editor))
 
 
-def _converse(editor: Connection) -> int:
-    from icon_dap.adapter import Adapter
+def _run_adapter(editor: DapConnection) -> int:
+    from icon_dap.adapter.server import Adapter
 
     adapter = Adapter(editor)
 

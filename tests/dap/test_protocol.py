@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from icon_dap.paths import from_editor
+from icon_dap.protocol.paths import from_editor
 from support.commands import HANG
 from support.dap import CLIENT, Client, Refused
 

@@ -6,8 +6,8 @@ import sys
 import zipfile
 
 from editors.harness.installs import EXTENSION, call
-from icon_dap.launch import read_launch
-from icon_dap.wire import Arguments
+from icon_dap.protocol.launch import read_launch
+from icon_dap.protocol.messages import Arguments
 from icon_ls.features.snippets import DECLARATIONS, EXPRESSIONS
 from icon_runtime import __version__
 from icon_runtime.syntax.tokens import KEYWORDS, OPERATORS, RESERVED

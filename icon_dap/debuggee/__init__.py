@@ -1,1 +1,0 @@
-"""The process that runs the program: a thin DAP layer over `debugger`."""

@@ -1,0 +1,215 @@
+"""Which ports a breakpoint means."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from icon_dap.engine.errors import DebuggerError
+from icon_dap.engine.running.build import DebugBuild, begins_line, is_ucode, span_of
+from icon_dap.engine.running.moments import current_call
+from icon_runtime.builtins.catalog import FUNCTIONS
+from icon_runtime.inspection.narration import contains, is_generator
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values.core import ProcedureValue, Value
+from icon_runtime.program.loader import real_path
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Source, Span
+
+MODES = ("suspend", "resume", "fail")
+FILTERS = {
+    "suspend": (Port.SUSPEND,),
+    "resume": (Port.RESUMED,),
+    "fail": (Port.FAILED,),
+    "activate": (Port.ACTIVATE, Port.PRODUCE, Port.EXHAUSTED),
+    "scan": (Port.ENTER_SCAN, Port.LEAVE_SCAN),
+}
+_PROCEDURE_PORTS = {
+    "call": Port.CALL,
+    "suspend": Port.SUSPEND,
+    "resume": Port.RESUMED,
+    "fail": Port.FAILED,
+    "return": Port.RETURN,
+}
+
+
+class BreakpointLocation(NamedTuple):
+    ports: list[int]
+    span: Span | None = None
+    applies: Callable[[Value], bool] | None = None
+    """If only some visits to the ports count: a test of a port's value, made at the port."""
+
+
+def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
+    kept: list[tree.Node] = []
+    for node in sorted(dict.fromkeys(nodes), key=lambda each: (each.span.start, -each.span.end)):
+        if not (kept and contains(kept[-1], node)):
+            kept.append(node)
+    return kept
+
+
+def of_filter(build: DebugBuild, name: str) -> BreakpointLocation:
+    ports = (number for number in build.ports if build.sites[number].port in FILTERS[name])
+    return BreakpointLocation([number for number in ports if not is_ucode(build.sites[number])])
+
+
+def of_exit(build: DebugBuild) -> BreakpointLocation:
+    """The ports at which the first call of `main` ends, and so the program does."""
+    leaving = (Port.RETURN, Port.SUSPEND, Port.FAILED)
+    ports = [n for n in build.by_procedure.get("main", ()) if build.sites[n].port in leaving]
+    return BreakpointLocation(ports, None, lambda _: current_call() == (M.main.serial, 1))
+
+
+def _of_function(build: DebugBuild, name: str) -> BreakpointLocation:
+    """Its calls by name, and those through a value that turns out to be that function."""
+
+    def applies(value: Value) -> bool:
+        callee = value[0]
+        if isinstance(callee, ProcedureValue):
+            return (callee.kind, callee.name) == ("function", name)
+        return isinstance(callee, str) and callee == name
+
+    calls = (n for n in build.ports if build.sites[n].port is Port.APPLY)
+    if not (ports := [n for n in calls if build.sites[n].form in ("", name + "()")]):
+        raise DebuggerError(f"nothing in the program calls `{name}`")
+    return BreakpointLocation(ports, None, applies)
+
+
+def of_procedure(build: DebugBuild, text: str) -> BreakpointLocation:
+    name, _, event = (part.strip() for part in text.partition(":"))
+    if name in FUNCTIONS and name not in build.program.procedures:
+        if event not in ("", "call"):
+            raise DebuggerError(f"`{name}` is built in, so only its calls can stop the program")
+        return _of_function(build, name)
+    port = _PROCEDURE_PORTS.get(event or "call")
+    if not port:
+        raise DebuggerError(f"`{event}` is not one of {', '.join(_PROCEDURE_PORTS)}")
+    if name not in build.program.procedures:
+        raise DebuggerError(f"the program has no procedure `{name}`")
+    if name not in build.by_procedure:
+        raise DebuggerError(f"nothing in the program can call `{name}`")
+    ports = [number for number in build.by_procedure[name] if build.sites[number].port is port]
+    if not ports:
+        raise DebuggerError(f"`{name}` has no `{'return' if event == 'return' else 'suspend'}`")
+    return BreakpointLocation(
+        ports, build.origins.of(build.program.procedures[name].procedure.name.span)
+    )
+
+
+def _view(build: DebugBuild, path: Path) -> Callable[[Span], Span]:
+    """Gives a span of code as it is in a file, which may be the one that `#line` names."""
+    file = real_path(path)
+    is_compiled = any(s.path and real_path(s.path) == file for s in build.program.sources())
+    return (lambda span: span) if is_compiled else build.origins.of
+
+
+def starts(build: DebugBuild, path: Path, lines: range) -> list[Span]:
+    """Where a breakpoint can be."""
+    by_line = build.by_line.get(real_path(path), {})
+    sites = (build.sites[number] for line in by_line if line in lines for number in by_line[line])
+    view = _view(build, path)
+    spans = [view(span_of(each)) for each in sites if each.port is Port.START or begins_line(each)]
+    # Of several that start together, the outermost.
+    spans.sort(key=lambda span: (span.start, span.end))
+    return list({span.start: span for span in spans}.values())
+
+
+def _sources_at(build: DebugBuild, path: Path) -> list[Source]:
+    file = real_path(path)
+    own = [each for each in build.sources() if each.path and real_path(each.path) == file]
+    if not own:
+        raise DebuggerError("this file is not part of the program")
+    return own
+
+
+def source_at(build: DebugBuild, path: Path) -> Source:
+    return _sources_at(build, path)[0]
+
+
+def _line_with_code(build: DebugBuild, path: Path, line: int) -> int:
+    own, view = _sources_at(build, path), _view(build, path)
+    for name, scope in build.program.procedures.items():
+        if name in build.by_procedure or line in build.by_line.get(real_path(path), {}):
+            continue
+        first, last = view(scope.procedure.name.span), view(scope.procedure.end)
+        if first.source in own and first.line <= line <= last.line:
+            raise DebuggerError(f"nothing in the program can call `{name}`")
+    lines = [
+        each
+        for each, numbers in build.by_line.get(real_path(path), {}).items()
+        if any(begins_line(build.sites[number]) for number in numbers)
+    ]
+    if not lines:
+        raise DebuggerError("the program runs no code in this file")
+    return min((each for each in lines if each >= line), default=max(lines))
+
+
+def _at_column(
+    nodes: list[tree.Expr], column: int, view: Callable[[Span], Span]
+) -> list[tree.Expr]:
+    """The expression whose operator is there, or else those that start there or nearest before."""
+    columns = {node: view(node.span).column for node in nodes}
+    begun = [node for node in nodes if columns[node] == column]
+    line = view(nodes[0].span).line
+    marks = ((node, view(node.mark)) for node in nodes)
+    marked = [n for n, at in marks if at.line == line and 0 <= column - at.column < len(at.text)]
+    if begun or marked:
+        return begun or marked[:1]
+    before = (each for each in columns.values() if each < column)
+    nearest = max(before, default=min(columns.values()))
+    return [node for node in nodes if columns[node] == nearest]
+
+
+def _generating(site: Site, mode: str) -> bool:
+    own, of_expression = (
+        (Port.SUSPEND, Port.RESULT) if mode == "suspend" else (Port.RESUMED, Port.RESUME)
+    )
+    return site.port is own or (site.port is of_expression and is_generator(site))
+
+
+def of_source(
+    build: DebugBuild, path: Path, line: int, column: int | None, mode: str
+) -> BreakpointLocation:
+    """`column` counts characters from 1."""
+    actual, view = _line_with_code(build, path, line), _view(build, path)
+    sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
+    nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
+    chosen = _at_column(nodes, column, view) if column and nodes and actual == line else None
+    if mode in ("suspend", "resume"):
+        able = [each.node for each in sites.values() if _generating(each, mode)]
+        if chosen:
+            within = [node for node in able if any(contains(each, node) for each in chosen)]
+            able = [node for node in able if node in chosen] or within
+        targets = _outermost(able)
+        if not targets:
+            raise DebuggerError("nothing here is a generator")
+        ports = [n for n, each in sites.items() if each.node in targets and _generating(each, mode)]
+    elif mode == "fail":
+        targets = chosen[-1:] if chosen else _outermost(nodes)  # type: ignore[assignment]
+        # An `if` with an `else` goes on, but its condition has failed.
+        tests = [each.condition for each in targets if isinstance(each, tree.If) and each.otherwise]
+        failing = {*targets, *(_ungrouped(each) for each in tests)}
+        ports = [
+            number
+            for number, each in sites.items()
+            if (each.port is Port.FAIL and each.node in failing)
+            or (each.port is Port.FAILED and (not chosen or each.node in failing))
+        ]
+        if not ports:
+            raise DebuggerError("nothing here can fail")
+    elif chosen:
+        targets = _outermost(chosen)
+        beginning = (Port.START, Port.AGAIN)
+        ports = [n for n, each in sites.items() if each.node in targets and each.port in beginning]
+    else:
+        ports = [number for number, each in sites.items() if begins_line(each)]
+    spans = (view(span_of(sites[number])) for number in ports)
+    return BreakpointLocation(ports, min(spans, key=lambda span: span.start))
+
+
+def _ungrouped(node: tree.Expr) -> tree.Expr:
+    while isinstance(node, tree.Parentheses) and len(node.items) == 1:
+        node = node.items[0]
+    return node

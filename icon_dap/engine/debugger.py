@@ -1,0 +1,271 @@
+"""Runs a program under the user's control."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import chain
+
+from icon_dap.engine.breakpoints.conditions import Breakpoint, BreakpointObserver, merged
+from icon_dap.engine.breakpoints.data import DataBreakpoint, data_observer
+from icon_dap.engine.errors import DebuggerError, NotStopped
+from icon_dap.engine.evaluate.query import EvalQuery, EvalResult
+from icon_dap.engine.evaluate.transaction import commit, dry_run
+from icon_dap.engine.inspect.stacks import CallId, CallStacks
+from icon_dap.engine.replay.discarded_future import RewoundHost, lasting_effects
+from icon_dap.engine.replay.finders import CallStart, PreviousHit, PreviousLine, PreviousPort
+from icon_dap.engine.replay.reverse_search import FinderFactory, ReverseSearch
+from icon_dap.engine.running.build import WAITING_SITE, DebugBuild
+from icon_dap.engine.running.observer import PortObserver, StopCause
+from icon_dap.engine.running.recording import Recording, ReplayDiverged
+from icon_dap.engine.running.run import Run, Timeline
+from icon_dap.engine.stepping.observers import Direction, StepObserver, StopAtNext, active_frames
+from icon_runtime.execution.running import conclude
+from icon_runtime.inspection.display import error_text, readable
+from icon_runtime.inspection.narration import describe
+from icon_runtime.machine.code import Port
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values.coexpressions import CoExpression
+from icon_runtime.machine.values.core import Value
+from icon_runtime.syntax import tree
+
+Progress = Callable[[float], None]
+
+
+class Debugger:
+    def __init__(self, build: DebugBuild, recording: Recording, log: Callable[[str], None]) -> None:
+        """`say` shows the user a line."""
+        self.build = build
+        self.breakpoints: dict[object, list[Breakpoint]] = {}
+        """In groups that are replaced whole. Call `rearm` after changing these or the next two."""
+        self.data_breakpoints: list[DataBreakpoint] = []
+        self.ending_breakpoints = [Breakpoint("exception"), Breakpoint("stop")]
+        """Those for an end from within calls. Their frames are intact, so it can stop after it."""
+        self.scratch: dict[str, Value] = {}
+        """The console's own variables: see `evaluation`."""
+        self.run = Run(build, Timeline(recording))
+        self.stop: StopCause | None = None
+        self.stops = 0
+        """How many times it has stopped."""
+        self.status: int | None = None
+        """The exit status, once the program is over."""
+        self.stop_description = ""
+        """What has just happened, in words."""
+        self.by_expression = False
+        """Whether the latest move was a step by expression."""
+        self._log = log
+        self._recording = recording
+        self._stacks: CallStacks | None = None
+        self._step_observer: PortObserver | None = None
+        self._reverse_search: ReverseSearch | None = None
+        recording.on_full = lambda: log(self._why_cannot_go_back())
+
+    @property
+    def stacks(self) -> CallStacks:
+        if not self.stop:
+            raise NotStopped
+        self._stacks = self._stacks or CallStacks(self.run)
+        return self._stacks
+
+    def live(self) -> list[CoExpression]:
+        """The co-expressions that can still run. The program need not be stopped."""
+        return (self.stacks if self.stop else CallStacks(self.run)).live() or [M.main]
+
+    def interrupt(self) -> None:
+        """Make `advance` return, or a journey report its progress, soon. Any thread may call it."""
+        search = self._reverse_search
+        ((search and search.replay) or self.run).interrupt()
+
+    # Forward
+
+    def _all_breakpoints(self) -> list[Breakpoint]:
+        return [
+            *chain(*self.breakpoints.values()),
+            *(each.breakpoint for each in self.data_breakpoints),
+        ]
+
+    def _observers(self, run: Run, log: Callable[[str], None] | None = None) -> list[PortObserver]:
+        data_observers = [data_observer(run, each, log) for each in self.data_breakpoints]
+        return [*data_observers, BreakpointObserver(run, chain(*self.breakpoints.values()), log)]
+
+    def update_observers(self) -> None:
+        if not self.stop and not self.run.ending:
+            self.run.observe(
+                [*self._observers(self.run, self._log), *filter(None, [self._step_observer])]
+            )
+
+    def _resume_with(self, observer: PortObserver | None, by_expression: bool = False) -> None:
+        self._step_observer, self.by_expression = observer, by_expression
+        self.stop = self._stacks = None
+        self.update_observers()
+
+    def start(self, stop_on_entry: bool) -> None:
+        """A pause that was asked for before the start takes effect now."""
+        self._resume_with(
+            StopAtNext(self.run, "entry", by_line=True) if stop_on_entry else self._step_observer
+        )
+
+    def resume(self) -> None:
+        self._resume_with(None)
+
+    def step(self, direction: Direction, by_expression: bool, target: tree.Node | None) -> None:
+        over = self.run.ending is not None
+        self._resume_with(
+            None if over else StepObserver(self.run, direction, by_expression, target),
+            by_expression,
+        )
+
+    def pause(self) -> None:
+        if self.run.waiting:
+            self._enter_stop(StopCause("pause"))
+        else:
+            self._resume_with(StopAtNext(self.run, "pause"))
+
+    def advance(self, should_interrupt: Callable[[], bool]) -> None:
+        """Run for a while: until `stop` or `status` is set, or `hurry` is called."""
+        run = self.run
+        if not run.ending:
+            try:
+                stop = run.proceed(should_interrupt=should_interrupt)
+            except ReplayDiverged:
+                self._log("The program did not repeat itself, so it cannot go on from the past.")
+                self.status = 1
+                return
+            if stop := stop or self._stop_at_ending():
+                self._enter_stop(stop)
+        if run.ending and not self.stop:
+            self.status = conclude(run.ending)
+
+    def _stop_at_ending(self) -> StopCause | None:
+        ending = self.run.ending
+        if not (ending and ending.frames):
+            return None
+        if ending.error:
+            # So that a condition can ask for &errornumber.
+            M.last_error = ending.error
+            is_caught = any(each.reason == "exception" for each in self.ending_breakpoints)
+            reason, note = "exception" if is_caught else "exit", error_text(ending.error)
+        elif ending.message is not None:
+            reason, note = "stop", f"stop is ending the program: {readable(ending.message, 200)}"
+        else:
+            reason, note = "exit", f"the program is ending with exit code {ending.status}"
+        chosen = (each for each in self.ending_breakpoints if each.reason == reason)
+        return merged(each.reached(self.run, self._log, note) for each in chosen)
+
+    def _enter_stop(self, stop: StopCause) -> None:
+        step, self._step_observer = self._step_observer, None
+        self.stop, self._stacks = stop, None
+        self.stops += 1
+        number, value = self.run.last_port
+        failure = (
+            str(step.failure) if isinstance(step, StepObserver) and not self.by_expression else ""
+        )
+        if stop.note:
+            self.stop_description = stop.note
+        elif number == WAITING_SITE:
+            self.stop_description = "waiting for input, a command, a delay or a very large power"
+        else:
+            site = self.build.sites[number]
+            routine = site.port in (Port.START, Port.AGAIN) or isinstance(site.node, tree.Procedure)
+            self.stop_description = failure if failure and routine else describe(site, value)
+        if failure or self.by_expression:
+            self._log(failure or self.stop_description)
+
+    # Backward
+
+    def _why_cannot_go_back(self) -> str:
+        if not self._recording.limit:
+            return "going back is off: this program was launched with `record` false"
+        size = f"{self._recording.limit / (1 << 20):g} MB"
+        return f"the record has passed its limit of {size} (`recordLimit`), so going back is over"
+
+    @property
+    def can_go_back(self) -> bool:
+        return self._recording.is_complete
+
+    def require_recording(self) -> None:
+        if not self.can_go_back:
+            raise DebuggerError(self._why_cannot_go_back())
+
+    def _go_back(
+        self, make_finder: FinderFactory, progress: Progress, *, from_start: bool = False
+    ) -> None:
+        counted = [each for each in self._all_breakpoints() if each.hit_condition]
+        hits = [each.hits[:] for each in counted]
+
+        def counters(run: Run, time: int) -> list[PortObserver]:
+            for each in counted:
+                each.forget_hits_from(time)
+            return [BreakpointObserver(run, counted, None)]
+
+        if from_start:
+            counters(self.run, 0)
+        self._stacks, self._reverse_search = None, ReverseSearch(self.run, progress)
+        try:
+            self.run, stop = self._reverse_search.run(
+                make_finder, from_start=from_start, counters=counters
+            )
+        except DebuggerError:
+            for each, kept in zip(counted, hits, strict=True):
+                each.hits = kept
+            raise
+        finally:
+            self._reverse_search = None
+        self._enter_stop(stop)
+
+    def step_back(self, by_expression: bool, progress: Progress) -> None:
+        self.by_expression = by_expression
+        procedures = {frame.routine.name for frame in active_frames(self.stacks)}
+        by_line = partial(PreviousLine, procedures=procedures)
+        self._go_back(PreviousPort if by_expression else by_line, progress)
+
+    def reverse_continue(self, progress: Progress) -> None:
+        self.by_expression = False
+        self._go_back(
+            lambda run, now, _: PreviousHit(run, now, self._observers), progress, from_start=True
+        )
+
+    def stop_in_place(self, why: str) -> None:
+        """Stop again in the same place, after a journey has been given up."""
+        self._log(why)
+        self.by_expression = False
+        self._enter_stop(StopCause("pause", why))
+
+    def restart(self, call_id: CallId, procedure: str, progress: Progress) -> None:
+        """Go back to the first line of a call. It may take an `advance` to get there."""
+        self.by_expression = False
+        self._go_back(partial(CallStart, call_id=call_id, procedure=procedure), progress)
+        if self.build.sites[self.run.last_port[0]].port is Port.CALL:
+            self._step_observer, self.stop = StopAtNext(self.run, "restart", by_line=True), None
+            self.run.observe([self._step_observer])
+
+    # Changes
+
+    def change(
+        self, query: EvalQuery, is_cancelled: Callable[[], bool], *, must_succeed: bool
+    ) -> EvalResult:
+        """Evaluate, and keep whatever that changes."""
+        trial = dry_run(self.stacks, query, is_cancelled)
+        if must_succeed and not trial.values:
+            raise DebuggerError("the assignment failed, so nothing has changed")
+        self.scratch |= trial.scratch
+        if not trial.changed:
+            return trial
+        run = self.run
+        if run.is_replaying:
+            self._discard_future()
+        result = commit(run, query, trial)
+        if self._recording.is_complete and not run.ending:
+            again = partial(commit, query=query, trial=trial)
+            run.timeline.edits.append((run.moment(), again))
+            run.edits_applied += 1
+        return result
+
+    def _discard_future(self) -> None:
+        recording = self._recording
+        dropped = recording.truncate(self.run.host.calls_made)
+        effects = lasting_effects(recording.calls, dropped)
+        recording.real_host = RewoundHost(recording.real_host, recording.calls, dropped)
+        self.run.discard_future()
+        lasting = f" It cannot be undone that the program {'; '.join(effects)}." * bool(effects)
+        self._log(f"This change is in the past, so what followed has been discarded.{lasting}")

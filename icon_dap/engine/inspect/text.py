@@ -1,0 +1,6 @@
+"""TODO."""
+
+
+def as_text(string: str) -> str:
+    """An Icon string's bytes, read as UTF-8."""
+    return string.encode("latin-1", "replace").decode(errors="replace")

@@ -1,0 +1,149 @@
+"""Observers that find an earlier moment, in a replay that runs up to the present one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from types import FrameType
+
+from icon_dap.engine.breakpoints.conditions import merged
+from icon_dap.engine.inspect.stacks import CallId, CallStacks
+from icon_dap.engine.running.build import WAITING_SITE, is_ucode, span_of
+from icon_dap.engine.running.moments import Moment
+from icon_dap.engine.running.observer import PortObserver, StopCause
+from icon_dap.engine.running.run import Run, StopAtMoment
+from icon_dap.engine.stepping.observers import active_frames, is_line_stop
+from icon_runtime.inspection.narration import is_redundant
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.values.core import Value
+
+Found = tuple[Moment, StopCause]
+_STEP = StopCause("step")
+
+
+def begins_call(site: Site) -> bool:
+    routine = site.routine
+    if not routine or routine.kind == "procedure":
+        return site.port is Port.CALL
+    return site.port is Port.START and site.leads and site.node is _first(routine.node.body)
+
+
+def _first(node: object) -> object:
+    """Braces and parentheses have no ports."""
+    while items := getattr(node, "items", None):
+        node = items[0]
+    return node
+
+
+class MomentFinder(PortObserver):
+    """It looks at the ports from the time `since` up to, and without, the one at `now`."""
+
+    def __init__(self, run: Run, now: Moment, since: int, flags: Collection[str]) -> None:
+        self.run = run
+        self._now = StopAtMoment(run, now)
+        self.starts_at = since
+        self.flags = {*flags, *self._now.flags}
+        self._end = now.time
+        self._time = -1
+        self._visits: dict[int, int] = {}
+
+    def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
+        if (time := self.run.clock.now) != self._time:
+            self._time, self._visits = time, {}
+        if time >= self._end and (stop := self._now.on_port(number, frame, value)):
+            self.at_present(number, frame)
+            return stop
+        visit = self._visits[number] = self._visits.get(number, 0) + 1
+        if number != WAITING_SITE:
+            self.consider(Moment(time, number, None, visit), frame, value)
+        return None
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        raise NotImplementedError
+
+    def at_present(self, number: int, frame: FrameType) -> None:
+        """The replay is at the present moment's port."""
+
+    def found(self) -> Found | None:
+        """Ask it once the replay has reached the present."""
+        raise NotImplementedError
+
+
+class PreviousPort(MomentFinder):
+    def __init__(self, run: Run, now: Moment, since: int) -> None:
+        super().__init__(run, now, since, run.build.source_flags)
+        self._latest: Moment | None = None
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        site = self.run.build.sites[moment.site]
+        if not (is_redundant(site, self.run.previous) or is_ucode(site)):
+            self._latest = moment
+
+    def found(self) -> Found | None:
+        return (self._latest, _STEP) if self._latest else None
+
+
+class PreviousLine(MomentFinder):
+    """Stepping over, in reverse: the latest line of any call that has yet to end."""
+
+    def __init__(self, run: Run, now: Moment, since: int, procedures: Collection[str]) -> None:
+        super().__init__(run, now, since, run.build.flags_in(procedures))
+        self._count = 0
+        self._latest: dict[int, tuple[int, Moment, int]] = {}
+        """By the identity of a Python frame, which a later call may come to have."""
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        site, call = self.run.build.sites[moment.site], id(owner(frame))
+        self.at_present(moment.site, frame)
+        line = self._latest[call][2] if call in self._latest else 0
+        # Until its line is known, a resumption cannot be told from one that is no stop.
+        stops = is_line_stop(site, line) and (line or site.port is not Port.RESUME)
+        if (stops or site.port is Port.RESUMED) and not is_ucode(site):
+            self._count += 1
+            self._latest[call] = self._count, moment, span_of(site).line
+
+    def at_present(self, number: int, frame: FrameType) -> None:
+        if begins_call(self.run.build.sites[number]):
+            self._latest.pop(id(owner(frame)), None)
+
+    def found(self) -> Found | None:
+        calls = (id(frame.python) for frame in active_frames(CallStacks(self.run)))
+        latest = max((self._latest[call] for call in calls if call in self._latest), default=None)
+        return (latest[1], _STEP) if latest else None
+
+
+class PreviousHit(MomentFinder):
+    def __init__(
+        self, run: Run, now: Moment, observers: Callable[[Run], Sequence[PortObserver]]
+    ) -> None:
+        self._observers = observers(run)
+        super().__init__(run, now, 0, {flag for each in self._observers for flag in each.flags})
+        self._latest: Found | None = None
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        if stop := merged([each.on_port(moment.site, frame, value) for each in self._observers]):
+            self._latest = moment, stop
+
+    def found(self) -> Found | None:
+        return self._latest
+
+
+class CallStart(MomentFinder):
+    def __init__(self, run: Run, now: Moment, since: int, call_id: CallId, procedure: str) -> None:
+        build = run.build
+        self._starts = {n for n in build.by_procedure[procedure] if begins_call(build.sites[n])}
+        super().__init__(run, now, since, build.flags_of(self._starts))
+        self._call_id = call_id
+        self._present = now
+        self._began: dict[int, Moment] = {}
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        if moment.site in self._starts:
+            self._began[id(owner(frame))] = moment
+
+    def at_present(self, number: int, frame: FrameType) -> None:
+        self.consider(self._present, frame, None)
+
+    def found(self) -> Found | None:
+        moment = self._began.get(id(CallStacks(self.run).call(self._call_id).frame.python))
+        return (moment, StopCause("restart")) if moment else None

@@ -1,0 +1,94 @@
+"""The options of a launch, checked."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from icon_dap.engine.errors import DebuggerError
+from icon_dap.protocol.messages import Arguments
+from icon_dap.protocol.paths import from_editor, is_os_encodable
+
+RECORD_LIMIT = 256
+"""In megabytes."""
+STEPPING = ("line", "expression")
+
+
+@dataclass(frozen=True)
+class LaunchOptions:
+    program: Path
+    args: list[str]
+    cwd: Path
+    env: dict[str, str | None]
+    """Changes to the environment. None removes a variable."""
+    stdin: Path | None
+    """If it is relative, it starts at `cwd`."""
+    ipath: list[str]
+    stop_on_entry: bool
+    no_debug: bool
+    in_terminal: bool
+    record_limit: int
+    """In bytes."""
+    by_expression: bool
+    strict: bool
+    others: list[str]
+    """The modules of `with`."""
+    invocable: bool
+    program_name: str | None
+    has_cwd: bool
+    """Whether `cwd` was given. If not, it is the folder of `program`."""
+
+    def starting_at(self, main: Path) -> LaunchOptions:
+        """This launch, once the main file of its program is known."""
+        return replace(self, program=main, cwd=self.cwd if self.has_cwd else main.parent)
+
+    @property
+    def name(self) -> str:
+        """What the program calls its file: as if `icon-run` had been given it in `cwd`."""
+        inside = self.program.is_relative_to(self.cwd)
+        return str(self.program.relative_to(self.cwd) if inside else self.program)
+
+
+def read_launch(arguments: Arguments, adapter_cwd: str) -> LaunchOptions:
+    """A relative `program` starts at `cwd` if that is given, and otherwise `here`."""
+    env = Arguments(arguments.fields.get("env"), "`env`")
+    variables = {name: env.get(name, str) for name in env.fields}
+    texts = [*arguments.strings("args"), *variables, *filter(None, variables.values())]
+    if not all(map(is_os_encodable, texts)) or any("=" in name for name in variables):
+        raise DebuggerError("an argument or environment variable has a character that it cannot")
+    if "" in variables:
+        raise DebuggerError("a variable in `env` has no name")
+    folder, stdin = (from_editor(arguments.get(name, str, "")) for name in ("cwd", "stdin"))
+    file = from_editor(arguments.need("program", str))
+    base = Path(os.path.abspath(os.path.join(adapter_cwd, folder)))
+    if not os.path.isdir(base):
+        raise DebuggerError(f"`cwd` is not a folder: {base}")
+    program = Path(os.path.abspath(base / file))
+    if not os.path.isfile(program):
+        raise DebuggerError(f"cannot read {program}: there is no such file")
+    ipath = arguments.fields.get("ipath")
+    limit = arguments.get("recordLimit", int, RECORD_LIMIT)
+    if limit < 1:
+        raise DebuggerError("`recordLimit` must be at least 1 (megabyte)")
+    console = arguments.choice("console", ("internalConsole", "integratedTerminal"))
+    folders = ipath.split(os.pathsep) if isinstance(ipath, str) else arguments.strings("ipath")
+    cwd = base if folder else program.parent
+    return LaunchOptions(
+        program=program,
+        args=arguments.strings("args"),
+        cwd=cwd,
+        env=variables,
+        stdin=Path(stdin) if stdin else None,
+        ipath=[*map(from_editor, folders)],
+        stop_on_entry=arguments.get("stopOnEntry", bool, False),
+        no_debug=arguments.get("noDebug", bool, False),
+        in_terminal=console == "integratedTerminal",
+        record_limit=limit << 20 if arguments.get("record", bool, True) else 0,
+        by_expression=arguments.choice("stepping", STEPPING) == "expression",
+        strict=arguments.get("strict", bool, False),
+        others=[*map(from_editor, arguments.strings("with"))],
+        invocable=arguments.get("invocable", bool, False),
+        program_name=arguments.get("programName", str),
+        has_cwd=bool(folder),
+    )

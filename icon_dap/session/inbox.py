@@ -1,0 +1,39 @@
+"""Requests on their way from the thread that reads to the thread that works."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+
+from icon_dap.protocol.messages import Message
+
+
+class Inbox:
+    def __init__(self) -> None:
+        self._requests: deque[Message] = deque()
+        self._changed = threading.Condition()
+        self._cancelled: set[object] = set()
+
+    def __bool__(self) -> bool:
+        return bool(self._requests)
+
+    def put(self, request: Message) -> None:
+        with self._changed:
+            self._requests.append(request)
+            self._changed.notify()
+
+    def take(self) -> Message:
+        with self._changed:
+            self._changed.wait_for(lambda: self._requests)
+            return self._requests.popleft()
+
+    def has_pause(self) -> bool:
+        with self._changed:
+            return any(each["command"] == "pause" for each in self._requests)
+
+    def cancel(self, name: int | str) -> None:
+        """`name` is a request's number, or a progress report's."""
+        self._cancelled.add(name)
+
+    def is_cancelled(self, name: int | str) -> bool:
+        return name in self._cancelled

@@ -1,0 +1,66 @@
+"""The program that a launch names."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from icon_dap.engine.errors import DebuggerError
+from icon_dap.protocol.launch import LaunchOptions
+from icon_dap.session.console import DebugConsole
+from icon_dap.session.positions import ClientPositions
+from icon_runtime.compiler.pipeline import faults
+from icon_runtime.program.loader import Loader, UnreadableSource
+from icon_runtime.program.model import Program
+from icon_runtime.program.origins import Origins
+from icon_runtime.project import choice, specs
+from icon_runtime.project.projects import Projects
+from icon_runtime.project.specs import ProgramSpec
+from icon_runtime.syntax import files
+
+
+class TranslationFailed(DebuggerError):
+    """The program does not translate. The console has been told why."""
+
+
+def set_environment(launch: LaunchOptions) -> None:
+    """It is the process's own, which knows whether the system heeds the case of names."""
+    for name, value in launch.env.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
+def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
+    """`here` is the adapter's folder, which is the editor's workspace."""
+    projects = Projects(Loader())
+    ipath = [launch.cwd / each for each in launch.ipath]
+    projects.configure([launch.cwd, adapter_cwd], [*ipath, adapter_cwd], launch.cwd)
+    file = choice.stored_file(launch.program)
+    try:
+        others = choice.named_modules(launch.others, projects.search_in(file.parent))
+        spec = choice.program_to_run(projects, file, launch.program_name, others)
+    except choice.NoProgram as error:
+        raise DebuggerError(str(error)) from None
+    return replace(spec, invocable=spec.invocable or launch.invocable)
+
+
+def load(
+    launch: LaunchOptions, spec: ProgramSpec, console: DebugConsole, positions: ClientPositions
+) -> Program:
+    try:
+        entry = None if spec.entry.suffix == ".u2" else files.read(spec.entry, launch.name)
+        program = specs.load(spec, Loader(), entry=entry)
+    except UnreadableSource as error:
+        raise DebuggerError(str(error)) from None
+    problems = faults(program, strict=launch.strict)
+    for problem in problems:
+        span = Origins().of(problem.span)
+        where = {"source": positions.source(span.source), **positions.start(span)}
+        console.log(str(replace(problem, span=span)), "stderr", **where)
+    if problems:
+        more = f" (and {len(problems) - 1} more)" * (len(problems) > 1)
+        raise TranslationFailed(f"{problems[0]}{more}")
+    return program

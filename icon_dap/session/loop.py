@@ -1,0 +1,182 @@
+"""Loads the program, and then takes turns between running it and answering requests."""
+
+from __future__ import annotations
+
+import gc
+import os
+import traceback
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from icon_dap.engine.debugger import Debugger
+from icon_dap.engine.errors import DebuggerError
+from icon_dap.engine.running.build import DebugBuild
+from icon_dap.engine.running.recording import Recording
+from icon_dap.protocol.configuration import CONFIGURATION, unverified
+from icon_dap.protocol.connection import DapConnection
+from icon_dap.protocol.launch import read_launch
+from icon_dap.protocol.messages import Arguments, Message
+from icon_dap.session import loading
+from icon_dap.session.console import DebugConsole
+from icon_dap.session.context import RequestContext
+from icon_dap.session.host import EditorHost
+from icon_dap.session.inbox import Inbox
+from icon_dap.session.positions import ClientPositions
+from icon_dap.session.requests.execution import announce_stop
+from icon_dap.session.requests.registry import load_handlers
+from icon_dap.session.source_diffs import SourceTracker
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
+from icon_runtime.execution.loading import LoadedProgram
+from icon_runtime.execution.running import conclude, run_main
+from icon_runtime.machine.state import M
+
+_HANDLERS = load_handlers()
+_NO_DEBUGGING = "the program is running without debugging"
+
+
+class DebugSession:
+    def __init__(self, connection: DapConnection) -> None:
+        self.status: int | None = None
+        self._connection = connection
+        self._console = DebugConsole(connection)
+        self._inbox = Inbox()
+        self._debugger: Debugger | None = None
+        self._launched = self._no_debug = self._in_terminal = False
+
+    # On the thread that reads
+
+    def deliver(self, request: Message) -> None:
+        command, arguments = request["command"], request.get("arguments") or {}
+        if not self._launched:
+            self._launched, self._no_debug = True, arguments["launch"].get("noDebug") is True
+            self._inbox.put(request)
+        elif command == "cancel":
+            for name in (arguments.get("requestId"), arguments.get("progressId")):
+                if isinstance(name, int | str):
+                    self._inbox.cancel(name)
+            self._connection.respond(request)
+        elif command == "terminate":
+            # The adapter answers, when it has ended this process.
+            self._console.flush()
+            self._connection.event("terminated")
+        elif self._no_debug:
+            self._respond_without_debugger(request)
+        else:
+            self._inbox.put(request)
+            if self._debugger:
+                self._debugger.interrupt()
+
+    def _respond_without_debugger(self, request: Message) -> None:
+        if request["command"] == "threads":
+            self._connection.respond(request, {"threads": [{"id": 1, "name": "&main"}]})
+        elif request["command"] in CONFIGURATION:
+            self._connection.respond(request, unverified(request, "failed", _NO_DEBUGGING))
+        else:
+            self._connection.respond_error(request, DebuggerError(_NO_DEBUGGING))
+
+    def finish(self, status: int) -> None:
+        self.status = status & 255
+        self._console.flush()
+        if self._in_terminal:
+            with suppress(OSError):
+                os.write(2, f"\n[The program ended with exit code {self.status}]\n".encode())
+        self._connection.event("exited", exitCode=self.status)
+        self._connection.event("terminated")
+
+    # On the thread that works
+
+    def serve(self) -> None:
+        request = self._inbox.take()
+        try:
+            self.finish(self._launch(request))
+        except DebuggerError as error:
+            self.status = 1
+            is_reported = isinstance(error, loading.TranslationFailed)
+            self._connection.respond_error(request, error, show_user=not is_reported)
+            self._connection.event("terminated")
+        except Exception as error:
+            self._console.log(_report_internal_error(error), "stderr")
+            self.finish(1)
+
+    def _launch(self, request: Message) -> int:
+        details, console = request["arguments"], self._console
+        launch = read_launch(Arguments(details["launch"]), details["here"])
+        loading.set_environment(launch)
+        console.share(details["spool"])
+        tracker = SourceTracker(partial(console.log, category="important"))
+        positions, tracing = ClientPositions(details["client"], tracker), "TRACE" in os.environ
+        spec = loading.find_program(launch, Path(details["here"]))
+        launch = launch.starting_at(spec.entry)
+        program = loading.load(launch, spec, console, positions)
+        host = EditorHost(launch, console, partial(self._connection.event, "icon/input"))
+        self._in_terminal = launch.in_terminal
+        if launch.no_debug:
+            M.reset(host)
+            LoadedProgram().load(translate(program, CompileOptions(tracing=tracing)))
+        else:
+            build = DebugBuild(program, launch.name, launch.args, tracing)
+            recording = Recording(host, launch.record_limit, host.input_may_block)
+            self._debugger = Debugger(build, recording, console.log)
+        gc.freeze()
+        gc.enable()
+        self._connection.respond(request)
+        process = {"name": str(launch.program), "systemProcessId": os.getpid()}
+        self._connection.event("process", **process, isLocalProcess=True, startMethod="launch")
+        if not self._debugger:
+            return conclude(run_main(launch.name, launch.args))
+        context = RequestContext(
+            self._debugger,
+            self._connection,
+            self._inbox,
+            console,
+            positions,
+            details["client"],
+            launch.by_expression,
+        )
+        return self._debug(context, launch.stop_on_entry)
+
+    def _debug(self, context: RequestContext, stop_on_entry: bool) -> int:
+        debugger, inbox = context.debugger, self._inbox
+        while not context.configured:
+            self._handle(context, inbox.take())
+        debugger.start(stop_on_entry)
+        announced = None
+        while debugger.status is None:
+            # A pause is answered before the stop that it may have caused.
+            if debugger.stop and debugger.stops != announced and not inbox.has_pause():
+                announced = debugger.stops
+                announce_stop(context)
+            elif debugger.stop or inbox:
+                self._handle(context, inbox.take())
+            else:
+                debugger.advance(lambda: bool(inbox))
+        return debugger.status
+
+    def _handle(self, context: RequestContext, request: Message) -> None:
+        command, context.seq, context.after_response = request["command"], request["seq"], []
+        try:
+            # The adapter has taken the configuration as given, so that is never cancelled.
+            if context.is_cancelled() and command not in CONFIGURATION:
+                raise DebuggerError
+            if command not in _HANDLERS:
+                raise DebuggerError(f"icon-dap does not know the request `{command}`")
+            body = _HANDLERS[command](context, Arguments(request.get("arguments")))
+        except DebuggerError as error:
+            why = DebuggerError("cancelled") if context.is_cancelled() else error
+            self._connection.respond_error(request, why)
+        except Exception as error:
+            self._connection.respond_error(request, DebuggerError(_report_internal_error(error)))
+        else:
+            self._connection.respond(request, body)
+            for action in context.after_response:
+                action()
+
+
+def _report_internal_error(error: Exception) -> str:
+    where = traceback.extract_tb(error.__traceback__, -1)[0]
+    # The adapter's standard error is the editor's log.
+    traceback.print_exception(error)
+    place = f"{os.path.basename(where.filename)}:{where.lineno}"
+    return f"internal error in icon-dap ({place}): {type(error).__name__}: {error}"

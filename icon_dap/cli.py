@@ -51,7 +51,10 @@ def _run_adapter(editor: DapConnection) -> int:
     adapter = Adapter(editor)
 
     def interrupt(number: int, frame: FrameType | None) -> None:
-        """nvim-dap sends SIGINT whenever it closes a session, and shows any status but 0."""
+        """Exit with 0 once the session is over.
+
+        nvim-dap sends SIGINT whenever it closes a session, and reports any other status.
+        """
         _on_signals(signal.SIG_IGN)
         raise SystemExit(0 if adapter.is_done else 130)
 
@@ -74,5 +77,5 @@ def main() -> NoReturn:
         status = 130
     except SystemExit as interrupted:
         status = int(interrupted.code or 0)
-    # A thread is still reading the input, which Python would trip over as it shut down.
+    # Skip Python's shutdown, which can fail while the reader thread holds standard input.
     os._exit(status)

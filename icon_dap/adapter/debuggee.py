@@ -1,4 +1,4 @@
-"""The adapter's hold on one debuggee process."""
+"""Starts one debuggee process, exchanges messages with it, and ends it."""
 
 from __future__ import annotations
 
@@ -24,13 +24,16 @@ _EXIT_SECONDS = 1
 
 
 class DebuggeeProcess:
-    """It is started here or in the editor's terminal, and calls back on a loopback port."""
+    """The adapter's handle on a debuggee, which connects back to a loopback port.
+
+    Either `spawn` starts the process, or the editor runs `command` in its terminal.
+    """
 
     def __init__(self, deliver: Callable[[DebuggeeProcess, Message | None], None]) -> None:
-        """`deliver` is called on another thread: with each message, and at the end with None."""
+        """The listener thread calls `deliver` with each message, and with None at the end."""
         self._listener = socket.create_server(("127.0.0.1", 0))
         port = self._listener.getsockname()[1]
-        # Without -P, a user's random.py beside the program could be imported for Python's.
+        # Without -P, a random.py in the current folder would hide Python's own module.
         self.command = [sys.executable, "-P", "-m", "icon_dap.session", str(port)]
         self.env = {TOKEN_VARIABLE: secrets.token_hex(16)}
         self._deliver = deliver
@@ -58,6 +61,7 @@ class DebuggeeProcess:
         self._pid = self._process.pid
 
     def send(self, request: Message) -> None:
+        """Send a request, or queue it until the debuggee has connected."""
         with self._lock:
             if self._connection:
                 self._connection.send(request, keep_seq=True)
@@ -65,6 +69,7 @@ class DebuggeeProcess:
                 self._unsent.append(request)
 
     def _accept(self) -> socket.socket | None:
+        """Wait for a connection that presents the token. Returns None if none comes."""
         deadline = time.monotonic() + _CONNECT_SECONDS
         self._listener.settimeout(0.1)
         while not self._ending and time.monotonic() < deadline:
@@ -98,10 +103,10 @@ class DebuggeeProcess:
             self._deliver(self, None)
 
     def end(self) -> int | None:
-        """End it and all that it started. Gives its exit status, if it is this process's child."""
+        """End the debuggee's process group. Returns the exit status, if `spawn` started it."""
         self._ending = True
         if self._socket:
-            # It ends itself when it hears that, which a busy one may be too slow to do.
+            # The debuggee exits when its connection closes. A busy one is killed below.
             with suppress(OSError):
                 self._socket.shutdown(socket.SHUT_WR)
             self._disconnected.wait(_EXIT_SECONDS)

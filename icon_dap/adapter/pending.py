@@ -1,4 +1,4 @@
-"""The requests that the debuggee has yet to answer, and when it has been silent for too long."""
+"""Tracks the requests that the debuggee has not answered, and detects when they are overdue."""
 
 from __future__ import annotations
 
@@ -9,18 +9,21 @@ from icon_dap.protocol.messages import Message
 
 _RUNNING_TIMEOUT = 2.0
 _STOPPED_TIMEOUT = 20.0
-"""Seconds. An evaluation may take five, and then five more to be done for good."""
+"""Seconds. An evaluation may take five for its dry run, and five more to be committed."""
 _RESUMING = ("continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue", "restartFrame")
 
 
 class PendingRequests:
-    """A request of the adapter's own, for which no editor waits, has a negative number."""
+    """Forwarded requests, by `seq`. An internal request has a negative `seq`."""
 
     def __init__(self) -> None:
         self.is_stopped = False
         self._requests: dict[int, Message] = {}
         self._silent_since = inf
-        """When the debuggee last answered, or was first asked. A launch may take any time."""
+        """The time of the last response, or of the first request after it.
+
+        It is infinite until the first response, because a launch may take any time.
+        """
 
     def add(self, request: Message) -> None:
         if not self.unanswered() and self._silent_since != inf:
@@ -28,17 +31,21 @@ class PendingRequests:
         self._requests[request["seq"]] = request
 
     def answered(self, response: Message) -> Message | None:
-        """Gives the request."""
+        """Remove and return the request that a response belongs to."""
         self._silent_since = monotonic()
         if response["success"] and response["command"] in _RESUMING:
             self.is_stopped = False
         return self._requests.pop(response["request_seq"], None)
 
     def unanswered(self) -> list[Message]:
+        """The requests whose responses the editor is waiting for."""
         return [each for each in self._requests.values() if each["seq"] >= 0]
 
     def overdue(self) -> list[Message]:
-        """The caller is to answer these. From now on they count as the adapter's own."""
+        """The requests that the caller must now answer, because the debuggee is silent.
+
+        They become internal, so that the debuggee's late responses do not reach the editor.
+        """
         if monotonic() - self._silent_since < (
             _STOPPED_TIMEOUT if self.is_stopped else _RUNNING_TIMEOUT
         ):

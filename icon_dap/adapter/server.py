@@ -1,4 +1,4 @@
-"""The process that the editor talks to. See the package for how the work is divided."""
+"""The adapter's main loop, which routes messages between the editor and the debuggee."""
 
 from __future__ import annotations
 
@@ -29,36 +29,46 @@ from icon_dap.protocol.paths import for_editor
 from icon_runtime.syntax.files import absolute
 
 _LAUNCH_GRACE = 0.3
-"""How long breakpoints wait for a launch, which an editor may send just after them."""
+"""Seconds that breakpoints wait for a launch, which an editor may send just after them."""
 _BUSY = "the program is busy in one long operation"
 _TERMINATE_GRACE = 1.0
+"""Seconds that the debuggee has to send its last output after `terminate`."""
 _BACKLOG = 64
+"""The most queued tasks. A full queue makes the reading threads wait."""
 _EMPTY_RESPONSES: dict[str, Message] = {
     "threads": {"threads": []},
     "loadedSources": {"sources": []},
     "breakpointLocations": {"breakpoints": []},
     "cancel": {},
 }
+"""The bodies of the responses that can be given when there is no debuggee."""
 
 
 class Adapter:
+    """Serves one editor, with at most one debuggee at a time."""
+
     def __init__(self, editor: DapConnection) -> None:
         self._editor = editor
         self._tasks: Queue[Callable[[], object]] = Queue(_BACKLOG)
         self._client: Message | None = None
         """The arguments of `initialize`, once that has been answered."""
         self._launch: Message | None = None
+        """The options of the latest launch, which `restart` reuses."""
         self._debuggee: DebuggeeProcess | None = None
         self._configuration = SavedConfiguration()
         self._deferred: list[Message] = []
-        """Requests of the configuration that wait for a debuggee."""
+        """Configuration requests that are unanswered because there is no debuggee yet."""
         self._pending = PendingRequests()
         self._spool: SpoolReader | None = None
         self._stepping: Message = {}
-        """The launch option that the user has changed since, which a restart keeps."""
+        """The `stepping` option, if the user has changed it since the launch.
+
+        A restart keeps it.
+        """
         self._progress: set[str] = set()
-        """The progress reports that the debuggee has yet to end."""
+        """The ids of the progress reports that the debuggee has started and not ended."""
         self._terminal_request: int | None = None
+        """The `seq` of the `runInTerminal` request sent to the editor."""
         self._internal_seqs = count(-1, -1)
         self._sent_terminated = False
         self._status: int | None = None
@@ -66,16 +76,17 @@ class Adapter:
 
     @property
     def is_done(self) -> bool:
-        """Whether the session is over, so that being told to go is no interruption."""
+        """Whether the session is over, so that a signal is a normal way to exit."""
         return self._sent_terminated or (self._start_failed and not self._debuggee)
 
     def serve(self) -> int:
+        """Run queued tasks until the editor disconnects. Returns the exit status."""
         threading.Thread(target=self._read, daemon=True).start()
         polled_at = monotonic()
         try:
             while self._status is None:
                 try:
-                    # On Windows, a wait with no limit would also be deaf to Ctrl-C.
+                    # The timeout also lets Ctrl-C through on Windows.
                     self._tasks.get(timeout=_LAUNCH_GRACE)()
                 except Empty:
                     self._answer_deferred()
@@ -87,7 +98,10 @@ class Adapter:
         return self._status
 
     def _serve_while_debuggee_busy(self) -> None:
-        """Do what a debuggee cannot while one operation holds all its threads."""
+        """Show the debuggee's buffered output, and answer its overdue requests.
+
+        The debuggee can do neither while one long Python operation holds the GIL.
+        """
         if self._spool:
             self._spool.poll()
         for request in self._pending.overdue():
@@ -140,6 +154,7 @@ class Adapter:
                 self._editor.respond_error(message, error, show_user=starting)
 
     def _request(self, request: Message) -> None:
+        """Answer a lifecycle request, or forward any other request to the debuggee."""
         fields = Arguments(request)
         command, arguments = fields.need("command", str), Arguments(request.get("arguments"))
         if fields.need("type", str) != "request" or fields.need("seq", int) < 0:
@@ -180,7 +195,7 @@ class Adapter:
         self._editor.event("initialized")
 
     def _disconnect(self, request: Message) -> None:
-        """The answer comes last, since an editor may stop listening when it has it."""
+        """The response is sent last, since an editor may stop listening once it arrives."""
         self._end_debuggee()
         if self._client is not None:
             self._send_terminated()
@@ -188,7 +203,7 @@ class Adapter:
         self._status = 0
 
     def _terminate(self, request: Message) -> None:
-        """The debuggee has a moment to send its last output. It is answered when that has gone."""
+        """Let the debuggee send its last output. `_end_debuggee` sends the response."""
         if debuggee := self._debuggee:
             self._forward(request)
             overdue = {"type": "event", "event": "terminated"}
@@ -212,12 +227,14 @@ class Adapter:
         self._deferred = []
 
     def _forward(self, request: Message, *, internal: bool = False) -> None:
+        """Send a request to the debuggee. The editor gets no response to an `internal` one."""
         assert self._debuggee
         request = {**request, "seq": next(self._internal_seqs)} if internal else request
         self._pending.add(request)
         self._debuggee.send(request)
 
     def _start(self, request: Message, options: Message, client: Message) -> None:
+        """Start a debuggee in place of any current one, and send it the saved configuration."""
         try:
             adapter_cwd = str(absolute("."))
             launch = read_launch(Arguments(options), adapter_cwd)
@@ -246,7 +263,7 @@ class Adapter:
         }
         self._forward({**request, "arguments": details})
         deferred, self._deferred, saved = self._deferred, [], self._configuration.requests()
-        # One that a later request has replaced is still owed its answer.
+        # A deferred request needs a response even if a later one has replaced it.
         for each in [*(each for each in deferred if each not in saved), *saved]:
             self._forward(each, internal=each not in deferred)
 
@@ -269,6 +286,10 @@ class Adapter:
         self._tasks.put(partial(self._from_debuggee, sender, message))
 
     def _from_debuggee(self, sender: DebuggeeProcess, message: Message | None) -> None:
+        """Pass on an event or a response. None means that the connection has closed.
+
+        The response to an internal request for breakpoints becomes `breakpoint` events.
+        """
         if sender is not self._debuggee:
             return
         if message is None:
@@ -308,6 +329,7 @@ class Adapter:
         self._editor.send(event)
 
     def _abort(self, why: str) -> None:
+        """End the session after a failure, and tell the user why."""
         status = self._end_debuggee(why)
         self._send_output("stderr", f"icon-dap: {why}\n")
         if status:
@@ -315,7 +337,10 @@ class Adapter:
         self._send_terminated()
 
     def _end_debuggee(self, why: str = "the program has ended") -> int | None:
-        """It also settles all that the debuggee owed the editor."""
+        """End the debuggee, and finish its progress reports, output and unanswered requests.
+
+        Returns its exit status, if that is known.
+        """
         debuggee, self._debuggee, self._terminal_request = self._debuggee, None, None
         status = debuggee.end() if debuggee else None
         while self._progress:

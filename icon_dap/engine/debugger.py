@@ -30,27 +30,41 @@ from icon_runtime.machine.values.core import Value
 from icon_runtime.syntax import tree
 
 Progress = Callable[[float], None]
+"""Is called with the fraction of a reverse search that is done. It raises an error to cancel."""
 
 
 class Debugger:
+    """The current run, its breakpoints, and why it is stopped.
+
+    `start`, `resume`, `step` and `pause` choose where to stop next, and `advance` runs the program.
+    Going back replaces `run` with a replay.
+    """
+
     def __init__(self, build: DebugBuild, recording: Recording, log: Callable[[str], None]) -> None:
-        """`say` shows the user a line."""
+        """`log` shows the user a line."""
         self.build = build
         self.breakpoints: dict[object, list[Breakpoint]] = {}
-        """In groups that are replaced whole. Call `rearm` after changing these or the next two."""
+        """The breakpoints on ports, in groups (such as one file's) that are replaced whole.
+
+        Call `update_observers` after changing these or `data_breakpoints`.
+        """
         self.data_breakpoints: list[DataBreakpoint] = []
         self.ending_breakpoints = [Breakpoint("exception"), Breakpoint("stop")]
-        """Those for an end from within calls. Their frames are intact, so it can stop after it."""
+        """The filters for a run-time error, `stop` and `exit`.
+
+        They are tested after the run has ended, which leaves its frames intact.
+        """
         self.scratch: dict[str, Value] = {}
-        """The console's own variables: see `evaluation`."""
+        """The console's scratch variables: see `engine.evaluate`."""
         self.run = Run(build, Timeline(recording))
         self.stop: StopCause | None = None
+        """Why the program is stopped, or None while it is running."""
         self.stops = 0
-        """How many times it has stopped."""
+        """How many times the program has stopped."""
         self.status: int | None = None
         """The exit status, once the program is over."""
         self.stop_description = ""
-        """What has just happened, in words."""
+        """What happened at the current stop, in words."""
         self.by_expression = False
         """Whether the latest move was a step by expression."""
         self._log = log
@@ -62,6 +76,7 @@ class Debugger:
 
     @property
     def stacks(self) -> CallStacks:
+        """The calls at the current stop. Raises `NotStopped` while the program is running."""
         if not self.stop:
             raise NotStopped
         self._stacks = self._stacks or CallStacks(self.run)
@@ -72,7 +87,7 @@ class Debugger:
         return (self.stacks if self.stop else CallStacks(self.run)).live() or [M.main]
 
     def interrupt(self) -> None:
-        """Make `advance` return, or a journey report its progress, soon. Any thread may call it."""
+        """Make `advance` return soon, or a reverse search report. Any thread may call this."""
         search = self._reverse_search
         ((search and search.replay) or self.run).interrupt()
 
@@ -85,16 +100,19 @@ class Debugger:
         ]
 
     def _observers(self, run: Run, log: Callable[[str], None] | None = None) -> list[PortObserver]:
+        """New observers for all the breakpoints. Without `log`, logpoints show nothing."""
         data_observers = [data_observer(run, each, log) for each in self.data_breakpoints]
         return [*data_observers, BreakpointObserver(run, chain(*self.breakpoints.values()), log)]
 
     def update_observers(self) -> None:
+        """Give a running program the current breakpoints. A stopped one gets them on resuming."""
         if not self.stop and not self.run.ending:
             self.run.observe(
                 [*self._observers(self.run, self._log), *filter(None, [self._step_observer])]
             )
 
     def _resume_with(self, observer: PortObserver | None, by_expression: bool = False) -> None:
+        """Leave the current stop. `observer` is the step or pause to complete, if there is one."""
         self._step_observer, self.by_expression = observer, by_expression
         self.stop = self._stacks = None
         self.update_observers()
@@ -122,7 +140,10 @@ class Debugger:
             self._resume_with(StopAtNext(self.run, "pause"))
 
     def advance(self, should_interrupt: Callable[[], bool]) -> None:
-        """Run for a while: until `stop` or `status` is set, or `hurry` is called."""
+        """Run until the program stops or exits, the tick budget ends, or `interrupt` is called.
+
+        A stop sets `stop`, and an exit sets `status`. Otherwise, the caller should call this again.
+        """
         run = self.run
         if not run.ending:
             try:
@@ -137,6 +158,7 @@ class Debugger:
             self.status = conclude(run.ending)
 
     def _stop_at_ending(self) -> StopCause | None:
+        """Test the ending breakpoints, if the run has ended with calls still on its stack."""
         ending = self.run.ending
         if not (ending and ending.frames):
             return None
@@ -153,6 +175,7 @@ class Debugger:
         return merged(each.reached(self.run, self._log, note) for each in chosen)
 
     def _enter_stop(self, stop: StopCause) -> None:
+        """Make `stop` the current stop, describe it, and log any failure that a step passed."""
         step, self._step_observer = self._step_observer, None
         self.stop, self._stacks = stop, None
         self.stops += 1
@@ -190,10 +213,15 @@ class Debugger:
     def _go_back(
         self, make_finder: FinderFactory, progress: Progress, *, from_start: bool = False
     ) -> None:
+        """Replace the run with a replay that is stopped at the moment that a finder chooses.
+
+        Hit counts are rewound to that moment, or restored if the search fails.
+        """
         counted = [each for each in self._all_breakpoints() if each.hit_condition]
         hits = [each.hits[:] for each in counted]
 
         def counters(run: Run, time: int) -> list[PortObserver]:
+            """Forget the hits from `time` on, and return observers that count them again."""
             for each in counted:
                 each.forget_hits_from(time)
             return [BreakpointObserver(run, counted, None)]
@@ -226,13 +254,13 @@ class Debugger:
         )
 
     def stop_in_place(self, why: str) -> None:
-        """Stop again in the same place, after a journey has been given up."""
+        """Stop again at the same moment, after a reverse search has failed or been cancelled."""
         self._log(why)
         self.by_expression = False
         self._enter_stop(StopCause("pause", why))
 
     def restart(self, call_id: CallId, procedure: str, progress: Progress) -> None:
-        """Go back to the first line of a call. It may take an `advance` to get there."""
+        """Go back to the first line of a call. Reaching the line may need one more `advance`."""
         self.by_expression = False
         self._go_back(partial(CallStart, call_id=call_id, procedure=procedure), progress)
         if self.build.sites[self.run.last_port[0]].port is Port.CALL:
@@ -244,7 +272,7 @@ class Debugger:
     def change(
         self, query: EvalQuery, is_cancelled: Callable[[], bool], *, must_succeed: bool
     ) -> EvalResult:
-        """Evaluate, and keep whatever that changes."""
+        """Evaluate and keep the effects, recording them as an edit for replays to repeat."""
         trial = dry_run(self.stacks, query, is_cancelled)
         if must_succeed and not trial.values:
             raise DebuggerError("the assignment failed, so nothing has changed")
@@ -262,6 +290,7 @@ class Debugger:
         return result
 
     def _discard_future(self) -> None:
+        """Drop all that was recorded after this moment, and name the effects that remain."""
         recording = self._recording
         dropped = recording.truncate(self.run.host.calls_made)
         effects = lasting_effects(recording.calls, dropped)

@@ -1,10 +1,12 @@
-"""A debugger as plain objects. It knows no protocol, and runs on one `stack.deep` thread."""
+"""The errors that are reported to the user. Every package of `icon_dap` may raise them."""
 
 
 class DebuggerError(Exception):
-    """What was asked cannot be done. The message says why, to the user."""
+    """A request cannot be carried out. The message tells the user why."""
 
 
 class NotStopped(DebuggerError):
+    """A request needs the program to be stopped, and it is running."""
+
     def __init__(self) -> None:
         super().__init__("the program is running: pause it first")

@@ -1,6 +1,6 @@
-"""TODO."""
+"""How a debuggee identifies itself: on connecting, it sends a token, a space and its process id."""
 
 from __future__ import annotations
 
 TOKEN_VARIABLE = "ICON_DAP_TOKEN"
-"""The environment variable by which a debuggee proves that the adapter started it."""
+"""The environment variable in which the adapter gives the debuggee its random token."""

@@ -1,4 +1,8 @@
-"""Ties the processes that a program starts to its own, so that they all end together."""
+"""Keeps the debuggee and its children in one process group, so that they all end together.
+
+The debuggee calls `create` and `terminate_own`. The adapter calls `start_watchdog` and `kill`. On
+Windows, a job object takes the place of the group.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ if sys.platform == "win32":
         )
 
     def create() -> None:
-        """Join a job that ends its members when its one handle, which is ours, is closed."""
+        """Join a new job object, which kills its members when this process exits."""
         kernel = ctypes.WinDLL("kernel32")
         kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = wintypes.HANDLE
         job = wintypes.HANDLE(kernel.CreateJobObjectW(None, None))
@@ -40,10 +44,10 @@ if sys.platform == "win32":
             kernel.AssignProcessToJobObject(job, wintypes.HANDLE(kernel.GetCurrentProcess()))
 
     def terminate_own() -> None:
-        """The system does it, as this process ends."""
+        """Do nothing: Windows ends the job's members when this process exits."""
 
     def start_watchdog(pid: int) -> subprocess.Popen[bytes] | None:
-        """There is no guard here: the process ends itself when its connection closes."""
+        """Windows has no watchdog: the debuggee exits when its connection closes."""
         return None
 
     def kill(pid: int, *, alive: bool) -> None:
@@ -54,21 +58,21 @@ if sys.platform == "win32":
 else:
 
     def create() -> None:
-        """Give this process a group of its own. A terminal's job has one already."""
+        """Make this process the leader of a new group. A terminal's job is one already."""
         if not os.isatty(0):
             with suppress(OSError):
                 os.setpgid(0, 0)
 
     def terminate_own() -> None:
-        """Tell the rest of this process's family to end."""
+        """Send SIGTERM to the other members of the group that this process leads."""
         if os.getpgrp() == os.getpid():
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
             os.killpg(0, signal.SIGTERM)
 
     def start_watchdog(pid: int) -> subprocess.Popen[bytes] | None:
-        """Start a shell that kills another process's group when this process has gone.
+        """Start a shell that kills the group of `pid` when the calling process exits.
 
-        That process ends itself when its connection closes, but not during a long operation.
+        The debuggee exits by itself when its connection closes, but cannot during a long operation.
         """
         script = 'read line; kill -s KILL -- "-$0" || kill -s KILL "$0"'
         with suppress(OSError):
@@ -82,7 +86,7 @@ else:
         return None
 
     def kill(pid: int, *, alive: bool) -> None:
-        """End another process's family, and the process itself if it may be `alive`."""
+        """Kill the group of `pid`, and the process itself if it may still be `alive`."""
         with suppress(OSError):
             os.killpg(pid, signal.SIGKILL)
         if alive:

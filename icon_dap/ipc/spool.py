@@ -1,7 +1,7 @@
-"""The program's output, on its way from the debuggee to the adapter.
+"""Carries the program's output from the debuggee to the adapter.
 
-Writes are gathered into numbered batches, since an event for each would swamp an editor. The batch
-in hand is in memory that the two processes share. So the adapter can still show it when the
+Writes are gathered into numbered batches, since an event for each would swamp an editor. The
+current batch is in memory that the two processes share. So the adapter can still show it when the
 debuggee is stuck in one long operation, or has been killed.
 """
 
@@ -16,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 EVENT = "icon/spooled"
-"""Carries a batch: its `batch` number, its `category`, and its bytes as Latin-1 `data`."""
+"""The event for a batch: its `batch` number, its `category`, and its bytes as Latin-1 `data`."""
 CAPACITY = 1 << 16
 _CATEGORIES = ("stdout", "stderr")
 _HEADER = struct.Struct("=QII")
@@ -32,14 +32,14 @@ codecs.register_error("icon-latin-1", _as_latin_1)
 
 
 def _mapped(path: str) -> mmap.mmap:
-    """Without the file, the memory is not shared, and only whole batches arrive."""
+    """Map the spool file. If that fails, use private memory, so only finished batches are shown."""
     with suppress(OSError, ValueError), open(path, "r+b") as file:
         return mmap.mmap(file.fileno(), _HEADER.size + CAPACITY)
     return mmap.mmap(-1, _HEADER.size + CAPACITY)
 
 
 class SpoolWriter:
-    """The debuggee's end."""
+    """The debuggee's side of the spool."""
 
     def __init__(self, path: str) -> None:
         self.category = _CATEGORIES[0]
@@ -48,14 +48,14 @@ class SpoolWriter:
         self._memory = _mapped(path)
 
     def add(self, data: bytes) -> None:
-        """It must fit in what is left of `CAPACITY`."""
+        """Append to the current batch, which must not grow beyond `CAPACITY`."""
         start = _HEADER.size + self.length
         self._memory[start : start + len(data)] = data
         self.length += len(data)
         _HEADER.pack_into(self._memory, 0, self._batch, self.category == "stderr", self.length)
 
     def take(self) -> dict[str, object]:
-        """End the batch, and give the body of its event."""
+        """Finish the current batch, and return the body of its event."""
         data = self._memory[_HEADER.size : _HEADER.size + self.length].decode("latin-1")
         body = {"batch": self._batch, "category": self.category, "data": data}
         self._batch, self.length = self._batch + 1, 0
@@ -63,7 +63,7 @@ class SpoolWriter:
 
 
 class SpoolReader:
-    """The adapter's end. `show` is given a category and some text."""
+    """The adapter's side of the spool. It calls `show` with a category and some text."""
 
     def __init__(self, show: Callable[[str, str], None]) -> None:
         self.path = ""
@@ -81,34 +81,36 @@ class SpoolReader:
         self._last_seen: tuple[int, ...] = ()
 
     def unlink(self) -> None:
-        """The file is needed only until the debuggee has opened it."""
+        """Delete the file, which is needed only until the debuggee has mapped it."""
         with suppress(OSError):
             os.unlink(self.path)
             self.path = ""
 
     def receive(self, batch: int, category: str, data: str) -> None:
+        """Show a finished batch, without the part that `poll` has already shown."""
         self._decode(category, data.encode("latin-1")[self._shown :])
         self._batch, self._shown = batch + 1, 0
 
     def poll(self) -> None:
-        """Show the batch in hand, if it has not changed since the last call."""
+        """Show the unfinished batch, if it has not changed since the last call."""
         seen, self._last_seen = self._last_seen, _HEADER.unpack_from(self._memory)
         if seen == self._last_seen:
             self._show_unsent()
 
     def finish(self) -> None:
-        """The debuggee has gone. Show all that it left."""
+        """Show all remaining output and release the spool, once the debuggee has ended."""
         self._show_unsent()
         self.flush()
         self._memory.close()
         self.unlink()
 
     def flush(self) -> None:
-        """No more is to come, so show the bytes of any unfinished character."""
+        """Show the bytes of any incomplete UTF-8 character, at the end of the output."""
         for category in _CATEGORIES:
             self._decode(category, b"", last=True)
 
     def _show_unsent(self) -> None:
+        """Show new bytes from shared memory, unless the batch changed while they were read."""
         header = batch, category, length = _HEADER.unpack_from(self._memory)
         data = self._memory[_HEADER.size + self._shown : _HEADER.size + length]
         if data and batch == self._batch and header == _HEADER.unpack_from(self._memory):

@@ -1,4 +1,4 @@
-"""The requests that set a program up. They outlast it, to be given to the next one."""
+"""The configuration requests, which the adapter saves so that a restarted program gets them too."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ _REQUIRED_FIELD: dict[str, tuple[str, type]] = {
     "setFunctionBreakpoints": ("name", str),
     "setDataBreakpoints": ("dataId", str),
 }
+"""For each request that sets breakpoints, the field that every breakpoint must have."""
 _OPTIONS: dict[str, type] = {
     **dict.fromkeys(("id", "column"), int),
     **dict.fromkeys(("condition", "hitCondition", "logMessage"), str),
@@ -29,12 +30,14 @@ def _checked(items: list[Arguments], required: str, kind: type) -> list[Argument
 
 
 class SavedConfiguration:
+    """The latest configuration request of each kind, and for `setBreakpoints`, of each file."""
+
     def __init__(self) -> None:
         self._latest: dict[object, Message] = {}
         self._ids = count(1)
 
     def save(self, request: Message) -> None:
-        """Check it, number its breakpoints, and put it in place of the last of its kind."""
+        """Validate a request, give its breakpoints ids, and replace the last of its kind."""
         command, arguments = request["command"], Arguments(request.get("arguments"))
         key: object = command
         if command == "setBreakpoints":
@@ -49,19 +52,19 @@ class SavedConfiguration:
         elif command == "setExceptionBreakpoints":
             arguments.strings("filters")
             _checked(arguments.objects("filterOptions"), "filterId", str)
-        # It goes last, since another spelling of its path may be here too.
+        # Move the request to the end, so that it overrides any other spelling of the same path.
         self._latest.pop(key, None)
         self._latest[key] = request
 
     def requests(self) -> list[Message]:
-        """In the order in which a new program is to have them."""
+        """The saved requests in the order to send them, with `configurationDone` last."""
         return sorted(
             self._latest.values(), key=lambda each: each["command"] == "configurationDone"
         )
 
 
 def unverified(request: Message, reason: str, why: str) -> Message:
-    """The answer to a request that has been kept, when there is no debugger to give one."""
+    """A response body that reports all the breakpoints of a saved request as unverified."""
     if request["command"] not in BREAKPOINTS:
         return {}
     given = Arguments(request.get("arguments")).objects("breakpoints")

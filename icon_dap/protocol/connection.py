@@ -1,7 +1,7 @@
-"""DAP messages on a stream, and the checking of a request's arguments.
+"""Reads and writes DAP messages on a stream.
 
-This is the only file that imports debugpy, whose framing is not public API. Its dispatcher is not
-used: that ends the connection at the first message that it cannot parse.
+This is the only file that imports debugpy, whose framing is not public API. debugpy's dispatcher is
+not used, because it ends the connection at the first message that it cannot parse.
 """
 
 from __future__ import annotations
@@ -23,11 +23,11 @@ log.stderr.levels = set()
 
 
 class FramingError(Exception):
-    """Where one message ends can no longer be told."""
+    """A header is invalid, so the stream cannot be split into messages any more."""
 
 
 class DapConnection:
-    """Any thread may send."""
+    """One end of a DAP stream. Any thread may send, and one thread reads."""
 
     def __init__(self, reader: IO[bytes], writer: IO[bytes]) -> None:
         self._stream = JsonIOStream(reader, writer, "DAP")  # type: ignore[arg-type]
@@ -42,7 +42,7 @@ class DapConnection:
         return cls(connected.makefile("rb"), connected.makefile("wb"))
 
     def messages(self) -> Iterator[object]:
-        """Until the stream ends. A body that is not JSON comes as None."""
+        """Yield messages until the stream ends, with None for a body that is not JSON."""
         decoder = json.JSONDecoder()
         while True:
             try:
@@ -55,7 +55,11 @@ class DapConnection:
                 raise FramingError("a message has no valid Content-Length") from None
 
     def send(self, message: Message, *, keep_seq: bool = False) -> int:
-        """Gives the message's number. That the other end has gone is for the reader to notice."""
+        """Send a message, and return its number. A closed stream is ignored, and gives 0.
+
+        The reading thread notices that the stream has closed. With `keep_seq`, a forwarded request
+        keeps the `seq` that it already has.
+        """
         with self._sending, suppress(JsonIOError):
             self._seq += 1
             numbered = message if keep_seq else {**message, "seq": self._seq}
@@ -75,7 +79,7 @@ class DapConnection:
         why = str(error)
         details: Message = {"id": 1, "format": why, "showUser": show_user}
         if "{" in why:
-            # As a variable, so that its braces stay braces.
+            # Braces in `format` are placeholders, so pass the text as a variable.
             details |= {"format": "{why}", "variables": {"why": why}}
         short = "notStopped" if isinstance(error, NotStopped) else why
         self.send(

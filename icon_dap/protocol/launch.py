@@ -1,4 +1,4 @@
-"""The options of a launch, checked."""
+"""Reads and validates the options of a `launch` request."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from icon_dap.protocol.messages import Arguments
 from icon_dap.protocol.paths import from_editor, is_os_encodable
 
 RECORD_LIMIT = 256
-"""In megabytes."""
+"""The default of `recordLimit`, in megabytes."""
 STEPPING = ("line", "expression")
 
 
@@ -23,13 +23,13 @@ class LaunchOptions:
     env: dict[str, str | None]
     """Changes to the environment. None removes a variable."""
     stdin: Path | None
-    """If it is relative, it starts at `cwd`."""
+    """The file to read as input. A relative path starts at `cwd`."""
     ipath: list[str]
     stop_on_entry: bool
     no_debug: bool
     in_terminal: bool
     record_limit: int
-    """In bytes."""
+    """In bytes. It is 0 when `record` is false."""
     by_expression: bool
     strict: bool
     others: list[str]
@@ -37,21 +37,21 @@ class LaunchOptions:
     invocable: bool
     program_name: str | None
     has_cwd: bool
-    """Whether `cwd` was given. If not, it is the folder of `program`."""
+    """Whether the `cwd` option was given. Its default is the folder of `program`."""
 
     def starting_at(self, main: Path) -> LaunchOptions:
-        """This launch, once the main file of its program is known."""
+        """A copy whose `program`, and default `cwd`, are those of the program's main file."""
         return replace(self, program=main, cwd=self.cwd if self.has_cwd else main.parent)
 
     @property
     def name(self) -> str:
-        """What the program calls its file: as if `icon-run` had been given it in `cwd`."""
+        """The file name that the program sees, as if `icon-run` had been run in `cwd`."""
         inside = self.program.is_relative_to(self.cwd)
         return str(self.program.relative_to(self.cwd) if inside else self.program)
 
 
 def read_launch(arguments: Arguments, adapter_cwd: str) -> LaunchOptions:
-    """A relative `program` starts at `cwd` if that is given, and otherwise `here`."""
+    """A relative `program` starts at the `cwd` option if given, and otherwise at `adapter_cwd`."""
     env = Arguments(arguments.fields.get("env"), "`env`")
     variables = {name: env.get(name, str) for name in env.fields}
     texts = [*arguments.strings("args"), *variables, *filter(None, variables.values())]

@@ -1,4 +1,4 @@
-"""TODO."""
+"""DAP messages as dictionaries, and type-checked access to their fields."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ class Arguments:
         return value
 
     def need(self, name: str, kind: type[_T]) -> _T:
+        """The value of a required field."""
         if (value := self.get(name, kind)) is None:
             raise DebuggerError(f"`{name}` is required")
         return value
@@ -49,6 +50,7 @@ class Arguments:
         return [*map(Arguments, items)]
 
     def choice(self, name: str, choices: tuple[str, ...]) -> str | None:
+        """The value of an optional field that must be one of `choices`."""
         if (value := self.get(name, str)) and value not in choices:
             raise DebuggerError(f"`{name}` must be one of {', '.join(choices)}")
         return value

@@ -1,4 +1,4 @@
-"""Files as an editor names them: by path, or by `file:` URI."""
+"""Converts between native paths and an editor's names for files: paths or `file:` URIs."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ _URI = re.compile(r"file:(?://(?:localhost(?=/))?([^/]*))?(/.*)", re.IGNORECASE 
 
 
 def is_os_encodable(text: str) -> bool:
+    """Whether the text can be passed to the system as a path, argument or variable."""
     try:
         return b"\0" not in os.fsencode(text)
     except UnicodeError:
@@ -22,7 +23,7 @@ def is_os_encodable(text: str) -> bool:
 
 
 def from_editor(text: str, *, windows: bool = sys.platform == "win32") -> str:
-    """The native path. Either form is taken, whichever the editor said that it would use."""
+    """The native path for a path or URI. Both are accepted, whatever `pathFormat` says."""
     if uri := _URI.fullmatch(text):
         text = unquote(uri[2], sys.getfilesystemencoding(), "surrogateescape")
         if uri[1]:
@@ -35,5 +36,5 @@ def from_editor(text: str, *, windows: bool = sys.platform == "win32") -> str:
 
 
 def for_editor(path: Path, client: Message) -> str:
-    """`path` is absolute, and `client` is the arguments of `initialize`."""
+    """An absolute path in the format that `client`, the arguments of `initialize`, asks for."""
     return path.as_uri() if client.get("pathFormat") == "uri" else str(path)

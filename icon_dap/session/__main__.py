@@ -1,4 +1,4 @@
-"""Connects to the adapter, and lasts until that goes. One thread reads, and another works."""
+"""The debuggee's entry point. It connects to the adapter, and exits when the connection closes."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def main() -> None:
     reader = threading.Thread(target=_read, args=(connection, session), daemon=True)
     reader.start()
     try:
-        # On Windows, neither a read nor a wait with no limit can hear Ctrl-C.
+        # Poll, because on Windows Ctrl-C interrupts neither a read nor an unlimited wait.
         while reader.is_alive():
             reader.join(_POLL_SECONDS)
     except KeyboardInterrupt:

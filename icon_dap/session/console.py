@@ -1,4 +1,4 @@
-"""The program's output, and the debugger's remarks, as events in the order of their making."""
+"""Sends the program's output and the debugger's messages to the editor, in the order written."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ from icon_dap.ipc import spool
 from icon_dap.protocol.connection import DapConnection
 
 _DELAY = 0.03
+"""Seconds for which output is buffered before it is sent."""
 
 
 class DebugConsole:
+    """The editor's debug console. Any thread may write to it."""
+
     def __init__(self, connection: DapConnection) -> None:
         self._connection = connection
         self._lock = threading.RLock()
@@ -22,10 +25,11 @@ class DebugConsole:
         threading.Thread(target=self._flush_soon, daemon=True).start()
 
     def share(self, path: str) -> None:
-        """Use the adapter's spool file. Call it before any write."""
+        """Switch to the adapter's spool file. This must come before any write."""
         self._spool = spool.SpoolWriter(path)
 
     def write(self, category: str, data: bytes) -> None:
+        """Buffer some of the program's output. `category` is `stdout` or `stderr`."""
         with self._lock:
             pending = self._spool
             if category != pending.category or pending.length + len(data) > spool.CAPACITY:
@@ -46,6 +50,7 @@ class DebugConsole:
                 self._connection.event(spool.EVENT, **self._spool.take())
 
     def log(self, line: str, /, category: str = "console", **details: Any) -> None:
+        """Show a line from the debugger, after any buffered output of the program."""
         with self._lock:
             self.flush()
             self._connection.event("output", category=category, output=line + "\n", **details)
@@ -58,6 +63,8 @@ class DebugConsole:
 
 
 class ConsoleStream(io.RawIOBase):
+    """A binary file that writes to the debug console."""
+
     def __init__(self, console: DebugConsole, category: str) -> None:
         self._console = console
         self._category = category

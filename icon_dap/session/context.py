@@ -1,4 +1,4 @@
-"""What the handlers of requests share, and the table in which they are found."""
+"""The state that request handlers share, and helpers for the arguments that many requests have."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ _T = TypeVar("_T")
 
 
 class HandleTable:
-    """Numbers for what the editor has been shown. They last for one stop, and are never reused."""
+    """The objects behind `frameId` and `variablesReference` numbers.
+
+    A number is valid for one stop, and is never reused.
+    """
 
     def __init__(self) -> None:
         self._numbers = count(1)
@@ -47,20 +50,24 @@ class HandleTable:
 
 @dataclass
 class RequestContext:
+    """The first argument of every handler. There is one for the whole session."""
+
     debugger: Debugger
     connection: DapConnection
     inbox: Inbox
     console: DebugConsole
     positions: ClientPositions
     client: Message
+    """The arguments of the editor's `initialize` request."""
     by_expression: bool
-    """The session's switch, for editors that cannot ask for a granularity."""
+    """Whether to step by expression, for editors that cannot ask for a granularity."""
     handles: HandleTable = field(default_factory=HandleTable)
     configured: bool = False
+    """Whether `configurationDone` has arrived, so that the program may start."""
     seq: int = 0
-    """The number of the request in hand."""
+    """The number of the request being handled."""
     after_response: list[Callable[[], None]] = field(default_factory=list)
-    """What to do once it has been answered."""
+    """Actions to run once the current request's successful response has been sent."""
 
     def supports(self, capability: str) -> bool:
         return self.client.get(f"supports{capability}") is True
@@ -70,30 +77,34 @@ class RequestContext:
         return self.positions.shown(self.debugger.build.origins.of(span))
 
     def is_cancelled(self) -> bool:
+        """Whether the editor has cancelled the request being handled."""
         return self.inbox.is_cancelled(self.seq)
 
     def call(self, arguments: Arguments) -> CallFrame:
-        """The one that a request must name."""
+        """The call named by a required `frameId`."""
         return self.lookup(arguments.need("frameId", int), CallFrame)
 
     def call_or_top(self, arguments: Arguments) -> CallFrame:
+        """The call named by an optional `frameId`, or else the innermost call."""
         stacks = self.debugger.stacks
         return self.call(arguments) if arguments.get("frameId", int) else stacks.top()
 
     def scope(self, arguments: Arguments) -> CallFrame:
-        """Where a request's expression belongs: in the call that it names, or else in none."""
+        """The call in which to evaluate: the one named by `frameId`, or else the global scope."""
         stacks = self.debugger.stacks
         return self.call(arguments) if arguments.get("frameId", int) else stacks.outside()
 
     def query(self, text: str, call: CallFrame, **details: Any) -> EvalQuery:
+        """A query for an expression in a call, with the console's scratch variables in scope."""
         return EvalQuery(text, call.id, scratch=dict(self.debugger.scratch), **details)
 
     def evaluate_read_only(self, text: str, call: CallFrame, results: int = 1) -> EvalResult:
-        """Evaluate, and change nothing."""
+        """Evaluate an expression for up to `results` results, and undo its effects."""
         query = self.query(text, call, results=results)
         return evaluate_read_only(self.debugger.stacks, query, call, self.is_cancelled)
 
     def lookup(self, number: int, kind: type[_T]) -> _T:
+        """The object behind a handle. The program must be stopped."""
         if not self.debugger.stop:
             raise NotStopped
         return self.handles.get(number, kind)

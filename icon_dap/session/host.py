@@ -1,4 +1,4 @@
-"""The outside world of a program that an editor has launched."""
+"""The host of a launched program, which connects its input and output to the editor."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _QUICK_BITS = 1 << 18
 
 
 def _multiply(a: int, b: int) -> int:
-    """Karatsuba's method, in pieces between which other threads can run."""
+    """Multiply by Karatsuba's method, in steps short enough to let other threads run."""
     half = max(a.bit_length(), b.bit_length()) // 2
     if half < _QUICK_BITS or min(a.bit_length(), b.bit_length()) <= 64:
         return a * b
@@ -35,7 +35,7 @@ def _multiply(a: int, b: int) -> int:
 
 
 def _open_input(path: Path) -> IO[bytes]:
-    """A named pipe is opened without waiting for a writer."""
+    """Open the `stdin` file. A named pipe is opened without waiting for a writer."""
     no_wait = getattr(os, "O_NONBLOCK", 0)
     try:
         file = open(path, "rb", opener=lambda name, flags: os.open(name, flags | no_wait))  # noqa: SIM115
@@ -47,10 +47,12 @@ def _open_input(path: Path) -> IO[bytes]:
 
 
 class EditorHost(SystemHost):
+    """Uses the editor's terminal if there is one, and otherwise the debug console."""
+
     def __init__(
         self, launch: LaunchOptions, console: DebugConsole, on_terminal_read: Callable[[], None]
     ) -> None:
-        """`wants_keys` is called whenever the program is about to read from its terminal."""
+        """`on_terminal_read` is called whenever the program is about to read its terminal."""
         path = launch.stdin and launch.cwd / launch.stdin
         stdin = _open_input(path) if path else None if launch.in_terminal else io.BytesIO()
         stdout, stderr = (
@@ -65,6 +67,7 @@ class EditorHost(SystemHost):
         self._has_read = False
 
     def _before_input(self) -> None:
+        """Wait for a named pipe's writer, warn of no input, or announce a read of the terminal."""
         is_first, self._has_read, channel = not self._has_read, True, self._channels[0]
         if self._launch.stdin:
             # Until a named pipe has had a writer, a read would give end of file.
@@ -91,6 +94,7 @@ class EditorHost(SystemHost):
         return super().read_key(echo)
 
     def power(self, base: int, exponent: int) -> int:
+        """Exponentiate by squaring. Python's `**` would hold the GIL, and so block a pause."""
         result, size = 1, abs(base)
         for bit in f"{exponent:b}":
             result = _multiply(result, result)

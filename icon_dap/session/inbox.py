@@ -1,4 +1,4 @@
-"""Requests on their way from the thread that reads to the thread that works."""
+"""The queue of requests from the debuggee's reader thread to its worker thread."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from icon_dap.protocol.messages import Message
 
 
 class Inbox:
+    """Queued requests, and the ids of those that are cancelled. It is true when not empty."""
+
     def __init__(self) -> None:
         self._requests: deque[Message] = deque()
         self._changed = threading.Condition()
@@ -23,6 +25,7 @@ class Inbox:
             self._changed.notify()
 
     def take(self) -> Message:
+        """Remove and return the oldest request, waiting for one if necessary."""
         with self._changed:
             self._changed.wait_for(lambda: self._requests)
             return self._requests.popleft()
@@ -32,7 +35,7 @@ class Inbox:
             return any(each["command"] == "pause" for each in self._requests)
 
     def cancel(self, name: int | str) -> None:
-        """`name` is a request's number, or a progress report's."""
+        """`name` is the `seq` of a request, or the id of a progress report."""
         self._cancelled.add(name)
 
     def is_cancelled(self, name: int | str) -> bool:

@@ -1,4 +1,4 @@
-"""The program that a launch names."""
+"""Finds and loads the program that a launch names."""
 
 from __future__ import annotations
 
@@ -21,11 +21,11 @@ from icon_runtime.syntax import files
 
 
 class TranslationFailed(DebuggerError):
-    """The program does not translate. The console has been told why."""
+    """The program has errors, which have already been shown in the debug console."""
 
 
 def set_environment(launch: LaunchOptions) -> None:
-    """It is the process's own, which knows whether the system heeds the case of names."""
+    """Apply the `env` option to `os.environ`, which follows the system's rules on letter case."""
     for name, value in launch.env.items():
         if value is None:
             os.environ.pop(name, None)
@@ -34,7 +34,7 @@ def set_environment(launch: LaunchOptions) -> None:
 
 
 def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
-    """`here` is the adapter's folder, which is the editor's workspace."""
+    """The program that the launched file belongs to. `adapter_cwd` is the editor's workspace."""
     projects = Projects(Loader())
     ipath = [launch.cwd / each for each in launch.ipath]
     projects.configure([launch.cwd, adapter_cwd], [*ipath, adapter_cwd], launch.cwd)
@@ -50,6 +50,7 @@ def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
 def load(
     launch: LaunchOptions, spec: ProgramSpec, console: DebugConsole, positions: ClientPositions
 ) -> Program:
+    """Parse and link the program. Any errors are shown, and raise `TranslationFailed`."""
     try:
         entry = None if spec.entry.suffix == ".u2" else files.read(spec.entry, launch.name)
         program = specs.load(spec, Loader(), entry=entry)

@@ -1,4 +1,4 @@
-"""Loads the program, and then takes turns between running it and answering requests."""
+"""Loads the program, and then alternates between running it and answering requests."""
 
 from __future__ import annotations
 
@@ -37,6 +37,8 @@ _NO_DEBUGGING = "the program is running without debugging"
 
 
 class DebugSession:
+    """One launch of one program, from the `launch` request to the `terminated` event."""
+
     def __init__(self, connection: DapConnection) -> None:
         self.status: int | None = None
         self._connection = connection
@@ -45,9 +47,13 @@ class DebugSession:
         self._debugger: Debugger | None = None
         self._launched = self._no_debug = self._in_terminal = False
 
-    # On the thread that reads
+    # Called on the reader thread
 
     def deliver(self, request: Message) -> None:
+        """Queue a request for the worker, unless it must be answered while the worker is busy.
+
+        The first request is always the adapter's `launch` or `restart`.
+        """
         command, arguments = request["command"], request.get("arguments") or {}
         if not self._launched:
             self._launched, self._no_debug = True, arguments["launch"].get("noDebug") is True
@@ -58,7 +64,7 @@ class DebugSession:
                     self._inbox.cancel(name)
             self._connection.respond(request)
         elif command == "terminate":
-            # The adapter answers, when it has ended this process.
+            # The adapter sends the response, once it has ended this process.
             self._console.flush()
             self._connection.event("terminated")
         elif self._no_debug:
@@ -77,6 +83,7 @@ class DebugSession:
             self._connection.respond_error(request, DebuggerError(_NO_DEBUGGING))
 
     def finish(self, status: int) -> None:
+        """Report the program's exit. The worker thread calls this, or the main one on Ctrl-C."""
         self.status = status & 255
         self._console.flush()
         if self._in_terminal:
@@ -85,9 +92,10 @@ class DebugSession:
         self._connection.event("exited", exitCode=self.status)
         self._connection.event("terminated")
 
-    # On the thread that works
+    # Called on the worker thread
 
     def serve(self) -> None:
+        """Launch the program, and run it to its end."""
         request = self._inbox.take()
         try:
             self.finish(self._launch(request))
@@ -101,6 +109,7 @@ class DebugSession:
             self.finish(1)
 
     def _launch(self, request: Message) -> int:
+        """Load the program, answer the launch request, and run. Returns the exit status."""
         details, console = request["arguments"], self._console
         launch = read_launch(Arguments(details["launch"]), details["here"])
         loading.set_environment(launch)
@@ -138,13 +147,14 @@ class DebugSession:
         return self._debug(context, launch.stop_on_entry)
 
     def _debug(self, context: RequestContext, stop_on_entry: bool) -> int:
+        """Wait for `configurationDone`, then run the program and serve requests until it exits."""
         debugger, inbox = context.debugger, self._inbox
         while not context.configured:
             self._handle(context, inbox.take())
         debugger.start(stop_on_entry)
         announced = None
         while debugger.status is None:
-            # A pause is answered before the stop that it may have caused.
+            # The response to a pause must come before the `stopped` event.
             if debugger.stop and debugger.stops != announced and not inbox.has_pause():
                 announced = debugger.stops
                 announce_stop(context)
@@ -155,9 +165,10 @@ class DebugSession:
         return debugger.status
 
     def _handle(self, context: RequestContext, request: Message) -> None:
+        """Call a request's handler, and send its result or its error as the response."""
         command, context.seq, context.after_response = request["command"], request["seq"], []
         try:
-            # The adapter has taken the configuration as given, so that is never cancelled.
+            # The adapter has already saved a configuration request, so it cannot be cancelled.
             if context.is_cancelled() and command not in CONFIGURATION:
                 raise DebuggerError
             if command not in _HANDLERS:
@@ -175,8 +186,9 @@ class DebugSession:
 
 
 def _report_internal_error(error: Exception) -> str:
+    """Log an unexpected exception's traceback, and return a line about it for the user."""
     where = traceback.extract_tb(error.__traceback__, -1)[0]
-    # The adapter's standard error is the editor's log.
+    # The editor shows the adapter's standard error, which this process inherits, in its log.
     traceback.print_exception(error)
     place = f"{os.path.basename(where.filename)}:{where.lineno}"
     return f"internal error in icon-dap ({place}): {type(error).__name__}: {error}"

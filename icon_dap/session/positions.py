@@ -1,4 +1,4 @@
-"""Places in source, as one editor counts and names them."""
+"""Converts lines, columns and sources between the program's form and the editor's."""
 
 from __future__ import annotations
 
@@ -14,17 +14,19 @@ from icon_runtime.ucode import DecompiledSource
 
 
 def utf16_length(text: str) -> int:
-    """DAP counts columns in UTF-16."""
+    """The length of a text in UTF-16 code units, which is how DAP counts columns."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
 def characters_in_units(text: str, count: int) -> int:
-    """How many characters of a text make up its first UTF-16 units."""
+    """How many characters make up the first `count` UTF-16 code units of a text."""
     start = text.encode("utf-16-le", "surrogatepass")[: 2 * max(count, 0)]
     return len(start.decode("utf-16-le", "surrogatepass"))
 
 
 class ClientPositions:
+    """The conversions for one editor, which may count from 0 or 1 and use paths or URIs."""
+
     def __init__(self, client: Message, tracker: SourceTracker) -> None:
         self.tracker = tracker
         self.first_line = int(client.get("linesStartAt1") is not False)
@@ -35,10 +37,11 @@ class ClientPositions:
         """For an edited file, a copy of its old text that the editor gets by reference."""
 
     def referenced(self, number: int) -> Source | None:
+        """The source that has this `sourceReference`, if any."""
         return self._references[number - 1] if 0 < number <= len(self._references) else None
 
     def shown(self, span: Span) -> Span:
-        """The span in its file as that is now; or if its line has changed, in the old text."""
+        """The span in its file's current text, or in the launched text if its line has changed."""
         source = span.source
         if not (diff := self.tracker.of(source)):
             return span
@@ -47,6 +50,7 @@ class ClientPositions:
         return diff.to_new(span) or self._as_launched[source].span(span.start, span.end)
 
     def source(self, source: Source) -> Message:
+        """A DAP `Source`. Ucode and the launched text of an edited file go by reference."""
         is_ucode = isinstance(source, DecompiledSource)
         if is_ucode or source in self._as_launched.values():
             if source not in self._references:
@@ -68,12 +72,13 @@ class ClientPositions:
         return {"name": path.name, "path": for_editor(path, self._client)}
 
     def path(self, arguments: Arguments) -> Path:
+        """The file named by a request's `source`."""
         given = Arguments(arguments.need("source", dict))
         referenced = self.referenced(given.get("sourceReference", int, 0))
         return (referenced and referenced.path) or Path(from_editor(given.need("path", str)))
 
     def diff_for(self, arguments: Arguments, source: Source) -> SourceDiff | None:
-        """How the text in which a request counts lines differs from the program's."""
+        """The diff from the launched text to the text that a request's lines refer to, if any."""
         is_referenced = Arguments(arguments.need("source", dict)).get("sourceReference", int)
         return None if is_referenced else self.tracker.of(source)
 
@@ -90,11 +95,11 @@ class ClientPositions:
         return {**self.start(span), "endLine": line, "endColumn": column}
 
     def line(self, given: int) -> int:
-        """Ours for the editor's."""
+        """Convert the editor's line number to one that counts from 1."""
         return given + 1 - self.first_line
 
     def column(self, source: Source, line: int, given: int) -> int:
-        """Ours for the editor's, on one of our lines."""
+        """Convert the editor's column to characters from 1. `line` is already converted."""
         starts = source.line_starts
         text = source.text[starts[line - 1] : starts[line]] if 0 < line < len(starts) else ""
         return characters_in_units(text, given - self.first_column) + 1

@@ -1,7 +1,7 @@
-"""Follows the edits made to a program's files since its launch.
+"""Tracks how a program's files have changed since its launch.
 
-The editor counts lines in a file as it is now, and the program runs the text that it was launched
-with. Lines that differ only in their indent are matched. Any other line has no counterpart.
+The editor counts lines in a file as it is now, but the program runs the text that it was launched
+with. Lines that differ only in their indent are matched. Any other changed line has no counterpart.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from icon_runtime.syntax.source import Source, Span
 from icon_runtime.ucode import DecompiledSource
 
 _EXACT_LINES = 2000
-"""Past so many changed lines, those that occur very often are not used to find matches."""
+"""Above this many changed lines, `difflib` ignores very frequent lines when it matches."""
 
 
 def _indent(line: str) -> int:
@@ -59,14 +59,20 @@ class SourceDiff:
         )
 
     def to_new(self, span: Span) -> Span | None:
-        """Where some old text is now. If its last line has changed, only its start is given."""
+        """Map a span of the old text to the new, or give None if its first line has changed.
+
+        If only its last line has changed, the result is an empty span at its start.
+        """
         if span.line not in self._forward:
             return None
         start, end = self._offset(span.line, span.column), span.source.position(span.end)
         return self.new.span(start, self._offset(*end) if end[0] in self._forward else start)
 
     def to_old(self, line: int, column: int | None) -> tuple[int, int | None] | None:
-        """Where a place in the new text was. A new comment or blank line stands for the next."""
+        """Map a line and column of the new text to the old, or give None if the line has changed.
+
+        A new comment or blank line maps to the line after it.
+        """
         while line not in self._backward and 0 < line < len(self._new_lines):
             if self._new_lines[line - 1].strip()[:1] not in ("", "#"):
                 return None
@@ -78,6 +84,8 @@ class SourceDiff:
 
 
 class SourceTracker:
+    """Keeps a diff for each changed source, and warns the user at the first change."""
+
     def __init__(self, log: Callable[[str], None]) -> None:
         self._log = log
         self._has_warned = False
@@ -85,14 +93,14 @@ class SourceTracker:
         self._diffs: dict[Source, tuple[object, SourceDiff | None]] = {}
 
     def set_unsaved(self, path: Path, text: str | None) -> None:
-        """What an editor's buffer holds. With None, the file on disk counts again."""
+        """Use the text of an editor's buffer for a file, or with None, the file on disk again."""
         if text is None:
             self._unsaved.pop(real_path(path), None)
         else:
             self._unsaved[real_path(path)] = text.replace("\r\n", "\n")
 
     def of(self, source: Source) -> SourceDiff | None:
-        """None if the file is as it was launched, or has gone."""
+        """The source's current diff, or None if the file is unchanged or unreadable."""
         if not source.path or isinstance(source, DecompiledSource):
             return None
         unsaved = self._unsaved.get(real_path(source.path)) if self._unsaved else None

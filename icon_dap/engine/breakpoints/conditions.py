@@ -1,4 +1,4 @@
-"""Breakpoints of every kind, and the observer that tests those that are tied to ports."""
+"""A breakpoint's condition, hit count and log message, and the observer that tests them."""
 
 from __future__ import annotations
 
@@ -34,13 +34,16 @@ _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
 
 
 def split_mode(condition: str) -> tuple[str, str]:
-    """`on fail: x > 0` is how a client with no breakpoint modes asks for one."""
+    """Split a condition such as `on fail: x > 0` into a mode and the real condition.
+
+    This syntax is for editors that have no breakpoint modes.
+    """
     found = re.fullmatch(rf"\s*on\s+({'|'.join(MODES)})\s*(?::(.*))?", condition, re.S)
     return (found[1], (found[2] or "").strip()) if found else ("", condition)
 
 
 def _message_parts(message: str) -> Iterator[tuple[str, str]]:
-    """A log message's plain texts, each with the expression in braces after it."""
+    """Split a log message into pairs: literal text, and the expression in braces after it."""
     depth, start, opened = 0, 0, 0
     for found in re.finditer(r"[{}]", message):
         if found[0] == "{":
@@ -54,20 +57,22 @@ def _message_parts(message: str) -> Iterator[tuple[str, str]]:
 
 @dataclass(eq=False)
 class Breakpoint:
+    """A breakpoint of any kind. `reason` is that of the stops that it causes."""
+
     reason: str
     id: int | None = None
     condition: str = ""
     hit_condition: str = ""
     message: str | None = None
-    """If there is one, it is logged and the program goes on."""
+    """A logpoint's message, which is logged in place of stopping."""
     ports: list[int] = field(default_factory=list)
     applies: Callable[[Value], bool] | None = None
-    """See `Location`."""
+    """See `BreakpointLocation.applies`."""
     hits: array[int] = field(default_factory=lambda: array("q"))
-    """The time of each, if it has a hit condition. Going back takes the later ones away."""
+    """The time of each hit, if there is a hit condition. Going back removes the later ones."""
 
     def check(self, program: Program) -> None:
-        """Refuse it if its conditions make no sense."""
+        """Raise `DebuggerError` if the condition, hit condition or log message is malformed."""
         self._hit_count_matches(0)
         logged = (expression for _, expression in _message_parts(self.message or ""))
         for text in filter(str.strip, (self.condition, *logged)):
@@ -86,7 +91,10 @@ class Breakpoint:
     def reached(
         self, run: Run, log: Callable[[str], None] | None, note: str = ""
     ) -> StopCause | None:
-        """`say` is None during a search."""
+        """Test the conditions, and return the cause to stop, if any.
+
+        `log` is None during a reverse search, which must show nothing.
+        """
         ids = () if self.id is None else (self.id,)
         if self.condition.strip():
             try:
@@ -109,12 +117,14 @@ class Breakpoint:
 
 
 def _first_result(run: Run, text: str) -> list[Value]:
+    """Evaluate in the innermost call. The list is empty if the expression fails."""
     stacks = CallStacks(run)
     call = stacks.innermost()
     return evaluate_read_only(stacks, EvalQuery(text, call.id), call).values
 
 
 def _logged(run: Run, expression: str) -> str:
+    """The text that replaces an expression in a log message."""
     try:
         values = _first_result(run, expression) if expression.strip() else [""]
     except DebuggerError as error:
@@ -125,6 +135,7 @@ def _logged(run: Run, expression: str) -> str:
 
 
 def merged(stops: Iterable[StopCause | None]) -> StopCause | None:
+    """The first of several causes to stop, with the breakpoint ids of them all."""
     found = [each for each in stops if each]
     if not found:
         return None
@@ -132,6 +143,8 @@ def merged(stops: Iterable[StopCause | None]) -> StopCause | None:
 
 
 class BreakpointObserver(PortObserver):
+    """Tests source, function and filter breakpoints at their ports."""
+
     def __init__(
         self, run: Run, breakpoints: Iterable[Breakpoint], log: Callable[[str], None] | None
     ) -> None:

@@ -1,4 +1,4 @@
-"""Data breakpoints. A variable is looked at in every port, so backtracking hides nothing."""
+"""Data breakpoints. The variable is checked at every port, so changes by backtracking are seen."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ from icon_runtime.machine.values.core import Value, same
 from icon_runtime.machine.values.variables import Variable
 
 _UNDOING = (Port.SPENT, Port.REJECT, Port.FAIL, Port.RESUME)
+"""A change first seen at one of these ports is reported as made by backtracking."""
 
 
 class DataBreakpoint(NamedTuple):
@@ -38,6 +39,8 @@ class DataBreakpoint(NamedTuple):
 
 
 class _DataObserver(PortObserver):
+    """The base of the observers below. They ignore changes made by the user's own edits."""
+
     def __init__(
         self, run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
     ) -> None:
@@ -53,6 +56,8 @@ class _DataObserver(PortObserver):
 
 
 class _VariableObserver(_DataObserver):
+    """Watches a global, a static, a keyword or a part of a structure."""
+
     def __init__(
         self, run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
     ) -> None:
@@ -68,7 +73,7 @@ class _VariableObserver(_DataObserver):
         self._find()
 
     def _find(self) -> None:
-        """In a replay, a structure is not there at first, and gets its parts one by one."""
+        """Try to resolve the address. In a replay, the structure or its part may not exist yet."""
         address = self._watched.address
         assert not isinstance(address, ScanAt)
         if not isinstance(address, PartAt):
@@ -96,7 +101,7 @@ class _VariableObserver(_DataObserver):
 
 
 class _LocalObserver(_DataObserver):
-    """It is for the calls of one procedure at one depth of one co-expression."""
+    """Watches a local, in the calls of one procedure at one depth of one co-expression."""
 
     def __init__(
         self, run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
@@ -108,7 +113,7 @@ class _LocalObserver(_DataObserver):
         self._key = local_key(name)
         self._call = call_id.coexpression, call_id.depth + len(call_id.generators)
         self._values: dict[int, Any] = {}
-        """By the identity of a Python frame, which a later call may come to have."""
+        """The last value seen, by the `id` of a Python frame. A later call may reuse an `id`."""
         self._edits_seen = run.edits_applied
         stacks = CallStacks(run)
         if run.clock.now and call_id.coexpression in run.coexpressions:
@@ -140,7 +145,7 @@ class _LocalObserver(_DataObserver):
 
 
 class _ScanObserver(_DataObserver):
-    """Entering another scan changes `&subject` and `&pos`, but not those of this one."""
+    """Watches `&subject` or `&pos` at one depth. Entering another scan is not a change."""
 
     def __init__(
         self, run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
@@ -171,5 +176,6 @@ class _ScanObserver(_DataObserver):
 def data_observer(
     run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
 ) -> PortObserver:
+    """A new observer of the right kind for a data breakpoint's address."""
     kinds = {LocalAt: _LocalObserver, ScanAt: _ScanObserver}
     return kinds.get(type(watched.address), _VariableObserver)(run, watched, log)

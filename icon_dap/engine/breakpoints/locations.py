@@ -1,4 +1,4 @@
-"""Which ports a breakpoint means."""
+"""Finds the ports that a line, column, procedure name or exception filter refers to."""
 
 from __future__ import annotations
 
@@ -36,13 +36,16 @@ _PROCEDURE_PORTS = {
 
 
 class BreakpointLocation(NamedTuple):
+    """The ports of a breakpoint, and the source text at which to show it."""
+
     ports: list[int]
     span: Span | None = None
     applies: Callable[[Value], bool] | None = None
-    """If only some visits to the ports count: a test of a port's value, made at the port."""
+    """A test of the value at the port, if only some visits to the ports count."""
 
 
 def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
+    """The nodes that are not inside any of the others, in source order."""
     kept: list[tree.Node] = []
     for node in sorted(dict.fromkeys(nodes), key=lambda each: (each.span.start, -each.span.end)):
         if not (kept and contains(kept[-1], node)):
@@ -56,14 +59,14 @@ def of_filter(build: DebugBuild, name: str) -> BreakpointLocation:
 
 
 def of_exit(build: DebugBuild) -> BreakpointLocation:
-    """The ports at which the first call of `main` ends, and so the program does."""
+    """The ports at which the first call of `main` ends, which ends the program."""
     leaving = (Port.RETURN, Port.SUSPEND, Port.FAILED)
     ports = [n for n in build.by_procedure.get("main", ()) if build.sites[n].port in leaving]
     return BreakpointLocation(ports, None, lambda _: current_call() == (M.main.serial, 1))
 
 
 def _of_function(build: DebugBuild, name: str) -> BreakpointLocation:
-    """Its calls by name, and those through a value that turns out to be that function."""
+    """The calls of a built-in function: by name, or through a value that is that function."""
 
     def applies(value: Value) -> bool:
         callee = value[0]
@@ -78,6 +81,7 @@ def _of_function(build: DebugBuild, name: str) -> BreakpointLocation:
 
 
 def of_procedure(build: DebugBuild, text: str) -> BreakpointLocation:
+    """The ports for a function breakpoint, such as `walk` or `walk:suspend`."""
     name, _, event = (part.strip() for part in text.partition(":"))
     if name in FUNCTIONS and name not in build.program.procedures:
         if event not in ("", "call"):
@@ -99,19 +103,19 @@ def of_procedure(build: DebugBuild, text: str) -> BreakpointLocation:
 
 
 def _view(build: DebugBuild, path: Path) -> Callable[[Span], Span]:
-    """Gives a span of code as it is in a file, which may be the one that `#line` names."""
+    """A function that maps a span of code into the file `path`, following `#line` if need be."""
     file = real_path(path)
     is_compiled = any(s.path and real_path(s.path) == file for s in build.program.sources())
     return (lambda span: span) if is_compiled else build.origins.of
 
 
 def starts(build: DebugBuild, path: Path, lines: range) -> list[Span]:
-    """Where a breakpoint can be."""
+    """The spans in some lines of a file at which a column breakpoint can be set."""
     by_line = build.by_line.get(real_path(path), {})
     sites = (build.sites[number] for line in by_line if line in lines for number in by_line[line])
     view = _view(build, path)
     spans = [view(span_of(each)) for each in sites if each.port is Port.START or begins_line(each)]
-    # Of several that start together, the outermost.
+    # Of several spans that start together, keep the outermost.
     spans.sort(key=lambda span: (span.start, span.end))
     return list({span.start: span for span in spans}.values())
 
@@ -129,6 +133,7 @@ def source_at(build: DebugBuild, path: Path) -> Source:
 
 
 def _line_with_code(build: DebugBuild, path: Path, line: int) -> int:
+    """The first line with code at or after `line`, or else the file's last line with code."""
     own, view = _sources_at(build, path), _view(build, path)
     for name, scope in build.program.procedures.items():
         if name in build.by_procedure or line in build.by_line.get(real_path(path), {}):
@@ -149,7 +154,11 @@ def _line_with_code(build: DebugBuild, path: Path, line: int) -> int:
 def _at_column(
     nodes: list[tree.Expr], column: int, view: Callable[[Span], Span]
 ) -> list[tree.Expr]:
-    """The expression whose operator is there, or else those that start there or nearest before."""
+    """The expressions that a column means.
+
+    These are the ones that start there, or else the one whose operator is there, or else those that
+    start nearest before it.
+    """
     columns = {node: view(node.span).column for node in nodes}
     begun = [node for node in nodes if columns[node] == column]
     line = view(nodes[0].span).line
@@ -163,6 +172,7 @@ def _at_column(
 
 
 def _generating(site: Site, mode: str) -> bool:
+    """Whether the site is a generator's port for `mode`, which is "suspend" or "resume"."""
     own, of_expression = (
         (Port.SUSPEND, Port.RESULT) if mode == "suspend" else (Port.RESUMED, Port.RESUME)
     )
@@ -172,7 +182,10 @@ def _generating(site: Site, mode: str) -> bool:
 def of_source(
     build: DebugBuild, path: Path, line: int, column: int | None, mode: str
 ) -> BreakpointLocation:
-    """`column` counts characters from 1."""
+    """The ports for a source breakpoint. `column` counts characters from 1.
+
+    `mode` is one of `MODES`. Any other value means the start of the line or expression.
+    """
     actual, view = _line_with_code(build, path, line), _view(build, path)
     sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
     nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
@@ -188,7 +201,7 @@ def of_source(
         ports = [n for n, each in sites.items() if each.node in targets and _generating(each, mode)]
     elif mode == "fail":
         targets = chosen[-1:] if chosen else _outermost(nodes)  # type: ignore[assignment]
-        # An `if` with an `else` goes on, but its condition has failed.
+        # An `if` with an `else` does not fail when its condition does, so include the condition.
         tests = [each.condition for each in targets if isinstance(each, tree.If) and each.otherwise]
         failing = {*targets, *(_ungrouped(each) for each in tests)}
         ports = [

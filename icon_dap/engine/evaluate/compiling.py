@@ -1,4 +1,4 @@
-"""TODO."""
+"""Compiles the user's expression into a running program, and works out what it may modify."""
 
 from __future__ import annotations
 
@@ -25,11 +25,11 @@ from icon_runtime.syntax.fragments import PROCEDURE_NAME, parse_fragment
 
 
 class MayModify(NamedTuple):
-    """What an expression may change."""
+    """What an expression may modify, and so what its dry run must save."""
 
     structures: bool
     variables: list[str]
-    """The keys of globals and statics."""
+    """The namespace keys of the globals and statics."""
     calls: bool = True
     """Whether any of the program's own code may run."""
 
@@ -45,7 +45,7 @@ def _may_modify(program: Program, scope: Scope, namespace: Mapping[str, Any]) ->
 
 
 def parse_problem(text: str, program: Program) -> str | None:
-    """What is wrong with an expression, whatever call it is evaluated in."""
+    """The first error in an expression that does not depend on the call, or None."""
     definitions = {k: v for each in program.modules for k, v in definitions_in(each).items()}
     problems = with_fragment(program, parse_fragment(text, definitions=definitions), ()).problems
     return problems[0].message if problems else None
@@ -54,6 +54,7 @@ def parse_problem(text: str, program: Program) -> str | None:
 def compile_query(
     run: Run, query: EvalQuery, call: CallFrame, names: tuple[str, ...]
 ) -> tuple[Snippet, MayModify]:
+    """Compile an expression with `names` as its locals. The result is cached in the run."""
     program, procedure, text = run.build.program, call.frame.routine.name, query.text
     key = text, procedure, names, query.may_define
     if key not in run.snippets:
@@ -72,7 +73,7 @@ def compile_query(
                 raise DebuggerError(f"there is no variable `{name}` here")
         known = dict(M.globals)
         snippet = load_snippet(run.loaded, wrapped, CompileOptions(ticks=True, checks_sizes=True))
-        # The program must not be able to find, by name, what only the debugger has loaded.
+        # Hide whatever only this expression needed, so that the program cannot find it by name.
         M.globals.clear()
         M.globals.update(known)
         run.snippets[key] = snippet, _may_modify(wrapped, scope, run.loaded.namespace)

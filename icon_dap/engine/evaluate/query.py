@@ -1,4 +1,4 @@
-"""TODO."""
+"""The input and the output of an evaluation."""
 
 from __future__ import annotations
 
@@ -14,30 +14,33 @@ from icon_runtime.machine.values.core import Value
 PORT_VALUE = "_"
 """The name by which an expression can use the value at the port."""
 STORED_IN_RUN = object()
-"""Stands for a scratch variable's value that is kept in `Run.scratch`."""
+"""A placeholder for a scratch variable whose value is in `Run.scratch`."""
 
 
 class EvalQuery(NamedTuple):
+    """An expression, the call to evaluate it in, and the limits. It is valid in every run."""
+
     text: str
     call_id: CallId
     results: int = 1
-    """The most that are wanted."""
+    """The most results to produce."""
     target: Address | None = None
-    """A variable to give the first result to."""
+    """A variable to assign the first result to."""
     seconds: float = 1.0
     scratch: Mapping[str, Value] = MappingProxyType({})
     may_define: bool = False
-    """Whether it may make new scratch variables."""
+    """Whether the expression may create scratch variables."""
 
 
 @dataclass
 class EvalResult:
     values: list[Value] = field(default_factory=list)
     shown: list[str] = field(default_factory=list)
-    """The values as they looked before the trial was undone."""
+    """The text of each value, as it was before the dry run was undone."""
     output: str = ""
     changed: bool = False
+    """Whether the expression changes the program's state."""
     scratch: dict[str, Value] = field(default_factory=dict)
-    """The scratch variables that it has defined or assigned to."""
+    """The scratch variables that the expression defined or assigned to."""
     host_answers: dict[tuple[Any, ...], Any] = field(default_factory=dict)
-    """What the outside said, to be said again whenever the evaluation is repeated."""
+    """The real host's answers, such as the time, for reuse whenever the evaluation is repeated."""

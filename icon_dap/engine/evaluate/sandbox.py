@@ -1,4 +1,4 @@
-"""TODO."""
+"""The limits on an evaluation: the sizes of its values, its memory, and its use of the host."""
 
 from __future__ import annotations
 
@@ -9,14 +9,17 @@ from icon_dap.engine.running.recording import forwarding
 from icon_runtime.machine.host.requests import Host, Refused
 
 MAX_VALUE_SIZE = 1 << 25
+"""In bytes or elements."""
 MAX_INTEGER_BITS = 1 << 19
-"""In bits."""
 MAX_MEMORY = 512 << 20
+"""In bytes."""
 _READ_ONLY_CALLS = ("getenv", "local_time", "processor_time", "name")
 
 
 @forwarding
 class SandboxHost(Host):
+    """Captures console output, allows read-only calls, and raises `Refused` for any other."""
+
     def __init__(self, real_host: Host, result: EvalResult) -> None:
         self._real_host = real_host
         self._result = result

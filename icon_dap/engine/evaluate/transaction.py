@@ -1,12 +1,4 @@
-"""Evaluates the user's expressions in a stopped call.
-
-Every evaluation is first a trial, which is undone. Only if the trial ends well and has changed
-something is it done again for good. So an error or an endless loop leaves the program intact.
-
-A name that the console assigns to, and the program lacks, is a *scratch variable*. While it holds a
-number, a string, a cset or null, it is no part of the program. Any other value belongs to one run,
-so assigning it counts as a change, which each replay makes again.
-"""
+"""Runs a compiled expression, and then either undoes its effects or commits them."""
 
 from __future__ import annotations
 
@@ -48,10 +40,14 @@ from icon_runtime.machine.values.variables import Variable, deref, peek
 
 _TOO_BIG = "the evaluation was given up: it needs too large a value, or too much memory"
 _KEPT_KEYWORDS = ("random", "error", "trace", "dump", "progname")
+"""The keywords, besides `&subject` and `&pos`, whose new values a commit keeps."""
 _SERIAL_COUNTERS = ("lists", "sets", "tables", "coexpressions", "expressions")
+"""The fields of `M` that number new structures. A commit keeps them too."""
 
 
 class _Evaluation:
+    """One execution of a query. It works on copies of the call's locals, held in `cells`."""
+
     def __init__(
         self, stacks: CallStacks, query: EvalQuery, result: EvalResult, call: CallFrame
     ) -> None:
@@ -67,6 +63,7 @@ class _Evaluation:
         self.target: Variable | None = query.target and resolve(stacks, query.target)
 
     def _value(self, name: str) -> Value:
+        """The initial value of a local, a scratch variable, or `_`."""
         if name in self.variables:
             return self.variables[name].get()
         if name != PORT_VALUE:
@@ -75,7 +72,7 @@ class _Evaluation:
         number, value = self.run.last_port
         if self.run.build.sites[number].port is Port.APPLY and value:
             arguments = new_list([*map(peek, value[1])])
-            # The program's own lists must get the numbers that they would have had.
+            # Give the serial number back, so that the program's own lists are numbered as usual.
             M.lists -= 1
             return arguments
         return None if isinstance(value, tuple) else value
@@ -84,12 +81,16 @@ class _Evaluation:
         return name not in self.variables and name != PORT_VALUE
 
     def _assigned(self) -> dict[str, Value]:
+        """The new values of the locals and scratch variables that the expression changed."""
         now = {name: cell.cell_contents for name, cell in self.cells.items()}
         return {name: value for name, value in now.items() if not same(value, self.before[name])}
 
     @contextmanager
     def _isolated(self, saved: dict[str, Any], permanent: bool) -> Iterator[None]:
-        """Its own host and scheduler, the call's scanning environment, and no ports."""
+        """Use a sandbox host, a new scheduler and the call's scan, with ports disabled.
+
+        Afterwards, `M` is restored from `saved`.
+        """
         namespace, current = self.run.loaded.namespace, M.current
         worker, port, scan = current.worker, namespace["port"], self.call.scans[0]
         M.subject, M.pos = scan.subject.get(), scan.pos.get()
@@ -118,6 +119,7 @@ class _Evaluation:
             result.shown.append(summary(value, 1000))
 
     def _execute(self, seconds: float, is_cancelled: Callable[[], bool]) -> None:
+        """Collect the results within the limits, and turn every fault into a `DebuggerError`."""
         try:
             with budget(
                 self.run.loaded, inf, seconds, is_cancelled, None if seconds == inf else MAX_MEMORY
@@ -149,14 +151,18 @@ class _Evaluation:
             ) from None
 
     def _keywords(self) -> Mapping[str, Any]:
-        """A traced procedure lowers `&trace`, and an error `&error`, without being asked to."""
+        """The current values of the keywords whose changes count as effects.
+
+        `&trace` and `&error` count only if the expression names them, since calls and errors
+        decrement them implicitly.
+        """
         asked = [
             k for k in _KEPT_KEYWORDS if k not in ("error", "trace") or "&" + k in self.query.text
         ]
         return {name: getattr(M, name) for name in ("subject", "pos", *asked)}
 
     def trial(self, is_cancelled: Callable[[], bool]) -> str | None:
-        """Gives the reason, if there is one, why its changes cannot be made for good."""
+        """Evaluate, and undo the effects. Returns why they could not be committed, or None."""
         run, namespace = self.run, self.run.loaded.namespace
         shared = {key: namespace[key] for key in self.may_modify.variables}
         counts = [(each.made, each.made[0]) for each in run.loaded.record_types()]
@@ -188,6 +194,7 @@ class _Evaluation:
         return None
 
     def commit(self) -> None:
+        """Evaluate without a time limit, and write the changed variables back to the program."""
         saved = M.save()
         with self._isolated(saved, True):
             self._execute(inf, lambda: False)
@@ -211,14 +218,14 @@ def evaluate_read_only(
     call: CallFrame | None = None,
     is_cancelled: Callable[[], bool] = lambda: False,
 ) -> EvalResult:
-    """Evaluate, and change nothing. `call` is that of the question, if the caller has it."""
+    """Evaluate, and undo the effects. Passing `call` saves looking up `query.call_id`."""
     result = EvalResult()
     _Evaluation(stacks, query, result, call or stacks.call(query.call_id)).trial(is_cancelled)
     return result
 
 
 def dry_run(stacks: CallStacks, query: EvalQuery, is_cancelled: Callable[[], bool]) -> EvalResult:
-    """The same, but refuse what `perform` could not do."""
+    """Like `evaluate_read_only`, but raise `DebuggerError` if a commit would not work."""
     result = EvalResult()
     evaluation = _Evaluation(stacks, query, result, stacks.call(query.call_id))
     if problem := evaluation.trial(is_cancelled):
@@ -227,7 +234,7 @@ def dry_run(stacks: CallStacks, query: EvalQuery, is_cancelled: Callable[[], boo
 
 
 def commit(run: Run, query: EvalQuery, trial: EvalResult) -> EvalResult:
-    """Do for good, in this run or in a replay, what has been rehearsed."""
+    """Repeat a dry run and keep its effects, in the same run or in a replay."""
     stacks, result = CallStacks(run), EvalResult(host_answers=trial.host_answers, changed=True)
     _Evaluation(stacks, query, result, stacks.call(query.call_id)).commit()
     return result

@@ -1,4 +1,8 @@
-"""Names for variables that hold in every run, so that a change or a watch can be replayed."""
+"""Addresses identify a variable in every run, so that edits and data breakpoints survive a replay.
+
+The names and fields of the five address classes are part of data breakpoint ids, which editors
+store. They must not change.
+"""
 
 from __future__ import annotations
 
@@ -32,23 +36,27 @@ from icon_runtime.machine.values.variables import (
 
 
 class GlobalAt(NamedTuple):
-    """A global or a static."""
+    """A global or a static, by its key in the program's Python namespace."""
 
     key: str
 
 
 class KeywordAt(NamedTuple):
+    """A keyword that is a variable, by its name without the `&`."""
+
     name: str
 
 
 class ScanAt(NamedTuple):
-    """`&subject` or `&pos`, of the scans that are so many deep. It can only be watched."""
+    """`&subject` or `&pos` of the scans at one nesting depth. Only data breakpoints use it."""
 
     name: str
     depth: int
 
 
 class LocalAt(NamedTuple):
+    """A parameter or local of one call."""
+
     call_id: CallId
     procedure: str
     name: str
@@ -58,15 +66,17 @@ class PartAt(NamedTuple):
     """An element, a table's entry, a field, or a variable that a captured expression shares."""
 
     kind: str
+    """The structure's type, such as "list" or "record point". Each has its own serial numbers."""
     serial: int
     selector: int | str
+    """A list slot that `push` and `get` do not renumber, a `key_name`, or a name."""
 
 
 Address = GlobalAt | KeywordAt | LocalAt | PartAt
 
 
 def key_name(key: Value) -> str:
-    """It tells a table's key from every other, and does not change."""
+    """A string that is unique to a table key, and the same in every run."""
     if serial := getattr(key, "serial", None):
         return f"{type_name(key)}_{serial}"
     return hex(key) if isinstance(key, int) else repr(key) if isinstance(key, float) else image(key)
@@ -81,6 +91,7 @@ def part_at(structure: Value, selector: int | str) -> PartAt:
 
 
 def count_created(stacks: CallStacks, kind: str) -> int:
+    """How many structures of a kind the run has created, which is the latest serial number."""
     for record in stacks.run.loaded.record_types():
         if kind == f"record {record.type_name}":
             return record.made[0]
@@ -99,7 +110,7 @@ def _roots(stacks: CallStacks) -> Iterator[Any]:
 
 
 def find_structure(stacks: CallStacks, address: PartAt) -> Value:
-    """None if the program cannot reach it."""
+    """Search the heap for an address's structure. Returns None if it is unreachable."""
     for thing in reachable(_roots(stacks), running=True):
         if (
             isinstance(thing, (*STRUCTURES, Expression))
@@ -110,7 +121,7 @@ def find_structure(stacks: CallStacks, address: PartAt) -> Value:
 
 
 def selected(stacks: CallStacks, structure: Value, key: Value) -> PartAt | None:
-    """The part that a subscript or a field's name selects, if the program has it."""
+    """The address of the part that a subscript or field name selects, if the part exists."""
     selector: int | str
     if isinstance(structure, Table):
         selector = key_name(key)
@@ -130,6 +141,7 @@ def selected(stacks: CallStacks, structure: Value, key: Value) -> PartAt | None:
 
 
 def part_of(structure: Value, selector: int | str) -> Variable | None:
+    """The variable that a `PartAt.selector` selects in a structure, if it exists."""
     if isinstance(structure, List):
         index = int(selector) - structure.origin
         present = 0 < index - structure.before <= structure.size
@@ -147,6 +159,7 @@ def part_of(structure: Value, selector: int | str) -> Variable | None:
 
 
 def resolve(stacks: CallStacks, address: Address) -> Variable:
+    """The variable at an address in this run."""
     match address:
         case GlobalAt(key):
             return GlobalVariable(stacks.run.loaded.namespace, key, key)

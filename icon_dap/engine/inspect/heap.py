@@ -1,4 +1,4 @@
-"""The structures that a program can reach: finding one, and trying something out on copies."""
+"""Walks the structures that a program can reach, and takes snapshots of their contents."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ from icon_runtime.machine.values.variables import Variable, peek
 
 STRUCTURES = (List, Set, Table, RecordValue)
 ATOMS = frozenset({type(None), bool, int, float, str, Cset})
+"""The types of values that are immutable, and refer to no other value."""
 
 
 def _children(thing: Any, running: bool) -> Iterable[Any]:
@@ -52,7 +53,10 @@ def _children(thing: Any, running: bool) -> Iterable[Any]:
 
 
 def reachable(roots: Iterable[Any], *, running: bool = False) -> Iterator[Any]:
-    """With `running`, suspended code is searched too."""
+    """Yield each object reachable from the roots, except atoms.
+
+    With `running`, the locals of suspended generators and co-expressions are followed too.
+    """
     seen: dict[int, Any] = {}
     pending = [each for each in roots if each.__class__ not in ATOMS]
     while pending:
@@ -70,6 +74,7 @@ def _all_same(left: Iterable[Value], right: Iterable[Value]) -> bool:
 
 
 def _mutable_fields(thing: Any) -> tuple[str, ...]:
+    """The names of the attributes that a snapshot must save for an object."""
     match thing:
         case List():
             return "items", "before", "origin", "size"
@@ -85,7 +90,11 @@ def _mutable_fields(thing: Any) -> tuple[str, ...]:
 
 
 class HeapSnapshot:
-    """Gives structures copies of their contents. Suspended generators keep the originals."""
+    """Saves the contents of the reachable structures, so that changes to them can be undone.
+
+    Each structure is given a copy of its contents to work on. A suspended generator still iterates
+    over the original, so it is not disturbed.
+    """
 
     def __init__(self, roots: Iterable[Any]) -> None:
         self._originals = [
@@ -100,7 +109,7 @@ class HeapSnapshot:
                 hashing.detach(thing)
 
     def restore(self) -> bool:
-        """Put the originals back. The result is whether anything had changed."""
+        """Put the original contents back. Returns whether any had changed."""
         changed = False
         for thing, values in self._originals:
             changed = changed or not _is_unchanged(thing, values)

@@ -1,4 +1,4 @@
-"""What a stopped program shows: six scopes of rows, each opened only when it is asked for."""
+"""The rows of an editor's variables view: six scopes, whose children are computed on demand."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ from icon_runtime.syntax.source import Span
 ROW_BYTES = 1000
 """The most bytes of a string in one row. A longer string opens into rows of this size."""
 CONTEXT_BYTES = 120
-"""How much of a subject is shown on each side of the position."""
+"""How much of a scan's subject is shown on each side of the position."""
 MAX_SORTED = 2000
 """A set or table of up to this size is shown in order; a larger one, oldest entry first."""
 _KEYWORDS = ("random", "error", "trace", "dump", "progname")
@@ -70,14 +70,15 @@ _READ_ONLY = ("errornumber", "errortext", "errorvalue", "current", "source", "ma
 
 @dataclass
 class RowChildren:
-    """The rows under a row: a few with names, and any number in a series."""
+    """The rows under a scope or a value: a few named ones, and any number of indexed ones."""
 
     named: Callable[[], list[Row]] = list
     size: Callable[[], int] = int
-    """The length of the series, which an assignment may change."""
+    """Gives the number of indexed rows, which an assignment may change."""
     indexed: Callable[[int, int], list[Row]] = lambda start, stop: []
+    """Gives the indexed rows from `start` up to `stop`, counting from 0."""
     value: Value = None
-    """The value that has this inside, if there is one."""
+    """The structure or captured expression that the rows belong to, if any."""
 
 
 @dataclass
@@ -87,13 +88,13 @@ class Row:
     type: str = ""
     children: RowChildren | None = None
     address: Address | None = None
-    """If it is a variable."""
+    """The row's address if it is a variable. A row without one is read-only."""
     expression: str | None = None
-    """Icon for its value."""
+    """An Icon expression for the row's value, such as `L[2].x`, if there is one."""
 
 
 def around(subject: str, pos: int) -> tuple[str, str]:
-    """The text on each side of a position."""
+    """The text of a subject before and after a position, escaped and shortened for display."""
     start = whole_characters(subject, max(pos - 1 - CONTEXT_BYTES, 0))
     end = whole_characters(subject, pos - 1 + CONTEXT_BYTES)
     before, after = escaped(subject[start : pos - 1]), escaped(subject[pos - 1 : end])
@@ -101,23 +102,25 @@ def around(subject: str, pos: int) -> tuple[str, str]:
 
 
 def shown_scans(call: CallFrame) -> list[ScanVariables]:
-    """The empty environment that a program starts in is not worth a row."""
+    """A call's scans, without the empty environment that a program starts in unless it is alone."""
     scans = call.scans
     return scans[:-1] if len(scans) > 1 and not scans[-1].subject.get() else scans
 
 
 def results_so_far(generator: GeneratorView) -> list[str]:
+    """The images of a generator's first results and its latest, with "…" for any gap."""
     images = [readable(each, 40) for each in generator.first]
     return [*images[:-1], "…", images[-1]] if generator.total > len(images) else images
 
 
 def label(coexpression: CoExpression) -> str:
+    """A co-expression's image, followed by its source text."""
     text = source_text(coexpression)
     return f"{image(coexpression)} {text}".strip()
 
 
 def role(coexpression: CoExpression, index: int) -> str:
-    """Its name, by its place in the activation stack."""
+    """A name such as `&source` for the co-expression at an index of the activation stack."""
     if coexpression is M.main:
         return "&main" if index else "&current (&main)"
     return ("&current", "&source")[index] if index < 2 else f"activator {index}"
@@ -129,6 +132,8 @@ def _where(span: Span, origins: Origins) -> str:
 
 
 class RowBuilder:
+    """Makes the rows for one stop."""
+
     def __init__(self, stacks: CallStacks) -> None:
         self._stacks = stacks
 
@@ -150,12 +155,14 @@ class RowBuilder:
     def of(
         self, name: str, value: Value, address: Address | None = None, expression: str | None = None
     ) -> Row:
+        """The row for a value, with children if the value can be expanded."""
         text = label(value) if isinstance(value, CoExpression) else summary(value, ROW_BYTES)
         return Row(
             name, text, type_name(value), self._children(value, expression), address, expression
         )
 
     def _locals(self, call: CallFrame, *, evaluable: bool = True) -> list[Row]:
+        """`evaluable` is false for a call in which the editor cannot evaluate these names."""
         rows = []
         for name, variable in call.frame.variables().items():
             address: Address = LocalAt(call.id, call.frame.routine.name, name)
@@ -201,6 +208,7 @@ class RowBuilder:
         return rows + (self._suspended_call(generator.call) if generator.call else [])
 
     def _suspended_call(self, call: CallFrame) -> list[Row]:
+        """The locals, scan and generators of a suspended procedure or a co-expression."""
         rows = self._locals(call, evaluable=False)
         if call.scans[0].subject.get():
             rows.append(Row("(scanning)", self._scanning(call)[2].text))
@@ -301,7 +309,8 @@ class RowBuilder:
         ]
         if value.activator:
             rows.append(self.of("(activator)", value.activator))
-        # One that an evaluation made, and that went with it, has no calls.
+        # A co-expression made by an evaluation that was undone is unknown to the run, and has no
+        # calls.
         known = self._stacks.run.coexpressions.get(value.serial) is value
         if is_exhausted(value):
             rows.append(Row("(state)", "exhausted"))
@@ -326,7 +335,7 @@ def _keys(container: Set | Table, start: int, stop: int) -> Iterator[Value]:
 
 
 def distinct(rows: list[Row]) -> list[Row]:
-    """Editors tell rows apart by name."""
+    """Number any repeated names, because editors tell rows apart by name."""
     seen: dict[str, int] = {}
     for row in rows:
         count = seen[row.name] = seen.get(row.name, 0) + 1

@@ -1,4 +1,4 @@
-"""A stopped run's co-expressions, their calls, and what each call holds."""
+"""A stopped run's co-expressions, their calls, and each call's scans and suspended generators."""
 
 from __future__ import annotations
 
@@ -24,17 +24,18 @@ MOST_SCANS = 100
 
 
 class CallId(NamedTuple):
-    """Names a call, in a way that holds in every run."""
+    """Identifies a call at one moment, in a way that holds in every run."""
 
     coexpression: int
+    """The serial number of the call's co-expression."""
     depth: int
-    """From 1, for the outermost call. 0 is for none in particular: see `Stacks.outside`."""
+    """1 for the outermost call. 0 means the global scope: see `CallStacks.outside`."""
     generators: tuple[int, ...] = ()
-    """For a suspended procedure: the way to it, through each holder's generators."""
+    """For a suspended procedure, the path to it: an index into each `CallFrame.generators`."""
 
 
 class ScanVariables(NamedTuple):
-    """Where a scanning environment is kept."""
+    """The variables that hold a scan's subject and position: the keywords, or saved copies."""
 
     subject: Variable
     pos: Variable
@@ -44,12 +45,15 @@ _CURRENT = ScanVariables(KEYWORD_VARIABLES["subject"], KEYWORD_VARIABLES["pos"])
 
 
 class GeneratorView(NamedTuple):
+    """A generator that is suspended in some call, and its results so far."""
+
     held: SuspendedGenerator
+    """The compiler's description of the generator."""
     first: list[Value]
-    """Its first results and its latest."""
+    """The generator's first results, followed by its latest."""
     total: int
     call: CallFrame | None
-    """If it is a procedure's."""
+    """The suspended call, if the generator is a procedure."""
 
     @property
     def waits_at(self) -> Span:
@@ -58,13 +62,17 @@ class GeneratorView(NamedTuple):
 
 
 def title(routine: Routine) -> str:
+    """A procedure's name, or the source of a `create` or captured expression."""
     if routine.kind == "procedure" or routine.node is None:
         return routine.name
     return ("create " if routine.kind == "create" else "$") + quoted(routine.node.body)
 
 
 def _suspended_procedure(iterator: Any) -> Frame | tuple[()] | None:
-    """A procedure's frame, or a tuple if the call has no more results. It may be wrapped."""
+    """Find the procedure behind an iterator, looking through the runtime's wrappers.
+
+    Returns its frame, `()` if the call has no more results, or None if it is not a procedure.
+    """
     while not isinstance(iterator, tuple):
         if frame := suspended(iterator):
             return () if frame.site.form == "return" else frame
@@ -76,28 +84,31 @@ def _suspended_procedure(iterator: Any) -> Frame | tuple[()] | None:
 
 
 class CallFrame:
+    """A running or suspended call: the runtime's `Frame`, with its identity and its scans."""
+
     def __init__(self, frame: Frame, call_id: CallId, scans: list[ScanVariables]) -> None:
         self.frame = frame
         self.id = call_id
         self.scans = scans
-        """Its own environment, and those that enclose it."""
+        """The call's current scan, followed by those that enclose it."""
 
     @property
     def started(self) -> bool:
-        """A co-expression has a call before its first activation."""
+        """False for the call that a co-expression has before its first activation."""
         return self.frame.site.node is not None
 
     @property
     def span(self) -> Span:
+        """The source text at which the call is stopped or suspended."""
         site = self.frame.site
         return span_of(site if self.started else site._replace(node=self.frame.routine.node))
 
     @cached_property
     def generators(self) -> list[GeneratorView]:
-        """The next to be resumed is first."""
+        """The generators that are suspended in this call, with the next to be resumed first."""
         frame, found = self.frame, list[GeneratorView]()
         for held in reversed(frame.site.held):
-            # A guard in an arm that was not taken has no value, and a range would search for None.
+            # A guard in a branch that was not taken is None, and `None in range(...)` is slow.
             guards = ((frame.read(name), within) for name, within in held.guards)
             if not all(value is not None and value in within for value, within in guards):
                 continue
@@ -114,6 +125,7 @@ class CallFrame:
 
 
 def _results(frame: Frame, held: SuspendedGenerator) -> tuple[list[Value], int]:
+    """A generator's first results followed by its latest, and how many it has produced."""
     latest, first, total = peek(frame.read(held.latest)), list[Value](), 1
     if held.history and held.total:
         chain, total = frame.read(held.history), frame.read(held.total)
@@ -128,17 +140,22 @@ def _results(frame: Frame, held: SuspendedGenerator) -> tuple[list[Value], int]:
 
 
 def _saved(frame: Frame, scans: tuple[tuple[str, str], ...]) -> list[ScanVariables]:
+    """The scans that a frame has saved, given the names of the Python locals that hold them."""
     return [ScanVariables(*map(frame.temporary, keys)) for keys in scans]
 
 
 def _suspended_scans(frame: Frame) -> list[ScanVariables]:
-    """At `suspend`, the innermost environment changes places with the caller's."""
+    """The scans that a procedure was inside when it suspended, innermost first.
+
+    `suspend` swaps the innermost environment with the caller's, so the first saved one is
+    innermost.
+    """
     saved = _saved(frame, frame.site.scans)
     return saved[:1] + saved[:0:-1] if frame.site.form == "suspend" else []
 
 
 class CallStacks:
-    """It is good until the run goes on."""
+    """The call stacks of all of a run's co-expressions. It is valid until the run continues."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -146,7 +163,7 @@ class CallStacks:
 
     @cached_property
     def activations(self) -> list[CoExpression]:
-        """From `&current` through each one's activator to `&main`."""
+        """The activation stack: `&current`, its activator, and so on down to `&main`."""
         chain = {M.current: None}
         waiting = M.current
         while waiting is not M.main and (waiting := waiting.source) not in chain:
@@ -154,7 +171,7 @@ class CallStacks:
         return list(chain | {M.main: None})
 
     def live(self) -> list[CoExpression]:
-        """Those that can still run."""
+        """The co-expressions that can still run. Unreachable ones are garbage-collected first."""
         if len(self.run.coexpressions) > len(self.activations):
             gc.collect()
         made = list(self.run.coexpressions.values())
@@ -166,7 +183,7 @@ class CallStacks:
         return self.run.coexpressions[serial]
 
     def frames(self, coexpression: CoExpression) -> Iterator[Frame]:
-        """Of one that is running, or waits in an activation of its own."""
+        """The frames of a co-expression that runs or is activating another, innermost first."""
         worker = coexpression.worker
         if coexpression is M.current:
             if self.run.ending:
@@ -175,7 +192,7 @@ class CallStacks:
         return stack(worker.gr_frame) if worker and worker.gr_frame else iter(())
 
     def calls(self, coexpression: CoExpression) -> list[CallFrame]:
-        """Innermost first."""
+        """The calls of any co-expression, innermost first."""
         if coexpression.serial not in self._calls:
             active = coexpression.worker or coexpression is M.current
             found = self._active(coexpression) if active else self._idle(coexpression)
@@ -183,7 +200,8 @@ class CallStacks:
         return self._calls[coexpression.serial]
 
     def _active(self, coexpression: CoExpression) -> list[CallFrame]:
-        # Activation does not change the environment, so the chain is one stack of scans.
+        """The calls of a co-expression that is running or is activating another."""
+        # Activation does not change `&subject`, so the whole chain shares one stack of scans.
         chain = self.activations if coexpression in self.activations else [coexpression]
         scans, own = [_CURRENT], []
         for each in chain:
@@ -199,7 +217,7 @@ class CallStacks:
         ]
 
     def _idle(self, coexpression: CoExpression) -> list[CallFrame]:
-        """Between results, its stack is the procedures that it will resume."""
+        """The calls of a co-expression between results: the procedures that it will resume."""
         frame = suspended(coexpression.results)
         if not frame:
             return []
@@ -221,12 +239,13 @@ class CallStacks:
         return call
 
     def top(self) -> CallFrame:
+        """The innermost call of the current co-expression."""
         for call in self.calls(M.current):
             return call
         raise DebuggerError("no procedure is running")
 
     def outside(self) -> CallFrame:
-        """The global scope. The innermost call's variables are there too, unless they hide one."""
+        """The global scope: the innermost call, without the variables that would hide a global."""
         top, declared = self.top(), self.run.build.program.globals
         routine = top.frame.routine
         parameters, own, statics = (
@@ -240,12 +259,12 @@ class CallStacks:
         return CallFrame(frame, top.id._replace(depth=0), top.scans)
 
     def innermost(self) -> CallFrame:
-        """As `top`, but quick on a deep stack: it has neither a place nor enclosing scans."""
+        """Like `top`, but in constant time, because it omits the depth and the enclosing scans."""
         return CallFrame(next(self.frames(M.current)), CallId(M.current.serial, 0), [_CURRENT])
 
 
 def routine_of(coexpression: CoExpression) -> Routine | None:
-    """None for `&main`."""
+    """The `create` expression that a co-expression runs, or None for `&main`."""
     body: Any = coexpression.body
     site: Site | None = body and body.__globals__[SITES][body.__code__.co_firstlineno]
     return site.routine if site else None

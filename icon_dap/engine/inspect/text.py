@@ -1,4 +1,4 @@
-"""TODO."""
+"""Decodes Icon strings for display."""
 
 
 def as_text(string: str) -> str:

@@ -1,6 +1,6 @@
-"""The outside world, after a program has been changed in its past.
+"""Handles input and files after an edit in the past has discarded the rest of the recording.
 
-What the discarded future read is there to be read again. What it did cannot be undone.
+Input that the discarded calls read is read again. Their other effects cannot be undone.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ _MOST_EFFECTS = 10
 
 
 def lasting_effects(kept: Sequence[HostCall], dropped: Sequence[HostCall]) -> list[str]:
-    """In words, what the dropped calls did to the world."""
+    """Describe, for the user, the effects of the dropped calls that cannot be undone."""
     names = {1: "the output", 2: "the error output"}
     for call in (*kept, *dropped):
         if call.name in _OPENERS:
@@ -48,12 +48,18 @@ def lasting_effects(kept: Sequence[HostCall], dropped: Sequence[HostCall]) -> li
 
 @forwarding
 class RewoundHost(Host):
+    """Wraps the real host, so that input and files continue from the end of the `kept` calls.
+
+    Files are reopened. Text that the `dropped` calls read from standard input, a pipe or a
+    directory is buffered, and read again first.
+    """
+
     def __init__(
         self, real_host: Host, kept: Sequence[HostCall], dropped: Sequence[HostCall]
     ) -> None:
         self._real_host = real_host
         self._handles: dict[int, int | None] = {}
-        """Stand-ins for the program's handles. None if there can be none."""
+        """The real handle for each reopened file, or None for a handle that cannot be reopened."""
         self._unread: dict[int, StringIO] = defaultdict(StringIO)
         opened = {call.answer: call for call in kept if call.name in _OPENERS}
         later: dict[int, list[HostCall]] = {}
@@ -74,6 +80,7 @@ class RewoundHost(Host):
                 real_host.close(handle)
 
     def _reopen(self, opening: HostCall, closed: bool, kept: Sequence[HostCall]) -> None:
+        """Open a file again if need be, and repeat the kept calls on it to restore its position."""
         (name, mode, translated), handle, real_host = (
             opening.arguments,
             opening.answer,
@@ -88,7 +95,8 @@ class RewoundHost(Host):
         new = self._handles[handle] = real_host.open_file(name, mode.replace("w", "r"), translated)
         for call in kept if new is not None else ():
             if call.name in _ON_HANDLES and call.arguments[0] == handle:
-                # The record has no text of writes: they are taken to have reached the end.
+                # The text of writes is not recorded, so assume that each reached the end of the
+                # file.
                 writing = call.name in ("write", "hold")
                 redone = ("seek", 0, True) if writing else (call.name, *call.arguments[1:])
                 getattr(real_host, redone[0])(new, *redone[1:])
@@ -115,6 +123,7 @@ class RewoundHost(Host):
         return text or None
 
     def _left(self, handle: int) -> int:
+        """How many buffered characters of a handle have yet to be read again."""
         unread = self._unread[handle]
         at, end = unread.tell(), unread.seek(0, SEEK_END)
         return end - unread.seek(at)

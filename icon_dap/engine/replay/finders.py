@@ -1,4 +1,4 @@
-"""Observers that find an earlier moment, in a replay that runs up to the present one."""
+"""Observers that choose an earlier moment, during a replay that runs up to the present."""
 
 from __future__ import annotations
 
@@ -18,10 +18,12 @@ from icon_runtime.machine.reporting.frames import owner
 from icon_runtime.machine.values.core import Value
 
 Found = tuple[Moment, StopCause]
+"""A moment to go back to, and the cause to report on stopping there."""
 _STEP = StopCause("step")
 
 
 def begins_call(site: Site) -> bool:
+    """Whether the site is the first port of a procedure, `create` or captured expression."""
     routine = site.routine
     if not routine or routine.kind == "procedure":
         return site.port is Port.CALL
@@ -29,14 +31,14 @@ def begins_call(site: Site) -> bool:
 
 
 def _first(node: object) -> object:
-    """Braces and parentheses have no ports."""
+    """The first expression inside any braces and parentheses, which have no ports themselves."""
     while items := getattr(node, "items", None):
         node = items[0]
     return node
 
 
 class MomentFinder(PortObserver):
-    """It looks at the ports from the time `since` up to, and without, the one at `now`."""
+    """Considers each port from the time `since` until just before the moment `now`, then stops."""
 
     def __init__(self, run: Run, now: Moment, since: int, flags: Collection[str]) -> None:
         self.run = run
@@ -59,17 +61,20 @@ class MomentFinder(PortObserver):
         return None
 
     def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        """Is called for each port before the present, in order."""
         raise NotImplementedError
 
     def at_present(self, number: int, frame: FrameType) -> None:
-        """The replay is at the present moment's port."""
+        """Is called once, at the port of the present moment."""
 
     def found(self) -> Found | None:
-        """Ask it once the replay has reached the present."""
+        """The chosen moment, if any. Precondition: the replay has reached the present."""
         raise NotImplementedError
 
 
 class PreviousPort(MomentFinder):
+    """Step back by expression: finds the latest port at which a step would stop."""
+
     def __init__(self, run: Run, now: Moment, since: int) -> None:
         super().__init__(run, now, since, run.build.source_flags)
         self._latest: Moment | None = None
@@ -84,19 +89,22 @@ class PreviousPort(MomentFinder):
 
 
 class PreviousLine(MomentFinder):
-    """Stepping over, in reverse: the latest line of any call that has yet to end."""
+    """Step back by line: finds the latest line of any call that is still active."""
 
     def __init__(self, run: Run, now: Moment, since: int, procedures: Collection[str]) -> None:
         super().__init__(run, now, since, run.build.flags_in(procedures))
         self._count = 0
         self._latest: dict[int, tuple[int, Moment, int]] = {}
-        """By the identity of a Python frame, which a later call may come to have."""
+        """Each call's latest stop, as (order, moment, line), by the `id` of its Python frame.
+
+        A later call may reuse an `id`, so the entry is removed when a call begins.
+        """
 
     def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
         site, call = self.run.build.sites[moment.site], id(owner(frame))
         self.at_present(moment.site, frame)
         line = self._latest[call][2] if call in self._latest else 0
-        # Until its line is known, a resumption cannot be told from one that is no stop.
+        # A resumption is a stop only on another line, so skip it until the call's line is known.
         stops = is_line_stop(site, line) and (line or site.port is not Port.RESUME)
         if (stops or site.port is Port.RESUMED) and not is_ucode(site):
             self._count += 1
@@ -113,6 +121,8 @@ class PreviousLine(MomentFinder):
 
 
 class PreviousHit(MomentFinder):
+    """Reverse continue: finds the latest moment at which a breakpoint would have stopped."""
+
     def __init__(
         self, run: Run, now: Moment, observers: Callable[[Run], Sequence[PortObserver]]
     ) -> None:
@@ -129,6 +139,8 @@ class PreviousHit(MomentFinder):
 
 
 class CallStart(MomentFinder):
+    """Restart frame: finds the moment at which a call began."""
+
     def __init__(self, run: Run, now: Moment, since: int, call_id: CallId, procedure: str) -> None:
         build = run.build
         self._starts = {n for n in build.by_procedure[procedure] if begins_call(build.sites[n])}

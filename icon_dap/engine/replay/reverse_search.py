@@ -1,6 +1,7 @@
-"""Going back: one replay to find the moment, and another to stop there.
+"""Goes back with two replays: one to find the moment, and another to stop there.
 
-The run that the user sees is left alone until the new one has arrived, so giving up costs nothing.
+The current run is kept until the second replay has arrived, so a search can be cancelled at any
+time.
 """
 
 from __future__ import annotations
@@ -20,14 +21,16 @@ from icon_dap.engine.stepping.observers import StopAtNext
 from icon_runtime.machine.values.core import Value
 
 _FIRST_WINDOW = 16
+"""How many ticks before the present are searched first. Ports are slow, so few are turned on."""
 _WINDOW_GROWTH = 128
 _HEADROOM_FRAMES = 100
 
 FinderFactory = Callable[[Run, Moment, int], MomentFinder]
+"""Makes a finder from a replay, the present moment, and the time at which to start looking."""
 
 
 class _HitCounter(PortObserver):
-    """Lets breakpoints count their hits from some time on, but never stops."""
+    """Lets breakpoints count their hits from the time `since`, but never stops the run."""
 
     def __init__(self, inner: PortObserver, since: int) -> None:
         self._inner = inner
@@ -40,8 +43,10 @@ class _HitCounter(PortObserver):
 
 
 class ReverseSearch:
+    """One attempt to go back from the run `origin`."""
+
     def __init__(self, origin: Run, progress: Callable[[float], None]) -> None:
-        """`progress` is told the fraction done. It may raise `Refusal` to give up."""
+        """`progress` is given the fraction done. It may raise `DebuggerError` to cancel."""
         self._origin = origin
         self._progress = progress
         self._now = origin.moment()
@@ -56,9 +61,13 @@ class ReverseSearch:
         from_start: bool,
         counters: Callable[[Run, int], Sequence[PortObserver]],
     ) -> tuple[Run, StopCause]:
-        """A run that is stopped where a search says, or else at the start; it has the machine.
+        """Return a new run, stopped at the moment that a finder chooses or else at the start.
 
-        A search that is not of the `whole` past is given more and more of it.
+        On success, the origin is closed and `M` holds the new run's state. On a `DebuggerError`,
+        `M` holds the origin's state again.
+
+        With `from_start`, the whole past is searched at once. `counters` rewinds the hit counts to
+        a time, and returns observers that count from there.
         """
         origin = self._origin
         if not origin.is_replaying:
@@ -89,6 +98,7 @@ class ReverseSearch:
         return run, stop
 
     def _search(self, make_finder: FinderFactory, window: int) -> Found | None:
+        """Search the last `window` ticks, and widen the window until a moment is found."""
         while True:
             run, since = self._new_replay(), max(self._time - window, 0)
             finder = make_finder(run, self._now, since)
@@ -102,7 +112,10 @@ class ReverseSearch:
 
     @contextmanager
     def _stack_headroom(self) -> Iterator[None]:
-        """Observers need stack too, so the last few calls before error 301 cannot be stopped in."""
+        """After a stack overflow (error 301), make the search overflow a little earlier.
+
+        Observers need stack space too, so the run cannot be stopped in the very deepest calls.
+        """
         ending, limit = self._origin.ending, sys.getrecursionlimit()
         if ending and ending.error and ending.error.number == 301:
             sys.setrecursionlimit(limit - _HEADROOM_FRAMES)
@@ -121,6 +134,7 @@ class ReverseSearch:
             self.replay = None
 
     def _replay_until(self, run: Run, observers: Sequence[PortObserver], goal: Moment) -> None:
+        """Run a replay until an observer stops it, which must happen no later than `goal`."""
         run.observe(observers)
         (begun, done), length = self._progress_range, max(min(goal.time, self._time), 1)
         while not run.proceed():

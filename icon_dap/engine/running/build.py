@@ -18,7 +18,7 @@ from icon_runtime.syntax.source import Source, Span
 from icon_runtime.ucode import DecompiledSource
 
 WAITING_SITE = 0
-"""The site number of a moment that is no port: the program is about to wait for the outside."""
+"""The site number of a pseudo-port that comes just before a host call that may block."""
 
 
 def span_of(site: Site) -> Span:
@@ -31,7 +31,7 @@ def span_of(site: Site) -> Span:
 
 
 def is_ucode(site: Site) -> bool:
-    """Steps and filters pass over code that has no source."""
+    """Whether the site is in decompiled ucode, which steps and filters skip."""
     return isinstance(site.node.span.source, DecompiledSource)
 
 
@@ -45,6 +45,8 @@ def begins_line(site: Site) -> bool:
 
 
 class DebugBuild:
+    """The compiled program, which every run shares. `name` and `arguments` are for `main`."""
+
     def __init__(
         self, program: Program, name: str, arguments: Sequence[str], tracing: bool
     ) -> None:
@@ -58,16 +60,19 @@ class DebugBuild:
             key: recipe[1] for key, recipe in self.unit.links.items() if recipe[0] == "lane"
         }
         self.slow_path_flags = frozenset(slow_paths)
-        """The flags that, when all are on, keep the program from relying on inferred types."""
+        """The flags that turn off the fast paths. With all on, no inferred type is trusted."""
         self._slow_paths_of_line: dict[str, list[str]] = defaultdict(list)
         for slow_path, flags in slow_paths.items():
             for flag in flags:
                 self._slow_paths_of_line[flag].append(slow_path)
         self.sites = [Site("", 0, None), *self.unit.sites]
+        """Every site, by number. The first is a placeholder for `WAITING_SITE`."""
         self.ports = [number for number, site in enumerate(self.sites) if site.port]
         self.flags = self.flags_of(self.ports)
+        """The flags that turn on every port."""
         self.origins = Origins()
         self.by_procedure: dict[str, list[int]] = defaultdict(list)
+        """The ports of each procedure. One that nothing can call is not compiled, and is absent."""
         by_source: dict[Source, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for number in self.ports:
             site = self.sites[number]
@@ -80,7 +85,7 @@ class DebugBuild:
         self.by_line: dict[Path, dict[int, list[int]]] = {}
         """For each file's real path, the ports of the expressions that start on each line.
 
-        Code that follows `#line` is there twice: under its own file, and under the one named.
+        Code that follows `#line` is listed under both its own file and the file named.
         """
         for source, lines in by_source.items():
             if source.path:
@@ -88,20 +93,22 @@ class DebugBuild:
                 for line, numbers in lines.items():
                     known.setdefault(line, []).extend(numbers)
         self.source_flags = self.flags_of(n for n in self.ports if not is_ucode(self.sites[n]))
+        """The flags that turn on every port outside decompiled ucode."""
         self._procedure_flags = {name: self.flags_of(n) for name, n in self.by_procedure.items()}
         used = features((program.procedures[name] for name in self.by_procedure), None)
         self.ignored_keywords = {
             "error": not used.errors_fail,
             "trace": not (tracing or used.tracing),
         }
-        """Whether the code was compiled to take no notice of each."""
+        """For `&error` and `&trace`, whether the code was compiled to ignore the keyword."""
 
     def flags_of(self, numbers: Iterable[int]) -> frozenset[str]:
-        """What must be on for these ports to be seen."""
+        """The flags that turn on these ports: their lines' flags, and their slow paths'."""
         lines = frozenset(self.sites[number].flag for number in numbers) - {""}
         return lines.union(*(self._slow_paths_of_line.get(line, ()) for line in lines))
 
     def flags_in(self, procedures: Iterable[str]) -> frozenset[str]:
+        """The flags that turn on every port in these procedures."""
         known = self._procedure_flags
         return frozenset().union(*(known[name] for name in set(procedures) if name in known))
 

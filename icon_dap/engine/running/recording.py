@@ -1,4 +1,4 @@
-"""All that a program learns from outside, kept so that it can be run again to any point."""
+"""Records a program's calls of the host, so that a replay can be given the same answers."""
 
 from __future__ import annotations
 
@@ -13,14 +13,17 @@ from icon_runtime.machine.values.errors import ProgramExit
 _HOST_METHODS = tuple(name for name in vars(Host) if not name.startswith("_"))
 _ENTRY_BYTES = 200
 _SHARED_BYTES = 8
+"""The estimated size of a write, which is one reference to a shared `HostCall`."""
 _ALWAYS_SLOW = ("system", "sleep", "read_key", "power")
 _SLOW_ON_STREAMS = ("read_line", "read", "close")
 
 
 class HostCall(NamedTuple):
+    """One call of a `Host` method, and what it returned."""
+
     name: str
     arguments: tuple[Any, ...]
-    """Of a write, only the handle."""
+    """For a write, only the handle is kept."""
     answer: Any
 
 
@@ -29,7 +32,7 @@ class ReplayDiverged(BaseException):
 
 
 def forwarding(cls: type[Any]) -> type[Any]:
-    """Give a host, for each request that it does not define, a method that calls `ask`."""
+    """A class decorator: each `Host` method that the class does not define calls `handle_call`."""
 
     def method(name: str) -> Callable[..., Any]:
         return lambda self, *arguments: self.handle_call(name, arguments)
@@ -41,17 +44,19 @@ def forwarding(cls: type[Any]) -> type[Any]:
 
 
 class Recording:
+    """The host calls of a session, in order, which all of its runs share."""
+
     def __init__(self, real_host: Host, limit: int, input_may_block: bool) -> None:
-        """`limit` is in bytes; with 0 nothing is kept."""
+        """`limit` is in bytes, and 0 turns recording off."""
         self.real_host = real_host
         self.limit = limit
         self.input_may_block = input_may_block
         self.calls: list[HostCall] = []
         self.is_complete = limit > 0
-        """False once the record has been given up."""
+        """Whether every call so far is recorded. It becomes false when the limit is passed."""
         self.on_full: Callable[[], None] = lambda: None
         self.in_flight: dict[tuple[str, tuple[Any, ...]], Future[Any]] = {}
-        """Slow requests that have not been answered. They outlast the run that made them."""
+        """Slow calls whose answers no run has taken yet. They outlast the run that started them."""
         self._size = 0
         self._writes: dict[tuple[str, int, Any], HostCall] = {}
 
@@ -71,14 +76,14 @@ class Recording:
             self.on_full()
 
     def truncate(self, length: int) -> list[HostCall]:
-        """Forget all but the first calls, and give those forgotten."""
+        """Keep the first `length` calls, and return the rest."""
         dropped = self.calls[length:]
         self._size = self._size * length // max(len(self.calls), 1)
         del self.calls[length:]
         return dropped
 
     def start_slow_call(self, name: str, arguments: tuple[Any, ...]) -> Future[Any]:
-        """Make a slow request on a thread of its own, unless it has been made."""
+        """Start a call that may block on a thread of its own, unless it is already in flight."""
 
         def work() -> None:
             try:
@@ -94,7 +99,7 @@ class Recording:
 
 @forwarding
 class ReplayHost(Host):
-    """One run's host. It answers from the record as far as that goes, and then from the world."""
+    """One run's host. It answers from the recording, and past its end, from the real host."""
 
     def __init__(
         self,
@@ -102,13 +107,17 @@ class ReplayHost(Host):
         before_slow_call: Callable[[], None],
         wait: Callable[[Future[Any]], None],
     ) -> None:
-        """`announce` is called before each request that may be slow, answered or not."""
+        """`before_slow_call` is called before each call that may block, even a recorded one.
+
+        `wait` must return only when the given future is done.
+        """
         self.calls_made = 0
-        """How many requests this run has made."""
+        """How many host calls this run has made, which is its position in the recording."""
         self._recording = recording
         self._before_slow_call = before_slow_call
         self._wait = wait
         self._streams = {0} if recording.input_may_block else set()
+        """The handles on which a read may block."""
 
     def handle_call(self, name: str, arguments: tuple[Any, ...]) -> Any:
         recording = self._recording

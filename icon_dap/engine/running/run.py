@@ -1,8 +1,8 @@
 """One execution of a program, from its start.
 
-The program runs in greenlets of its own. Whenever it stops, it switches to the greenlet that
-called `proceed`, so the debugger is ordinary sequential code, and never runs on the program's
-stack. A run repeats exactly, given the same record, so going back is starting another run.
+The program runs in greenlets of its own. Whenever it stops, it switches to the *controller*, the
+greenlet that created the run and calls `proceed`. So the debugger is ordinary sequential code. A
+run repeats exactly, given the same recording, so going back means starting another run.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ from icon_runtime.machine.values.core import Value
 
 
 class StopAtMoment(PortObserver):
-    """Stops at a mark."""
+    """Stops at a given moment. Raises `ReplayDiverged` if the run has missed it."""
 
     def __init__(self, run: Run, moment: Moment) -> None:
         self._run = run
@@ -61,16 +61,18 @@ class Timeline:
 
     recording: Recording
     edits: list[tuple[Moment, Callable[[Run], object]]] = field(default_factory=list)
-    """What the user has done to the program, and when."""
+    """The user's changes to the program, in order: the moment of each, and how to repeat it."""
     furthest: Moment | None = None
-    """Where the program had got to when the user last left the present."""
+    """The latest moment that any run has reached, or None if the user has not gone back."""
     wakeup: threading.Event = field(default_factory=threading.Event)
-    """Set when a waiting run should look up."""
+    """Wakes a run that waits for a slow host call, when the call ends or on an interrupt."""
 
 
 class Run:
+    """A loaded copy of the program, with its clock and its observers."""
+
     def __init__(self, build: DebugBuild, timeline: Timeline) -> None:
-        """It takes over the machine: see `shelve`."""
+        """This resets the global machine `M`. Call `save_machine` first on any run still needed."""
         self.build = build
         self.timeline = timeline
         self.host = ReplayHost(timeline.recording, self._before_slow_call, self._wait)
@@ -81,35 +83,46 @@ class Run:
         self.loaded.namespace.update(port=self._port, alarm=self._alarm)
         self.clock = TickClock(self.loaded.namespace)
         self.snippets: dict[object, Any] = {}
-        """The evaluator's, which are loaded into this run."""
+        """The user's expressions that have been compiled into this run: see `compile_query`."""
         self.scratch: dict[str, Value] = {}
-        """The structures and the like that the console's own variables hold."""
+        """The values of scratch variables that belong to this run, such as structures."""
         self.last_port: tuple[int, Value] = WAITING_SITE, None
-        """The latest port seen, and its value."""
+        """The site number of the latest port reached, and its value while the run is at that port.
+        """
         self.previous: Site | None = None
-        """The one before."""
+        """The site of the port before `last_port`."""
         self.waiting = False
+        """Whether the program is blocked in a slow host call."""
         self.ending: Ending | None = None
         self.edits_applied = 0
+        """How many of the timeline's edits this run has made."""
         self.is_replaying = timeline.furthest is not None
+        """Whether this run has yet to reach `timeline.furthest`."""
         self._observers: Sequence[PortObserver] = ()
         self._callbacks: list[Callable[[int, FrameType, Value], StopCause | None]] = []
         self._next_edit: StopAtMoment | None = None
+        """Detects the moment of the next recorded edit, or after the last, of `timeline.furthest`.
+        """
         self._next_start: float = inf
+        """The next time at which an observer starts."""
         self._flags: set[str] = set()
         self._stays_deoptimised = False
         self._controller = getcurrent()
         self._resumed = self._main_greenlet = greenlet(self._main)
+        """The greenlet that `proceed` switches to."""
         self._saved_machine: dict[str, Any] = {}
         self._schedule_next_edit()
 
     def note_coexpression(self, made: CoExpression) -> None:
         self.coexpressions[made.serial] = made
 
-    # For the controller
+    # Called by the controller
 
     def observe(self, observers: Sequence[PortObserver]) -> None:
-        """The earliest observer to ask for a stop gives its reason."""
+        """Replace the observers, and turn on just the flags that they need now.
+
+        If several ask to stop at one port, the first in the sequence gives the cause.
+        """
         self._observers = observers
         now, next_edit = self.clock.now, self._next_edit
         all_observers = [*observers, *filter(None, [next_edit])]
@@ -126,7 +139,10 @@ class Run:
 
     @contextmanager
     def deoptimised(self, permanent: bool) -> Iterator[None]:
-        """Meanwhile, and after too if it is `lasting`, anything may have a value of any type."""
+        """Turn off the fast paths, because the user's code may store a value of any type.
+
+        They are turned on again after the block, unless `permanent` is true.
+        """
         off = self.build.slow_path_flags - self._flags
         self.loaded.namespace.update(dict.fromkeys(off, True))
         try:
@@ -139,7 +155,12 @@ class Run:
                 self.loaded.namespace.update(dict.fromkeys(off, False))
 
     def proceed(self, *, should_interrupt: Callable[[], bool] = lambda: False) -> StopCause | None:
-        """Run on. None means that it has ended, or has only come up for air."""
+        """Run until an observer asks to stop, and return its cause.
+
+        Returns None at exit, or when the tick budget ends or `interrupt` is called, so that
+        requests can be served. `should_interrupt` catches an interrupt that came before the budget
+        was refilled.
+        """
         self.clock.set_alarm(self._next_start)
         if should_interrupt():
             self.clock.interrupt()
@@ -147,37 +168,41 @@ class Run:
         return stop
 
     def interrupt(self) -> None:
-        """Come up for air soon. Any thread may call it."""
+        """Make `proceed` return soon. Any thread may call this."""
         self.clock.interrupt()
         self.timeline.wakeup.set()
 
     def moment(self) -> Moment:
+        """The moment at which the run is stopped."""
         if self.ending:
             return END
         return Moment(self.clock.now, self.last_port[0], current_call(self._resumed.gr_frame))
 
     def save_machine(self) -> None:
-        """Give up the machine to another run, until `unshelve`."""
+        """Save this run's state from `M`, so that another run can use `M`."""
         self._saved_machine = M.save()
 
     def restore_machine(self) -> None:
         M.restore(self._saved_machine)
 
     def close(self) -> None:
-        """It must have the machine."""
+        """Unwind the run's greenlets and free its code.
+
+        Precondition: `M` holds this run's state.
+        """
         self.observe(())
-        # The hub goes first: as the others' parent, it would get control when they end.
+        # End the main greenlet first: it is the others' parent, and would resume when they end.
         self._main_greenlet.throw()
         M.scheduler.close()
         self.loaded.namespace.clear()
 
     def discard_future(self) -> None:
-        """There is no future any more but the one that follows from here."""
+        """Make this the furthest moment reached, and drop the edits that were recorded after it."""
         del self.timeline.edits[self.edits_applied :]
         self.timeline.furthest, self.is_replaying = None, False
         self._schedule_next_edit()
 
-    # On the program's greenlets
+    # Called on the program's greenlets
 
     def _main(self) -> None:
         self.ending = run_main(self.build.name, self.build.arguments)
@@ -188,12 +213,14 @@ class Run:
         self._controller.switch(stop)
 
     def _alarm(self) -> None:
+        """Compiled code calls this at a tick when the budget is empty."""
         self.clock.count_alarm()
         if self.clock.now >= self._next_start:
             self.observe(self._observers)
         self._switch_to_controller(None)
 
     def _port(self, number: int, value: Value) -> None:
+        """Compiled code calls this at each port whose flag is on."""
         frame, stop = sys._getframe(1), None
         self.previous = self.build.sites[self.last_port[0]]
         self.last_port = number, value
@@ -207,11 +234,13 @@ class Run:
         self.last_port = number, None
 
     def _before_slow_call(self) -> None:
+        """Count a tick and report a pseudo-port, so that a pause during the call has a moment."""
         if next(self.loaded.namespace["fuel"], True):
             self._alarm()
         self._port(WAITING_SITE, None)
 
     def _wait(self, future: Future[Any]) -> None:
+        """Wait for a slow host call, and give the controller a turn at each interrupt."""
         wakeup = self.timeline.wakeup
         future.add_done_callback(lambda _: wakeup.set())
         self.waiting = True
@@ -228,7 +257,10 @@ class Run:
         self._next_edit = StopAtMoment(self, moment) if self.is_replaying and moment else None
 
     def _apply_due_edits(self, number: int, frame: FrameType) -> None:
-        """A change comes after the observers, which see what they saw the first time."""
+        """Repeat the edits recorded at this port, and notice when the replay has caught up.
+
+        This comes after the observers, so that they see the state that they saw in the first run.
+        """
         edits = self.timeline.edits
         while self._next_edit and self._next_edit.on_port(number, frame, None):
             if self.edits_applied < len(edits):

@@ -1,4 +1,4 @@
-"""TODO."""
+"""Explains why a statement that a step passed over has failed."""
 
 from __future__ import annotations
 
@@ -11,21 +11,28 @@ from icon_runtime.syntax import tree
 
 
 class FailureTracker:
-    """Follows one call's ports, to say which expression failed last and why."""
+    """Follows one call's ports.
+
+    Its `str` says which expression failed last and why, or is empty.
+    """
 
     def __init__(self, origins: Origins) -> None:
         self._origins = origins
         self._node: tree.Node | None = None
+        """The expression that failed last, unless an enclosing one has since produced a result."""
         self._why = ""
+        """The value that `_cause` had when `_node` failed."""
         self._cause = ""
+        """A description of the operation that started the current failure."""
         self._ran_out = False
+        """Whether that operation is a generator that ended after producing some results."""
         self._last: Port | None = None
 
     def on_port(self, site: Site, value: Value) -> None:
         port, node = site.port, site.node
         if port is Port.APPLY:
             return
-        # `not` and `&fail` fail with nothing inside them failing.
+        # `not` and `&fail` fail although no operand has failed.
         unprompted = self._last in (Port.START, Port.RESULT) and not isinstance(node, tree.LOOPS)
         if port in (Port.START, Port.RESULT):
             self._cause, self._ran_out = "", False
@@ -41,7 +48,7 @@ class FailureTracker:
             if not isinstance(node, tree.LOOPS):
                 self._node, self._why = node, self._cause
             elif self._ran_out or (not self._cause and self._last is not Port.FAIL):
-                # That is how a loop ends.
+                # A loop that ends normally is not reported as a failure.
                 self._node = None
         self._last = port
 

@@ -1,4 +1,4 @@
-"""Steps forward, by line and by expression."""
+"""The observers that end a step or a pause."""
 
 from __future__ import annotations
 
@@ -22,22 +22,27 @@ Direction = Literal["in", "over", "out"]
 
 
 def is_line_stop(site: Site, line: int) -> bool:
-    """`line` is that of the call's last stop. Backtracking into another line is a stop too."""
+    """Whether a step by line stops here, given the `line` of the call's last stop.
+
+    It stops at the start of a line, and on backtracking into a generator on another line.
+    """
     return begins_line(site) or (
         site.port is Port.RESUME and is_generator(site) and site.node.span.line != line
     )
 
 
 def active_frames(stacks: CallStacks) -> list[Frame]:
-    """The running call, its callers, and those of the co-expressions that activated it."""
+    """The frames of the running call, its callers, and the co-expressions that activated it."""
     return [frame for each in stacks.activations for frame in stacks.frames(each)]
 
 
 class StepObserver(PortObserver):
+    """Stops at the end of one step in, over or out."""
+
     def __init__(
         self, run: Run, direction: Direction, by_expression: bool, target: tree.Node | None = None
     ) -> None:
-        """With a `target`, it goes into that call or activation and no other."""
+        """With a `target`, a step in enters only that call or activation."""
         self._run = run
         self._direction = direction
         self._target = target
@@ -74,12 +79,15 @@ class StepObserver(PortObserver):
         return StopCause("step") if stops and not is_redundant(site, self._run.previous) else None
 
     def _start_frame_node(self) -> object:
+        """The expression that the step's own call is evaluating, if it is the top call or its
+        caller.
+        """
         near = islice(CallStacks(self._run).frames(self._coexpression), 2)
         return next((frame.site.node for frame in near if frame.python is self._start_frame), None)
 
 
 class StopAtNext(PortObserver):
-    """Stops at the next port, or at the start of the next line."""
+    """Stops at the next port, or with `by_line`, at the start of the next line."""
 
     def __init__(self, run: Run, reason: str, *, by_line: bool = False) -> None:
         self._sites = run.build.sites

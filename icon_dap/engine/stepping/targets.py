@@ -1,4 +1,4 @@
-"""TODO."""
+"""Finds the choices for "step into target"."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from icon_runtime.ucode import DecompiledSource
 
 
 def step_targets(stacks: CallStacks) -> list[int]:
-    """The ports at which each call or activation on this line starts."""
+    """The start ports of this line's calls and activations that may enter Icon source."""
     build, call = stacks.run.build, stacks.top()
     routine, found = call.frame.routine, dict[tree.Node, int]()
     symbols = build.program.procedures[routine.name].symbols

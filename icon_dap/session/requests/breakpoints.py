@@ -1,4 +1,4 @@
-"""Requests that say where the program is to stop."""
+"""Requests for source breakpoints, function breakpoints and exception filters."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _CHANGED = "this code has changed since the launch; restart to stop here"
 
 
 def _column(context: RequestContext, given: Arguments) -> int | None:
-    """Some editors that count from 1 send 0 for a whole line."""
+    """The breakpoint's column, if any. Some editors that count from 1 send 0 for a whole line."""
     column = given.get("column", int)
     return column if column is not None and column >= context.positions.first_column else None
 
@@ -30,7 +30,10 @@ def place_breakpoint(
     given: Arguments,
     locate: Callable[[Breakpoint], BreakpointLocation],
 ) -> tuple[Breakpoint, Message]:
-    """One that cannot be set has no ports, and its description says why."""
+    """Create a breakpoint at the ports that `locate` finds, with its DAP description.
+
+    A breakpoint that cannot be set has no ports, and its description says why.
+    """
     texts = given.get("condition", str, ""), given.get("hitCondition", str, "").strip()
     breakpoint = Breakpoint(
         reason, given.get("id", int), *texts, given.get("logMessage", str) or None
@@ -51,7 +54,7 @@ def place_breakpoint(
         span = context.positions.shown(location.span)
         described["source"] = context.positions.source(span.source)
         described |= context.positions.start(span)
-        # An editor would draw a line's breakpoint as one within the line.
+        # Given a column, an editor would draw a line breakpoint as an inline one.
         if _column(context, given) is None:
             del described["column"]
     return breakpoint, {**described, "verified": True}
@@ -60,9 +63,10 @@ def place_breakpoint(
 def _replace(
     context: RequestContext, group: object, placed: list[tuple[Breakpoint, Message]]
 ) -> Message:
+    """Replace a group of breakpoints, and return the body of the response."""
     old = context.debugger.breakpoints.get(group, [])
     for new, _ in placed:
-        # An editor sends all of a file's breakpoints whenever one changes.
+        # An editor resends all of a file's breakpoints when one changes, so keep the hit counts.
         for each in old:
             if (each.ports, each.condition) == (new.ports, new.condition):
                 new.hits = each.hits[:]

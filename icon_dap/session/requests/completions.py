@@ -1,4 +1,4 @@
-"""TODO."""
+"""The `completions` request, for the debug console."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 
 
 def _candidates(context: RequestContext, arguments: Arguments, before: str) -> dict[str, str]:
-    """What can come after some text, each with its kind."""
+    """The names that can follow the text `before`, each with its DAP completion type."""
     program = context.debugger.build.program
     if before.strip() == ":":
         return dict.fromkeys(("step", "graph", "help"), "keyword")

@@ -1,4 +1,8 @@
-"""Requests for data breakpoints."""
+"""Requests for data breakpoints.
+
+A `dataId` is a JSON list: the name to show, the class name of the address, and the address's
+fields. Editors store these ids, so the names and fields of the address classes must not change.
+"""
 
 from __future__ import annotations
 
@@ -35,13 +39,13 @@ _ADDRESSES: dict[str, Any] = {
 
 
 def _part_address(context: RequestContext, text: str, call: CallFrame) -> Address | None:
-    """The element, entry or field that an expression stands for."""
+    """The address of the element, table entry or field that an expression selects, if any."""
     fragment = parse_fragment(text)
     node = fragment.expression
     if fragment.problems or not isinstance(node, tree.Subscript | tree.Field):
         return None
     try:
-        # The whole of it is evaluated, to be sure that there is such a part.
+        # Evaluate the whole expression first, to check that the part exists.
         if not context.evaluate_read_only(text, call).values:
             return None
         bases = context.evaluate_read_only(node.base.span.text, call).values
@@ -55,7 +59,10 @@ def _part_address(context: RequestContext, text: str, call: CallFrame) -> Addres
 
 
 def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAt | None:
-    """A watch that is set outside any scan is for all scans."""
+    """Inside a scan, narrow `&subject` or `&pos` to the scans at that depth.
+
+    Any other address is returned unchanged. So a breakpoint set outside any scan covers all scans.
+    """
     is_scanning = address in (KeywordAt("subject"), KeywordAt("pos")) and len(call.scans) > 1
     return (
         ScanAt(address.name, len(call.scans) - 1)
@@ -67,6 +74,7 @@ def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAt 
 def _find_address(
     context: RequestContext, arguments: Arguments
 ) -> tuple[str, Address | ScanAt | None]:
+    """The name to show and the address, for the row or expression that a request names."""
     name = arguments.need("name", str)
     if reference := arguments.get("variablesReference", int):
         container = context.lookup(reference, RowContainer)
@@ -74,7 +82,7 @@ def _find_address(
             return name, None
         return row.expression or name, _scan_address(row.address, container.call)
     name, call = name.strip(), context.scope(arguments)
-    # A local's address says which call it is in, even if the request does not.
+    # A local's address must identify a call, even if the request names none.
     owner = context.call_or_top(arguments) if name in call.frame.variables() else call
     for scope in RowBuilder(context.debugger.stacks).scopes(owner).values():
         for row in scope.named():
@@ -97,6 +105,7 @@ def _data_breakpoint_info(context: RequestContext, arguments: Arguments) -> Mess
 
 
 def _parse_data_id(context: RequestContext, data_id: str) -> tuple[Address | ScanAt, str]:
+    """The address and the name in a `dataId`, which may have been saved for another program."""
     try:
         name, kind, *fields = json.loads(data_id)
         if kind == LocalAt.__name__:

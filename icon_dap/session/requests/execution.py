@@ -1,4 +1,4 @@
-"""Requests that move the program, forwards and backwards."""
+"""Requests that run the program forwards or pause it, and the `stopped` event."""
 
 from __future__ import annotations
 
@@ -32,13 +32,17 @@ def announce_stop(context: RequestContext) -> None:
 
 
 def leave_stop(context: RequestContext) -> None:
+    """Require that the program is stopped, and invalidate the handles of that stop."""
     if not context.debugger.stop:
         raise NotStopped
     context.handles.clear()
 
 
 def is_by_expression(context: RequestContext, arguments: Arguments) -> bool:
-    """Some editors send "statement" with every step, so that does not override the switch."""
+    """Whether a step request is by expression.
+
+    Some editors send "statement" with every step, so that value leaves the session's mode in force.
+    """
     granularity = arguments.choice("granularity", ("statement", "line", "instruction"))
     return granularity == "instruction" or (context.by_expression and granularity != "line")
 
@@ -87,6 +91,7 @@ def _pause(context: RequestContext, arguments: Arguments) -> None:
 
 
 def set_stepping(context: RequestContext, mode: str | None) -> str:
+    """Set the session's stepping mode, or toggle it if none is given. Returns the new mode."""
     context.by_expression = mode == "expression" if mode else not context.by_expression
     mode = STEPPING[context.by_expression]
     context.connection.event("icon/stepping", mode=mode)

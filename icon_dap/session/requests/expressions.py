@@ -35,6 +35,7 @@ Assigning to a new name makes a scratch variable, which the program cannot see.
 
 
 def _row_fields(context: RequestContext, row: Row, call: CallFrame, key: str) -> Message:
+    """The fields of a response that describe a value. Its text goes under `key`."""
     return {
         key: row.text,
         **type_field(context, row),
@@ -43,6 +44,7 @@ def _row_fields(context: RequestContext, row: Row, call: CallFrame, key: str) ->
 
 
 def _change(context: RequestContext, query: EvalQuery, *, must_succeed: bool) -> EvalResult:
+    """Evaluate and keep the effects. Show any output, and have the editor refresh its variables."""
     result = context.debugger.change(query, context.is_cancelled, must_succeed=must_succeed)
     if result.output:
         context.console.log(as_text(result.output).removesuffix("\n"))
@@ -53,12 +55,14 @@ def _change(context: RequestContext, query: EvalQuery, *, must_succeed: bool) ->
 
 
 def _graph_of(context: RequestContext, text: str, call: CallFrame) -> str:
+    """The structures reachable from an expression's first result, in Graphviz's DOT."""
     for value in context.evaluate_read_only(text, call).values:
         return dot(value)
     raise DebuggerError(f"`{text}` fails")
 
 
 def _command(context: RequestContext, text: str, arguments: Arguments) -> str:
+    """Run a console command such as `:step`, and return its reply."""
     name, rest = (*text.split(None, 1), "")[:2]
     if name == ":help":
         return HELP
@@ -70,6 +74,7 @@ def _command(context: RequestContext, text: str, arguments: Arguments) -> str:
 
 
 def _evaluate_in_console(context: RequestContext, text: str, call: CallFrame) -> Row:
+    """Evaluate with effects, and return one row for the whole result sequence."""
     query = context.query(text, call, results=MAX_RESULTS + 1, seconds=TIME_LIMIT, may_define=True)
     result, rows = _change(context, query, must_succeed=False), RowBuilder(context.debugger.stacks)
     parts = [rows.of(f"[{n}]", value) for n, value in enumerate(result.values[:MAX_RESULTS], 1)]
@@ -111,6 +116,7 @@ def _assign(context: RequestContext, query: EvalQuery, call: CallFrame) -> Messa
 
 
 def _checked(context: RequestContext, text: str) -> str:
+    """Return the text if it is a valid expression, and otherwise raise `DebuggerError`."""
     if not text.strip():
         raise DebuggerError("an expression is needed")
     if problem := parse_problem(text, context.debugger.build.program):
@@ -119,6 +125,7 @@ def _checked(context: RequestContext, text: str) -> str:
 
 
 def _assignment(context: RequestContext, target: str, value: str) -> str:
+    """The Icon text that assigns one expression to another."""
     # A newline ends any comment.
     return f"{{{_checked(context, target)}\n}} := {{{_checked(context, value)}\n}}"
 
@@ -130,7 +137,7 @@ def _set_variable(context: RequestContext, arguments: Arguments) -> Message:
     if not ((row := container.row(name)) and row.address):
         raise DebuggerError(f"`{name}` is not a variable")
     if isinstance(row.address, KeywordAt):
-        # A keyword checks its value, and the call may have a scanning environment of its own.
+        # Assign in Icon code, which validates the value and uses the call's own scan.
         query = context.query(_assignment(context, name, value), call, seconds=TIME_LIMIT)
     else:
         query = context.query(

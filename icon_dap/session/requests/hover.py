@@ -1,4 +1,4 @@
-"""What a hover says of a call, or of the name of something that can be called."""
+"""The hover text for a call, or for the name of a procedure, record or function."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _RESULTS = 10
 
 
 def hover_text(context: RequestContext, text: str, call: CallFrame) -> str | None:
-    """None if the text is something else, or if its one result says all that there is to say."""
+    """Returns None when the hover should just show the expression's first result."""
     node = parse_fragment(text).expression
     if isinstance(node, tree.Call):
         return _state_in_progress(context, text, call) or _preview_results(context, text, call)
@@ -29,7 +29,7 @@ def hover_text(context: RequestContext, text: str, call: CallFrame) -> str | Non
 
 
 def _matches(node: tree.Node | None, text: str) -> bool:
-    """Whether it is a call with this text, or of this name."""
+    """Whether the node is a call whose whole text, or whose callee, is `text`."""
     return isinstance(node, tree.Call) and text.split() in (
         node.span.text.split(),
         [node.callee.span.text],
@@ -37,7 +37,10 @@ def _matches(node: tree.Node | None, text: str) -> bool:
 
 
 def _state_in_progress(context: RequestContext, text: str, call: CallFrame) -> str | None:
-    """Evaluating a call that has begun would tell of another call."""
+    """Describe the matching call if it is running or suspended.
+
+    Evaluating the text would start a new call, and say nothing about the one in progress.
+    """
     stacks, call_id = context.debugger.stacks, call.id
     calls = stacks.calls(stacks.coexpression(call_id.coexpression))
     if 0 < call_id.depth < len(calls) and _matches(call.frame.site.node, text):
@@ -50,6 +53,7 @@ def _state_in_progress(context: RequestContext, text: str, call: CallFrame) -> s
 
 
 def _preview_results(context: RequestContext, text: str, call: CallFrame) -> str | None:
+    """The first results of a call that has several, or why it cannot be evaluated."""
     try:
         context.evaluate_read_only(text, call)
     except DebuggerError as error:

@@ -1,4 +1,4 @@
-"""TODO."""
+"""Requests that go back to an earlier moment, and their progress reports."""
 
 from __future__ import annotations
 
@@ -15,10 +15,14 @@ from icon_dap.session.requests.execution import is_by_expression, leave_stop
 from icon_dap.session.requests.registry import handles
 
 _PROGRESS_SECONDS = 0.3
+"""The time before the first progress report, and between reports."""
 
 
 def _go_back(context: RequestContext, search: Callable[[Progress], None]) -> None:
-    """The request is answered first, as a step is. If the journey fails, it stops where it was."""
+    """Run a reverse search once the request has been answered, as with a step.
+
+    If the search fails or is cancelled, the program stops again where it was.
+    """
     name, event = f"going back {context.seq}", context.connection.event
     finished = threading.Event()
     shown, due = False, time.monotonic() + _PROGRESS_SECONDS
@@ -40,7 +44,7 @@ def _go_back(context: RequestContext, search: Callable[[Progress], None]) -> Non
         shown = True
 
     def interrupt_regularly() -> None:
-        """A replay reports by its own clock, which conditions can make very slow."""
+        """Force progress reports, since breakpoint conditions can make ticks very slow."""
         while not finished.wait(_PROGRESS_SECONDS):
             context.debugger.interrupt()
 

@@ -1,4 +1,4 @@
-"""TODO."""
+"""Requests that list the program's sources, fetch their text, or report changes to them."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def _loaded_sources(context: RequestContext, arguments: Arguments) -> Message:
 
 @handles("source")
 def _source(context: RequestContext, arguments: Arguments) -> Message:
-    """An editor asks for decompiled ucode, and for a file that has gone since the launch."""
+    """Give the launched text of a source, such as decompiled ucode or a file since deleted."""
     given = Arguments(arguments.get("source", dict, {}))
     number = given.get("sourceReference", int) or arguments.get("sourceReference", int, 0)
     if source := context.positions.referenced(number):
@@ -30,6 +30,6 @@ def _source(context: RequestContext, arguments: Arguments) -> Message:
 def _edited(context: RequestContext, arguments: Arguments) -> None:
     path, tracker = context.positions.path(arguments), context.positions.tracker
     tracker.set_unsaved(path, arguments.get("text", str))
-    # Looking at the difference tells the user of it. The file may be no part of the program.
+    # Computing the diff warns the user of the change. A file outside the program is ignored.
     with suppress(DebuggerError):
         tracker.of(source_at(context.debugger.build, path))

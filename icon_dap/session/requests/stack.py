@@ -1,4 +1,4 @@
-"""Requests that look at a program: its co-expressions, calls, error and sources."""
+"""Requests for the threads (co-expressions), their call stacks, and the run-time error."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def _name(call: CallFrame, with_arguments: bool) -> str:
 def _frame(context: RequestContext, call: CallFrame, with_arguments: bool) -> Message:
     span, positions = context.shown(call.span), context.positions
     place = positions.range(span)
-    # A step by line is at the line, not at the whole of a loop that starts there.
+    # After a step by line, mark only the start of an expression that spans several lines.
     by_line = begins_line(call.frame.site) and not context.debugger.by_expression
     if by_line and place["endLine"] != place["line"]:
         place = positions.start(span)

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The `icon/state` request: a call's scans and generators, and the activation stack, as data."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ _MOST_ACTIVATIONS = 100
 
 
 def _activations(stacks: CallStacks) -> list[Message]:
+    """The activation stack. A very deep one is cut short, but still ends with `&main`."""
     chain = list(enumerate(stacks.activations))
     del chain[_MOST_ACTIVATIONS:-1]
     return [

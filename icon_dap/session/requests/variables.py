@@ -1,4 +1,4 @@
-"""Requests for a call's scopes, and for what is inside a value."""
+"""Requests for a call's scopes, and for the contents of a scope or value."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from icon_dap.session.requests.registry import handles
 from icon_runtime.machine.values.core import Expression
 
 PAGE = 1000
-"""The most rows of a series for an editor that does not ask for pages. More come in groups."""
+"""The most indexed rows sent to an editor that does not page. More are sent as groups."""
 
 
 @dataclass
@@ -22,11 +22,12 @@ class RowContainer:
 
     children: RowChildren
     call: CallFrame
-    """Where an expression for one of its rows is evaluated."""
+    """The call in which to evaluate a new value for one of the rows."""
     shown: dict[str, Row] = field(default_factory=dict)
+    """The rows that have been sent to the editor, by name."""
 
     def row(self, name: str) -> Row | None:
-        """The one that the editor last saw with this name, if it has seen one."""
+        """The row with this name: the one last sent to the editor, or else the current one."""
         if name not in self.shown:
             rows = self.children.named() + _grouped(self.children, 0, self.children.size())
             return next((row for row in rows if row.name == name), None)
@@ -34,6 +35,7 @@ class RowContainer:
 
 
 def _grouped(children: RowChildren, start: int, stop: int) -> list[Row]:
+    """A range of indexed rows, or if there are over `PAGE`, rows for groups such as `[1..1000]`."""
     if stop - start <= PAGE:
         return children.indexed(start, stop)
     width = PAGE
@@ -55,6 +57,7 @@ def _grouped(children: RowChildren, start: int, stop: int) -> list[Row]:
 def reference_fields(
     context: RequestContext, children: RowChildren | None, call: CallFrame
 ) -> Message:
+    """The DAP fields that let an editor expand a row, with a new handle for its children."""
     if not children:
         return {"variablesReference": 0}
     paged = {}

@@ -51,7 +51,7 @@ class Adapter:
         self._editor = editor
         self._tasks: Queue[Callable[[], object]] = Queue(_BACKLOG)
         self._client: Message | None = None
-        """The arguments of `initialize`, once that has been answered."""
+        """The arguments of the editor's `initialize` request, once it has been answered."""
         self._launch: Message | None = None
         """The options of the latest launch, which `restart` reuses."""
         self._debuggee: DebuggeeProcess | None = None

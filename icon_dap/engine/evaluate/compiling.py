@@ -12,11 +12,7 @@ from icon_dap.engine.running.run import Run
 from icon_runtime.analysis.effects.reach import may_change_structures, reached
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.compiler.options import CompileOptions
-from icon_runtime.inspection.snippets import (
-    Snippet,
-    load_snippet,
-    with_fragment,
-)
+from icon_runtime.inspection.snippets import Snippet, load_snippet, with_fragment
 from icon_runtime.machine.code import global_key, static_key
 from icon_runtime.machine.state import M
 from icon_runtime.program.expressions import definitions_in

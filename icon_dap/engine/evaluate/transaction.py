@@ -23,11 +23,7 @@ from icon_dap.engine.inspect.heap import ATOMS, HeapSnapshot
 from icon_dap.engine.inspect.stacks import CallFrame, CallStacks
 from icon_dap.engine.running.run import Run
 from icon_runtime.inspection.display import error_text, readable, sequence, summary
-from icon_runtime.inspection.snippets import (
-    OutOfMemory,
-    OverBudget,
-    budget,
-)
+from icon_runtime.inspection.snippets import OutOfMemory, OverBudget, budget
 from icon_runtime.machine.code import Port, global_key
 from icon_runtime.machine.host.requests import Refused
 from icon_runtime.machine.reporting.frames import unwound

@@ -28,6 +28,7 @@ ATOMS = frozenset({type(None), bool, int, float, str, Cset})
 
 
 def _children(thing: Any, running: bool) -> Iterable[Any]:
+    """The objects that a value, variable or Python container refers to directly."""
     match thing:
         case List():
             return thing.items

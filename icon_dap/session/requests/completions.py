@@ -37,7 +37,7 @@ def _completions(context: RequestContext, arguments: Arguments) -> Message:
     ]
     word = re.split(r"\W", typed_so_far, flags=re.ASCII)[-1]
     names = _candidates(context, arguments, typed_so_far[: len(typed_so_far) - len(word)])
-    # Editors differ over where `start` counts from; without it, they replace the word.
+    # Omit `start`, which editors count differently. Without it, they replace the word.
     return {
         "targets": [
             {"label": name, "type": kind, "length": utf16_length(word)}

@@ -126,7 +126,7 @@ def _checked(context: RequestContext, text: str) -> str:
 
 def _assignment(context: RequestContext, target: str, value: str) -> str:
     """The Icon text that assigns one expression to another."""
-    # A newline ends any comment.
+    # The newlines end any comment in the user's text.
     return f"{{{_checked(context, target)}\n}} := {{{_checked(context, value)}\n}}"
 
 

@@ -62,7 +62,7 @@ def reference_fields(
         return {"variablesReference": 0}
     paged = {}
     if size := children.size():
-        # An editor that fetches pages asks for the named rows only if it is told of them.
+        # An editor that fetches pages asks for named rows only if it is given their number.
         paged = {"indexedVariables": size, "namedVariables": len(children.named())}
     return {"variablesReference": context.handles.add(RowContainer(children, call)), **paged}
 

@@ -92,9 +92,9 @@ def _run(arguments: argparse.Namespace) -> int:
         # A thread is still reading the input, which Python could trip over as it shut down.
         os._exit(serve(arguments.tcp))
     if arguments.command == "shape":
-        from icon_ls import shape_command
+        from icon_ls.commands import shape
 
-        return shape_command.run(arguments.expression, as_json=arguments.json)
+        return shape.run(arguments.expression, as_json=arguments.json)
     if arguments.command == "explain":
         from icon_ls.rules.manual import explanation
 
@@ -104,18 +104,18 @@ def _run(arguments: argparse.Namespace) -> int:
         print(f"icon-ls: no diagnostic has the code {arguments.code!r}", file=sys.stderr)
         return 2
     if arguments.command == "programs":
-        from icon_ls import programs_command
+        from icon_ls.commands import programs
 
-        return programs_command.run(arguments.path, as_json=arguments.json)
+        return programs.run(arguments.path, as_json=arguments.json)
     if arguments.command == "format":
-        from icon_ls import format_command
+        from icon_ls.commands import format
 
-        return format_command.run(arguments.paths, check=arguments.check)
-    from icon_ls import check_command
-    from icon_ls.workspace.options import Options
+        return format.run(arguments.paths, check=arguments.check)
+    from icon_ls.commands import check
+    from icon_ls.workspace.options import EditorOptions
 
-    options = Options(strict=arguments.strict)
-    return check_command.run(arguments.paths, options, as_json=arguments.json)
+    options = EditorOptions(strict=arguments.strict)
+    return check.run(arguments.paths, options, as_json=arguments.json)
 
 
 def _prepare_streams() -> None:

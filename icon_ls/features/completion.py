@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from icon_ls.features import linking, snippets
+from icon_ls.features import auto_import, snippets
 from icon_ls.features.cursor import lex_before, procedure_at
-from icon_ls.hover.help import signature
+from icon_ls.text.labels import signature
 from icon_ls.workspace.folders import sources_in
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.workspace.snapshots import FileSnapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.program.model import DYNAMIC
@@ -28,7 +28,7 @@ _DECLARING = sorted(word.lower() for word in DECLARERS)
 _IN_A_NAME_LIST = ("NAME", "STRING", "COMMA", "LPAREN")
 
 
-class Item(NamedTuple):
+class CompletionCandidate(NamedTuple):
     label: str
     kind: Literal[
         "variable", "function", "record", "field", "constant", "word", "module", "file", "snippet"
@@ -45,13 +45,13 @@ class Item(NamedTuple):
 class Completions(NamedTuple):
     span: Span
     """What an item replaces."""
-    items: list[Item]
+    items: list[CompletionCandidate]
     """The nearest in scope come first."""
     partial: bool = False
     """Whether typing on may bring other items."""
 
 
-def complete(workspace: Workspace, snapshot: Snapshot, offset: int) -> Completions:
+def complete(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> Completions:
     source, module = snapshot.source, snapshot.module
     line = source.text[source.text.rfind("\n", 0, offset) + 1 : offset]
     word = line[len(line.rstrip(_LETTERS)) :]
@@ -59,7 +59,7 @@ def complete(workspace: Workspace, snapshot: Snapshot, offset: int) -> Completio
     if found := re.fullmatch(r'\s*\$\s*include\s+"([^"]*)', line):
         return Completions(source.span(offset - len(found[1]), offset), _included(snapshot))
     if re.fullmatch(r"\s*\$\s*\w*", line):
-        return Completions(span, [Item(name, "word") for name in DIRECTIVES])
+        return Completions(span, [CompletionCandidate(name, "word") for name in DIRECTIVES])
     if re.fullmatch(r"\s*\$\s*(?:ifn?def|undef)\s+\w*", line):
         return Completions(span, list(_macros(module, PREDEFINED)))
     lexed = lex_before(module, span.start)
@@ -77,7 +77,10 @@ def complete(workspace: Workspace, snapshot: Snapshot, offset: int) -> Completio
         if last.kind == "DOT" and follows_operand:
             return Completions(span, _fields(snapshot))
         if last.kind == "AND" and touches and not follows_operand:
-            keywords = [Item(f"&{name}", "constant", documented=True) for name in sorted(KEYWORDS)]
+            keywords = [
+                CompletionCandidate(f"&{name}", "constant", documented=True)
+                for name in sorted(KEYWORDS)
+            ]
             return Completions(source.span(last.span.start, offset), keywords)
     procedure = procedure_at(module, span.start)
     if declaring := _declaring(tokens):
@@ -86,7 +89,7 @@ def complete(workspace: Workspace, snapshot: Snapshot, offset: int) -> Completio
         return Completions(span, [each for each in names if each.label not in listed])
     if procedure is None or procedure.span.start == span.start:
         return Completions(span, [*_words(_DECLARING), *_snippets(snippets.DECLARATIONS)])
-    near: dict[str, Item] = {}
+    near: dict[str, CompletionCandidate] = {}
     for item in _in_scope(snapshot, procedure, word):
         near.setdefault(item.label, item)
     items = [
@@ -94,9 +97,11 @@ def complete(workspace: Workspace, snapshot: Snapshot, offset: int) -> Completio
         *_words(sorted(RESERVED.difference(_DECLARING))),
         *_snippets(snippets.EXPRESSIONS),
     ]
-    far = linking.unlinked(workspace, snapshot, word) if word else ()
+    far = auto_import.unlinked(workspace, snapshot, word) if word else ()
     for each, path in islice((pair for pair in far if pair[0].name not in near), _MOST_UNLINKED):
-        item = Item(each.name, "function", each.name + each.detail, documented=True, module=path)
+        item = CompletionCandidate(
+            each.name, "function", each.name + each.detail, documented=True, module=path
+        )
         items.append(item._replace(kind="record") if each.kind == "record" else item)
     return Completions(span, items, partial=True)
 
@@ -113,23 +118,25 @@ def _declaring(tokens: list[Token]) -> list[Token]:
 
 def _declarable(
     workspace: Workspace,
-    snapshot: Snapshot,
+    snapshot: FileSnapshot,
     declarer: str,
     procedure: tree.Procedure | None,
     word: str,
-) -> Iterator[Item]:
+) -> Iterator[CompletionCandidate]:
     if declarer == "LINK":
-        for path, digest in linking.linkable(workspace, snapshot).items():
-            subject = digest.subject if digest else ""
-            yield Item(path.stem, "module", subject, linking.spelling(path.stem))
+        for path, summary in auto_import.linkable(workspace, snapshot).items():
+            subject = summary.subject if summary else ""
+            yield CompletionCandidate(path.stem, "module", subject, auto_import.spelling(path.stem))
     elif declarer == "INVOCABLE":
-        yield Item("all", "word")
+        yield CompletionCandidate("all", "word")
     elif declarer in ("LOCAL", "STATIC") and procedure:
         names = _in_scope(snapshot, procedure, word)
         yield from (each for each in names if each.detail == "undeclared")
 
 
-def _in_scope(snapshot: Snapshot, procedure: tree.Procedure, word: str) -> Iterator[Item]:
+def _in_scope(
+    snapshot: FileSnapshot, procedure: tree.Procedure, word: str
+) -> Iterator[CompletionCandidate]:
     program = snapshot.program
     scope = program.procedures.get(procedure.name.name)
     for name, symbol in scope.symbols.items() if scope else ():
@@ -137,50 +144,54 @@ def _in_scope(snapshot: Snapshot, procedure: tree.Procedure, word: str) -> Itera
         if symbol.kind == "undeclared" and name == word and _is_lone(procedure, name):
             continue
         if symbol.kind in DYNAMIC or symbol.kind == "static":
-            yield Item(name, "variable", symbol.kind)
+            yield CompletionCandidate(name, "variable", symbol.kind)
     yield from _macros(snapshot.module, ())
     for name, symbol in program.globals.items():
         if name in program.procedures:
             detail = signature(program.procedures[name].procedure)
-            yield Item(name, "function", detail, documented=True)
+            yield CompletionCandidate(name, "function", detail, documented=True)
         elif name in program.records:
-            yield Item(name, "record", signature(program.records[name]), documented=True)
+            yield CompletionCandidate(
+                name, "record", signature(program.records[name]), documented=True
+            )
         elif symbol.kind == "global":
-            yield Item(name, "variable", "global", documented=True)
+            yield CompletionCandidate(name, "variable", "global", documented=True)
     for name, function in sorted(FUNCTIONS.items(), key=lambda pair: (not pair[1].runs, pair[0])):
-        yield Item(name, "function", signature(function), documented=True)
+        yield CompletionCandidate(name, "function", signature(function), documented=True)
 
 
 def _is_lone(procedure: tree.Procedure, name: str) -> bool:
     return len(re.findall(rf"\b{name}\b", procedure.span.text)) < 2
 
 
-def _macros(module: tree.Module, predefined: Iterable[str]) -> Iterator[Item]:
+def _macros(module: tree.Module, predefined: Iterable[str]) -> Iterator[CompletionCandidate]:
     values = {each.name: each.value[:60] for each in module.directives.definitions}
     values |= dict.fromkeys(predefined, "predefined")
-    return (Item(name, "constant", value) for name, value in values.items())
+    return (CompletionCandidate(name, "constant", value) for name, value in values.items())
 
 
-def _fields(snapshot: Snapshot) -> list[Item]:
+def _fields(snapshot: FileSnapshot) -> list[CompletionCandidate]:
     owners: dict[str, list[str]] = {}
     for name, record in snapshot.program.records.items():
         for field in record.fields:
             owners.setdefault(field.name, []).append(name)
-    return [Item(field, "field", ", ".join(names)) for field, names in owners.items()]
+    return [
+        CompletionCandidate(field, "field", ", ".join(names)) for field, names in owners.items()
+    ]
 
 
-def _included(snapshot: Snapshot) -> list[Item]:
+def _included(snapshot: FileSnapshot) -> list[CompletionCandidate]:
     own = snapshot.source.path
     folders = snapshot.search.include_folders(own)
     names = (path.name for folder in folders for path in sources_in(folder) if path != own)
-    return [Item(name, "file") for name in dict.fromkeys(names)]
+    return [CompletionCandidate(name, "file") for name in dict.fromkeys(names)]
 
 
-def _words(words: Iterable[str]) -> Iterator[Item]:
-    return (Item(word, "word") for word in words)
+def _words(words: Iterable[str]) -> Iterator[CompletionCandidate]:
+    return (CompletionCandidate(word, "word") for word in words)
 
 
-def _snippets(templates: dict[str, str]) -> Iterator[Item]:
+def _snippets(templates: dict[str, str]) -> Iterator[CompletionCandidate]:
     for label, text in templates.items():
         outline = " ".join(re.sub(r"\$\{\d:(\w+)\}", r"\1", re.sub(r"\$\d", "…", text)).split())
-        yield Item(label, "snippet", outline, text)
+        yield CompletionCandidate(label, "snippet", outline, text)

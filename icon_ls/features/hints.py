@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from icon_ls.features.cursor import own_procedures
+from icon_ls.text.as_written import own_procedures
 from icon_runtime.analysis import Analysis
 from icon_runtime.syntax.source import Span
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from icon_ls.features.cursor import own_procedures
 from icon_ls.features.names import declared_in
+from icon_ls.text.as_written import own_procedures
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.program.model import DYNAMIC, Program, Scope

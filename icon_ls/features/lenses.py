@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from icon_ls.features.cursor import own_procedures
+from icon_ls.text.as_written import own_procedures
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 

@@ -36,7 +36,7 @@ def link_at(program: Program, source: Source, offset: int) -> FileLink | None:
     return next((link for link in links if link.span.touches(source, offset)), None)
 
 
-def way_to(program: Program, main: Source, source: Source) -> Span:
+def link_leading_to(program: Program, main: Source, source: Source) -> Span:
     """The name in one file that brings in another, directly or not; or else `main`."""
     links = _all_links(program)
     reached = [source]

@@ -11,7 +11,7 @@ from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
 
-class Target(NamedTuple):
+class NameTarget(NamedTuple):
     kind: Literal["local", "global", "field", "macro"]
     name: str
     span: Span
@@ -43,9 +43,9 @@ def _macro_at(module: tree.Module, offset: int) -> tree.Macro | None:
     return next((each for each in macros if each.span.touches(module.source, offset)), None)
 
 
-def target_at(program: Program, module: tree.Module, offset: int) -> Target | None:
+def target_at(program: Program, module: tree.Module, offset: int) -> NameTarget | None:
     if macro := _macro_at(module, offset):
-        return Target("macro", macro.name, macro.span)
+        return NameTarget("macro", macro.name, macro.span)
     path = nodes_at(module, offset)
     if len(path) < 2 or not isinstance(node := path[-1], tree.Name | tree.Identifier):
         return None
@@ -53,20 +53,20 @@ def target_at(program: Program, module: tree.Module, offset: int) -> Target | No
         case tree.Link(), _:
             return None
         case _, tree.Field(field=field) if field is node:
-            return Target("field", node.name, node.span)
+            return NameTarget("field", node.name, node.span)
         case tree.Record(name=name), _ if name is not node:
-            return Target("field", node.name, node.span)
+            return NameTarget("field", node.name, node.span)
         case tree.Procedure(name=name) as procedure, _ if name is not node:
             if declares(procedure, node.name) or node.name not in program.globals:
-                return Target("local", node.name, node.span, procedure)
-    return Target("global", node.name, _inside_quotes(node))
+                return NameTarget("local", node.name, node.span, procedure)
+    return NameTarget("global", node.name, _inside_quotes(node))
 
 
 def _inside_quotes(node: tree.Name | tree.Identifier) -> Span:
     return node.span.part(1, len(node.name) + 1) if node.span.text[:1] == '"' else node.span
 
 
-def in_module(module: tree.Module, target: Target) -> Iterator[Occurrence]:
+def occurrences_in(module: tree.Module, target: NameTarget) -> Iterator[Occurrence]:
     name = target.name
     match target.kind:
         case "macro":

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from icon_ls.features.cursor import nodes_at, own_conditionals, own_declarations
+from icon_ls.features.cursor import nodes_at
+from icon_ls.text.as_written import own_conditionals, own_declarations
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 

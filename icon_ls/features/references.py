@@ -6,23 +6,23 @@ from dataclasses import dataclass
 from functools import cache
 
 from icon_ls.features.links import link_at
-from icon_ls.features.names import Occurrence, Target, declares, in_module, target_at
-from icon_ls.workspace.digests import Digest
-from icon_ls.workspace.programs import ProgramFiles, ProgramIndex
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.features.names import NameTarget, Occurrence, declares, occurrences_in, target_at
+from icon_ls.workspace.program_index import ProgramFiles, ProgramIndex
+from icon_ls.workspace.snapshots import FileSnapshot
+from icon_ls.workspace.summaries import FileSummary
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.program.loader import real_path
 from icon_runtime.syntax.source import Source, Span
 
 
 @dataclass(frozen=True)
-class Usage:
-    target: Target
+class NameUsage:
+    target: NameTarget
     occurrences: list[Occurrence]
     index: ProgramIndex
     programs: list[ProgramFiles]
     """Those in which the name has this meaning."""
-    bystanders: list[ProgramFiles]
+    non_declaring: list[ProgramFiles]
     """Those that share a file with an occurrence, and do not declare the name."""
 
     @property
@@ -30,60 +30,62 @@ class Usage:
         return [each for each in self.occurrences if each.role == "declaration"]
 
     @property
-    def members(self) -> list[Digest]:
+    def members(self) -> list[FileSummary]:
         return _modules(self.programs)
 
 
-def _modules(programs: list[ProgramFiles]) -> list[Digest]:
+def _modules(programs: list[ProgramFiles]) -> list[FileSummary]:
     return list({each.source: each for program in programs for each in program.modules}.values())
 
 
-def usage(workspace: Workspace, snapshot: Snapshot, target: Target) -> Usage:
+def usage(workspace: Workspace, snapshot: FileSnapshot, target: NameTarget) -> NameUsage:
     index = ProgramIndex(workspace, snapshot)
     if not target.procedure:
         return _across_programs(workspace, snapshot, index, target)
-    bystanders = []
+    non_declaring = []
     if not declares(target.procedure, target.name):
         # Another program that has this file may declare the name.
         as_global = target._replace(kind="global", procedure=None)
         wider = _across_programs(workspace, snapshot, index, as_global, from_own=False)
         if wider.declarations:
             return wider
-        bystanders = wider.bystanders
-    return Usage(target, list(in_module(snapshot.module, target)), index, [index.own], bystanders)
+        non_declaring = wider.non_declaring
+    return NameUsage(
+        target, list(occurrences_in(snapshot.module, target)), index, [index.own], non_declaring
+    )
 
 
 def _across_programs(
     workspace: Workspace,
-    snapshot: Snapshot,
+    snapshot: FileSnapshot,
     index: ProgramIndex,
-    target: Target,
+    target: NameTarget,
     from_own: bool = True,
-) -> Usage:
+) -> NameUsage:
     """Programs are joined through the files that they share and that have the name."""
     known: dict[Source, list[Occurrence]] = {}
 
-    def occurrences(digest: Digest) -> list[Occurrence]:
-        if digest.source not in known:
-            module = digest.mentions(target.name) and workspace.module(digest.source)
-            known[digest.source] = list(in_module(module, target)) if module else []
-        return known[digest.source]
+    def occurrences(summary: FileSummary) -> list[Occurrence]:
+        if summary.source not in known:
+            module = summary.mentions(target.name) and workspace.module(summary.source)
+            known[summary.source] = list(occurrences_in(module, target)) if module else []
+        return known[summary.source]
 
     def is_declared_in(program: ProgramFiles) -> bool:
         likely = (part for part in program.modules if part.may_declare(target.name))
         return any(each.role == "declaration" for part in likely for each in occurrences(part))
 
     installed = cache(workspace.is_installed)
-    sharing = index.including if target.kind == "macro" else index.having
+    sharing = index.including if target.kind == "macro" else index.containing
     programs: list[ProgramFiles] = []
-    bystanders: list[ProgramFiles] = []
+    non_declaring: list[ProgramFiles] = []
     shared = [snapshot.source]
     for source in shared:
         for program in sharing(source):
-            if program in programs or program in bystanders:
+            if program in programs or program in non_declaring:
                 continue
             if not (is_declared_in(program) or (from_own and program is index.own)):
-                bystanders.append(program)
+                non_declaring.append(program)
                 continue
             programs.append(program)
             for each in (each for part in program.modules for each in occurrences(part)):
@@ -92,10 +94,10 @@ def _across_programs(
                 if file not in shared and (each.role == "declaration" or not installed(file)):
                     shared.append(file)
     found = {each.span: each for part in _modules(programs) for each in occurrences(part)}
-    return Usage(target, list(found.values()), index, programs, bystanders)
+    return NameUsage(target, list(found.values()), index, programs, non_declaring)
 
 
-def definitions(workspace: Workspace, snapshot: Snapshot, offset: int) -> list[Span]:
+def definitions(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> list[Span]:
     if link := link_at(snapshot.program, snapshot.source, offset):
         opened = workspace.loader.overlay.get(real_path(link.path))
         return [(opened or Source(link.path.name, "", link.path)).span(0, 0)]
@@ -108,7 +110,7 @@ def definitions(workspace: Workspace, snapshot: Snapshot, offset: int) -> list[S
             return [symbol.declaration.span]
         if snapshot.specs:
             return []
-    found = [each for module in modules for each in in_module(module, target)]
+    found = [each for module in modules for each in occurrences_in(module, target)]
     if declared := [each.span for each in found if each.role == "declaration"]:
         if target.kind == "macro":
             # After `$undef`, a name can be defined again.
@@ -122,7 +124,7 @@ def definitions(workspace: Workspace, snapshot: Snapshot, offset: int) -> list[S
     return [next((each for each in found if each.role == "write"), found[0]).span]
 
 
-def highlights(snapshot: Snapshot, offset: int) -> list[Occurrence]:
+def highlights(snapshot: FileSnapshot, offset: int) -> list[Occurrence]:
     target = target_at(snapshot.program, snapshot.module, offset)
-    found = in_module(snapshot.module, target) if target else ()
+    found = occurrences_in(snapshot.module, target) if target else ()
     return [each for each in found if each.span.source is snapshot.source]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.features.cursor import lex_range
-from icon_ls.features.names import Target, declares, in_module, is_identifier, target_at
-from icon_ls.features.references import Usage, usage
+from icon_ls.features.names import NameTarget, declares, is_identifier, occurrences_in, target_at
+from icon_ls.features.references import NameUsage, usage
 from icon_ls.features.rename_hazards import hazards
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.text.as_written import lex_range
+from icon_ls.workspace.snapshots import FileSnapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.scopes import declared_names
@@ -18,36 +18,38 @@ from icon_runtime.syntax.source import Span
 from icon_runtime.syntax.tokens import RESERVED
 
 
-class Refusal(Exception):
+class CannotRename(Exception):
     """The message tells the user why."""
 
 
-def prepare(workspace: Workspace, snapshot: Snapshot, offset: int) -> Usage:
+def prepare(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> NameUsage:
     target = target_at(snapshot.program, snapshot.module, offset)
     if target is None:
-        raise Refusal("there is no name here to rename")
+        raise CannotRename("there is no name here to rename")
     found, name = usage(workspace, snapshot, target), target.name
     if not found.declarations and found.target.kind != "local":
         if target.kind == "global" and name in FUNCTIONS:
-            raise Refusal(f"`{name}` is a built-in function")
-        raise Refusal(f"`{name}` is not declared in any source of this program")
+            raise CannotRename(f"`{name}` is a built-in function")
+        raise CannotRename(f"`{name}` is not declared in any source of this program")
     if name == "main" and found.target.kind == "global":
-        raise Refusal("`main` is where the program starts")
+        raise CannotRename("`main` is where the program starts")
     for source in {each.span.source for each in found.occurrences}:
         if workspace.is_installed(source):
-            raise Refusal(f"`{name}` is in {source.name}, which is in an installed library")
+            raise CannotRename(f"`{name}` is in {source.name}, which is in an installed library")
     for each in found.occurrences:
         if each.span.text != name:
-            raise Refusal(f"`{name}` is in the definition of `{each.span.text}`; change that first")
+            raise CannotRename(
+                f"`{name}` is in the definition of `{each.span.text}`; change that first"
+            )
     if hidden := next(_left_out(workspace, found), None):
         place = f"line {hidden.line} of {hidden.source.name}"
-        raise Refusal(f"`{name}` is also at {place}, which `$ifdef` leaves out")
+        raise CannotRename(f"`{name}` is also at {place}, which `$ifdef` leaves out")
     if hazard := next(hazards(workspace, found), None):
-        raise Refusal(hazard)
+        raise CannotRename(hazard)
     return found
 
 
-def _left_out(workspace: Workspace, found: Usage) -> Iterator[Span]:
+def _left_out(workspace: Workspace, found: NameUsage) -> Iterator[Span]:
     """The name in skipped text, which has no tree to tell what it means there."""
     target = found.target
     around = target.procedure and target.procedure.span
@@ -59,30 +61,30 @@ def _left_out(workspace: Workspace, found: Usage) -> Iterator[Span]:
                     yield from (each.span for each in tokens if each.text == target.name)
 
 
-def rename(workspace: Workspace, snapshot: Snapshot, offset: int, new_name: str) -> list[Span]:
+def rename(workspace: Workspace, snapshot: FileSnapshot, offset: int, new_name: str) -> list[Span]:
     """The spans to replace with the new name."""
     found = prepare(workspace, snapshot, offset)
     if not is_identifier(new_name):
-        raise Refusal(f"`{new_name}` is not an identifier")
+        raise CannotRename(f"`{new_name}` is not an identifier")
     if new_name in RESERVED:
-        raise Refusal(f"`{new_name}` is a reserved word")
+        raise CannotRename(f"`{new_name}` is a reserved word")
     if new_name == found.target.name:
         return []
-    concerned = {e.source: e for each in found.programs + found.bystanders for e in each.modules}
+    concerned = {e.source: e for each in found.programs + found.non_declaring for e in each.modules}
     modules = [workspace.module(e.source) for e in concerned.values() if e.mentions(new_name)]
     if clash := next(_clashes(found, new_name, modules), None):
-        raise Refusal(f"`{new_name}` {clash}")
+        raise CannotRename(f"`{new_name}` {clash}")
     return [each.span for each in found.occurrences]
 
 
-def _clashes(found: Usage, new: str, modules: list[tree.Module]) -> Iterator[str]:
+def _clashes(found: NameUsage, new: str, modules: list[tree.Module]) -> Iterator[str]:
     """`modules` are those of the programs concerned whose text holds the new name."""
     target = found.target
     if new in PREDEFINED:
         yield "is defined by the preprocessor"
     for module in modules:
         defines = any(each.name == new for each in module.directives.definitions)
-        if defines and any(in_module(module, target)):
+        if defines and any(occurrences_in(module, target)):
             yield f"is defined by the preprocessor in {module.source.name}"
     match target.kind:
         case "local":
@@ -100,7 +102,7 @@ def _clashes(found: Usage, new: str, modules: list[tree.Module]) -> Iterator[str
                     yield f"is already used in {source.name}"
 
 
-def _local_clashes(target: Target, new: str, modules: list[tree.Module]) -> Iterator[str]:
+def _local_clashes(target: NameTarget, new: str, modules: list[tree.Module]) -> Iterator[str]:
     procedure = target.procedure
     assert procedure
     if new in procedure.uses or declares(procedure, new):
@@ -110,7 +112,7 @@ def _local_clashes(target: Target, new: str, modules: list[tree.Module]) -> Iter
         yield f"is global, and `{target.name}` is not declared local"
 
 
-def _global_clashes(found: Usage, new: str, modules: list[tree.Module]) -> Iterator[str]:
+def _global_clashes(found: NameUsage, new: str, modules: list[tree.Module]) -> Iterator[str]:
     if new in FUNCTIONS:
         yield "is a built-in function"
     users = {each.declaration for each in found.occurrences if each.role != "declaration"}

@@ -11,8 +11,8 @@ from contextlib import suppress
 from glob import glob
 from pathlib import Path
 
-from icon_ls.features.names import declares, in_module
-from icon_ls.features.references import Usage
+from icon_ls.features.names import declares, occurrences_in
+from icon_ls.features.references import NameUsage
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.builtins.catalog import FUNCTIONS
@@ -30,7 +30,7 @@ _NOT_DATA = re.compile(
 _LARGEST_DATA = 1 << 20
 
 
-def hazards(workspace: Workspace, found: Usage) -> Iterator[str]:
+def hazards(workspace: Workspace, found: NameUsage) -> Iterator[str]:
     name, sources = found.target.name, list(dict.fromkeys(e.span.source for e in found.occurrences))
     for source in sources:
         if isinstance(source, DecompiledSource):
@@ -44,14 +44,14 @@ def hazards(workspace: Workspace, found: Usage) -> Iterator[str]:
         yield from _unknown_files(found)
         yield from _generated(found, sources)
         if name in FUNCTIONS and found.target.kind == "global":
-            for each in (each.spec for each in found.bystanders if each.spec):
+            for each in (each.spec for each in found.non_declaring if each.spec):
                 yield f"`{name}` is the built-in function in `{each.name}`, which shares a file"
         yield from _by_name(workspace, found)
         for project in found.index.projects:
             yield from _in_loose_files(workspace, found, project)
 
 
-def _unknown_files(found: Usage) -> Iterator[str]:
+def _unknown_files(found: NameUsage) -> Iterator[str]:
     for spec in (each.spec for each in found.programs if each.spec):
         reasons = spec.gaps(spec.entry.parent) + ["a link is unresolved"] * spec.unresolved
         if reasons:
@@ -59,7 +59,7 @@ def _unknown_files(found: Usage) -> Iterator[str]:
             yield f"`{found.target.name}` may be used elsewhere, since {unknown}: {reasons[0]}"
 
 
-def _generated(found: Usage, sources: list[Source]) -> Iterator[str]:
+def _generated(found: NameUsage, sources: list[Source]) -> Iterator[str]:
     for source in sources:
         origins = [each.name for each in original_paths(source)]
         commands = (source.path and each.generator_of(source.path) for each in found.index.projects)
@@ -71,7 +71,7 @@ def _generated(found: Usage, sources: list[Source]) -> Iterator[str]:
             )
 
 
-def _by_name(workspace: Workspace, found: Usage) -> Iterator[str]:
+def _by_name(workspace: Workspace, found: NameUsage) -> Iterator[str]:
     """Icon can reach a procedure, a record's type, a field or a variable through a string."""
     name = found.target.name
     own = [
@@ -163,7 +163,7 @@ def _data_files(folders: set[Path], pattern: str) -> Iterator[Path]:
                     yield path
 
 
-def _in_loose_files(workspace: Workspace, found: Usage, project: Project) -> Iterator[str]:
+def _in_loose_files(workspace: Workspace, found: NameUsage, project: Project) -> Iterator[str]:
     """Files that are not known to be in these programs, and look as if they could be."""
     graph, name = project.graph, found.target.name
     members = {graph.real(s.path) for each in found.members for s in each.sources if s.path}
@@ -191,5 +191,5 @@ def _in_loose_files(workspace: Workspace, found: Usage, project: Project) -> Ite
             is_loose = not any(name in each.names for each in linked) and (
                 name in graph.undefined(path) or (beside and is_variable)
             )
-        if is_loose and any(in_module(workspace.module(outline.sources[0]), found.target)):
+        if is_loose and any(occurrences_in(workspace.module(outline.sources[0]), found.target)):
             yield f"{path.name} also uses `{name}`, and may be part of this program; {advice}"

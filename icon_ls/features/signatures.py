@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from icon_ls.features.cursor import lex_before, procedure_at
 from icon_ls.features.names import declares
-from icon_ls.hover.help import parameter_labels
+from icon_ls.text.labels import parameter_labels
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import BuiltinFunction
 from icon_runtime.program.model import Program

@@ -6,7 +6,7 @@ library, a closing bracket lines up with what it encloses.
 
 from __future__ import annotations
 
-from icon_ls.features.cursor import own_declarations
+from icon_ls.text.as_written import own_declarations
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.tokens import CLOSERS, Token
 
@@ -21,7 +21,7 @@ _BLOCKS = (tree.Procedure, tree.Compound, tree.Case)
 
 
 class Indenter:
-    """For the first token of each line, in order, call `propose` and then `settle`."""
+    """For the first token of each line, in order, call `propose` and then `commit`."""
 
     def __init__(self, module: tree.Module, step: int = STEP) -> None:
         self._step = step
@@ -47,7 +47,7 @@ class Indenter:
         self._leave(offset)
         return self._choose(token)
 
-    def settle(self, token: Token, indent: int) -> None:
+    def commit(self, token: Token, indent: int) -> None:
         """Later lines are measured from this indent, which need not be the one proposed."""
         self._last_level = max(indent - self._step, 0) if token.kind in CLOSERS else indent
         self._levels[token.span.line] = self._last_level

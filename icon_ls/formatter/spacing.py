@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from icon_ls.features.cursor import lex_range
+from icon_ls.text.as_written import lex_range
 from icon_runtime.syntax import files
 from icon_runtime.syntax.tokens import CLOSER_OF, CLOSERS, OPERAND_ENDS, OPERATORS, Token
 

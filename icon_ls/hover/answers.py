@@ -6,11 +6,12 @@ import re
 from typing import NamedTuple
 
 from icon_ls.hover import expressions
-from icon_ls.hover.forms import DECLARATIONS
-from icon_ls.hover.help import describe_global, describe_types, signature
+from icon_ls.hover.constructs import DECLARATIONS
+from icon_ls.hover.help import describe_global, describe_types
 from icon_ls.hover.sequences import sequence
-from icon_ls.hover.site import Site
-from icon_ls.markdown import code, code_block
+from icon_ls.hover.target import HoverTarget
+from icon_ls.text.labels import signature
+from icon_ls.text.markdown import code, code_block
 from icon_runtime.analysis import Analysis
 from icon_runtime.program.model import Scope
 from icon_runtime.program.scopes import Resolver
@@ -134,10 +135,10 @@ def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> H
             return Hover(subject.span, described) if described else None
         if isinstance(parent, tree.CALLS) and parent.callee is subject:
             path = path[:-1]
-    site = Site(analysis, scope, path)
-    found = sequence(site, site.expr)
-    paragraphs = expressions.describe_results(site, found)
-    paragraphs += expressions.describe_context(site, found)
-    if meaning := expressions.describe_meaning(site, subject):
+    target = HoverTarget(analysis, scope, path)
+    found = sequence(target, target.expr)
+    paragraphs = expressions.describe_results(target, found)
+    paragraphs += expressions.describe_context(target, found)
+    if meaning := expressions.describe_meaning(target, subject):
         paragraphs += [_RULE, meaning]
-    return Hover(site.expr.span, "\n\n".join(paragraphs))
+    return Hover(target.expr.span, "\n\n".join(paragraphs))

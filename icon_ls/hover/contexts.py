@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.hover.site import Site, quote
-from icon_ls.markdown import code
+from icon_ls.hover.target import HoverTarget, quote
+from icon_ls.text.markdown import code
 from icon_runtime.analysis import Shape
 from icon_runtime.analysis.structure.roles import Role, operands, role
 from icon_runtime.analysis.transfer.operations import COMPARISONS
@@ -16,20 +16,20 @@ _Step = tuple[tree.Node, tree.Node, Role]
 _INSIDE = (Role.OPERAND, Role.GUARD, Role.PASSED)
 
 
-def context(site: Site, shape: Shape) -> str | None:
+def context(target: HoverTarget, shape: Shape) -> str | None:
     """Markdown sentences, of which the first starts in lower case."""
     if not shape.returns:
         return None
-    steps = list(_steps(site))
-    sentences = [_resumption(site, steps, shape)] if shape.most != 0 else []
+    steps = list(_steps(target))
+    sentences = [_resumption(target, steps, shape)] if shape.most != 0 else []
     if shape.can_fail:
-        sentences.append(f"{'If' if sentences else 'when'} it fails, {_failure(site, steps)}")
+        sentences.append(f"{'If' if sentences else 'when'} it fails, {_failure(target, steps)}")
     return ". ".join(sentences) + "."
 
 
-def _steps(site: Site) -> Iterator[_Step]:
+def _steps(target: HoverTarget) -> Iterator[_Step]:
     """Outwards from the expression, to the first node that does not pass resumption on."""
-    path = site.path
+    path = target.path
     loops_to_leave = 0
     for index in range(len(path) - 1, 0, -1):
         parent, child = path[index - 1], path[index]
@@ -46,11 +46,11 @@ def _steps(site: Site) -> Iterator[_Step]:
                 return
 
 
-def _word(site: Site, node: tree.Node) -> str:
+def _word(target: HoverTarget, node: tree.Node) -> str:
     """A control structure's reserved word, with its line if that is another."""
     word = code(type(node).__name__.lower())
     line = node.span.line
-    return word if line == site.expr.span.line else f"{word} on line {line}"
+    return word if line == target.expr.span.line else f"{word} on line {line}"
 
 
 def _around(parent: tree.Node, child: tree.Node) -> tuple[list[tree.Expr], list[tree.Expr]]:
@@ -63,9 +63,9 @@ def _around(parent: tree.Node, child: tree.Node) -> tuple[list[tree.Expr], list[
     return parts[:index], parts[index + 1 :]
 
 
-def _resumption(site: Site, steps: list[_Step], shape: Shape) -> str:
+def _resumption(target: HoverTarget, steps: list[_Step], shape: Shape) -> str:
     resumers, limit = [], ""
-    undoes = _undoes(site)
+    undoes = _undoes(target)
     for parent, child, used in steps:
         if isinstance(parent, tree.Limitation) and used is Role.PASSED and not limit:
             limit = f", up to the limit {quote(parent.limit)}"
@@ -74,29 +74,29 @@ def _resumption(site: Site, steps: list[_Step], shape: Shape) -> str:
         if not (shape.generates or undoes):
             continue
         for later in _around(parent, child)[1]:
-            if not site.count(later).ends:
+            if not target.count(later).ends:
                 return f"never resumed, as {quote(later)}, which comes after it, never runs out"
-            if site.count(later).can_fail:
+            if target.count(later).can_fail:
                 resumers.append(_failing(later))
-        if site.own_count(parent).can_fail:
+        if target.own_count(parent).can_fail:
             resumers.append(_failing(parent))
     parent, child, used = steps[-1]
     by = resumers[:1]
-    if driver := _driver(site, parent, used):
+    if driver := _driver(target, parent, used):
         by.append(driver)
     if by:
         undoing = f", and resumption undoes {quote(undoes)}" if undoes else ""
         return f"resumed by {', and by '.join(by)}{limit}{undoing}"
     consequence = ", so only the first result is used" if shape.generates else ""
-    return f"bounded {_boundary(site, parent, used)}{consequence}"
+    return f"bounded {_boundary(target, parent, used)}{consequence}"
 
 
-def _undoes(site: Site) -> tree.Expr | None:
+def _undoes(target: HoverTarget) -> tree.Expr | None:
     """An operation in it that takes back its effect when it is resumed."""
-    pending = [site.expr]
+    pending = [target.expr]
     while pending:
         expr = pending.pop()
-        symbol = site.analysis.callee(site.scope, expr)
+        symbol = target.analysis.callee(target.scope, expr)
         if symbol and symbol.kind == "function" and FUNCTIONS[symbol.name].reversible:
             return expr
         if isinstance(expr, tree.Assignment) and expr.op in ("<-", "<->"):
@@ -113,39 +113,39 @@ def _failing(expr: tree.Expr) -> str:
     return f"the failure of {'the comparison ' if is_test else ''}{quote(expr)}"
 
 
-def _driver(site: Site, parent: tree.Node, used: Role) -> str | None:
+def _driver(target: HoverTarget, parent: tree.Node, used: Role) -> str | None:
     """What asks for result after result."""
     if used is Role.DRIVEN:
-        return _word(site, parent)
+        return _word(target, parent)
     if isinstance(parent, tree.CaseClause):
         return "`case`, until a result matches"
     if used is not Role.GIVEN:
         return None
     if isinstance(parent, tree.Suspend):
-        return f"{_word(site, parent)}, each time the caller wants another result"
+        return f"{_word(target, parent)}, each time the caller wants another result"
     if isinstance(parent, tree.Capture):
         return "whatever invokes the captured expression with `!`"
     return "each activation of its co-expression"
 
 
-def _boundary(site: Site, parent: tree.Node, used: Role) -> str:
+def _boundary(target: HoverTarget, parent: tree.Node, used: Role) -> str:
     if isinstance(parent, tree.Not | tree.Return):
-        return f"by {_word(site, parent)}"
+        return f"by {_word(target, parent)}"
     if used is not Role.STATEMENT:
-        return f"in the control clause of {_word(site, parent)}"
+        return f"in the control clause of {_word(target, parent)}"
     return (
-        f"in the body of {_word(site, parent)}"
+        f"in the body of {_word(target, parent)}"
         if isinstance(parent, tree.LOOPS)
         else "in a statement"
     )
 
 
-def _failure(site: Site, steps: list[_Step]) -> str:
+def _failure(target: HoverTarget, steps: list[_Step]) -> str:
     for parent, child, _ in steps:
         if isinstance(parent, tree.Alternation) and child is parent.left:
             return f"the alternative {quote(parent.right)} is tried"
         for earlier in reversed(_around(parent, child)[0]):
-            if site.count(earlier).most > 1:
+            if target.count(earlier).most > 1:
                 return f"{quote(earlier)} is resumed"
     parent, _, used = steps[-1]
     if used is Role.STATEMENT:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from icon_ls.hover.constructs import construct_help
 from icon_ls.hover.contexts import context
-from icon_ls.hover.forms import form
-from icon_ls.hover.help import describe_global, describe_keyword, describe_types, signature
+from icon_ls.hover.help import describe_global, describe_keyword, describe_types
 from icon_ls.hover.reasons import reason
-from icon_ls.hover.sequences import Sequence
-from icon_ls.hover.site import Site
-from icon_ls.markdown import code, code_block, escape
+from icon_ls.hover.sequences import ResultSequence
+from icon_ls.hover.target import HoverTarget
+from icon_ls.text.labels import signature
+from icon_ls.text.markdown import code, code_block, escape
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain.results import LocationKind
 from icon_runtime.inspection import display
@@ -25,20 +26,20 @@ _OWN = {
 }
 
 
-def describe_results(site: Site, found: Sequence) -> list[str]:
+def describe_results(target: HoverTarget, found: ResultSequence) -> list[str]:
     """Paragraphs of Markdown: the shape, the results, their types and the reason."""
     shape = found.shape
     paragraphs = [f"**{shape.words}**"]
     if found.results is not None and shape.returns:
         paragraphs.append(_results(found))
     if shape.types:
-        paragraphs.append(f"Yields {describe_types(shape.types)}, {_variables(site)}.")
-    if why := reason(site, found):
+        paragraphs.append(f"Yields {describe_types(shape.types)}, {_variables(target)}.")
+    if why := reason(target, found):
         paragraphs.append(f"Why: {why}.")
     return paragraphs
 
 
-def _results(found: Sequence) -> str:
+def _results(found: ResultSequence) -> str:
     images = [i if len(i) <= _WIDEST else i[: _WIDEST - 1] + "…" for i in found.results or ()]
     text = code(display.sequence(images, found.whole))
     if found.error:
@@ -46,36 +47,36 @@ def _results(found: Sequence) -> str:
     return f"{text}: evaluation was stopped there, at its budget." if found.stalled else text
 
 
-def _variables(site: Site) -> str:
-    outcome = site.outcome(site.expr)
+def _variables(target: HoverTarget) -> str:
+    outcome = target.outcome(target.expr)
     if not outcome.places:
         return "as a value"
     doubtful = outcome.values or any(each.where is LocationKind.HANDED for each in outcome.places)
     return "as a value or a variable" if doubtful else "as a variable"
 
 
-def describe_context(site: Site, found: Sequence) -> list[str]:
-    if not site.is_reachable:
+def describe_context(target: HoverTarget, found: ResultSequence) -> list[str]:
+    if not target.is_reachable:
         return ["Context: control never reaches it."]
-    used = context(site, found.shape)
+    used = context(target, found.shape)
     return [f"Context: {used}"] if used else []
 
 
-def describe_meaning(site: Site, subject: tree.Expr) -> str | None:
+def describe_meaning(target: HoverTarget, subject: tree.Expr) -> str | None:
     """The help for what is at the cursor: an operation, or a name."""
     if isinstance(subject, tree.Name):
-        return describe_name(site.analysis, site.scope, subject.name)
+        return describe_name(target.analysis, target.scope, subject.name)
     if isinstance(subject, tree.Keyword):
         return describe_keyword(subject.name)
-    if symbol := site.analysis.callee(site.scope, subject):
-        return describe_global(site.analysis, symbol.name)
+    if symbol := target.analysis.callee(target.scope, subject):
+        return describe_global(target.analysis, symbol.name)
     if isinstance(subject, tree.Field):
-        records = site.analysis.program.records.values()
+        records = target.analysis.program.records.values()
         owners = [r for r in records if any(f.name == subject.field.name for f in r.fields)]
         if owners:
             lines = [f"record {signature(each)}" for each in owners[:8]]
             return code_block("\n".join([*lines, "…"] if owners[8:] else lines))
-    written = form(subject)
+    written = construct_help(subject)
     return f"{code_block(written[0])}\n\n{written[1]}" if written else None
 
 

@@ -2,42 +2,18 @@
 
 from __future__ import annotations
 
-from icon_ls.hover.comments import comment
-from icon_ls.markdown import code, code_block, escape
-from icon_ls.wording import series, type_names
+from icon_ls.hover.doc_comments import doc_comment
+from icon_ls.text.labels import signature
+from icon_ls.text.markdown import code, code_block, escape
+from icon_ls.text.wording import series, type_names
 from icon_runtime.analysis import Analysis, Shape
 from icon_runtime.analysis.domain.shapes import shape_of
 from icon_runtime.analysis.domain.typesets import named
 from icon_runtime.analysis.transfer.operands import count_of
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import TYPES, BuiltinFunction, Parameter
-from icon_runtime.machine.reporting.image import image
-from icon_runtime.machine.values.core import FAIL
+from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.syntax import tree
 from icon_runtime.ucode import DecompiledSource
-
-
-def parameter_labels(callee: BuiltinFunction | tree.Procedure | tree.Record) -> list[str]:
-    if isinstance(callee, BuiltinFunction):
-        return [_label(each) for each in callee.parameters]
-    if isinstance(callee, tree.Record):
-        return [each.name for each in callee.fields]
-    labels = [each.name for each in callee.parameters]
-    return [*labels[:-1], labels[-1] + "[]"] if callee.variadic and labels else labels
-
-
-def _label(parameter: Parameter) -> str:
-    label = parameter.name + ("…" if parameter.rest else "")
-    if parameter.conversion.name != "any":
-        label += f": {parameter.conversion.name}"
-    if parameter.shown or parameter.default not in (FAIL, None):
-        label += f" = {parameter.shown or image(parameter.default)}"
-    return label
-
-
-def signature(callee: BuiltinFunction | tree.Procedure | tree.Record) -> str:
-    name = callee.name if isinstance(callee, BuiltinFunction) else callee.name.name
-    return f"{name}({', '.join(parameter_labels(callee))})"
 
 
 def describe_global(analysis: Analysis, name: str) -> str | None:
@@ -94,5 +70,5 @@ def _declared(
         is_ucode = isinstance(source, DecompiledSource)
         name = source.path.name if source.path and not is_ucode else source.name
         notes = (*notes, f"From {code(name)}" + ", which is ucode" * is_ucode + ".")
-    parts = code_block(heading), describe_comment(comment(declaration)), " ".join(notes)
+    parts = code_block(heading), describe_comment(doc_comment(declaration)), " ".join(notes)
     return "\n\n".join(filter(None, parts))

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from math import inf, prod
 
-from icon_ls.hover.sequences import Sequence, sequence
-from icon_ls.hover.site import Site, quote
-from icon_ls.markdown import code
-from icon_ls.wording import series
+from icon_ls.hover.sequences import ResultSequence, sequence
+from icon_ls.hover.target import HoverTarget, quote
+from icon_ls.text.markdown import code
+from icon_ls.text.wording import series
 from icon_runtime.analysis.domain import typesets
 from icon_runtime.analysis.domain.counts import FAILS, NEVER, ONE, Count
 from icon_runtime.analysis.structure.passing import breaks, unwrapped
@@ -30,14 +30,14 @@ _UNARY = {
 }
 
 
-def reason(site: Site, found: Sequence) -> str | None:
+def reason(target: HoverTarget, found: ResultSequence) -> str | None:
     """Markdown, with no full stop."""
-    expr = unwrapped(site.expr)
+    expr = unwrapped(target.expr)
     while isinstance(expr, tree.Compound) and len(expr.items) == 1:
         expr = unwrapped(expr.items[0])
-    if product := _product(site, expr, found):
+    if product := _product(target, expr, found):
         return product
-    why = _structural(site, expr) or _operational(site, expr)
+    why = _structural(target, expr) or _operational(target, expr)
     return f"{why}. The count is from evaluation" if why and found.counted else why
 
 
@@ -68,96 +68,98 @@ def _has(count: Count) -> str:
     return "can fail or generate" if count.can_fail else "can generate"
 
 
-def _product(site: Site, expr: tree.Expr, found: Sequence) -> str | None:
+def _product(target: HoverTarget, expr: tree.Expr, found: ResultSequence) -> str | None:
     """As in `2 × 4`."""
     total = found.shape.most
     if not total or found.shape.least != total or isinstance(expr, tree.Limitation):
         return None
-    causes = list(_causes(site, expr))
+    causes = list(_causes(target, expr))
     if not 2 <= len(causes) <= _MOST:
         return None
-    sizes = [_size(site, node, count) for node, count in causes]
+    sizes = [_size(target, node, count) for node, count in causes]
     if prod(sizes) != total:
         return None
     names = series([quote(node) for node, _ in causes])
     return f"{' × '.join(map(str, sizes))}, for each combination of the results of {names}"
 
 
-def _size(site: Site, node: tree.Expr, count: Count) -> int:
+def _size(target: HoverTarget, node: tree.Expr, count: Count) -> int:
     """The exact number of results that a cause has, or 0 if that is not known."""
-    if count.least != count.most and all(site.count(each) == ONE for each in operands(node)):
-        shape = sequence(site, node).shape
+    if count.least != count.most and all(target.count(each) == ONE for each in operands(node)):
+        shape = sequence(target, node).shape
         return shape.least if shape.least == shape.most else 0
     return int(count.least) if count.least == count.most != inf else 0
 
 
-def _structural(site: Site, expr: tree.Expr) -> str | None:
+def _structural(target: HoverTarget, expr: tree.Expr) -> str | None:
     """The reason for a control structure."""
     match expr:
         case tree.Alternation():
-            return _alternatives(site, expr)
+            return _alternatives(target, expr)
         case tree.RepeatedAlternation(operand=operand):
-            if site.count(operand).least and site.count(operand).ends:
+            if target.count(operand).least and target.count(operand).ends:
                 return f"{quote(operand)} cannot fail, so it is evaluated again for ever"
-            return f"{quote(operand)} {_has(site.count(operand))}, and only failure ends `|`"
+            return f"{quote(operand)} {_has(target.count(operand))}, and only failure ends `|`"
         case tree.Limitation(operand=operand, limit=limit):
-            each = "each result of " if site.count(limit).most > 1 else ""
+            each = "each result of " if target.count(limit).most > 1 else ""
             return (
-                f"{quote(operand)} {_has(site.count(operand))}, cut short at {each}{quote(limit)}"
+                f"{quote(operand)} {_has(target.count(operand))}, cut short at {each}{quote(limit)}"
             )
         case tree.Not(operand=operand):
-            count = site.count(operand)
+            count = target.count(operand)
             return f"{quote(operand)} {_has(count)}, and `not` succeeds only when it fails"
         case tree.Compound(items=items):
-            if stuck := next((each for each in items if site.count(each) == NEVER), None):
+            if stuck := next((each for each in items if target.count(each) == NEVER), None):
                 return f"{quote(stuck)} never returns"
             if isinstance(last := items[-1], tree.Empty):
                 return "only the last expression counts, and an omitted one is the null value"
-            return f"only the last expression counts, and {quote(last)} {_has(site.count(last))}"
+            return f"only the last expression counts, and {quote(last)} {_has(target.count(last))}"
         case tree.If():
-            test = site.count(expr.condition)
+            test = target.count(expr.condition)
             if not test.most:
                 notes = [f"{quote(expr.condition)} {_has(test)}"]
-                return _arms(site, [expr.otherwise] if expr.otherwise else [], notes)
+                return _arms(target, [expr.otherwise] if expr.otherwise else [], notes)
             if not test.can_fail:
-                return _arms(site, [expr.then], [f"{quote(expr.condition)} cannot fail"])
+                return _arms(target, [expr.then], [f"{quote(expr.condition)} cannot fail"])
             if expr.otherwise:
-                return _arms(site, [expr.then, expr.otherwise], [])
+                return _arms(target, [expr.then, expr.otherwise], [])
             gap = f"with no `else`, it fails when {quote(expr.condition)} does"
-            return _arms(site, [expr.then], [gap])
+            return _arms(target, [expr.then], [gap])
         case tree.Case():
-            gaps = [f"{quote(expr.subject)} can fail"] if site.count(expr.subject).can_fail else []
+            gaps = (
+                [f"{quote(expr.subject)} can fail"] if target.count(expr.subject).can_fail else []
+            )
             if all(clause.selector for clause in expr.clauses):
                 gaps.append("with no `default`, it fails when no clause matches")
-            return _arms(site, [clause.body for clause in expr.clauses], gaps)
+            return _arms(target, [clause.body for clause in expr.clauses], gaps)
     if isinstance(expr, tree.LOOPS):
-        return _loop(site, expr)
+        return _loop(target, expr)
     return "control goes elsewhere" if isinstance(expr, _LEAVING) else None
 
 
-def _alternatives(site: Site, expr: tree.Expr) -> str:
+def _alternatives(target: HoverTarget, expr: tree.Expr) -> str:
     arms = []
     while isinstance(expr, tree.Alternation):
-        if not site.count(expr.left).ends and site.count(expr.left).most:
+        if not target.count(expr.left).ends and target.count(expr.left).most:
             return f"{quote(expr.left)} never runs out, so what follows `|` is never reached"
         arms.append(expr.left)
         expr = expr.right
-    terms = [_term(site.count(each)) for each in (*arms, expr)]
+    terms = [_term(target.count(each)) for each in (*arms, expr)]
     shown = terms if len(terms) <= 2 * _MOST else [*terms[:_MOST], "…", terms[-1]]
     return f"{' + '.join(shown)}, from each alternative in turn"
 
 
-def _arms(site: Site, bodies: list[tree.Expr], gaps: list[str]) -> str:
-    unusual = [each for each in bodies if site.count(each) != ONE]
-    told = [f"{quote(each)} {_has(site.count(each))}" for each in unusual[: _MOST - len(gaps)]]
+def _arms(target: HoverTarget, bodies: list[tree.Expr], gaps: list[str]) -> str:
+    unusual = [each for each in bodies if target.count(each) != ONE]
+    told = [f"{quote(each)} {_has(target.count(each))}" for each in unusual[: _MOST - len(gaps)]]
     return "; ".join([*gaps, *told]) or "whichever arm is chosen has exactly 1 result"
 
 
-def _loop(site: Site, loop: tree.Expr) -> str:
+def _loop(target: HoverTarget, loop: tree.Expr) -> str:
     if exit_ := next(breaks(loop), None):
-        ends = ", and fails if it runs out" if site.count(loop).can_fail else ""
+        ends = ", and fails if it runs out" if target.count(loop).can_fail else ""
         return f"a loop's results are those of its `break`, such as {quote(exit_)}{ends}"
-    if site.count(loop) == NEVER:
+    if target.count(loop) == NEVER:
         return "the loop has no `break`, and never runs out"
     if isinstance(loop, tree.Suspend):
         given = "the null value" if isinstance(loop.value, tree.Empty) else None
@@ -168,44 +170,44 @@ def _loop(site: Site, loop: tree.Expr) -> str:
     return "a loop with no `break` has no results, and fails when it is done"
 
 
-def _operational(site: Site, expr: tree.Expr) -> str | None:
-    causes = list(_causes(site, expr))
+def _operational(target: HoverTarget, expr: tree.Expr) -> str | None:
+    causes = list(_causes(target, expr))
     if not causes:
         return "nothing in it can fail or generate" if operands(expr) else None
     # What cannot come back, or never succeeds, hides whatever comes after it.
     last = next((i for i, (_, count) in enumerate(causes) if not count.most), len(causes))
-    told = [_cause(site, node, count, node is expr) for node, count in causes[: last + 1]]
+    told = [_cause(target, node, count, node is expr) for node, count in causes[: last + 1]]
     told = [each if n == 1 else f"{each} ({n} times)" for each, n in Counter(told).items()]
     line = "; ".join(told if len(told) <= _MOST else [*told[: _MOST - 1], "…", told[-1]])
-    if site.count(expr) == NEVER and any(count.most and not count.ends for _, count in causes):
+    if target.count(expr) == NEVER and any(count.most and not count.ends for _, count in causes):
         return line + ", so it is resumed for ever: a black hole"
     return line
 
 
-def _causes(site: Site, expr: tree.Expr) -> Iterator[tuple[tree.Expr, Count]]:
+def _causes(target: HoverTarget, expr: tree.Expr) -> Iterator[tuple[tree.Expr, Count]]:
     """The operations inside it that do not have exactly one result, in order of evaluation."""
     parts = operands(expr)
     if not parts or isinstance(expr, tree.Limitation):
-        if site.count(expr) != ONE:
-            yield expr, site.count(expr)
+        if target.count(expr) != ONE:
+            yield expr, target.count(expr)
         return
     for part in parts:
-        if site.count(part) != ONE:
-            yield from _causes(site, part)
-    if (own := site.own_count(expr)) != ONE:
+        if target.count(part) != ONE:
+            yield from _causes(target, part)
+    if (own := target.own_count(expr)) != ONE:
         yield expr, own
 
 
-def _cause(site: Site, node: tree.Expr, count: Count, is_whole: bool) -> str:
+def _cause(target: HoverTarget, node: tree.Expr, count: Count, is_whole: bool) -> str:
     if isinstance(node, tree.CALLS):
-        if symbol := site.analysis.callee(site.scope, node):
+        if symbol := target.analysis.callee(target.scope, node):
             return f"{code(symbol.name)} {_has(count)}"
         if count.most > 1:
             return f"{quote(node.callee)} may be any procedure, so it can fail or generate"
     is_test = isinstance(node, tree.Binary | tree.Augmented) and node.op in COMPARISONS
     subject = f"the comparison {quote(node)}" if is_test else quote(node)
     if isinstance(node, tree.Unary) and node.op == "!":
-        types = site.outcome(node.operand).types
+        types = target.outcome(node.operand).types
         if types & ~typesets.NULL == typesets.EXPRESSION:
             return f"{quote(node)} invokes a captured expression, which can fail or generate"
     if count.can_fail and count.most and is_whole:
@@ -215,6 +217,6 @@ def _cause(site: Site, node: tree.Expr, count: Count, is_whole: bool) -> str:
             return "a subscript fails if it is out of range"
         if is_test:
             return "the comparison can fail"
-        if site.analysis.errors_fail and count.most == 1:
+        if target.analysis.errors_fail and count.most == 1:
             return "the program sets `&error`, so an error here can become failure"
     return f"{'the operation' if is_whole and len(operands(node)) > 2 else subject} {_has(count)}"

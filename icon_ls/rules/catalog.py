@@ -1,57 +1,63 @@
-"""Every rule, in the order of the manual."""
+"""`RULES`: every `Rule` that a module of `icon_ls.rules.codes` defines, by its code.
 
-from icon_ls.rules.codes import (
-    always_fails,
-    assigns_builtin,
-    black_hole,
-    coexpression_copy,
-    every_needs_generator,
-    missing_return,
-    never_assigned,
-    not_a_variable,
-    not_portable,
-    program_files,
-    shared_default,
-    stray_operator,
-    suspend_undoes_match,
-    too_many_arguments,
-    type_error,
-    undeclared,
-    unknown_field,
-    unreachable,
-    unresolved_link,
-    unused,
-    unused_comparison,
-    while_restarts_generator,
-)
+The modules are found and imported here, so a new rule needs no registration.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pkgutil import iter_modules
+from types import ModuleType
+
+from icon_ls.rules import codes
 from icon_ls.rules.model import Rule
 
-_RULES = (
-    every_needs_generator.RULE,
-    while_restarts_generator.RULE,
-    suspend_undoes_match.RULE,
-    missing_return.RULE,
-    always_fails.RULE,
-    unreachable.RULE,
-    black_hole.RULE,
-    shared_default.RULE,
-    coexpression_copy.RULE,
-    stray_operator.RULE,
-    unused_comparison.RULE,
-    type_error.RULE,
-    not_a_variable.RULE,
-    never_assigned.RULE,
-    assigns_builtin.RULE,
-    unknown_field.RULE,
-    too_many_arguments.RULE,
-    unresolved_link.RULE,
-    program_files.MISSING_FILE,
-    program_files.NOT_GENERATED,
-    program_files.AMBIGUOUS_PROGRAM,
-    program_files.BAD_UCODE,
-    program_files.UCODE_ONLY,
-    not_portable.RULE,
-    undeclared.RULE,
-    unused.RULE,
+_ORDER = (
+    "every-needs-generator",
+    "while-restarts-generator",
+    "suspend-undoes-match",
+    "missing-return",
+    "always-fails",
+    "unreachable",
+    "black-hole",
+    "shared-default",
+    "coexpression-copy",
+    "stray-operator",
+    "unused-comparison",
+    "type-error",
+    "not-a-variable",
+    "never-assigned",
+    "assigns-builtin",
+    "unknown-field",
+    "too-many-arguments",
+    "unresolved-link",
+    "missing-file",
+    "not-generated",
+    "ambiguous-program",
+    "bad-ucode",
+    "ucode-only",
+    "not-portable",
+    "undeclared",
+    "unused",
 )
-RULES: dict[str, Rule] = {rule.code: rule for rule in _RULES}
+"""The order of docs/diagnostics.md. Rules that are not listed follow these."""
+
+
+def find_rules(package: ModuleType) -> dict[str, Rule]:
+    """Import each module of a package, and collect its top-level `Rule`s.
+
+    Raises `ImportError` if a module has no rule, or if two rules have the same code.
+    """
+    found: dict[str, Rule] = {}
+    for _, name, _ in iter_modules(package.__path__, f"{package.__name__}."):
+        rules = [each for each in vars(import_module(name)).values() if isinstance(each, Rule)]
+        if not rules:
+            raise ImportError(f"{name} defines no Rule; add `RULE = Rule(...)` to it")
+        for rule in rules:
+            if found.setdefault(rule.code, rule) is not rule:
+                raise ImportError(f"{name} defines a second rule with the code {rule.code!r}")
+    return found
+
+
+_FOUND = find_rules(codes)
+RULES: dict[str, Rule] = {code: _FOUND[code] for code in (*_ORDER, *_FOUND)}

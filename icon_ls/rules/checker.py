@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from icon_ls.rules.body import Body, Question
+from icon_ls.rules.cascades import without_cascades
 from icon_ls.rules.catalog import RULES
-from icon_ls.rules.follow_on import independent
 from icon_ls.rules.model import Diagnostic, Severity
-from icon_ls.rules.settings import Settings
-from icon_ls.rules.silence import Silencers
+from icon_ls.rules.settings import ProjectSettings
+from icon_ls.rules.suppression import Suppressions
+from icon_ls.rules.view import ProcedureView, Query
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain.results import Facts
 from icon_runtime.analysis.effects.summary import effects_of
@@ -23,7 +23,7 @@ from icon_runtime.syntax.source import Problem, Source
 
 
 class _Checked(NamedTuple):
-    answers: dict[Question, Any]
+    answers: dict[Query, Any]
     diagnostics: list[Diagnostic]
 
 
@@ -32,7 +32,7 @@ _checked: WeakKeyDictionary[Facts, _Checked] = WeakKeyDictionary()
 
 def diagnose(
     analysis: Analysis,
-    settings: Settings,
+    settings: ProjectSettings,
     checkpoint: Callable[[], object] = lambda: None,
     others: Sequence[Analysis] = (),
 ) -> list[Diagnostic]:
@@ -63,12 +63,12 @@ def diagnose(
                 findings = findings and _shared(findings, other, scope.procedure)
             found += findings
     disabled = settings.disabled if settings.strict else settings.disabled | {"not-portable"}
-    silencers = Silencers()
+    suppressions = Suppressions()
     # A macro can put one piece of text in the tree many times.
     distinct = {
         (each.span.source.name, each.span.start, each.code, each.message): each
         for each in found
-        if each.code not in RULES or not (each.code in disabled or silencers.silence(each))
+        if each.code not in RULES or not (each.code in disabled or suppressions.suppresses(each))
     }
     return [distinct[key] for key in sorted(distinct)]
 
@@ -130,17 +130,17 @@ def _of_procedure(analysis: Analysis, scope: Scope) -> list[Diagnostic]:
     facts = analysis.facts(scope)
     known = _checked.get(facts)
     if known is None or any(
-        question(analysis, *arguments) != answer
-        for (question, arguments), answer in known.answers.items()
+        function(analysis, *arguments) != answer
+        for (function, arguments), answer in known.answers.items()
     ):
-        body = Body(analysis, scope)
-        known = _checked[facts] = _Checked(body.answers, list(_run_rules(body)))
+        view = ProcedureView(analysis, scope)
+        known = _checked[facts] = _Checked(view.answers, list(_run_rules(view)))
     return known.diagnostics
 
 
-def _run_rules(body: Body) -> Iterator[Diagnostic]:
-    found = [(rule, each) for rule in RULES.values() if rule.check for each in rule.check(body)]
-    for rule, (span, message, fixes, severity, certain, *_) in independent(body, found):
+def _run_rules(view: ProcedureView) -> Iterator[Diagnostic]:
+    found = [(rule, each) for rule in RULES.values() if rule.check for each in rule.check(view)]
+    for rule, (span, message, fixes, severity, certain, *_) in without_cascades(view, found):
         here = all(edit.span.source is span.source for fix in fixes for edit in fix.edits)
         yield Diagnostic(
             span,

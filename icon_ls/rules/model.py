@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
-
-if TYPE_CHECKING:
-    from icon_ls.rules.body import Body
 
 Severity = Literal["error", "warning", "info", "hint"]
 
 
-class Edit(NamedTuple):
+class Replacement(NamedTuple):
     span: Span
     text: str
 
 
 class Fix(NamedTuple):
     title: str
-    edits: tuple[Edit, ...]
+    edits: tuple[Replacement, ...]
     """They do not overlap, and are all in the diagnostic's file."""
 
 
@@ -62,7 +60,7 @@ class Rule(NamedTuple):
     """Markdown. The manual is made from it, and from the two examples."""
     wrong: str
     right: str
-    check: Callable[[Body], Iterable[Finding]] | None
+    check: Callable[[ProcedureView], Iterable[Finding]] | None
     """None if the linker reports it."""
     severity: Severity = "warning"
     fix: str = ""
@@ -71,4 +69,4 @@ class Rule(NamedTuple):
 
 
 def replacing(title: str, span: Span, text: str) -> tuple[Fix]:
-    return (Fix(title, (Edit(span, text),)),)
+    return (Fix(title, (Replacement(span, text),)),)

@@ -14,22 +14,22 @@ _KEYS = ("disable", "ipath", "programs", "strict")
 
 
 @dataclass(frozen=True)
-class Settings:
+class ProjectSettings:
     strict: bool = False
     disabled: frozenset[str] = frozenset()
     problems: tuple[str, ...] = ()
     """What is wrong with the file, each starting with its path. The rest of it still counts."""
 
 
-def load(source: Path | None) -> Settings:
+def load(source: Path | None) -> ProjectSettings:
     nearest = manifest.nearest(source)
-    return _settings(nearest) if nearest else Settings()
+    return _settings(nearest) if nearest else ProjectSettings()
 
 
 @lru_cache(maxsize=16)
-def _settings(file: Manifest) -> Settings:
+def _settings(file: Manifest) -> ProjectSettings:
     if file.fault:
-        return Settings(problems=(file.fault,))
+        return ProjectSettings(problems=(file.fault,))
     table = file.table
     problems = [unknown("setting", key, _KEYS) for key in table if key not in _KEYS]
     for key in ("ipath", "disable"):
@@ -40,4 +40,4 @@ def _settings(file: Manifest) -> Settings:
     if not isinstance(strict := table.get("strict", False), bool):
         problems.append("`strict` must be true or false")
     located = (*(f"{file.path}: {each}" for each in problems), *file.program_faults)
-    return Settings(strict is True, frozenset(disabled), located)
+    return ProjectSettings(strict is True, frozenset(disabled), located)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from icon_ls.rules.body import Body
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import Effect
@@ -12,13 +12,15 @@ _CHANGING = {name for name, each in FUNCTIONS.items() if each.effects & Effect.C
 _CONSTRUCTORS = frozenset({"list", "set", "table"})
 
 
-def constructs(body: Body, expr: tree.Expr) -> bool:
-    symbol = body.callee(expr := unwrapped(expr))
+def constructs(view: ProcedureView, expr: tree.Expr) -> bool:
+    symbol = view.callee(expr := unwrapped(expr))
     is_record = symbol is not None and symbol.kind == "record"
-    return isinstance(expr, tree.ListLiteral) or is_record or body.function(expr) in _CONSTRUCTORS
+    return (
+        isinstance(expr, tree.ListLiteral) or is_record or view.builtin_name(expr) in _CONSTRUCTORS
+    )
 
 
-def changed(node: tree.Node) -> tree.Expr | None:
+def mutated_structure(node: tree.Node) -> tree.Expr | None:
     """The structure that an operation changes."""
     match node:
         case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:

@@ -8,9 +8,9 @@ from time import monotonic
 
 from lsprotocol import types
 
-from icon_ls.server.diagnostics import Publisher
-from icon_ls.server.protocol import Interrupted
-from icon_ls.server.session import Session
+from icon_ls.server.diagnostics import DiagnosticPublisher
+from icon_ls.server.protocol.dispatch import Interrupted
+from icon_ls.server.session import LspSession
 
 _AFTER_A_CHANGE = 0.01
 """Seconds of quiet to wait for, since a request often follows a keystroke at once."""
@@ -21,13 +21,13 @@ _FEW_FILES = 20
 """So few are indexed too quickly for progress to be worth showing."""
 
 
-class Background:
-    def __init__(self, session: Session) -> None:
+class BackgroundWork:
+    def __init__(self, session: LspSession) -> None:
         self._session = session
-        self._publisher = Publisher(session)
+        self._publisher = DiagnosticPublisher(session)
         self._revision = 0
         self._changed_at = self._polled_at = monotonic()
-        self._layout = -1
+        self._index_revision = -1
         self._unindexed: list[Path] = []
         self._progress: _Progress | None = None
 
@@ -35,10 +35,10 @@ class Background:
         files, now = self._session.files, monotonic()
         if self._revision != files.revision:
             self._revision, self._changed_at = files.revision, now
-            self._publisher.look_again()
+            self._publisher.schedule_all()
         if self._publisher.has_work:
             due = self._changed_at + _AFTER_A_CHANGE
-        elif self._layout != files.layout or self._unindexed:
+        elif self._index_revision != files.index_revision or self._unindexed:
             due = self._changed_at + _BEFORE_INDEXING
         else:
             due = self._polled_at + _POLL
@@ -48,27 +48,29 @@ class Background:
         files = self._session.files
         if self._publisher.has_work:
             self._publisher.work()
-        elif self._layout != files.layout or self._unindexed:
+        elif self._index_revision != files.index_revision or self._unindexed:
             self._index()
         else:
             self._polled_at = monotonic()
-            self._publisher.look_again()
-            files.drop_spare_trees()
+            self._publisher.schedule_all()
+            files.evict_unused()
 
     def _index(self) -> None:
         session, files = self._session, self._session.files
-        if self._layout != files.layout:
+        if self._index_revision != files.index_revision:
             # A fault here must not be met again and again.
-            known, self._layout = self._layout, files.layout
+            known, self._index_revision = self._index_revision, files.index_revision
             try:
                 self._unindexed = files.paths_to_index()[::-1]
             except Interrupted:
-                self._layout = known
+                self._index_revision = known
                 raise
             if len(self._unindexed) > _FEW_FILES and session.client.has("window.workDoneProgress"):
-                self._progress = self._progress or _Progress(session, f"index-{self._layout}")
+                self._progress = self._progress or _Progress(
+                    session, f"index-{self._index_revision}"
+                )
         elif self._unindexed:
-            files.digest(self._unindexed.pop())
+            files.summary(self._unindexed.pop())
         if self._progress:
             self._progress.report(len(self._unindexed))
             if not self._unindexed:
@@ -78,7 +80,7 @@ class Background:
 class _Progress:
     """Nothing is reported until the client has accepted the token."""
 
-    def __init__(self, session: Session, token: str) -> None:
+    def __init__(self, session: LspSession, token: str) -> None:
         self._bar, self._token = session.work_done_progress, token
         self._done = self._percentage = 0
         self._begun = self._ended = False

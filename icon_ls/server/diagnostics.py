@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
-from icon_ls.features.links import way_to
+from icon_ls.features.links import link_leading_to
 from icon_ls.rules import Diagnostic
 from icon_ls.server.explanations import explanation_uri
-from icon_ls.server.extensions import PROGRAMS_CHANGED
-from icon_ls.server.protocol import Interrupted
-from icon_ls.server.session import Session
+from icon_ls.server.protocol.dispatch import Interrupted
+from icon_ls.server.protocol.extensions import PROGRAMS_CHANGED
+from icon_ls.server.session import LspSession
 from icon_ls.workspace.documents import Document
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.workspace.snapshots import FileSnapshot
 from icon_runtime.program.model import Program
 from icon_runtime.program.origins import Origins
 from icon_runtime.project.specs import ProgramSpec
@@ -33,13 +33,13 @@ _MOST_SHOWN = 1000
 
 
 class _Published(NamedTuple):
-    snapshot: Snapshot
+    snapshot: FileSnapshot
     others: tuple[Program, ...]
     version: int
 
 
-class Publisher:
-    def __init__(self, session: Session) -> None:
+class DiagnosticPublisher:
+    def __init__(self, session: LspSession) -> None:
         self._session = session
         self._pending: list[str] = []
         self._published: dict[str, _Published] = {}
@@ -51,7 +51,7 @@ class Publisher:
     def has_work(self) -> bool:
         return bool(self._pending)
 
-    def look_again(self) -> None:
+    def schedule_all(self) -> None:
         """The document that was changed last comes first, after any that were closed."""
         documents = self._session.files.documents
         self._pending = [*documents, *(uri for uri in self._published if uri not in documents)]
@@ -109,7 +109,7 @@ class Publisher:
         )
 
 
-def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
+def convert(session: LspSession, snapshot: FileSnapshot, found: Diagnostic) -> types.Diagnostic:
     span, message, related = found.span, found.message, []
     if span.source is not snapshot.source:
         related.append((span, message))
@@ -118,7 +118,7 @@ def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Di
         span = (
             found.other
             if found.other and is_here
-            else way_to(snapshot.program, snapshot.source, span.source)
+            else link_leading_to(snapshot.program, snapshot.source, span.source)
         )
     elif found.other:
         related.append((found.other, "the other declaration"))

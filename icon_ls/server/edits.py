@@ -7,11 +7,11 @@ from pathlib import Path
 
 from lsprotocol import types
 
-from icon_ls.server.session import Session
+from icon_ls.server.session import LspSession
 from icon_runtime.syntax.source import Source, Span
 
 
-def text_edit(session: Session, span: Span, text: str) -> types.TextEdit:
+def text_edit(session: LspSession, span: Span, text: str) -> types.TextEdit:
     source = span.source
     if span.start == len(source.text) and not session.files.line_ends(source).last:
         text = "\n" + text
@@ -20,7 +20,7 @@ def text_edit(session: Session, span: Span, text: str) -> types.TextEdit:
     return types.TextEdit(session.range(span), text)
 
 
-def workspace_edit(session: Session, changes: Iterable[tuple[Span, str]]) -> types.WorkspaceEdit:
+def workspace_edit(session: LspSession, changes: Iterable[tuple[Span, str]]) -> types.WorkspaceEdit:
     edits: dict[Source, list[types.TextEdit]] = {}
     for span, text in changes:
         edits.setdefault(span.source, []).append(text_edit(session, span, text))
@@ -34,7 +34,7 @@ def workspace_edit(session: Session, changes: Iterable[tuple[Span, str]]) -> typ
     )
 
 
-def creation(path: Path, text: str) -> types.WorkspaceEdit:
+def create_file(path: Path, text: str) -> types.WorkspaceEdit:
     """A new file. The client must support the resource operation `create`."""
     start, uri = types.Position(0, 0), path.as_uri()
     filling = types.TextDocumentEdit(
@@ -44,7 +44,9 @@ def creation(path: Path, text: str) -> types.WorkspaceEdit:
     return types.WorkspaceEdit(document_changes=[types.CreateFile(uri), filling])
 
 
-def _versioned(session: Session, source: Source) -> types.OptionalVersionedTextDocumentIdentifier:
+def _versioned(
+    session: LspSession, source: Source
+) -> types.OptionalVersionedTextDocumentIdentifier:
     document = session.files.document_of(source)
     version = document.version if document else None
     return types.OptionalVersionedTextDocumentIdentifier(session.uri(source), version)

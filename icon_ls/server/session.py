@@ -10,14 +10,14 @@ from lsprotocol import types
 from pygls import exceptions
 from pygls.lsp.server import LanguageServer
 
-from icon_ls.features.rename import Refusal
-from icon_ls.markdown import plain_text
-from icon_ls.server.capabilities import Capabilities
-from icon_ls.server.converter import make_converter
-from icon_ls.server.protocol import QueuedProtocol
-from icon_ls.server.uris import path_of
-from icon_ls.workspace.positions import Positions
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.features.rename import CannotRename
+from icon_ls.server.protocol.capabilities import Capabilities
+from icon_ls.server.protocol.converter import make_converter
+from icon_ls.server.protocol.dispatch import QueuedProtocol
+from icon_ls.server.protocol.uris import path_of
+from icon_ls.text.markdown import plain_text
+from icon_ls.workspace.positions import PositionEncoding
+from icon_ls.workspace.snapshots import FileSnapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime import __version__
 from icon_runtime.program.loader import real_path
@@ -44,7 +44,7 @@ def _failed(message: str) -> exceptions.JsonRpcException:
     return exceptions.JsonRpcException(message, types.LSPErrorCodes.RequestFailed.value)
 
 
-class Session(LanguageServer):
+class LspSession(LanguageServer):
     protocol: QueuedProtocol
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class Session(LanguageServer):
             "icon-ls", __version__, protocol_cls=QueuedProtocol, converter_factory=make_converter
         )
         self.files = Workspace(self.protocol.checkpoint)
-        self.positions = Positions()
+        self.positions = PositionEncoding()
         self.settings: object = None
         """The editor's, as it last sent them."""
         for method, options, handler in _HANDLERS:
@@ -64,7 +64,7 @@ class Session(LanguageServer):
                 return handler(self, params)
             except exceptions.JsonRpcException:
                 raise
-            except (Refusal, UnreadableSource) as error:
+            except (CannotRename, UnreadableSource) as error:
                 raise _failed(str(error)) from None
             except Exception as error:
                 self.protocol.log_fault()
@@ -84,7 +84,7 @@ class Session(LanguageServer):
         plain = message.replace("](", "]\u200b(")
         self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, plain))
 
-    def snapshot(self, uri: str) -> Snapshot:
+    def snapshot(self, uri: str) -> FileSnapshot:
         """LSP lets a client ask about a file that it has not opened."""
         if document := self.files.documents.get(uri):
             return self.files.snapshot(document)
@@ -96,7 +96,7 @@ class Session(LanguageServer):
 
     def cursor(
         self, document: types.TextDocumentIdentifier, position: types.Position
-    ) -> tuple[Snapshot, int]:
+    ) -> tuple[FileSnapshot, int]:
         snapshot = self.snapshot(document.uri)
         return snapshot, self.offset(snapshot.source, position)
 

@@ -7,19 +7,9 @@ import socket
 import sys
 from typing import BinaryIO
 
-from icon_ls.server import (  # noqa: F401  (importing them registers their handlers)
-    editing,
-    formatting,
-    lifecycle,
-    navigation,
-    programs,
-    reading,
-    settings,
-    synchronization,
-    typing_aids,
-)
-from icon_ls.server.background import Background
-from icon_ls.server.session import Session
+from icon_ls.server.background import BackgroundWork
+from icon_ls.server.handlers import import_handlers
+from icon_ls.server.session import LspSession
 
 
 def serve(port: int | None) -> int:
@@ -27,7 +17,7 @@ def serve(port: int | None) -> int:
     if port is None:
         if os.isatty(0):
             print("icon-ls: waiting for an editor; `--help` lists the commands", file=sys.stderr)
-        return _converse(*_take_standard_streams())
+        return _serve_streams(*_take_standard_streams())
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -39,7 +29,7 @@ def serve(port: int | None) -> int:
         print(f"icon-ls: listening on 127.0.0.1:{listener.getsockname()[1]}", file=sys.stderr)
         connection, _ = listener.accept()
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return _converse(connection.makefile("rb"), connection.makefile("wb"))
+    return _serve_streams(connection.makefile("rb"), connection.makefile("wb"))
 
 
 def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
@@ -51,6 +41,7 @@ def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
     return reader, writer
 
 
-def _converse(reader: BinaryIO, writer: BinaryIO) -> int:
-    session = Session()
-    return session.protocol.converse(reader, writer, Background(session))
+def _serve_streams(reader: BinaryIO, writer: BinaryIO) -> int:
+    import_handlers()
+    session = LspSession()
+    return session.protocol.message_loop(reader, writer, BackgroundWork(session))

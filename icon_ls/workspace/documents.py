@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from icon_ls.workspace.positions import Positions
+from icon_ls.workspace.positions import PositionEncoding
 from icon_runtime.syntax import files
 from icon_runtime.syntax.source import Source
 
@@ -58,12 +58,12 @@ class Document:
         name = self.path.name if self.path else self.uri
         self.source: Source = files.from_text(text, name, self.path, self._encoding)
 
-    def edit(self, start: Position, end: Position, text: str, positions: Positions) -> None:
+    def edit(self, start: Position, end: Position, text: str, positions: PositionEncoding) -> None:
         first, last = sorted(self._offset(*each, positions) for each in (start, end))
         self.edited_lines = self.edited_lines[1], min(start[0], end[0])
         self.replace(self.text[:first] + text + self.text[last:])
 
-    def _offset(self, line: int, column: int, positions: Positions) -> int:
+    def _offset(self, line: int, column: int, positions: PositionEncoding) -> int:
         offset = positions.offset(self.source, line, column)
         if "\r\n" not in self.text:
             return offset

@@ -9,7 +9,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Options:
+class EditorOptions:
     ipath: tuple[Path, ...] = ()
     strict: bool = False
     disabled: frozenset[str] = frozenset()
@@ -17,7 +17,7 @@ class Options:
     code_lens: bool = True
 
 
-def read_options(settings: object, base: Path) -> tuple[Options, list[str]]:
+def read_options(settings: object, base: Path) -> tuple[EditorOptions, list[str]]:
     """An editor's settings, and what is wrong with them. Folders are relative to `base`."""
     given = settings if isinstance(settings, dict) else {}
     complaints = []
@@ -38,7 +38,7 @@ def read_options(settings: object, base: Path) -> tuple[Options, list[str]]:
         return default
 
     folders = (each.replace("${workspaceFolder}", str(base)) for each in setting("ipath", []))
-    options = Options(
+    options = EditorOptions(
         tuple(base / os.path.expanduser(folder) for folder in folders),
         setting("strict", False),
         frozenset(setting("disabledDiagnostics", [])),

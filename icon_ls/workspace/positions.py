@@ -26,7 +26,7 @@ def _line_starts(source: Source) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Positions:
+class PositionEncoding:
     encoding: str = "utf-16"
     """Columns count the code units of this encoding."""
 

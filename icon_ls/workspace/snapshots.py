@@ -9,7 +9,7 @@ from pathlib import Path
 
 from icon_ls.rules import Diagnostic, diagnose
 from icon_ls.rules import settings as settings_file
-from icon_ls.workspace.options import Options
+from icon_ls.workspace.options import EditorOptions
 from icon_runtime.analysis import Analysis, analyze
 from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource, real_path
 from icon_runtime.program.model import Program
@@ -28,13 +28,13 @@ ProgramKey = tuple[Path, str]
 
 
 @dataclass(eq=False)
-class Snapshot:
+class FileSnapshot:
     program: Program
     module: tree.Module
     """The file's. If the file is included, this has all the declarations of its includer."""
-    settings: settings_file.Settings
+    settings: settings_file.ProjectSettings
     search: SearchPath
-    options: Options
+    options: EditorOptions
     specs: list[ProgramSpec]
     """The programs that the file belongs to. `program` is the first, if there are any."""
     spec: ProgramSpec | None
@@ -69,7 +69,7 @@ def key_of(spec: ProgramSpec) -> ProgramKey:
     return real_path(spec.entry), spec.name
 
 
-class Snapshots:
+class ProgramCache:
     """Loads programs. The files of one program share it, and each edit reuses its last version."""
 
     def __init__(
@@ -83,7 +83,9 @@ class Snapshots:
         self._programs: dict[ProgramKey, Program] = {}
         """The one used most recently is last."""
 
-    def take(self, source: Source, options: Options, previous: Snapshot | None = None) -> Snapshot:
+    def take(
+        self, source: Source, options: EditorOptions, previous: FileSnapshot | None = None
+    ) -> FileSnapshot:
         """The result is `previous` if nothing that it depends on has changed."""
         loader, path = self._loader, source.path
         settings = settings_file.load(path)
@@ -114,7 +116,7 @@ class Snapshots:
             loader.search = search
             return loaded
 
-        return Snapshot(program, module, settings, search, options, found, spec, load_others)
+        return FileSnapshot(program, module, settings, search, options, found, spec, load_others)
 
     def _ranked(self, found: list[ProgramSpec]) -> list[ProgramSpec]:
         by_key = {key_of(each): each for each in found} if self.picked else {}
@@ -131,7 +133,7 @@ class Snapshots:
         self._programs[key] = program
         return program
 
-    def keep_only(self, wanted: set[ProgramKey], latest: int = 0) -> None:
+    def retain(self, wanted: set[ProgramKey], latest: int = 0) -> None:
         """Drop the other programs but for the latest few, and the trees that only they used."""
         for key in list(self._programs)[: -latest or None]:
             if key not in wanted:

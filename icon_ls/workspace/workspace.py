@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from icon_ls.workspace.digests import Digest, digest_of
 from icon_ls.workspace.documents import Document, LineEnds
 from icon_ls.workspace.folders import modules_in, sources_in, walk_sources
-from icon_ls.workspace.options import Options
-from icon_ls.workspace.snapshots import Snapshot, Snapshots, key_of
+from icon_ls.workspace.options import EditorOptions
+from icon_ls.workspace.snapshots import FileSnapshot, ProgramCache, key_of
+from icon_ls.workspace.summaries import FileSummary, summarize
 from icon_runtime.program.loader import Loader, SearchPath, real_path
 from icon_runtime.project.projects import Projects
 from icon_runtime.syntax import tree
@@ -31,43 +31,46 @@ class Workspace:
         """Called often during long work. It raises if the work is no longer wanted."""
         self.loader = Loader()
         self.projects = Projects(self.loader, changing=True)
-        self.snapshots = Snapshots(self.loader, self.projects, checkpoint)
+        self.program_cache = ProgramCache(self.loader, self.projects, checkpoint)
         self.folders: list[Path] = []
-        self.options = Options()
+        self.options = EditorOptions()
         self.documents: dict[str, Document] = {}
         """By URI, the one changed most recently last."""
-        self.indexed: dict[Path, Digest] = {}
+        self.indexed: dict[Path, FileSummary] = {}
         """Each file as it was when last read, for questions that cannot wait for a fresh look."""
         self.revision = 0
         """Counts the changes that the client has told of."""
-        self.layout = 0
+        self.index_revision = 0
         """Counts those after which other files may need indexing."""
-        self._snapshots: dict[str, Snapshot] = {}
+        self._snapshots: dict[str, FileSnapshot] = {}
 
     def note_disk_change(self) -> None:
         self.revision += 1
-        self.layout += 1
+        self.index_revision += 1
         self.projects.configure(self.folders, self.options.ipath)
         self.projects.refresh()
 
     def pick(self, entry: Path, name: str) -> None:
         """From now on, read the files of a program as parts of that one."""
         key = real_path(entry), name
-        self.snapshots.picked = [key, *(each for each in self.snapshots.picked if each != key)]
+        self.program_cache.picked = [
+            key,
+            *(each for each in self.program_cache.picked if each != key),
+        ]
         self.revision += 1
 
     def set_folders(self, folders: list[Path]) -> None:
         self.folders = list(dict.fromkeys(folders))
         self.note_disk_change()
 
-    def set_options(self, options: Options) -> None:
+    def set_options(self, options: EditorOptions) -> None:
         if options != self.options:
             self.options = options
             self.note_disk_change()
 
     def update(self, document: Document) -> None:
         """Take note of a document that is new or has changed."""
-        self.layout += self.documents.pop(document.uri, None) is None
+        self.index_revision += self.documents.pop(document.uri, None) is None
         self.revision += 1
         self.documents[document.uri] = document
         if document.path:
@@ -82,13 +85,13 @@ class Workspace:
             self.loader.forget(document.source)
             self.note_disk_change()
 
-    def drop_spare_trees(self) -> None:
+    def evict_unused(self) -> None:
         kept = self._snapshots.values()
-        self.snapshots.keep_only(
+        self.program_cache.retain(
             {key_of(s) for each in kept for s in [each.spec, *each.specs] if s}
         )
         own = [module for each in kept for module in each.program.modules]
-        self.loader.trim([*own, *self.snapshots.modules()])
+        self.loader.trim([*own, *self.program_cache.modules()])
 
     def document_of(self, source: Source) -> Document | None:
         return next((each for each in self.documents.values() if each.source is source), None)
@@ -99,19 +102,19 @@ class Workspace:
             return document.line_ends
         return LineEnds.of_file(source.path) if source.path else LineEnds()
 
-    def snapshot(self, document: Document) -> Snapshot:
+    def snapshot(self, document: Document) -> FileSnapshot:
         previous = self._snapshots.get(document.uri)
         snapshot = self._snapshots[document.uri] = self._take(document.source, previous)
         return snapshot
 
-    def snapshot_of_file(self, path: Path) -> Snapshot:
+    def snapshot_of_file(self, path: Path) -> FileSnapshot:
         """Raises `UnreadableSource`."""
         source = self.loader.source(path)
         document = self.document_of(source)
         return self.snapshot(document) if document else self._take(source, None)
 
-    def _take(self, source: Source, previous: Snapshot | None) -> Snapshot:
-        return self.snapshots.take(source, self.options, previous)
+    def _take(self, source: Source, previous: FileSnapshot | None) -> FileSnapshot:
+        return self.program_cache.take(source, self.options, previous)
 
     def search_for(self, path: Path | None) -> SearchPath:
         return self.projects.search_in(path and path.parent)
@@ -147,7 +150,7 @@ class Workspace:
         self.loader.search = self.search_for(source.path)
         return self.loader.module(source)
 
-    def digest(self, path: Path) -> Digest | None:
+    def summary(self, path: Path) -> FileSummary | None:
         """A file as it is now, or None if it cannot be read."""
         try:
             source = self.loader.source(path)
@@ -162,14 +165,14 @@ class Workspace:
             module = self.loader.module(source)
         else:
             module = self.loader.parse_once(source)
-        digest = self.indexed[path] = digest_of(module)
-        return digest
+        summary = self.indexed[path] = summarize(module)
+        return summary
 
-    def digests(self, paths: list[Path]) -> Iterator[Digest]:
+    def summaries(self, paths: list[Path]) -> Iterator[FileSummary]:
         for path in paths:
             self.checkpoint()
-            if digest := self.digest(path):
-                yield digest
+            if summary := self.summary(path):
+                yield summary
 
     def own_paths(self) -> list[Path]:
         """The sources in the workspace's folders, and beside open files that are outside them."""
@@ -186,10 +189,10 @@ class Workspace:
                 found.update(dict.fromkeys(sources_in(path.parent)))
         return list(found)[:_MOST_FILES]
 
-    def own_digests(self) -> list[Digest]:
+    def own_summaries(self) -> list[FileSummary]:
         """The open documents and the user's other files, as they are now."""
-        opened = [digest_of(self.module(each.source)) for each in self.documents.values()]
-        found = {each.source: each for each in [*opened, *self.digests(self.own_paths())]}
+        opened = [summarize(self.module(each.source)) for each in self.documents.values()]
+        found = {each.source: each for each in [*opened, *self.summaries(self.own_paths())]}
         return list(found.values())
 
     def library_paths(self) -> list[Path]:

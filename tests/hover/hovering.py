@@ -1,7 +1,7 @@
 """Hovering over a text or a file."""
 
-from icon_ls.features.cursor import lex_range
 from icon_ls.hover import hover
+from icon_ls.text.as_written import lex_range
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import load_text
 from icon_runtime.system.stack import deep

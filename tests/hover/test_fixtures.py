@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from hover.hovering import hovers
-from icon_ls.markdown import plain_text
+from icon_ls.text.markdown import plain_text
 from icon_runtime.program.loader import load_file
 
 FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("*.icn"))

@@ -5,7 +5,7 @@ import re
 import shlex
 
 from hover.hovering import hover_at
-from icon_ls.markdown import plain_text
+from icon_ls.text.markdown import plain_text
 from support.commands import ROOT, run
 
 PAGE = (ROOT / "docs" / "hover.md").read_text("utf-8")

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from icon_ls.server.uris import file_name
+from icon_ls.server.protocol.uris import file_name
 from support.lsp import Refused, edited
 
 USES_TOOLS = "link tools\nprocedure main()\n   tool()\nend\n"

@@ -1,14 +1,14 @@
 """Diagnostics for a text, and the text after a quick fix."""
 
 from icon_ls.rules import diagnose
-from icon_ls.rules.settings import Settings
+from icon_ls.rules.settings import ProjectSettings
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import load_text
 from icon_runtime.system.stack import deep
 
 
 def check(text, **settings):
-    return deep(lambda: diagnose(analyze(load_text(text)), Settings(**settings)))
+    return deep(lambda: diagnose(analyze(load_text(text)), ProjectSettings(**settings)))
 
 
 def applied(fix):

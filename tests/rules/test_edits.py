@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from icon_ls.rules import diagnose
-from icon_ls.rules.settings import Settings
+from icon_ls.rules.settings import ProjectSettings
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import Loader
 from icon_runtime.syntax import files
@@ -33,7 +33,7 @@ class Editor:
         analysis = analyze(self._program)
         diagnostics = [
             (place(d), d.code, d.message, [(place(e), e.text) for f in d.fixes for e in f.edits])
-            for d in diagnose(analysis, Settings())
+            for d in diagnose(analysis, ProjectSettings())
         ]
         return diagnostics, {name: analysis.summary(name) for name in self._program.procedures}
 

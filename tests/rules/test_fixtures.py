@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from icon_ls.rules import silencing_fix
+from icon_ls.rules import suppression_fix
 from rules.checking import applied, check
 from support.commands import run
 
@@ -48,7 +48,7 @@ def test_each_fix_removes_its_diagnostic_and_adds_no_error(path):
     diagnostics = check(path.read_text())
     before = Counter(each.code for each in diagnostics)
     for diagnostic in diagnostics:
-        for fix in filter(None, [*diagnostic.fixes, silencing_fix(diagnostic)]):
+        for fix in filter(None, [*diagnostic.fixes, suppression_fix(diagnostic)]):
             after = Counter(each.code for each in check(applied(fix)))
             assert after[diagnostic.code] < before[diagnostic.code], (diagnostic, fix)
             assert after["syntax"] == before["syntax"], (diagnostic, fix)

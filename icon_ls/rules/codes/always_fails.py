@@ -4,39 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, quote
 from icon_ls.rules.codes.missing_return import falls_off
 from icon_ls.rules.codes.never_assigned import is_never_assigned
 from icon_ls.rules.model import Finding, Rule
-from icon_ls.wording import a_value_of
+from icon_ls.rules.view import ProcedureView, quote
+from icon_ls.text.wording import a_value_of
 from icon_runtime.analysis.domain import counts, typesets
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
-    failing = [node for node, own in body.facts.own.items() if own == counts.FAILS]
-    for node in [*failing, *body.live(tree.Not, *tree.LOOPS)]:
-        if body.count(node) != counts.FAILS or not body.is_needed(node):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    failing = [node for node, own in view.facts.own.items() if own == counts.FAILS]
+    for node in [*failing, *view.reachable(tree.Not, *tree.LOOPS)]:
+        if view.count(node) != counts.FAILS or not view.is_needed(node):
             continue
-        if isinstance(node, tree.Keyword) or falls_off(body, node) or body.is_configured(node):
+        if (
+            isinstance(node, tree.Keyword)
+            or falls_off(view, node)
+            or view.depends_on_configuration(node)
+        ):
             continue
         if any(
-            isinstance(n, tree.Name) and is_never_assigned(body, n.name) for n in tree.walk(node)
+            isinstance(n, tree.Name) and is_never_assigned(view, n.name) for n in tree.walk(node)
         ):
             continue
         place = node.mark if isinstance(node, tree.LOOPS) else node.span
-        message = f"{_reason(body, node)}, and what depends on it is never done"
-        if isinstance(node, tree.Not) and isinstance(body.parents[node], tree.Binary | tree.Scan):
+        message = f"{_reason(view, node)}, and what depends on it is never done"
+        if isinstance(node, tree.Not) and isinstance(view.parents[node], tree.Binary | tree.Scan):
             message += "; `not` binds more tightly than any infix operator"
         yield Finding(place, message, cause=node)
 
 
-def _reason(body: Body, node: tree.Expr) -> str:
+def _reason(view: ProcedureView, node: tree.Expr) -> str:
     match node:
         case tree.Unary(op="\\"):
             return f"{quote(node.operand)} is always null here, so {quote(node)} fails"
         case tree.Unary(op="/"):
-            held = a_value_of(typesets.names_of(body.types(node.operand)))
+            held = a_value_of(typesets.names_of(view.types(node.operand)))
             known = f"always {held}" if held.count(" ") < 5 else "never null"
             return f"{quote(node.operand)} is {known} here, so {quote(node)} fails"
         case tree.Not():

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
-from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.quick_fixes import declare_local
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain import typesets
 from icon_runtime.builtins.catalog import FUNCTIONS
@@ -14,30 +14,30 @@ from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for name, uses in body.occurrences.items():
-        if body.scope.symbols[name].kind != "function" or body.may_be_declared(name):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for name, uses in view.occurrences.items():
+        if view.scope.symbols[name].kind != "function" or view.may_be_declared(name):
             continue
-        assigned = [each for each in uses if each in body.assignments]
-        if not assigned or any(_replaces(body, name, body.assignments[n]) for n in assigned):
+        assigned = [each for each in uses if each in view.assignments]
+        if not assigned or any(_replaces(view, name, view.assignments[n]) for n in assigned):
             continue
         message = (
             f"`{name}` is a built-in function, which is a global variable, so this replaces the "
             "function for the whole program"
         )
-        if any(_is_called(body, each) for each in uses):
+        if any(_is_called(view, each) for each in uses):
             yield Finding(assigned[0].span, message + ", this procedure's own call included")
         else:
-            fixes = declaring(body.procedure, name)
-            harmless = body.in_known_program and not body.ask(
-                _matters, name, body.procedure.name.name
+            fixes = declare_local(view.procedure, name)
+            harmless = view.in_known_program and not view.query(
+                _matters, name, view.procedure.name.name
             )
             message += "; declare a local instead"
             yield Finding(assigned[0].span, message, fixes, "hint" if harmless else None)
 
 
-def _is_called(body: Body, use: tree.Name) -> bool:
-    return isinstance(parent := body.parents[use], tree.CALLS) and parent.callee is use
+def _is_called(view: ProcedureView, use: tree.Name) -> bool:
+    return isinstance(parent := view.parents[use], tree.CALLS) and parent.callee is use
 
 
 def _matters(analysis: Analysis, name: str, owner: str) -> bool:
@@ -58,24 +58,24 @@ def _matters(analysis: Analysis, name: str, owner: str) -> bool:
     return False
 
 
-def _replaces(body: Body, name: str, assignment: tree.Assignment | tree.Augmented) -> bool:
+def _replaces(view: ProcedureView, name: str, assignment: tree.Assignment | tree.Augmented) -> bool:
     """Whether it is meant to: `write := writes`, or `write := 1` to turn output off."""
     if not isinstance(assignment, tree.Assignment):
         return False
     value = assignment.value
     while isinstance(value, tree.Assignment):
         value = value.value
-    outcome = body.facts.outcomes.get(value)
+    outcome = view.facts.outcomes.get(value)
     selects = outcome is not None and outcome.constants in ((1,), (-1,))
-    if name in ("write", "writes") and (selects or body.types(value) & typesets.PROCEDURE):
+    if name in ("write", "writes") and (selects or view.types(value) & typesets.PROCEDURE):
         return True
-    reads = [each for each in body.occurrences[name] if each not in body.assignments]
-    only_called = bool(reads) and all(_is_called(body, each) for each in reads)
+    reads = [each for each in view.occurrences[name] if each not in view.assignments]
+    only_called = bool(reads) and all(_is_called(view, each) for each in reads)
     if selects and (only_called or not FUNCTIONS[name].runs):
         return True
-    symbol = body.scope.symbols[value.name] if isinstance(value, tree.Name) else None
+    symbol = view.scope.symbols[value.name] if isinstance(value, tree.Name) else None
     named = symbol is not None and symbol.kind in ("procedure", "function", "record")
-    return named or assignment.op in (":=:", "<->") or body.types(value) == typesets.PROCEDURE
+    return named or assignment.op in (":=:", "<->") or view.types(value) == typesets.PROCEDURE
 
 
 RULE = Rule(

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.syntax import tree
 
 
-def holes(body: Body) -> Iterator[tuple[tree.Expr, tree.Expr]]:
+def black_holes(view: ProcedureView) -> Iterator[tuple[tree.Expr, tree.Expr]]:
     """Each black hole, with the operand that feeds it."""
-    outcomes = body.facts.outcomes
+    outcomes = view.facts.outcomes
     for source, outcome in outcomes.items():
         if outcome.count.ends or not outcome.count.most:
             continue
-        node = body.parents.get(source)
-        if not isinstance(node, tree.Expr) or body.count(node) != counts.NEVER:
+        node = view.parents.get(source)
+        if not isinstance(node, tree.Expr) or view.count(node) != counts.NEVER:
             continue
         parts = operands(node)
         later = parts[parts.index(source) + 1 :] if source in parts else None
         if later is None or any(isinstance(unwrapped(each), tree.Keyword) for each in later):
             # `& &fail` asks for a loop.
             continue
-        stages = [*map(body.count, later), body.own_count(node)]
+        stages = [*map(view.count, later), view.own_count(node)]
         last = next((count for count in stages if not (count.most and count.ends)), None)
         if last == counts.FAILS and not any(map(_is_exit, tree.walk(node))):
             yield node, source
@@ -36,8 +36,8 @@ def _is_exit(node: tree.Node) -> bool:
     return isinstance(node, tree.Return | tree.Suspend | tree.Fail | tree.Break | tree.Next)
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for node, source in holes(body):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for node, source in black_holes(view):
         message = (
             f"this neither succeeds nor fails: each failure resumes {quote(source)}, which "
             "never runs out, and none of its results can succeed here"

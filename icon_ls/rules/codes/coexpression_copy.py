@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.program.model import DYNAMIC
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
+def check(view: ProcedureView) -> Iterator[Finding]:
     reported = set()
-    for create in body.nodes(tree.Create):
+    for create in view.nodes(tree.Create):
         inside = set(tree.walk(create))
-        assigned = {n.name for n in inside if isinstance(n, tree.Name) and n in body.assignments}
-        for name in sorted(assigned - body.obscure):
-            kind = body.scope.symbols[name].kind
-            if kind not in DYNAMIC or (kind == "undeclared" and body.may_be_declared(name)):
+        assigned = {n.name for n in inside if isinstance(n, tree.Name) and n in view.assignments}
+        for name in sorted(assigned - view.untracked):
+            kind = view.scope.symbols[name].kind
+            if kind not in DYNAMIC or (kind == "undeclared" and view.may_be_declared(name)):
                 continue
-            read = _stale_read(body, create, inside, name)
+            read = _stale_read(view, create, inside, name)
             if read and read not in reported:
                 reported.add(read)
-                braces = isinstance(body.parents[create], tree.BraceCall)
+                braces = isinstance(view.parents[create], tree.BraceCall)
                 where = "an argument in braces" if braces else "`create`"
                 message = (
                     f"`{name}` is assigned inside {where}, but a co-expression has its own copy "
@@ -32,37 +32,37 @@ def check(body: Body) -> Iterator[Finding]:
 
 
 def _stale_read(
-    body: Body, create: tree.Create, inside: set[tree.Node], name: str
+    view: ProcedureView, create: tree.Create, inside: set[tree.Node], name: str
 ) -> tree.Name | None:
     """The next use of the name, if that reads it and does not belong to another copy."""
-    occurrences = body.occurrences[name]
+    occurrences = view.occurrences[name]
     last = max(index for index, each in enumerate(occurrences) if each in inside)
     later = occurrences[last + 1 :]
-    call = body.parents[create]
+    call = view.parents[create]
     if isinstance(call, tree.BraceCall):
         # The arguments may take turns, so one on the left may come after it.
         siblings = {node for each in call.arguments for node in tree.walk(each)} - inside
         later = [each for each in occurrences[:last] if each in siblings] + later
     for each in later:
-        owners = [p for p, _ in body.ancestors(each) if isinstance(p, tree.Create)]
-        if owners and create not in tree.walk(owners[0]) and _assigns(body, owners[0], name):
+        owners = [p for p, _ in view.ancestors(each) if isinstance(p, tree.Create)]
+        if owners and create not in tree.walk(owners[0]) and _assigns(view, owners[0], name):
             continue
-        return each if body.is_read(each) and not _in_other_arm(body, create, each) else None
+        return each if view.is_read(each) and not _in_other_arm(view, create, each) else None
     return None
 
 
-def _assigns(body: Body, create: tree.Create, name: str) -> bool:
-    return any(each in body.assignments for each in tree.walk(create) if _is(each, name))
+def _assigns(view: ProcedureView, create: tree.Create, name: str) -> bool:
+    return any(each in view.assignments for each in tree.walk(create) if _is(each, name))
 
 
 def _is(node: tree.Node, name: str) -> bool:
     return isinstance(node, tree.Name) and node.name == name
 
 
-def _in_other_arm(body: Body, create: tree.Create, name: tree.Name) -> bool:
+def _in_other_arm(view: ProcedureView, create: tree.Create, name: tree.Name) -> bool:
     """Whether control cannot pass from the one to the other."""
-    around = dict(body.ancestors(name))
-    for parent, child in body.ancestors(create):
+    around = dict(view.ancestors(name))
+    for parent, child in view.ancestors(create):
         if parent in around:
             exclusive = isinstance(parent, tree.If) and child is not parent.condition
             return exclusive or isinstance(child, tree.CaseClause)

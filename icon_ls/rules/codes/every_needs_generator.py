@@ -4,44 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, declaration, quote
 from icon_ls.rules.model import Finding, Rule, replacing
+from icon_ls.rules.view import ProcedureView, declaration, quote
 from icon_runtime.syntax import tree
 
 _CONSUMING = frozenset({"read", "reads", "get", "pop", "pull", "getch", "getche"})
 _GENERATING = (tree.ToBy, tree.Alternation, tree.RepeatedAlternation, tree.Limitation)
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for loop in body.live(tree.Every):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for loop in view.reachable(tree.Every):
         clause = loop.generator
-        if body.count(clause).most != 1:
+        if view.count(clause).most != 1:
             continue
         parts = list(tree.walk(clause))
-        if any(_meant_to_be_resumed(body, part) for part in parts):
+        if any(_meant_to_be_resumed(view, part) for part in parts):
             continue
         message = (
             f"{quote(clause)} has at most one result, so this loop runs at most once: `every` "
             "resumes a generator, and only `while` evaluates an expression again"
         )
-        consumes = body.count(clause).can_fail and any(_consumes(body, part) for part in parts)
+        consumes = view.count(clause).can_fail and any(_consumes(view, part) for part in parts)
         safe = consumes and loop.mark.text == "every"
         fixes = replacing("Change `every` to `while`", loop.mark, "while") if safe else ()
         yield Finding(loop.mark.through(clause.span), message, fixes, cause=clause)
 
 
-def _meant_to_be_resumed(body: Body, node: tree.Node) -> bool:
+def _meant_to_be_resumed(view: ProcedureView, node: tree.Node) -> bool:
     """A generator that happens to have one result, or something that resumption undoes."""
     if isinstance(node, _GENERATING) or getattr(node, "op", None) in ("!", "<-", "<->"):
         return True
-    symbol = body.callee(node)
-    if symbol and symbol.kind == "procedure" and (callee := body.ask(declaration, symbol.name)):
+    symbol = view.callee(node)
+    if symbol and symbol.kind == "procedure" and (callee := view.query(declaration, symbol.name)):
         return any(isinstance(each, tree.Suspend) for each in tree.walk(callee))
     return False
 
 
-def _consumes(body: Body, node: tree.Node) -> bool:
-    return body.function(node) in _CONSUMING or (isinstance(node, tree.Unary) and node.op == "@")
+def _consumes(view: ProcedureView, node: tree.Node) -> bool:
+    return view.builtin_name(node) in _CONSUMING or (
+        isinstance(node, tree.Unary) and node.op == "@"
+    )
 
 
 RULE = Rule(

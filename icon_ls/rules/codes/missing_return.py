@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, declaration
 from icon_ls.rules.model import Finding, Fix, Rule, replacing
+from icon_ls.rules.view import ProcedureView, declaration
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
@@ -17,14 +17,14 @@ _VALUES = (
 """As a last statement, one of these can only have been meant as the result."""
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for call in body.live(tree.Call, tree.BraceCall, tree.Apply):
-        callee = falls_off(body, call)
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for call in view.reachable(tree.Call, tree.BraceCall, tree.Apply):
+        callee = falls_off(view, call)
         if callee is None:
             continue
         # `return p()` may only mean to leave, unless `p` computes something to no other end.
-        given = isinstance(body.parents[call], tree.Return | tree.Suspend) and _fix(callee)
-        if given or body.is_needed(call) or _has_fallback(body, call):
+        given = isinstance(view.parents[call], tree.Return | tree.Suspend) and _fix(callee)
+        if given or view.is_needed(call) or _has_fallback(view, call):
             message = (
                 f"this call always fails: `{callee.name.name}` has no `return`, and a procedure "
                 "that runs off its end fails"
@@ -32,33 +32,33 @@ def check(body: Body) -> Iterator[Finding]:
             yield Finding(call.span, message, _fix(callee))
 
 
-def falls_off(body: Body, call: tree.Expr) -> tree.Procedure | None:
+def falls_off(view: ProcedureView, call: tree.Expr) -> tree.Procedure | None:
     """The procedure that is called, if it fails for want of a `return`."""
-    symbol = body.callee(call) if body.own_count(call) == counts.FAILS else None
-    callee = body.ask(declaration, symbol.name) if symbol else None
+    symbol = view.callee(call) if view.own_count(call) == counts.FAILS else None
+    callee = view.query(declaration, symbol.name) if symbol else None
     if not isinstance(callee, tree.Procedure):
         return None
     gives = any(isinstance(node, tree.Return | tree.Suspend) for node in tree.walk(callee))
     return None if gives or (callee.body and isinstance(callee.body[-1], tree.Fail)) else callee
 
 
-def _has_fallback(body: Body, call: tree.Expr) -> bool:
+def _has_fallback(view: ProcedureView, call: tree.Expr) -> bool:
     """As in `x := p() | 0` or `p() | stop()`."""
-    parent = body.parents[call]
+    parent = view.parents[call]
     if not (isinstance(parent, tree.Alternation) and parent.left is call):
         return False
-    around = body.parents[parent]
+    around = view.parents[parent]
     if isinstance(around, tree.Alternation) and around.right is parent:
         # In `x | complain() | fail` the call is meant to fail, and pass control on.
         return False
-    if isinstance(parent.right, tree.Fail) and not _has_sequel(body, parent):
+    if isinstance(parent.right, tree.Fail) and not _has_sequel(view, parent):
         # So it is in `complain() | fail`, unless statements wait for it to succeed.
         return False
-    return body.is_needed(parent) or body.count(parent.right) == counts.NEVER
+    return view.is_needed(parent) or view.count(parent.right) == counts.NEVER
 
 
-def _has_sequel(body: Body, statement: tree.Expr) -> bool:
-    for items in body.sequences():
+def _has_sequel(view: ProcedureView, statement: tree.Expr) -> bool:
+    for items in view.statement_lists():
         written = [each for each in items if not isinstance(each, tree.Empty)]
         if statement in written[:-1]:
             return True

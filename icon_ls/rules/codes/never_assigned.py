@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from icon_ls.rules.body import Body
-from icon_ls.rules.model import Edit, Finding, Fix, Rule
+from icon_ls.rules.model import Finding, Fix, Replacement, Rule
 from icon_ls.rules.spelling import nearest
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis import Analysis
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.program.model import Program
@@ -21,10 +21,10 @@ _SUGGESTIONS = 20
 """In one procedure. Each is a search of all the names."""
 
 
-def is_never_assigned(body: Body, name: str) -> bool:
-    if not body.is_own(name) or body.assignments_to(name) or name == "main":
+def is_never_assigned(view: ProcedureView, name: str) -> bool:
+    if not view.is_tracked_local(name) or view.assignments_to(name) or name == "main":
         return False
-    return not body.ask(is_in_skipped_text, name)
+    return not view.query(is_in_skipped_text, name)
 
 
 def is_in_skipped_text(analysis: Analysis, name: str) -> bool:
@@ -42,33 +42,35 @@ def _declared_in_skipped_text(program: Program) -> frozenset[str]:
     return frozenset(name for each in lists for name in re.findall(r"\w+", each))
 
 
-def check(body: Body) -> Iterator[Finding]:
-    names = [name for name in body.occurrences if is_never_assigned(body, name)]
+def check(view: ProcedureView) -> Iterator[Finding]:
+    names = [name for name in view.occurrences if is_never_assigned(view, name)]
     for index, name in enumerate(names):
-        uses = body.occurrences[name]
-        parent = body.parents[uses[0]]
+        uses = view.occurrences[name]
+        parent = view.parents[uses[0]]
         called = isinstance(parent, tree.CALLS) and parent.callee is uses[0]
-        if declared := body.scope.symbols[name].kind != "undeclared":
+        if declared := view.scope.symbols[name].kind != "undeclared":
             message = f"`{name}` is never assigned, so it is always null"
         elif called:
             message = f"no procedure is named `{name}`, so this calls a local that is always null"
         else:
             message = f"`{name}` is neither declared nor assigned, so it is a local, always null"
         fixes: tuple[Fix, ...] = ()
-        if meant := _meant(body, name, called) if index < _SUGGESTIONS else None:
+        if meant := _meant(view, name, called) if index < _SUGGESTIONS else None:
             message += f"; did you mean `{meant}`?"
             if all(each.span.text == name for each in uses):
-                fixes = (Fix(f"Change to `{meant}`", tuple(Edit(u.span, meant) for u in uses)),)
-        supplied = not (meant or declared) and _may_be_supplied(body, name, called)
-        certain = called and body.in_known_program and not body.errors_fail
+                fixes = (
+                    Fix(f"Change to `{meant}`", tuple(Replacement(u.span, meant) for u in uses)),
+                )
+        supplied = not (meant or declared) and _may_be_supplied(view, name, called)
+        certain = called and view.in_known_program and not view.errors_fail
         yield Finding(uses[0].span, message, fixes, "info" if supplied else None, certain)
 
 
-def _may_be_supplied(body: Body, name: str, called: bool) -> bool:
+def _may_be_supplied(view: ProcedureView, name: str, called: bool) -> bool:
     """Whether it looks like a procedure or a global that the module expects of its user."""
-    if body.in_known_program:
-        return called and body.ask(_is_framework)
-    return called or body.ask(_users, name) > 1
+    if view.in_known_program:
+        return called and view.query(_is_framework)
+    return called or view.query(_users, name) > 1
 
 
 def _users(analysis: Analysis, name: str) -> int:
@@ -88,18 +90,18 @@ def _leaves_many_unused(program: Program) -> bool:
     return "main" in own and len(own) >= _MANY and len(own - set(linked_globals(program))) >= _MANY
 
 
-def _meant(body: Body, name: str, called: bool) -> str | None:
+def _meant(view: ProcedureView, name: str, called: bool) -> str | None:
     if name in KEYWORDS and not called and len(name) > 1:
         return "&" + name
     variables = [
         each
-        for each, symbol in body.scope.symbols.items()
-        if symbol.kind == "parameter" or (symbol.kind != "function" and body.assignments_to(each))
+        for each, symbol in view.scope.symbols.items()
+        if symbol.kind == "parameter" or (symbol.kind != "function" and view.assignments_to(each))
     ]
     local = nearest(name, variables)
-    if (local and not called) or body.scope.symbols[name].kind != "undeclared":
+    if (local and not called) or view.scope.symbols[name].kind != "undeclared":
         return local
-    return body.ask(_nearest_global, name, called) or local
+    return view.query(_nearest_global, name, called) or local
 
 
 def _nearest_global(analysis: Analysis, name: str, called: bool) -> str | None:

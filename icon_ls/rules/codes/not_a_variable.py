@@ -4,27 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.structure.passing import targets
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
-    if body.errors_fail:
+def check(view: ProcedureView) -> Iterator[Finding]:
+    if view.errors_fail:
         return
-    for node in body.live(tree.Assignment, tree.Augmented):
+    for node in view.reachable(tree.Assignment, tree.Augmented):
         for target in targets(node):
-            outcome = body.facts.outcomes.get(target)
+            outcome = view.facts.outcomes.get(target)
             if outcome and outcome.count.most and not outcome.places:
                 message = f"run-time error: {quote(target)} is a value, not a variable"
-                yield Finding(target.span, message + _advice(body, target))
+                yield Finding(target.span, message + _advice(view, target))
 
 
-def _advice(body: Body, target: tree.Expr) -> str:
+def _advice(view: ProcedureView, target: tree.Expr) -> str:
     if isinstance(target, tree.Binary):
         return f"; `{target.op}` binds more tightly than assignment, so it may want parentheses"
-    if (symbol := body.callee(target)) and symbol.kind == "procedure":
+    if (symbol := view.callee(target)) and symbol.kind == "procedure":
         return "; a procedure returns the value of a local, never the local itself"
     return ""
 

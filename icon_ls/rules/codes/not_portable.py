@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.checks import unportable
 
 
-def check(body: Body) -> Iterator[Finding]:
-    if body.nodes(tree.Capture):
-        yield from (Finding(each.span, each.message) for each in unportable(body.procedure))
+def check(view: ProcedureView) -> Iterator[Finding]:
+    if view.nodes(tree.Capture):
+        yield from (Finding(each.span, each.message) for each in unportable(view.procedure))
 
 
 RULE = Rule(

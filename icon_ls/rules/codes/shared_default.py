@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-from icon_ls.rules.body import Body, quote
-from icon_ls.rules.edits import indentation
-from icon_ls.rules.model import Edit, Finding, Fix, Rule
-from icon_ls.rules.structures import changed, constructs
+from icon_ls.rules.model import Finding, Fix, Replacement, Rule
+from icon_ls.rules.quick_fixes import indentation
+from icon_ls.rules.structures import constructs, mutated_structure
+from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
@@ -17,36 +17,39 @@ _DEFAULT_AT = {"table": 0, "list": 1}
 _REMOVING = ("get", "pop", "pull", "delete")
 
 
-def check(body: Body) -> Iterator[Finding]:
-    own_changes = cache(lambda empty: _changes([body.procedure], empty))
-    for assignment in body.live(tree.Assignment):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    own_changes = cache(lambda empty: _changes([view.procedure], empty))
+    for assignment in view.reachable(tree.Assignment):
         call = unwrapped(assignment.value)
-        if not isinstance(call, tree.Call) or (function := body.function(call)) not in _DEFAULT_AT:
+        if (
+            not isinstance(call, tree.Call)
+            or (function := view.builtin_name(call)) not in _DEFAULT_AT
+        ):
             continue
         default = next(iter(call.arguments[_DEFAULT_AT[function] :]), None)
         holder = _holder(assignment.target)
-        if not (default and holder and constructs(body, default)):
+        if not (default and holder and constructs(view, default)):
             continue
-        symbol, empty = body.scope.symbols.get(holder), _is_empty(body, default)
+        symbol, empty = view.scope.symbols.get(holder), _is_empty(view, default)
         if symbol and symbol.kind != "global":
             change = own_changes(empty).get(holder)
         else:
-            change = body.ask(_change_anywhere, holder, empty)
+            change = view.query(_change_anywhere, holder, empty)
         if change:
             which = "key that has no value of its own" if function == "table" else "element"
             message = (
                 f"{quote(default)} is evaluated once, and every {which} shares that structure; "
                 f"so {quote(change)} changes them all"
             )
-            fixes = _fix(body, assignment, call) if function == "list" else ()
+            fixes = _fix(view, assignment, call) if function == "list" else ()
             yield Finding(call.span, message, fixes)
 
 
-def _is_empty(body: Body, structure: tree.Expr) -> bool:
+def _is_empty(view: ProcedureView, structure: tree.Expr) -> bool:
     match unwrapped(structure):
         case tree.ListLiteral(elements=()):
             return True
-        case tree.Call(arguments=arguments) as call if function := body.function(call):
+        case tree.Call(arguments=arguments) as call if function := view.builtin_name(call):
             return function == "table" or not arguments or arguments[0].span.text in ("0", "[]")
     return False
 
@@ -100,23 +103,23 @@ def _changes(procedures: list[tree.Procedure], empty: bool) -> dict[str | None, 
                     aliases[variable] = None
         for node in nodes:
             removes = isinstance(node, tree.Call) and node.callee.span.text in _REMOVING
-            if (target := changed(node)) and not (empty and removes):
+            if (target := mutated_structure(node)) and not (empty and removes):
                 changes.setdefault(_container(target) or aliases.get(_holder(target)), node)
     return {holder: node for holder, node in changes.items() if holder not in replaced}
 
 
-def _fix(body: Body, assignment: tree.Assignment, call: tree.Call) -> tuple[Fix, ...]:
+def _fix(view: ProcedureView, assignment: tree.Assignment, call: tree.Call) -> tuple[Fix, ...]:
     target, (size, default, *_) = assignment.target, call.arguments
-    in_sequence = isinstance(body.parents[assignment], tree.Procedure | tree.Compound)
-    in_sequence &= assignment is not body.procedure.initial
-    if not (in_sequence and body.is_discarded(assignment) and isinstance(target, tree.Name)):
+    in_sequence = isinstance(view.parents[assignment], tree.Procedure | tree.Compound)
+    in_sequence &= assignment is not view.procedure.initial
+    if not (in_sequence and view.is_discarded(assignment) and isinstance(target, tree.Name)):
         return ()
-    if assignment.op != ":=" or body.count(default) != (1, 1, True) or body.has_macro(assignment):
+    if assignment.op != ":=" or view.count(default) != (1, 1, True) or view.has_macro(assignment):
         return ()
     filling = f"\n{indentation(assignment.span)}every !{target.name} := {default.span.text}"
     edits = (
-        Edit(size.span.after().through(default.span), ""),
-        Edit(assignment.span.after(), filling),
+        Replacement(size.span.after().through(default.span), ""),
+        Replacement(assignment.span.after(), filling),
     )
     return (Fix("Give each element a structure of its own", edits),)
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from icon_ls.rules.body import Body
-from icon_ls.rules.edits import within
-from icon_ls.rules.model import Edit, Finding, Fix, Rule
+from icon_ls.rules.model import Finding, Fix, Replacement, Rule
+from icon_ls.rules.quick_fixes import relative_span
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
@@ -17,10 +17,10 @@ _OPERATOR = re.compile(r"(\|+|~?===?|~=|\+\+?|--?|\*\*?|[/\\^?.!])[ \t]*")
 _ONLY_FOR_VALUE = frozenset({"|", "+", "-", "*", "++", "--", "**", "/", "\\", "^", "."})
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for items in body.sequences():
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for items in view.statement_lists():
         for above, statement in pairwise(items):
-            if found := stray(body, above, statement):
+            if found := stray_operator(view, above, statement):
                 operator = found[1]
                 message = (
                     f"the line above is a whole expression, so Icon ends it there, and this "
@@ -28,18 +28,20 @@ def check(body: Body) -> Iterator[Finding]:
                     "end it with the operator"
                 )
                 edits = (
-                    Edit(above.span.after(), "." if operator == "." else f" {operator}"),
-                    Edit(within(body.procedure, *found.span()), ""),
+                    Replacement(above.span.after(), "." if operator == "." else f" {operator}"),
+                    Replacement(relative_span(view.procedure, *found.span()), ""),
                 )
                 fix = Fix(f"Move `{operator}` to the end of the line above", edits)
                 yield Finding(statement.span.part(0, len(operator)), message, (fix,))
 
 
-def stray(body: Body, above: tree.Expr, statement: tree.Expr) -> re.Match[str] | None:
+def stray_operator(
+    view: ProcedureView, above: tree.Expr, statement: tree.Expr
+) -> re.Match[str] | None:
     span = statement.span
     text = span.source.text
     found = _OPERATOR.match(text, span.start)
-    if not found or span.source is not body.procedure.span.source:
+    if not found or span.source is not view.procedure.span.source:
         return None
     between = re.sub("#.*", "", text[above.span.end : span.start])
     if "\n" not in between or between.strip() or isinstance(above, tree.Broken | tree.Empty):
@@ -49,7 +51,7 @@ def stray(body: Body, above: tree.Expr, statement: tree.Expr) -> re.Match[str] |
         return None
     if operator in ("||", "|||") or (operator.endswith("=") and found[0] != operator):
         return found
-    if not body.is_discarded(statement):
+    if not view.is_discarded(statement):
         return None
     if operator in ("|", "?", "!") and found[0] != operator:
         return found

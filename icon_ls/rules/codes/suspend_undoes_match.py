@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-from icon_ls.rules.body import Body, quote
-from icon_ls.rules.model import Edit, Finding, Fix, Rule
+from icon_ls.rules.model import Finding, Fix, Replacement, Rule
+from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.effects.expressions import effects_in
 from icon_runtime.analysis.structure.passing import unwrapped
@@ -17,36 +17,36 @@ _SEEKING = frozenset({"upto", "find", "bal", "many"})
 """`tab` of one of these gets no further when it is done again."""
 
 
-def check(body: Body) -> Iterator[Finding]:
-    undone = {each: list(_reversible(body, each.value)) for each in body.live(tree.Suspend)}
+def check(view: ProcedureView) -> Iterator[Finding]:
+    undone = {each: list(_reversible(view, each.value)) for each in view.reachable(tree.Suspend)}
     all_undone = {match for matches in undone.values() for match in matches}
-    progresses = cache(lambda loop: _progresses(body, loop, all_undone))
+    progresses = cache(lambda loop: _progresses(view, loop, all_undone))
     for suspend, matches in undone.items():
-        loop = _loop(body, suspend) if matches else None
-        if loop is None or progresses(loop) or _leaves_after(body, suspend, loop):
+        loop = _loop(view, suspend) if matches else None
+        if loop is None or progresses(loop) or _leaves_after(view, suspend, loop):
             continue
         message = (
             f"when this is resumed, {quote(matches[0])} moves `&pos` back, so the loop makes the "
             "same match for ever; limiting it with `\\ 1` keeps it from being resumed"
         )
-        yield Finding(suspend.mark.through(suspend.value.span), message, _fix(body, suspend.value))
+        yield Finding(suspend.mark.through(suspend.value.span), message, _fix(view, suspend.value))
 
 
-def _moves(body: Body, node: tree.Node) -> bool:
-    return body.function(node) in ("tab", "move") or (
+def _moves(view: ProcedureView, node: tree.Node) -> bool:
+    return view.builtin_name(node) in ("tab", "move") or (
         isinstance(node, tree.Unary) and node.op == "="
     )
 
 
-def _reversible(body: Body, expr: tree.Node) -> Iterator[tree.Node]:
+def _reversible(view: ProcedureView, expr: tree.Node) -> Iterator[tree.Node]:
     """The matches that resuming an expression to its end takes back."""
-    if _moves(body, expr):
+    if _moves(view, expr):
         yield expr
     elif isinstance(expr, _TRANSPARENT):
         for child in tree.child_list(expr):
-            yield from _reversible(body, child)
+            yield from _reversible(view, child)
     elif isinstance(expr, tree.Compound):
-        yield from _reversible(body, expr.items[-1])
+        yield from _reversible(view, expr.items[-1])
 
 
 _TRANSPARENT = (
@@ -55,9 +55,9 @@ _TRANSPARENT = (
 )
 
 
-def _loop(body: Body, suspend: tree.Suspend) -> tree.Expr | None:
+def _loop(view: ProcedureView, suspend: tree.Suspend) -> tree.Expr | None:
     """The loop that repeats it in the same scanning environment."""
-    for parent, child in body.ancestors(suspend):
+    for parent, child in view.ancestors(suspend):
         if isinstance(parent, tree.Scan) and child is parent.body:
             return None
         if isinstance(parent, tree.LOOPS):
@@ -66,27 +66,27 @@ def _loop(body: Body, suspend: tree.Suspend) -> tree.Expr | None:
     return None
 
 
-def _progresses(body: Body, loop: tree.Expr, undone: set[tree.Node]) -> bool:
+def _progresses(view: ProcedureView, loop: tree.Expr, undone: set[tree.Node]) -> bool:
     """Whether one time round may leave things other than the time before did."""
-    name = body.procedure.name.name
+    name = view.procedure.name.name
     control = list(tree.walk(loop.condition)) if isinstance(loop, tree.While | tree.Until) else []
     watched = {node.name for node in control if isinstance(node, tree.Name)}
     seeks = 0
     for node in tree.walk(loop):
-        symbol = body.callee(node)
-        if _moves(body, node):
+        symbol = view.callee(node)
+        if _moves(view, node):
             if node not in undone:
-                if not _seeks(body, node) or _ends_the_loop(body, node, loop):
+                if not _seeks(view, node) or _ends_the_loop(view, node, loop):
                     return True
                 seeks += 1
         elif isinstance(node, tree.Name):
-            if node.name in watched and node in body.assignments and node not in control:
+            if node.name in watched and node in view.assignments and node not in control:
                 return True
         elif isinstance(node, tree.Assignment | tree.Augmented):
             if isinstance(unwrapped(node.target), tree.Keyword):
                 return True
         elif isinstance(node, tree.Call) and symbol and symbol.kind == "procedure":
-            if body.ask(effects_in, name, node).kinds & Effect.MOVES_POS:
+            if view.query(effects_in, name, node).kinds & Effect.MOVES_POS:
                 return True
         elif isinstance(node, tree.Broken) or (
             isinstance(node, tree.Call)
@@ -98,40 +98,42 @@ def _progresses(body: Body, loop: tree.Expr, undone: set[tree.Node]) -> bool:
     if not isinstance(loop, tree.While | tree.Until):
         return False
     # A clause that counts, reads or pops brings the loop to an end by itself.
-    kinds = body.ask(effects_in, name, loop.condition).kinds
+    kinds = view.query(effects_in, name, loop.condition).kinds
     counting = any(isinstance(node, tree.Augmented) for node in control)
     return counting or kinds & ~Effect.MOVES_POS != Effect.READS_SCAN
 
 
-def _seeks(body: Body, node: tree.Node) -> bool:
-    if not (isinstance(node, tree.Call) and body.function(node) == "tab" and node.arguments):
+def _seeks(view: ProcedureView, node: tree.Node) -> bool:
+    if not (isinstance(node, tree.Call) and view.builtin_name(node) == "tab" and node.arguments):
         return False
     first = unwrapped(node.arguments[0])
-    return body.function(first.left if isinstance(first, tree.Alternation) else first) in _SEEKING
+    return (
+        view.builtin_name(first.left if isinstance(first, tree.Alternation) else first) in _SEEKING
+    )
 
 
-def _ends_the_loop(body: Body, seek: tree.Node, loop: tree.Expr) -> bool:
+def _ends_the_loop(view: ProcedureView, seek: tree.Node, loop: tree.Expr) -> bool:
     """`tab(many(c))` fails the second time, which ends a loop that has it as its clause."""
     assert isinstance(seek, tree.Call)
     in_clause = isinstance(loop, tree.While) and seek in tree.walk(loop.condition)
-    return in_clause and body.function(unwrapped(seek.arguments[0])) == "many"
+    return in_clause and view.builtin_name(unwrapped(seek.arguments[0])) == "many"
 
 
-def _leaves_after(body: Body, suspend: tree.Suspend, loop: tree.Expr) -> bool:
-    for parent, child in body.ancestors(suspend):
-        if isinstance(child, tree.Expr) and body.count(child) == counts.NEVER:
+def _leaves_after(view: ProcedureView, suspend: tree.Suspend, loop: tree.Expr) -> bool:
+    for parent, child in view.ancestors(suspend):
+        if isinstance(child, tree.Expr) and view.count(child) == counts.NEVER:
             return True
         if parent is loop:
             break
     return False
 
 
-def _fix(body: Body, value: tree.Expr) -> tuple[Fix, ...]:
-    if body.count(value).most > 1 or body.has_macro(value):
+def _fix(view: ProcedureView, value: tree.Expr) -> tuple[Fix, ...]:
+    if view.count(value).most > 1 or view.has_macro(value):
         return ()
-    edits: tuple[Edit, ...] = (Edit(value.span.after(), " \\ 1"),)
+    edits: tuple[Replacement, ...] = (Replacement(value.span.after(), " \\ 1"),)
     if not isinstance(value, tree.Call | tree.Unary | tree.Parentheses | tree.ListLiteral):
-        edits = Edit(value.span.part(0, 0), "("), Edit(value.span.after(), ") \\ 1")
+        edits = Replacement(value.span.part(0, 0), "("), Replacement(value.span.after(), ") \\ 1")
     return (Fix("Limit it to one result", edits),)
 
 

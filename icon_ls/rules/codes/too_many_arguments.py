@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
 from icon_ls.rules.model import Finding, Rule, replacing
-from icon_ls.wording import plural
+from icon_ls.rules.view import ProcedureView
+from icon_ls.text.wording import plural
 from icon_runtime.analysis import Analysis
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
@@ -16,9 +16,9 @@ _IN_UNICON = {"display": 3, "name": 2, "proc": 3, "system": 5, "variable": 3}
 """The number of parameters there, which a program that is written for both languages passes."""
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for call in body.nodes(tree.Call):
-        symbol = body.callee(call) if call.arguments else None
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for call in view.nodes(tree.Call):
+        symbol = view.callee(call) if call.arguments else None
         if symbol is None:
             continue
         if symbol.kind == "function":
@@ -26,7 +26,7 @@ def check(body: Body) -> Iterator[Finding]:
             known = function.runs and not function.variadic and not _opens_window(symbol.name, call)
             most = len(function.parameters) if known else None
         else:
-            most = body.ask(_arity, symbol.name)
+            most = view.query(_arity, symbol.name)
         extra = call.arguments[most:] if most is not None else ()
         if most is None or all(isinstance(each, tree.Empty) for each in extra):
             continue
@@ -40,13 +40,13 @@ def check(body: Body) -> Iterator[Finding]:
         )
         start = call.arguments[most - 1].span if most else call.mark
         gone = start.after().through(extra[-1].span)
-        safe = all(isinstance(each, _INERT) for each in extra) and not body.has_macro(call)
+        safe = all(isinstance(each, _INERT) for each in extra) and not view.has_macro(call)
         fixes = replacing("Remove the extra arguments", gone, "") if safe else ()
         span = extra[0].span.through(extra[-1].span)
         if symbol.kind == "function" and len(call.arguments) <= _IN_UNICON.get(symbol.name, 0):
             yield Finding(span, message + " (Unicon uses them)", fixes, "hint")
         else:
-            yield Finding(span, message, fixes, None, body.in_known_program)
+            yield Finding(span, message, fixes, None, view.in_known_program)
 
 
 def _opens_window(name: str, call: tree.Call) -> bool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from icon_ls.rules.body import Body, quote
 from icon_ls.rules.codes.never_assigned import is_never_assigned
 from icon_ls.rules.model import Finding, Rule
-from icon_ls.wording import a_value_of
+from icon_ls.rules.view import ProcedureView, quote
+from icon_ls.text.wording import a_value_of
 from icon_runtime.analysis.domain import typesets
 from icon_runtime.analysis.domain.typesets import (
     COEXPRESSION,
@@ -31,31 +31,31 @@ from icon_runtime.machine.values.core import FAIL
 from icon_runtime.syntax import tree
 
 
-class _Need(NamedTuple):
+class _Requirement(NamedTuple):
     types: int
     what: str
 
 
-_NUMBER = _Need(SCALAR, "a number")
-_STRING = _Need(SCALAR, "a string")
-_LIST = _Need(LIST, "a list")
-_COEXPRESSION = _Need(COEXPRESSION, "a co-expression")
-_CALLABLE = _Need(PROCEDURE | SCALAR, "a procedure")
+_NUMBER = _Requirement(SCALAR, "a number")
+_STRING = _Requirement(SCALAR, "a string")
+_LIST = _Requirement(LIST, "a list")
+_COEXPRESSION = _Requirement(COEXPRESSION, "a co-expression")
+_CALLABLE = _Requirement(PROCEDURE | SCALAR, "a procedure")
 _UNARY = {
     "+": _NUMBER,
     "-": _NUMBER,
-    "~": _Need(SCALAR, "a cset"),
+    "~": _Requirement(SCALAR, "a cset"),
     "=": _STRING,
     "@": _COEXPRESSION,
     "^": _COEXPRESSION,
-    "*": _Need(SCALAR | STRUCTURE | COEXPRESSION, "a string or a structure"),
-    "?": _Need(SCALAR | STRUCTURE, "a number, a string or a structure"),
-    "!": _Need(SCALAR | STRUCTURE | FILE | EXPRESSION, "a string, a structure or a file"),
+    "*": _Requirement(SCALAR | STRUCTURE | COEXPRESSION, "a string or a structure"),
+    "?": _Requirement(SCALAR | STRUCTURE, "a number, a string or a structure"),
+    "!": _Requirement(SCALAR | STRUCTURE | FILE | EXPRESSION, "a string, a structure or a file"),
 }
 _BINARY = {
     **dict.fromkeys([*"+-*/%^", *NUMERIC_TESTS], _NUMBER),
     **dict.fromkeys(["||", *STRING_TESTS], _STRING),
-    **dict.fromkeys(["++", "--", "**"], _Need(SCALAR | SET, "a cset or a set")),
+    **dict.fromkeys(["++", "--", "**"], _Requirement(SCALAR | SET, "a cset or a set")),
     "|||": _LIST,
 }
 _KINDS = (
@@ -64,27 +64,27 @@ _KINDS = (
 )
 
 
-def check(body: Body) -> Iterator[Finding]:
-    if body.errors_fail:
+def check(view: ProcedureView) -> Iterator[Finding]:
+    if view.errors_fail:
         return
-    for node in body.live(*_KINDS):
-        for operand, need, user in _needs(body, node):
-            if fault := _fault(body, node, operand, need):
+    for node in view.reachable(*_KINDS):
+        for operand, need, user in _needs(view, node):
+            if fault := _fault(view, node, operand, need):
                 place = node.span if isinstance(operand, tree.Empty) else operand.span
                 message = f"run-time error: {user} needs {need.what}, but {fault}"
                 # A statement such as `&null[0]` is a way to stop with a traceback.
                 is_null = isinstance(operand, tree.Keyword) and operand.span.text == "&null"
-                is_statement = isinstance(body.parents[node], tree.Compound | tree.Procedure)
+                is_statement = isinstance(view.parents[node], tree.Compound | tree.Procedure)
                 is_meant = is_null and is_statement and not isinstance(node, tree.CALLS)
                 yield Finding(place, message, severity="hint" if is_meant else None, cause=operand)
                 break
         if isinstance(node, tree.Binary | tree.Augmented) and node.op in ("/", "%"):
             divisor = node.right if isinstance(node, tree.Binary) else node.value
-            if _constants(body, divisor) == (0,) and not body.has_macro(divisor):
+            if _constants(view, divisor) == (0,) and not view.has_macro(divisor):
                 yield Finding(node.span, "run-time error: division by zero")
 
 
-def _needs(body: Body, node: tree.Expr) -> list[tuple[tree.Expr, _Need, str]]:
+def _needs(view: ProcedureView, node: tree.Expr) -> list[tuple[tree.Expr, _Requirement, str]]:
     """Each operand of which something is asked, and what asks it."""
     match node:
         case tree.Unary(op=op) if op in _UNARY:
@@ -101,26 +101,29 @@ def _needs(body: Body, node: tree.Expr) -> list[tuple[tree.Expr, _Need, str]]:
         case tree.Scan():
             return [(node.subject, _STRING, "`?`")]
         case tree.Subscript():
-            need = _Need(SCALAR | LIST | TABLE | RECORD, "a string, list, table or record")
-            by_number = not body.types(node.base) & (TABLE | RECORD)
+            need = _Requirement(SCALAR | LIST | TABLE | RECORD, "a string, list, table or record")
+            by_number = not view.types(node.base) & (TABLE | RECORD)
             index = [(node.index, _NUMBER, "this subscript")] if by_number else []
             return [(node.base, need, "a subscript"), *index]
         case tree.Section():
             ends = [(each, _NUMBER, "a section") for each in (node.first, node.second)]
-            return [(node.base, _Need(SCALAR | LIST, "a string or a list"), "a section"), *ends]
+            return [
+                (node.base, _Requirement(SCALAR | LIST, "a string or a list"), "a section"),
+                *ends,
+            ]
         case tree.Field():
-            return [(node.base, _Need(RECORD, "a record"), f"`.{node.field.name}`")]
+            return [(node.base, _Requirement(RECORD, "a record"), f"`.{node.field.name}`")]
         case tree.Apply():
-            spread = _Need(LIST | RECORD, "a list or a record")
+            spread = _Requirement(LIST | RECORD, "a list or a record")
             return [(node.callee, _CALLABLE, "`!`"), (node.arguments, spread, "`!`")]
-        case tree.Call() if name := body.function(node):
+        case tree.Call() if name := view.builtin_name(node):
             return _of_function(name, node)
         case tree.Call() | tree.BraceCall():
             return [(node.callee, _CALLABLE, "a call")]
     return []
 
 
-def _of_function(name: str, call: tree.Call) -> list[tuple[tree.Expr, _Need, str]]:
+def _of_function(name: str, call: tree.Call) -> list[tuple[tree.Expr, _Requirement, str]]:
     function = FUNCTIONS[name]
     omitted = [tree.Empty(call.span, call.span)] * (len(function.fixed) - len(call.arguments))
     needs = []
@@ -134,45 +137,47 @@ def _of_function(name: str, call: tree.Call) -> list[tuple[tree.Expr, _Need, str
             types |= NULL
         numeric = conversion.name in ("integer", "real", "number")
         what = _NUMBER.what if numeric else a_value_of(frozenset(conversion.name.split(" | ")))
-        needs.append((argument, _Need(types, what), f"`{parameter.name}` of `{name}`"))
+        needs.append((argument, _Requirement(types, what), f"`{parameter.name}` of `{name}`"))
     return needs if function.runs else []
 
 
-def _constants(body: Body, expr: tree.Expr) -> tuple[object, ...]:
-    outcome = body.facts.outcomes.get(expr)
+def _constants(view: ProcedureView, expr: tree.Expr) -> tuple[object, ...]:
+    outcome = view.facts.outcomes.get(expr)
     return (outcome and outcome.constants) or ()
 
 
-def _fault(body: Body, node: tree.Expr, operand: tree.Expr, need: _Need) -> str | None:
+def _fault(
+    view: ProcedureView, node: tree.Expr, operand: tree.Expr, need: _Requirement
+) -> str | None:
     if isinstance(operand, tree.Empty):
-        return None if need.types & NULL or not _is_applied(body, node) else "it is omitted"
-    types = body.types(operand)
+        return None if need.types & NULL or not _is_applied(view, node) else "it is omitted"
+    types = view.types(operand)
     name = unwrapped(operand)
     if types & NULL and isinstance(name, tree.Name):
-        if is_never_assigned(body, name.name):
+        if is_never_assigned(view, name.name):
             return None
-        if not need.types & NULL and name in body.assignments and _never_starts(body, name.name):
+        if not need.types & NULL and name in view.assignments and _never_starts(view, name.name):
             return f"`{name.name}` is null, as nothing gives it a first value"
     if types & need.types:
-        constants = _constants(body, operand) if need.what == _NUMBER.what else ()
+        constants = _constants(view, operand) if need.what == _NUMBER.what else ()
         if constants and all(isinstance(c, str) and as_numeric(c) is None for c in constants):
             return f"{quote(operand)} does not convert to one"
-    elif types and _is_applied(body, node):
+    elif types and _is_applied(view, node):
         return f"{quote(operand)} is {a_value_of(typesets.names_of(types))}"
     return None
 
 
-def _is_applied(body: Body, node: tree.Expr) -> bool:
+def _is_applied(view: ProcedureView, node: tree.Expr) -> bool:
     """Whether control gets past its operands."""
     children = [each for each in tree.child_list(node) if isinstance(each, tree.Expr)]
-    return isinstance(node, tree.Scan) or all(body.count(each).most for each in children)
+    return isinstance(node, tree.Scan) or all(view.count(each).most for each in children)
 
 
-def _never_starts(body: Body, name: str) -> bool:
+def _never_starts(view: ProcedureView, name: str) -> bool:
     """Whether each assignment to a local is one like `+:=`, which needs the value before."""
-    return body.is_own(name) and all(
+    return view.is_tracked_local(name) and all(
         isinstance(each, tree.Augmented) and each.op in _BINARY
-        for each in body.assignments_to(name)
+        for each in view.assignments_to(name)
     )
 
 

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
 from icon_ls.rules.codes.never_assigned import is_in_skipped_text
-from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.quick_fixes import declare_local
+from icon_ls.rules.view import ProcedureView
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for name, uses in body.occurrences.items():
-        if body.is_implicit_local(name) and body.assignments_to(name):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for name, uses in view.occurrences.items():
+        if view.is_implicit_local(name) and view.assignments_to(name):
             message = f"`{name}` is not declared, so it is a local unless a global takes its name"
-            certain = body.in_known_program and not body.ask(is_in_skipped_text, name)
-            yield Finding(uses[0].span, message, declaring(body.procedure, name), certain=certain)
+            certain = view.in_known_program and not view.query(is_in_skipped_text, name)
+            yield Finding(
+                uses[0].span, message, declare_local(view.procedure, name), certain=certain
+            )
 
 
 RULE = Rule(

@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from icon_ls.rules.body import Body, declaration
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.spelling import nearest
+from icon_ls.rules.view import ProcedureView, declaration
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for node in body.nodes(tree.Field):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for node in view.nodes(tree.Field):
         name = node.field.name
-        if record := _record(body, node.base):
+        if record := _record(view, node.base):
             fields = frozenset(each.name for each in record.fields)
             message = f"the record `{record.name.name}` has no field `{name}`"
-        elif not (body.may_be_declared("." + name) or body.ask(_is_field, name)):
-            fields = body.ask(_all_fields)
+        elif not (view.may_be_declared("." + name) or view.query(_is_field, name)):
+            fields = view.query(_all_fields)
             message = f"no record has a field `{name}`"
         else:
             continue
@@ -29,25 +29,25 @@ def check(body: Body) -> Iterator[Finding]:
             continue
         message += ", so this is a run-time error"
         span = node.field.span
-        certain = body.in_known_program and not body.errors_fail
+        certain = view.in_known_program and not view.errors_fail
         if meant := nearest(name, fields):
             fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
             yield Finding(span, f"{message}; did you mean `{meant}`?", fixes, None, certain)
-        elif record or not _may_be_foreign(body, node):
+        elif record or not _may_be_foreign(view, node):
             yield Finding(span, message)
 
 
-def _record(body: Body, expr: tree.Expr) -> tree.Record | None:
+def _record(view: ProcedureView, expr: tree.Expr) -> tree.Record | None:
     """The kind of record that it is sure to be, if it is one."""
     made = [expr := unwrapped(expr)]
     if isinstance(expr, tree.Name):
-        assignments = body.assignments_to(expr.name)
-        if not body.is_own(expr.name) or any(a.op != ":=" for a in assignments):
+        assignments = view.assignments_to(expr.name)
+        if not view.is_tracked_local(expr.name) or any(a.op != ":=" for a in assignments):
             return None
         made = [unwrapped(each.value) for each in assignments]
-    symbols = {body.callee(each) for each in made}
+    symbols = {view.callee(each) for each in made}
     symbol = symbols.pop() if len(symbols) == 1 else None
-    record = body.ask(declaration, symbol.name) if symbol and symbol.kind == "record" else None
+    record = view.query(declaration, symbol.name) if symbol and symbol.kind == "record" else None
     return record if isinstance(record, tree.Record) else None
 
 
@@ -60,17 +60,17 @@ def _all_fields(analysis: Analysis) -> frozenset[str]:
     return _fields_of(analysis.program)
 
 
-def _may_be_foreign(body: Body, node: tree.Field) -> bool:
+def _may_be_foreign(view: ProcedureView, node: tree.Field) -> bool:
     """A module with no `main` may be given a record that only its user declares. It is taken to
     be one unless a third of the fields that the procedure asks of it are known."""
-    if body.ask(_has_main):
+    if view.query(_has_main):
         return False
     fields = {
         each.field.name
-        for each in body.nodes(tree.Field)
+        for each in view.nodes(tree.Field)
         if each.base.span.text == node.base.span.text
     }
-    known = sum(body.ask(_is_field, name) for name in fields)
+    known = sum(view.query(_is_field, name) for name in fields)
     return 3 * known < len(fields)
 
 

@@ -4,53 +4,55 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, quote
-from icon_ls.rules.codes.black_hole import holes
-from icon_ls.rules.codes.stray_operator import stray
-from icon_ls.rules.edits import removal
-from icon_ls.rules.model import Edit, Finding, Fix, Rule, replacing
+from icon_ls.rules.codes.black_hole import black_holes
+from icon_ls.rules.codes.stray_operator import stray_operator
+from icon_ls.rules.model import Finding, Fix, Replacement, Rule, replacing
+from icon_ls.rules.quick_fixes import removal_span
+from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain import counts
 from icon_runtime.syntax import tree
 
 _EXITS = (tree.Return, tree.Fail, tree.Break, tree.Next)
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for items in body.sequences():
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for items in view.statement_lists():
         for index, last in enumerate(items):
             if isinstance(last, tree.Broken) and index + 1 < len(items):
                 # What follows may have been meant as a part of it.
-                if body.count(items[index + 1]) == counts.NEVER:
+                if view.count(items[index + 1]) == counts.NEVER:
                     break
-            elif last in body.facts.outcomes and body.count(last) == counts.NEVER:
+            elif last in view.facts.outcomes and view.count(last) == counts.NEVER:
                 dead = [each for each in items[index + 1 :] if not isinstance(each, tree.Empty)]
-                if dead and not _explained_elsewhere(body, last, dead[0]):
-                    yield _finding(body, last, dead)
+                if dead and not _explained_elsewhere(view, last, dead[0]):
+                    yield _finding(view, last, dead)
                 break
 
 
-def _explained_elsewhere(body: Body, last: tree.Expr, dead: tree.Expr) -> bool:
-    if isinstance(dead, tree.Broken) or stray(body, last, dead):
+def _explained_elsewhere(view: ProcedureView, last: tree.Expr, dead: tree.Expr) -> bool:
+    if isinstance(dead, tree.Broken) or stray_operator(view, last, dead):
         return True
-    if isinstance(last, tree.While) and body.count(last.condition).most > 1:
+    if isinstance(last, tree.While) and view.count(last.condition).most > 1:
         # It restarts a generator.
         return True
     parts = set(tree.walk(last))
-    configured = body.is_configured(last) and not isinstance(last, tree.Return | tree.Call)
-    return configured or any(hole in parts for hole, _ in holes(body))
+    configured = view.depends_on_configuration(last) and not isinstance(
+        last, tree.Return | tree.Call
+    )
+    return configured or any(hole in parts for hole, _ in black_holes(view))
 
 
-def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
+def _finding(view: ProcedureView, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
     span = dead[0].span.through(dead[-1].span)
     between = span.source.text[last.span.end : span.start]
     fixes: tuple[Fix, ...] = ()
-    if span.source is body.procedure.span.source and "\n$" not in span.text.replace(" ", ""):
-        gone = removal(body.procedure, span.start, span.end)
+    if span.source is view.procedure.span.source and "\n$" not in span.text.replace(" ", ""):
+        gone = removal_span(view.procedure, span.start, span.end)
         fixes = replacing("Remove the unreachable code", gone, "")
     if isinstance(last, tree.Return) and isinstance(last.value, tree.Empty) and not _is_exit(dead):
         if between.isspace() and len(dead) == 1:
             gap = last.span.after().through(span.part(0, 0))
-            fixes = (Fix("Return this expression", (Edit(gap, " "),)), *fixes)
+            fixes = (Fix("Return this expression", (Replacement(gap, " "),)), *fixes)
         reason = "a line break after `return` ends it, and it returns the null value"
     elif isinstance(last, _EXITS):
         reason = f"`{type(last).__name__.lower()}` comes before it"
@@ -62,7 +64,7 @@ def _finding(body: Body, last: tree.Expr, dead: list[tree.Expr]) -> Finding:
         reason = "control never comes out at the end of the expression before it"
     # A lone exit there is a precaution, and one after a directive may be for another system.
     returns = isinstance(last, tree.LOOPS) and [*map(type, dead)] == [tree.Return]
-    asserts = len(dead) == 1 and body.function(dead[0]) == "runerr"
+    asserts = len(dead) == 1 and view.builtin_name(dead[0]) == "runerr"
     # A bare `return` with a comment or a blank line after it turns off the rest.
     is_bare = isinstance(last, tree.Return) and isinstance(last.value, tree.Empty)
     switched_off = is_bare and len(dead) > 1 and ("#" in between or between.count("\n") > 1)

@@ -4,48 +4,50 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
-from icon_ls.rules.edits import undeclaring
 from icon_ls.rules.model import Finding, Rule
+from icon_ls.rules.quick_fixes import remove_declaration
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.structure.roles import Role, role
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for name, symbol in body.scope.symbols.items():
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for name, symbol in view.scope.symbols.items():
         is_own = symbol.kind in ("parameter", "local", "static")
-        if not (is_own or body.is_implicit_local(name)):
+        if not (is_own or view.is_implicit_local(name)):
             continue
-        if name.startswith("_") or name in body.obscure:
+        if name.startswith("_") or name in view.untracked:
             continue
-        uses = body.occurrences.get(name, [])
-        if any(_is_used(body, each) for each in uses) or _is_conditional(body, name):
+        uses = view.occurrences.get(name, [])
+        if any(_is_used(view, each) for each in uses) or _is_conditional(view, name):
             continue
         if uses:
             place = symbol.declaration or uses[0]
             yield Finding(place.span, f"`{name}` is assigned, but its value is never used")
         elif declared := symbol.declaration:
-            fixes = () if symbol.kind == "parameter" else undeclaring(body.procedure, declared)
+            fixes = (
+                () if symbol.kind == "parameter" else remove_declaration(view.procedure, declared)
+            )
             yield Finding(declared.span, f"`{name}` is never used", fixes, certain=True)
 
 
-def _is_used(body: Body, name: tree.Name) -> bool:
+def _is_used(view: ProcedureView, name: tree.Name) -> bool:
     """An assignment's result is its variable, so `return x := 1` uses it."""
-    return body.is_read(name) or body.first_above(body.parents[name], _uses_result)
+    return view.is_read(name) or view.decide_upwards(view.parents[name], _uses_result)
 
 
-def _uses_result(body: Body, parent: tree.Node, child: tree.Node) -> bool | None:
+def _uses_result(view: ProcedureView, parent: tree.Node, child: tree.Node) -> bool | None:
     if (used := role(parent, child)) is Role.PASSED:
         return None
     return used not in (Role.STATEMENT, Role.CONDITION, Role.GUARD, Role.DRIVEN)
 
 
-def _is_conditional(body: Body, name: str) -> bool:
+def _is_conditional(view: ProcedureView, name: str) -> bool:
     """Whether text that the preprocessor skipped may use it."""
-    span = body.procedure.span
+    span = view.procedure.span
     return any(
         each.source is span.source and span.start < each.start < span.end and name in each.text
-        for each in body.scope.module.directives.skipped
+        for each in view.scope.module.directives.skipped
     )
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
 from icon_ls.rules.model import Finding, Rule, replacing
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
@@ -13,12 +13,12 @@ _VARIABLES = (tree.Name, tree.Subscript, tree.Section, tree.Field, tree.Keyword)
 _LITERALS = (tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral)
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for node in body.live(tree.Binary):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for node in view.reachable(tree.Binary):
         if node.op in COMPARISONS:
-            if body.is_discarded(node) and not _searches(body, node):
-                yield _comparison(body, node)
-        elif node.op != "@" and _is_variable(body, node.left) and body.is_discarded(node):
+            if view.is_discarded(node) and not _searches(view, node):
+                yield _comparison(view, node)
+        elif node.op != "@" and _is_variable(view, node.left) and view.is_discarded(node):
             written = node.span.part(
                 start := node.mark.start - node.span.start, start + len(node.op) + 1
             )
@@ -31,34 +31,34 @@ def check(body: Body) -> Iterator[Finding]:
                 yield Finding(node.span, message, fixes, meant_to_assign=node.left.span.text)
 
 
-def _is_variable(body: Body, expr: tree.Expr) -> bool:
+def _is_variable(view: ProcedureView, expr: tree.Expr) -> bool:
     if isinstance(expr, tree.Unary) and expr.op in "/\\":
-        return _is_variable(body, expr.operand)
-    outcome = body.facts.outcomes.get(expr)
+        return _is_variable(view, expr.operand)
+    outcome = view.facts.outcomes.get(expr)
     return isinstance(expr, _VARIABLES) and bool(outcome and outcome.places)
 
 
-def _searches(body: Body, node: tree.Binary) -> bool:
+def _searches(view: ProcedureView, node: tree.Binary) -> bool:
     """Whether its failure can undo a match, or drive a generator through an assignment."""
-    if node.op == "=" and _is_variable(body, node.left):
+    if node.op == "=" and _is_variable(view, node.left):
         return False
     for part in tree.walk(node):
-        if body.function(part) in ("tab", "move") or getattr(part, "op", "") in ("<-", "<->"):
+        if view.builtin_name(part) in ("tab", "move") or getattr(part, "op", "") in ("<-", "<->"):
             return True
         if isinstance(part, tree.Unary) and part.op == "=":
             return True
         has_effect = isinstance(part, tree.Assignment | tree.Augmented | tree.Call)
-        if has_effect and isinstance(part, tree.Expr) and body.count(part).most > 1:
+        if has_effect and isinstance(part, tree.Expr) and view.count(part).most > 1:
             return True
     return False
 
 
-def _comparison(body: Body, node: tree.Binary) -> Finding:
+def _comparison(view: ProcedureView, node: tree.Binary) -> Finding:
     message = f"`{node.op}` compares, and nothing uses its success or failure"
     if isinstance(node.left, _LITERALS) and isinstance(node.right, _LITERALS):
         # Nothing else can have been meant.
         return Finding(node.span, message, severity="hint")
-    if node.op not in ("=", "==") or not _is_variable(body, node.left):
+    if node.op not in ("=", "==") or not _is_variable(view, node.left):
         return Finding(node.span, message)
     fixes = replacing("Change to `:=`", node.mark, ":=") if node.mark.text == node.op else ()
     return Finding(

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body, quote
 from icon_ls.rules.model import Finding, Rule, replacing
-from icon_ls.rules.structures import changed, constructs
+from icon_ls.rules.structures import constructs, mutated_structure
+from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain import typesets
 from icon_runtime.analysis.effects.expressions import Effects, effects_in
@@ -19,10 +19,10 @@ _ADVANCING = Effect.HOST | Effect.RANDOM | Effect.STATE
 _FILE_FUNCTIONS = frozenset({"read", "reads", "close", "seek", "where"})
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for loop in body.live(tree.While):
-        generator = _generator(body, loop.condition)
-        if generator is None or _can_advance(body, loop, generator):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for loop in view.reachable(tree.While):
+        generator = _generator(view, loop.condition)
+        if generator is None or _can_advance(view, loop, generator):
             continue
         message = (
             f"`while` evaluates {quote(generator)} anew each time round and takes its first "
@@ -33,31 +33,31 @@ def check(body: Body) -> Iterator[Finding]:
         yield Finding(loop.mark.through(loop.condition.span), message, fixes)
 
 
-def _generator(body: Body, expr: tree.Expr) -> tree.Expr | None:
+def _generator(view: ProcedureView, expr: tree.Expr) -> tree.Expr | None:
     """The part that generates, if no failure around it can make use of its later results."""
-    while body.count(expr).most > 1:
+    while view.count(expr).most > 1:
         if isinstance(expr, tree.Alternation):
-            return None if body.count(expr.left).can_fail else expr
-        own = body.own_count(expr)
+            return None if view.count(expr.left).can_fail else expr
+        own = view.own_count(expr)
         if own.most > 1:
-            return expr if not isinstance(expr, tree.Call) or body.callee(expr) else None
-        rest = [each for each in operands(expr) if body.count(each) != (1, 1, True)]
+            return expr if not isinstance(expr, tree.Call) or view.callee(expr) else None
+        rest = [each for each in operands(expr) if view.count(each) != (1, 1, True)]
         if own.can_fail or len(rest) != 1:
             return None
         expr = rest[0]
     return None
 
 
-def _can_advance(body: Body, loop: tree.While, generator: tree.Expr) -> bool:
+def _can_advance(view: ProcedureView, loop: tree.While, generator: tree.Expr) -> bool:
     parts = list(tree.walk(generator))
     names = {each.name for each in parts if isinstance(each, tree.Name)}
     inside = list(tree.walk(loop))
-    if any(isinstance(each, tree.Broken) for each in inside) or body.nodes(tree.Capture):
+    if any(isinstance(each, tree.Broken) for each in inside) or view.nodes(tree.Capture):
         return True
-    if names & _changed_names(body, inside) or any(_may_read_file(body, p) for p in parts):
+    if names & _changed_names(view, inside) or any(_may_read_file(view, p) for p in parts):
         return True
-    needs: Effects = body.ask(effects_in, body.procedure.name.name, generator)
-    does: Effects = body.ask(effects_in, body.procedure.name.name, loop)
+    needs: Effects = view.query(effects_in, view.procedure.name.name, generator)
+    does: Effects = view.query(effects_in, view.procedure.name.name, loop)
     if needs.kinds & _ADVANCING or needs.indirect or needs.opaque or needs.uses & does.assigns:
         return True
     # Other code runs at a call of a value, and at `suspend`.
@@ -65,62 +65,66 @@ def _can_advance(body: Body, loop: tree.While, generator: tree.Expr) -> bool:
     if needs.kinds & Effect.READS_SCAN and (unseen or does.kinds & Effect.MOVES_POS):
         return True
     changes = unseen or does.kinds & Effect.CHANGES_STRUCTURE
-    return bool(unseen and needs.uses) or bool(changes and _reaches(body, inside, parts, needs))
+    return bool(unseen and needs.uses) or bool(changes and _reaches(view, inside, parts, needs))
 
 
-def _changed_names(body: Body, nodes: list[tree.Node]) -> set[str]:
+def _changed_names(view: ProcedureView, nodes: list[tree.Node]) -> set[str]:
     """The variables that are assigned, or have a part that is."""
-    changed = set()
+    mutated_structure = set()
     for node in nodes:
-        if isinstance(node, tree.Name) and node in body.assignments:
-            changed.add(node.name)
+        if isinstance(node, tree.Name) and node in view.assignments:
+            mutated_structure.add(node.name)
         elif isinstance(node, tree.Assignment | tree.Augmented):
             for target in origins(node.target):
                 while isinstance(target, tree.Subscript | tree.Section | tree.Field):
                     target = target.base
                 if isinstance(target, tree.Name):
-                    changed.add(target.name)
-    return changed
+                    mutated_structure.add(target.name)
+    return mutated_structure
 
 
-def _reaches(body: Body, loop: list[tree.Node], parts: list[tree.Node], needs: Effects) -> bool:
+def _reaches(
+    view: ProcedureView, loop: list[tree.Node], parts: list[tree.Node], needs: Effects
+) -> bool:
     """Whether a loop that changes some structure may change one that the generator looks at."""
     holders = {
         each.name
         for each in parts
-        if isinstance(each, tree.Name) and body.types(each) & typesets.STRUCTURE
+        if isinstance(each, tree.Name) and view.types(each) & typesets.STRUCTURE
     }
     own = set(parts)
     named = any(isinstance(n, tree.Name) and n.name in holders and n not in own for n in loop)
-    if holders and not all(_is_fresh(body, each) for each in filter(None, map(changed, loop))):
+    if holders and not all(
+        _is_fresh(view, each) for each in filter(None, map(mutated_structure, loop))
+    ):
         return True
     shared = any(isinstance(each, tree.Field | tree.Subscript) for each in parts)
     return named or shared or bool(needs.uses or needs.kinds & Effect.CHANGES_STRUCTURE)
 
 
-def _is_fresh(body: Body, expr: tree.Expr) -> bool:
+def _is_fresh(view: ProcedureView, expr: tree.Expr) -> bool:
     """Whether it is a local that holds only structures made for it, and so no other's alias."""
-    if not (isinstance(expr, tree.Name) and body.is_own(expr.name)):
+    if not (isinstance(expr, tree.Name) and view.is_tracked_local(expr.name)):
         return False
-    return all(constructs(body, each.value) for each in body.assignments_to(expr.name))
+    return all(constructs(view, each.value) for each in view.assignments_to(expr.name))
 
 
-def _may_read_file(body: Body, node: tree.Node) -> bool:
+def _may_read_file(view: ProcedureView, node: tree.Node) -> bool:
     """`!f` reads the next line. A variable is taken for a file only on some sign of that."""
     if not (isinstance(node, tree.Unary) and node.op == "!"):
         return False
-    types = body.types(node.operand)
+    types = view.types(node.operand)
     if not types & typesets.FILE:
         return False
     if types != typesets.ANY or not isinstance(node.operand, tree.Name):
         return True
     name = node.operand.name
-    if body.scope.symbols[name].kind == "global":
-        return body.ask(_is_opened, name)
-    uses = (body.parents[each] for each in body.occurrences[name])
-    around = (each for each, _ in body.ancestors(node) if isinstance(each, tree.Assignment))
+    if view.scope.symbols[name].kind == "global":
+        return view.query(_is_opened, name)
+    uses = (view.parents[each] for each in view.occurrences[name])
+    around = (each for each, _ in view.ancestors(node) if isinstance(each, tree.Assignment))
     named = name == "f" or "file" in name or any(a.target.span.text == "line" for a in around)
-    return named or any(body.function(each) in _FILE_FUNCTIONS for each in uses)
+    return named or any(view.builtin_name(each) in _FILE_FUNCTIONS for each in uses)
 
 
 def _is_opened(analysis: Analysis, name: str) -> bool:

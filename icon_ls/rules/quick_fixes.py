@@ -1,0 +1,75 @@
+"""Edits that more than one rule offers, or that take some care."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from icon_ls.rules.model import Fix, replacing
+from icon_runtime.syntax import tree
+from icon_runtime.syntax.source import Span
+
+_HEADING_END = re.compile(r"(?:[^)#]|#.*\n)*\)(?:(?P<alone>[ \t]*;?[ \t]*(?:#.*)?\n)|[ \t]*;)")
+
+
+def relative_span(procedure: tree.Procedure, start: int, end: int) -> Span:
+    """A span, given by offsets in the file, that moves with the procedure."""
+    return procedure.span.part(start - procedure.span.start, end - procedure.span.start)
+
+
+def _as_written(procedure: tree.Procedure, names: Sequence[tree.Identifier]) -> bool:
+    source = procedure.span.source
+    return all(each.span.source is source and each.span.text == each.name for each in names)
+
+
+def indentation(span: Span) -> str:
+    line = span.source.text[span.start - span.column + 1 : span.start]
+    return line[: len(line) - len(line.lstrip())]
+
+
+def declare_local(procedure: tree.Procedure, name: str) -> tuple[Fix, ...]:
+    title = f"Declare `{name}` as a local"
+    text = procedure.span.text
+    # A declaration after a directive may be conditional.
+    plain = [
+        each
+        for each in procedure.locals
+        if _as_written(procedure, [each])
+        and not re.search(r"^\s*\$", text[: each.span.start - procedure.span.start], re.M)
+    ]
+    if plain:
+        return replacing(title, plain[-1].span.after(), f", {name}")
+    heading = _HEADING_END.match(text)
+    if not (heading and _as_written(procedure, [procedure.name])):
+        return ()
+    place = procedure.span.part(heading.end(), heading.end())
+    if not heading["alone"]:
+        return replacing(title, place, f" local {name};")
+    code = re.search(r"^([ \t]*)[^\s#$]", text[heading.end() :], re.M)
+    return replacing(title, place, f"{code[1] if code else ''}local {name}\n")
+
+
+def removal_span(procedure: tree.Procedure, start: int, end: int) -> Span:
+    """Some text, with its lines if nothing else is on them."""
+    text = procedure.span.source.text
+    first, last = text.rfind("\n", 0, start) + 1, text.index("\n", end) + 1
+    alone = not text[first:start].strip() and text[end:last].strip() in ("", ";")
+    return relative_span(procedure, first, last) if alone else relative_span(procedure, start, end)
+
+
+def remove_declaration(procedure: tree.Procedure, name: tree.Identifier) -> tuple[Fix, ...]:
+    """Take a name out of a `local` or `static` declaration, unless a comment is in the way."""
+    if not _as_written(procedure, [name]):
+        return ()
+    title = f"Remove the declaration of `{name.name}`"
+    start, end, text = name.span.start, name.span.end, name.span.source.text
+    before = text[procedure.span.start : start]
+    if after := re.compile(r"[ \t]*,\s*(?=\w)").match(text, end):
+        return replacing(title, relative_span(procedure, start, after.end()), "")
+    if text[end:].lstrip(" \t").startswith(","):
+        return ()
+    if comma := re.search(r"^[^#\n]*(,\s*)\Z", before, re.M):
+        return replacing(title, relative_span(procedure, start - len(comma[1]), end), "")
+    if word := re.search(r"\b(?:local|static)[ \t]+\Z", before):
+        return replacing(title, removal_span(procedure, start - len(word[0]), end), "")
+    return ()

@@ -78,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _protect_expression(words: list[str]) -> list[str]:
-    """An expression may start with a minus sign, and is then no option."""
+    """Insert `--` before the argument of `shape`, so that `-x` is not parsed as an option."""
     if words[:1] != ["shape"] or "--" in words:
         return words
     options = [word for word in words[1:] if word in ("--json", "--help", "-h")]
@@ -89,7 +89,7 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.command is None:
         from icon_ls.server import serve
 
-        # A thread is still reading the input, which Python could trip over as it shut down.
+        # Skip interpreter shutdown, which can fail while the reader thread is blocked on the input.
         os._exit(serve(arguments.tcp))
     if arguments.command == "shape":
         from icon_ls.commands import shape
@@ -119,7 +119,8 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _prepare_streams() -> None:
-    # In this order, each that is missing takes its usual descriptor.
+    """Replace missing standard streams with the null device, and set the output encoding."""
+    # Opened in this order, each missing stream gets its usual file descriptor.
     for name, mode in [("stdin", "r"), ("stdout", "w"), ("stderr", "w")]:
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
@@ -130,8 +131,9 @@ def _prepare_streams() -> None:
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
 
 
-def _give_up(error: OSError) -> int:
-    # Python would try the output again as it ends.
+def _exit_status_for(error: OSError) -> int:
+    """Report an I/O error and return the exit status: 141 (as for SIGPIPE) if the pipe closed."""
+    # Python flushes standard output at exit, which would raise the same error again.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL):
         return 141
@@ -142,7 +144,7 @@ def _give_up(error: OSError) -> int:
 def main(words: Sequence[str] | None = None) -> int:
     _prepare_streams()
     arguments = _parser().parse_args(_protect_expression(list(words or sys.argv[1:])))
-    # Trees are many small objects that live long, and the default would keep scanning them.
+    # Syntax trees are many long-lived objects, which the default thresholds rescan too often.
     gc.set_threshold(20_000, 10, 50)
     try:
         status = deep(_run, arguments)
@@ -150,5 +152,5 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        return _give_up(error)
+        return _exit_status_for(error)
     return status

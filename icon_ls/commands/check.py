@@ -1,4 +1,4 @@
-"""`icon-ls check`."""
+"""`icon-ls check`: prints the diagnostics of files and folders."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _PROGRAMS_KEPT = 8
 
 
 def run(paths: list[Path], options: EditorOptions, *, as_json: bool) -> int:
-    """The exit status: 1 for an error or a warning, 2 if something could not be checked."""
+    """Return 1 for an error or a warning, 2 if something could not be checked, or else 0."""
     sources = named_sources(paths)
     if not sources:
         print(f"icon-ls: no .icn files in {', '.join(map(str, paths))}", file=sys.stderr)
@@ -55,7 +55,9 @@ def run(paths: list[Path], options: EditorOptions, *, as_json: bool) -> int:
             if diagnostic.severity in ("error", "warning"):
                 status = max(status, 1)
             # A module's error is found again with each file that links the module.
-            line = _line(diagnostic, origins.of(diagnostic.span), _namer(names, path), as_json)
+            line = _format_diagnostic(
+                diagnostic, origins.of(diagnostic.span), _path_formatter(names, path), as_json
+            )
             if line not in printed and (as_json or diagnostic.severity != "hint"):
                 printed.add(line)
                 print(line)
@@ -70,13 +72,18 @@ def _read(path: Path, loader: Loader) -> Source:
     return loader.source(absolute(path))
 
 
-def _namer(names: dict[Path, str], checked: Path) -> Callable[[Path], str]:
-    """Names a file as the command line did, or else in the manner of the file being checked."""
+def _path_formatter(names: dict[Path, str], checked: Path) -> Callable[[Path], str]:
+    """A function that spells a path for output.
+
+    A file named on the command line keeps that spelling. Another is relative if `checked` is.
+    """
     here = [] if checked.is_absolute() else current_folder()
     return lambda path: names.get(real_path(path)) or (shown(path, here[0]) if here else str(path))
 
 
-def _line(diagnostic: Diagnostic, span: Span, name: Callable[[Path], str], as_json: bool) -> str:
+def _format_diagnostic(
+    diagnostic: Diagnostic, span: Span, name: Callable[[Path], str], as_json: bool
+) -> str:
     fields = {
         "path": name(span.source.path) if span.source.path else span.source.name,
         "line": span.line,

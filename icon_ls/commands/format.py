@@ -1,4 +1,4 @@
-"""`icon-ls format`."""
+"""`icon-ls format`: formats files in place."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def run(paths: list[Path], *, check: bool) -> int:
             if formatted == data:
                 continue
             if not check:
-                _replace(real_path(path), formatted)
+                _write_safely(real_path(path), formatted)
         except (files.UnreadableSource, CannotFormat) as error:
             print(f"icon-ls: left alone: {error}", file=sys.stderr)
             status = 2
@@ -41,6 +41,7 @@ def run(paths: list[Path], *, check: bool) -> int:
 
 
 def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
+    """The formatted contents of a file, in its original encoding and line endings."""
     text, storage = files.decode(data)
     source = files.from_bytes(data, str(path), files.absolute(path))
     loader.search = Projects(loader).search_in(source.path and source.path.parent)
@@ -53,8 +54,8 @@ def _formatted(data: bytes, path: Path, loader: Loader) -> bytes:
     return storage.encode(formatted)
 
 
-def _replace(path: Path, data: bytes) -> None:
-    """Write a file so that, whatever happens, all its old text or all its new is on disk."""
+def _write_safely(path: Path, data: bytes) -> None:
+    """Overwrite a file so that a complete copy of the old or the new text survives any crash."""
     if not os.access(path, os.W_OK):
         raise PermissionError(0, "it is read-only")
     handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
@@ -70,7 +71,7 @@ def _replace(path: Path, data: bytes) -> None:
         if path.stat().st_nlink == 1:
             os.replace(draft, path)
             return
-        # Replacing it would part it from its other names.
+        # The file has other hard links, which a rename would break, so write it in place.
         shared = open(path, "r+b")  # noqa: SIM115
     except BaseException:
         os.unlink(draft)

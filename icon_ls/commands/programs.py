@@ -1,4 +1,4 @@
-"""`icon-ls programs`."""
+"""`icon-ls programs`: lists the programs in a folder, and the files of each."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def run(path: Path, *, as_json: bool) -> int:
         programs |= {(real_path(each.entry), each.name): each for each in found}
         orphans += [] if found else [shown(source, base)]
     for spec in sorted(programs.values(), key=lambda each: each.entry):
-        print(json.dumps(_fields(spec, base)) if as_json else _text(spec, base))
+        print(json.dumps(_json_fields(spec, base)) if as_json else _text(spec, base))
     if not as_json and orphans:
         print("In no known program", *orphans, sep="\n   ")
     elif not (as_json or programs):
@@ -51,7 +51,7 @@ def _split(spec: ProgramSpec) -> tuple[list[Path], list[Path]]:
     return [each for each in spec.members if each not in library], library
 
 
-def _fields(spec: ProgramSpec, base: Path) -> dict[str, Any]:
+def _json_fields(spec: ProgramSpec, base: Path) -> dict[str, Any]:
     own, library = _split(spec)
     place = spec.place and spec.place.source.path
     return {

@@ -1,4 +1,4 @@
-"""`icon-ls shape`."""
+"""`icon-ls shape`: prints the shape of an expression's result sequence."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from icon_runtime.syntax.source import Source
 
 
 def run(expression: str, *, as_json: bool) -> int:
-    """The exit status is 1 if an expression has an error. The others are answered all the same."""
+    """Print each expression's shape. Return 1 if any expression has an error, or else 0."""
     loader, status = Loader(), 0
     many = expression == "-"
     for source in _lines() if many else [files.from_text(expression, "expression")]:
@@ -34,10 +34,10 @@ def run(expression: str, *, as_json: bool) -> int:
             sys.stdout.flush()
             print(f"icon-ls: {target}", file=sys.stderr)
             if as_json and many:
-                # The answers stay in step with the lines.
+                # Print one output line for each input line, even after an error.
                 print(json.dumps({"error": target}))
         elif as_json:
-            print(json.dumps(_fields(target)))
+            print(json.dumps(_json_fields(target)))
         else:
             for paragraph in describe_results(target, sequence(target, target.expr)):
                 print("  " * many + plain_text(paragraph))
@@ -46,7 +46,7 @@ def run(expression: str, *, as_json: bool) -> int:
 
 
 def _lines() -> Iterator[Source]:
-    """Each as soon as it arrives, for a program that waits for the answer."""
+    """Yield each line of standard input as it arrives, so that a caller can wait for a reply."""
     number = 0
     for data in sys.stdin.buffer:
         if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -59,7 +59,10 @@ def _lines() -> Iterator[Source]:
 
 
 def _target(loader: Loader, source: Source) -> HoverTarget | str:
-    """The expression, in a procedure whose parameters are its free names; or its first error."""
+    """Analyse an expression as the body of a procedure whose parameters are its free names.
+
+    Returns the message of the first error if the expression is invalid.
+    """
     fragment = parse_fragment(source, include=loader.include)
     declared = loader.load(fragment.module)
     expression = fragment.expression
@@ -75,7 +78,7 @@ def _target(loader: Loader, source: Source) -> HoverTarget | str:
     return HoverTarget(analyze(program), scope, [scope.procedure, expression])
 
 
-def _fields(target: HoverTarget) -> dict[str, object]:
+def _json_fields(target: HoverTarget) -> dict[str, object]:
     found = sequence(target, target.expr)
     shape = found.shape
     return {

@@ -18,7 +18,7 @@ from icon_runtime.syntax.tokens import RESERVED
 
 
 def linkable(workspace: Workspace, snapshot: FileSnapshot) -> dict[Path, FileSummary | None]:
-    """For each module name, the file that `link` would find. One not indexed yet has no summary."""
+    """The files that `link` could name, with their summaries. None if not yet indexed."""
     found: dict[str, tuple[Path, FileSummary | None]] = {}
     for path in modules_in(snapshot.search.link_folders(snapshot.source.path)):
         summary = workspace.indexed.get(path)
@@ -30,7 +30,10 @@ def linkable(workspace: Workspace, snapshot: FileSnapshot) -> dict[Path, FileSum
 def unlinked(
     workspace: Workspace, snapshot: FileSnapshot, prefix: str
 ) -> Iterator[tuple[OutlineEntry, Path]]:
-    """The procedures and records that linking another module would add, without a clash."""
+    """The procedures and records of unlinked modules whose names start with `prefix`.
+
+    A module is skipped if linking it would redeclare a name.
+    """
     program = snapshot.program
     taken = {*program.procedures, *program.records}
     prefix = prefix.lower()
@@ -44,14 +47,14 @@ def unlinked(
 
 
 def spelling(name: str) -> str:
-    """A module's name as `link` takes it."""
+    """A module's name as written after `link`, quoted if necessary."""
     if is_identifier(name) and name not in RESERVED:
         return name
     return '"{}"'.format(re.sub(r'(["\\])', r"\\\1", name))
 
 
 def link_place(module: tree.Module) -> tuple[Span, str]:
-    """Where a new `link` goes, and what follows it. That is outside any `$ifdef`."""
+    """Where to insert a new `link`, outside any `$ifdef`, and the newlines to put after it."""
     source = module.source
     declarations = list(own_declarations(module))
     conditionals = _conditionals(module)
@@ -64,14 +67,14 @@ def link_place(module: tree.Module) -> tuple[Span, str]:
         if rest and outside(rest.end()) == rest.end():
             return source.span(rest.end(), rest.end()), "\n"
     line = source.position(outside(declarations[0].span.start))[0] if declarations else 1
-    # A comment directly above the first declaration belongs to it.
+    # Insert above the comment that documents the first declaration.
     while line > 1 and re.match(r"#(?!!)", source.text[source.line_starts[line - 2] :][:2]):
         line -= 1
     return source.span(source.line_starts[line - 1], source.line_starts[line - 1]), "\n\n"
 
 
 def _conditionals(module: tree.Module) -> list[tuple[int, int]]:
-    """From each outermost `$ifdef` to the start of its `$endif`."""
+    """The offsets of each outermost `$ifdef` and of its `$endif`."""
     found, opened = [], []
     for word, line in own_conditionals(module):
         if word == "if":

@@ -1,4 +1,4 @@
-"""Who calls a procedure, and whom it calls."""
+"""The callers and the callees of a procedure."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
 Calls = dict[tree.Procedure, list[Span]]
-"""The procedures at the other end, with the places of the calls."""
+"""For each caller or callee, the spans of the calls."""
 
 
 def procedure_named_at(snapshot: FileSnapshot, offset: int) -> tree.Procedure | None:

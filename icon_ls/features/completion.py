@@ -1,4 +1,4 @@
-"""What can be typed at a cursor. The tokens before it decide, as the tree is often broken there."""
+"""Completion. The context comes from the tokens before the cursor, as the tree is often broken."""
 
 from __future__ import annotations
 
@@ -35,20 +35,20 @@ class CompletionCandidate(NamedTuple):
     ]
     detail: str = ""
     text: str | None = None
-    """What to insert, if that is not the label."""
+    """The text to insert, if it differs from the label."""
     documented: bool = False
     """Whether the label names a global or a keyword, for which there may be help."""
     module: Path | None = None
-    """One that has to be linked."""
+    """The module that must be linked if this candidate is accepted."""
 
 
 class Completions(NamedTuple):
     span: Span
-    """What an item replaces."""
+    """The text that a candidate replaces."""
     items: list[CompletionCandidate]
-    """The nearest in scope come first."""
+    """Ordered by scope, innermost first."""
     partial: bool = False
-    """Whether typing on may bring other items."""
+    """Whether typing more characters may bring other candidates."""
 
 
 def complete(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> Completions:
@@ -57,7 +57,7 @@ def complete(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> Compl
     word = line[len(line.rstrip(_LETTERS)) :]
     span = source.span(offset - len(word), offset)
     if found := re.fullmatch(r'\s*\$\s*include\s+"([^"]*)', line):
-        return Completions(source.span(offset - len(found[1]), offset), _included(snapshot))
+        return Completions(source.span(offset - len(found[1]), offset), _includable_files(snapshot))
     if re.fullmatch(r"\s*\$\s*\w*", line):
         return Completions(span, [CompletionCandidate(name, "word") for name in DIRECTIVES])
     if re.fullmatch(r"\s*\$\s*(?:ifn?def|undef)\s+\w*", line):
@@ -107,7 +107,7 @@ def complete(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> Compl
 
 
 def _declaring(tokens: list[Token]) -> list[Token]:
-    """The declaration whose list of names the cursor continues, if any."""
+    """The tokens of the declaration whose list of names the cursor is in, or an empty list."""
     start = len(tokens) - 1
     while start >= 0 and tokens[start].kind in _IN_A_NAME_LIST:
         start -= 1
@@ -123,6 +123,7 @@ def _declarable(
     procedure: tree.Procedure | None,
     word: str,
 ) -> Iterator[CompletionCandidate]:
+    """The candidates after `link`, `invocable`, `local` or `static`."""
     if declarer == "LINK":
         for path, summary in auto_import.linkable(workspace, snapshot).items():
             subject = summary.subject if summary else ""
@@ -137,11 +138,12 @@ def _declarable(
 def _in_scope(
     snapshot: FileSnapshot, procedure: tree.Procedure, word: str
 ) -> Iterator[CompletionCandidate]:
+    """The names that are visible in a procedure, innermost first."""
     program = snapshot.program
     scope = program.procedures.get(procedure.name.name)
     for name, symbol in scope.symbols.items() if scope else ():
-        # A word that is only half typed is an undeclared local too.
-        if symbol.kind == "undeclared" and name == word and _is_lone(procedure, name):
+        # The half-typed word itself parses as an undeclared local. Do not offer it.
+        if symbol.kind == "undeclared" and name == word and _occurs_once(procedure, name):
             continue
         if symbol.kind in DYNAMIC or symbol.kind == "static":
             yield CompletionCandidate(name, "variable", symbol.kind)
@@ -160,7 +162,7 @@ def _in_scope(
         yield CompletionCandidate(name, "function", signature(function), documented=True)
 
 
-def _is_lone(procedure: tree.Procedure, name: str) -> bool:
+def _occurs_once(procedure: tree.Procedure, name: str) -> bool:
     return len(re.findall(rf"\b{name}\b", procedure.span.text)) < 2
 
 
@@ -180,7 +182,7 @@ def _fields(snapshot: FileSnapshot) -> list[CompletionCandidate]:
     ]
 
 
-def _included(snapshot: FileSnapshot) -> list[CompletionCandidate]:
+def _includable_files(snapshot: FileSnapshot) -> list[CompletionCandidate]:
     own = snapshot.source.path
     folders = snapshot.search.include_folders(own)
     names = (path.name for folder in folders for path in sources_in(folder) if path != own)

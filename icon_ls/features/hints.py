@@ -1,4 +1,4 @@
-"""Each procedure's shape, shown after its heading."""
+"""Inlay hints: each procedure's shape, shown after its heading."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _REST_OF_HEADING = re.compile(r"(?:[^)#]|#.*)*+\)")
 
 
 def shape_hints(analysis: Analysis, within: Span) -> Iterator[tuple[int, str]]:
-    """Each hint's offset and text. Nothing receives the results of `main`, so it has none."""
+    """Each hint's offset and text. `main` gets no hint, since its results are not used."""
     program = analysis.program
     for procedure in own_procedures(analysis.module):
         name = procedure.name

@@ -1,4 +1,4 @@
-"""The expressions whose values are worth showing beside the text, where a debugger has stopped."""
+"""Chooses the expressions whose values an editor shows inline while the debugger is stopped."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ _SCANNING = ("subject", "pos")
 def inline_values(
     program: Program, module: tree.Module, within: Span, stopped: Span
 ) -> list[tuple[Span, str]]:
-    """Variables once a line, from the heading down to the stop, which shows any scan's state."""
+    """The span and text of each expression to show.
+
+    Each variable is shown once a line, from the procedure's heading to the stopped line. During
+    string scanning, the stopped line also shows `&subject` and `&pos`.
+    """
     line = stopped.line
     around = (
         program.procedures.get(each.name.name)
@@ -49,7 +53,7 @@ def inline_values(
 
 
 def _is_scanning(scope: Scope, nodes: list[tree.Node], line: int) -> bool:
-    """Whether a line is in a scan, or in a procedure that matches in its caller's."""
+    """Whether a line is in a scan, or in a procedure that moves its caller's `&pos`."""
     scans = [
         node.span
         for node in nodes

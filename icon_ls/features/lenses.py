@@ -1,4 +1,4 @@
-"""Where a program can be started."""
+"""Code lenses: the Run and Debug buttons above `main`."""
 
 from __future__ import annotations
 

@@ -26,7 +26,7 @@ def _all_links(program: Program) -> list[FileLink]:
 
 
 def file_links(program: Program, source: Source) -> list[FileLink]:
-    """Those written in one file."""
+    """The `link` and `$include` names that are written in one file, in order."""
     own = [link for link in _all_links(program) if link.span.source is source]
     return sorted(own, key=lambda link: link.span.start)
 
@@ -37,7 +37,10 @@ def link_at(program: Program, source: Source, offset: int) -> FileLink | None:
 
 
 def link_leading_to(program: Program, main: Source, source: Source) -> Span:
-    """The name in one file that brings in another, directly or not; or else `main`."""
+    """The `link` or `$include` name in `main` that brings in `source`, directly or not.
+
+    If there is none, the result is the name of the procedure `main`, or the start of the file.
+    """
     links = _all_links(program)
     reached = [source]
     for each in reached:

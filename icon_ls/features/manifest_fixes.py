@@ -1,4 +1,4 @@
-"""The entries for `[programs]` that would settle an ambiguous program."""
+"""The `[programs]` entries for `icon-tools.toml` that would resolve an ambiguous program."""
 
 from __future__ import annotations
 
@@ -17,13 +17,16 @@ class ManifestAddition(NamedTuple):
     title: str
     path: Path
     existing: Source | None
-    """The file's text, if there is such a file."""
+    """The settings file's source, or None if the file must be created."""
     text: str
-    """What to add at its end."""
+    """The text to append to the file."""
 
 
 def entries(spec: ProgramSpec) -> Iterator[ManifestAddition]:
-    """They go in the nearest settings file, since a new one would hide it."""
+    """One addition for each candidate list of files.
+
+    Each goes in the nearest existing settings file, since a new file would hide that one.
+    """
     nearest = manifest.nearest(spec.entry)
     path = nearest.path if nearest else spec.entry.parent / manifest.FILE_NAME
     before = nearest.source.text if nearest else ""

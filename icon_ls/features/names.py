@@ -1,4 +1,4 @@
-"""What a name at the cursor stands for, and where else in a module it stands for that."""
+"""Resolves the name at a cursor, and finds its occurrences in a module."""
 
 from __future__ import annotations
 
@@ -12,18 +12,21 @@ from icon_runtime.syntax.source import Span
 
 
 class NameTarget(NamedTuple):
+    """A resolved name: what references, rename and highlighting search for."""
+
     kind: Literal["local", "global", "field", "macro"]
     name: str
     span: Span
     """The occurrence at the cursor."""
     procedure: tree.Procedure | None = None
+    """For a local, the procedure that it belongs to."""
 
 
 class Occurrence(NamedTuple):
     span: Span
     role: Literal["declaration", "read", "write", "call"]
     declaration: tree.Declaration | None = None
-    """The one that it is in."""
+    """The declaration that contains the occurrence."""
 
 
 def is_identifier(text: str) -> bool:
@@ -35,6 +38,7 @@ def declared_in(procedure: tree.Procedure) -> tuple[tree.Identifier, ...]:
 
 
 def declares(procedure: tree.Procedure, name: str) -> bool:
+    """Whether a procedure declares a name as a parameter, local or static."""
     return any(each.name == name for each in declared_in(procedure))
 
 
@@ -63,6 +67,7 @@ def target_at(program: Program, module: tree.Module, offset: int) -> NameTarget 
 
 
 def _inside_quotes(node: tree.Name | tree.Identifier) -> Span:
+    """A name's span, less the quotes that it may have after `invocable`."""
     return node.span.part(1, len(node.name) + 1) if node.span.text[:1] == '"' else node.span
 
 
@@ -84,14 +89,15 @@ def occurrences_in(module: tree.Module, target: NameTarget) -> Iterator[Occurren
             for each in module.declarations:
                 if isinstance(each, tree.Record):
                     yield from _declarations(each.fields, name, each)
-                elif isinstance(each, tree.Procedure) and _may_hold(module, each, name):
+                elif isinstance(each, tree.Procedure) and _may_contain(module, each, name):
                     yield from _uses(each, name, tree.Field)
         case "global":
             for each in module.declarations:
                 yield from _global_occurrences(each, name)
 
 
-def _may_hold(module: tree.Module, procedure: tree.Procedure, name: str) -> bool:
+def _may_contain(module: tree.Module, procedure: tree.Procedure, name: str) -> bool:
+    """A quick filter on a procedure's text. With directives, a macro may supply the name."""
     return bool(module.directives.lines) or name in procedure.span.text
 
 
@@ -120,7 +126,7 @@ def _declarations(
 
 
 def roles(procedure: tree.Procedure) -> Iterator[tuple[tree.Name | tree.Field, Occurrence]]:
-    """Each name and field reference in a procedure's expressions."""
+    """Each name and field reference in a procedure, classified as a read, a write or a call."""
     found: dict[tree.Node, Literal["read", "write", "call"]] = {}
     for node in tree.walk(procedure):
         match node:

@@ -1,4 +1,4 @@
-"""Ranges to fold, and ranges to which a selection can grow."""
+"""Folding ranges and selection ranges."""
 
 from __future__ import annotations
 
@@ -17,13 +17,15 @@ _MOST_SELECTIONS = 100
 class Fold(NamedTuple):
     first: int
     last: int
-    """Lines count from 1. The first stays in view."""
+    """Lines count from 1. The first line stays visible when the range is folded."""
     kind: Literal["comment", "imports", "region"] | None = None
 
 
 def folds(module: tree.Module) -> list[Fold]:
     source = module.source
-    comments = [each.line for each in module.comments if each.source is source and _is_alone(each)]
+    comments = [
+        each.line for each in module.comments if each.source is source and _is_whole_line(each)
+    ]
     links = [each.span.line for each in own_declarations(module) if isinstance(each, tree.Link)]
     found = [
         *(Fold(*run, "comment") for run in _runs(comments)),
@@ -34,17 +36,18 @@ def folds(module: tree.Module) -> list[Fold]:
         for node in tree.walk(declaration):
             if isinstance(node, (tree.Declaration, *_BRACKETED)) and node.span.source is source:
                 first = node.mark.line if isinstance(node, tree.Expr) else node.span.line
-                # The line of `end` or of a closing bracket stays in view, as what follows it must.
+                # Keep the line of `end` or a closing bracket visible, as more code may follow.
                 found.append(Fold(first, node.span.after().line - 1))
     widest = {fold.first: fold for fold in sorted(found, key=lambda fold: fold.last)}
     return sorted(fold for fold in widest.values() if fold.first < fold.last)
 
 
-def _is_alone(comment: Span) -> bool:
+def _is_whole_line(comment: Span) -> bool:
     return not comment.source.text[comment.start - comment.column + 1 : comment.start].strip()
 
 
 def _runs(lines: list[int]) -> Iterator[tuple[int, int]]:
+    """The first and last number of each run of consecutive line numbers."""
     start = 0
     for index, line in enumerate(lines):
         if index + 1 == len(lines) or lines[index + 1] > line + 1:
@@ -62,7 +65,7 @@ def _conditionals(module: tree.Module) -> Iterator[Fold]:
 
 
 def selections(module: tree.Module, offset: int) -> list[Span]:
-    """Ever wider spans around a cursor, ending with the whole file."""
+    """The nested spans around a cursor, from the innermost to the whole file."""
     source = module.source
     spans = [source.span(0, len(source.text))]
     comments = [each for each in module.comments if each.touches(source, offset)]

@@ -1,4 +1,4 @@
-"""Definitions and references, across the programs that share a name and no others."""
+"""Definitions and references. A search covers only the programs that share the symbol."""
 
 from __future__ import annotations
 
@@ -17,13 +17,15 @@ from icon_runtime.syntax.source import Source, Span
 
 @dataclass(frozen=True)
 class NameUsage:
+    """All the occurrences of a symbol, and the programs that were searched for them."""
+
     target: NameTarget
     occurrences: list[Occurrence]
     index: ProgramIndex
     programs: list[ProgramFiles]
-    """Those in which the name has this meaning."""
+    """The programs in which the name refers to this symbol."""
     non_declaring: list[ProgramFiles]
-    """Those that share a file with an occurrence, and do not declare the name."""
+    """The programs that contain a file with an occurrence, but do not declare the name."""
 
     @property
     def declarations(self) -> list[Occurrence]:
@@ -31,6 +33,7 @@ class NameUsage:
 
     @property
     def members(self) -> list[FileSummary]:
+        """The modules of `programs`, each once."""
         return _modules(self.programs)
 
 
@@ -39,6 +42,7 @@ def _modules(programs: list[ProgramFiles]) -> list[FileSummary]:
 
 
 def usage(workspace: Workspace, snapshot: FileSnapshot, target: NameTarget) -> NameUsage:
+    """Find every occurrence of a symbol."""
     index = ProgramIndex(workspace, snapshot)
     if not target.procedure:
         return _across_programs(workspace, snapshot, index, target)
@@ -62,7 +66,10 @@ def _across_programs(
     target: NameTarget,
     from_own: bool = True,
 ) -> NameUsage:
-    """Programs are joined through the files that they share and that have the name."""
+    """Search a worklist of files: each file with an occurrence adds the programs that contain it.
+
+    With `from_own`, the snapshot's program is included even if it does not declare the name.
+    """
     known: dict[Source, list[Occurrence]] = {}
 
     def occurrences(summary: FileSummary) -> list[Occurrence]:
@@ -89,7 +96,7 @@ def _across_programs(
                 continue
             programs.append(program)
             for each in (each for part in program.modules for each in occurrences(part)):
-                # That two programs use one library module does not make their own names the same.
+                # A mere use in an installed library does not connect the programs that link it.
                 file = each.span.source
                 if file not in shared and (each.role == "declaration" or not installed(file)):
                     shared.append(file)
@@ -120,7 +127,7 @@ def definitions(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> li
     wider = usage(workspace, snapshot, target)
     if wider.declarations or target.kind != "local":
         return [each.span for each in wider.declarations]
-    # An undeclared local comes to be where it is first assigned.
+    # An undeclared local's definition is its first assignment, or else its first use.
     return [next((each for each in found if each.role == "write"), found[0]).span]
 
 

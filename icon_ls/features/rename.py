@@ -1,4 +1,4 @@
-"""Renaming, which refuses whatever would change a program's meaning."""
+"""Rename. It is refused if it could change a program's meaning."""
 
 from __future__ import annotations
 
@@ -19,10 +19,11 @@ from icon_runtime.syntax.tokens import RESERVED
 
 
 class CannotRename(Exception):
-    """The message tells the user why."""
+    """The rename is refused. The message is shown to the user."""
 
 
 def prepare(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> NameUsage:
+    """Find the occurrences of the name at a cursor, or raise `CannotRename`."""
     target = target_at(snapshot.program, snapshot.module, offset)
     if target is None:
         raise CannotRename("there is no name here to rename")
@@ -41,7 +42,7 @@ def prepare(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> NameUs
             raise CannotRename(
                 f"`{name}` is in the definition of `{each.span.text}`; change that first"
             )
-    if hidden := next(_left_out(workspace, found), None):
+    if hidden := next(_in_skipped_text(workspace, found), None):
         place = f"line {hidden.line} of {hidden.source.name}"
         raise CannotRename(f"`{name}` is also at {place}, which `$ifdef` leaves out")
     if hazard := next(hazards(workspace, found), None):
@@ -49,8 +50,8 @@ def prepare(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> NameUs
     return found
 
 
-def _left_out(workspace: Workspace, found: NameUsage) -> Iterator[Span]:
-    """The name in skipped text, which has no tree to tell what it means there."""
+def _in_skipped_text(workspace: Workspace, found: NameUsage) -> Iterator[Span]:
+    """The name's occurrences in text that `$ifdef` skips, which is not parsed or resolved."""
     target = found.target
     around = target.procedure and target.procedure.span
     for member in found.members:
@@ -78,7 +79,10 @@ def rename(workspace: Workspace, snapshot: FileSnapshot, offset: int, new_name: 
 
 
 def _clashes(found: NameUsage, new: str, modules: list[tree.Module]) -> Iterator[str]:
-    """`modules` are those of the programs concerned whose text holds the new name."""
+    """The reasons why the new name cannot be used, each worded to follow that name.
+
+    `modules` are the modules of the affected programs whose text contains the new name.
+    """
     target = found.target
     if new in PREDEFINED:
         yield "is defined by the preprocessor"

@@ -1,6 +1,6 @@
-"""The ways in which a name may be used that are not occurrences of it in the source.
+"""Finds uses of a name that rename cannot update, such as in strings or in generated files.
 
-Each function gives the reasons, in words, why renaming only the occurrences could break a program.
+Each check yields messages that say why renaming the known occurrences could break a program.
 """
 
 from __future__ import annotations
@@ -46,12 +46,13 @@ def hazards(workspace: Workspace, found: NameUsage) -> Iterator[str]:
         if name in FUNCTIONS and found.target.kind == "global":
             for each in (each.spec for each in found.non_declaring if each.spec):
                 yield f"`{name}` is the built-in function in `{each.name}`, which shares a file"
-        yield from _by_name(workspace, found)
+        yield from _through_strings(workspace, found)
         for project in found.index.projects:
-            yield from _in_loose_files(workspace, found, project)
+            yield from _in_unlisted_files(workspace, found, project)
 
 
 def _unknown_files(found: NameUsage) -> Iterator[str]:
+    """Report the programs whose list of files is incomplete."""
     for spec in (each.spec for each in found.programs if each.spec):
         reasons = spec.gaps(spec.entry.parent) + ["a link is unresolved"] * spec.unresolved
         if reasons:
@@ -60,6 +61,7 @@ def _unknown_files(found: NameUsage) -> Iterator[str]:
 
 
 def _generated(found: NameUsage, sources: list[Source]) -> Iterator[str]:
+    """Report occurrences in generated files."""
     for source in sources:
         origins = [each.name for each in original_paths(source)]
         commands = (source.path and each.generator_of(source.path) for each in found.index.projects)
@@ -71,8 +73,8 @@ def _generated(found: NameUsage, sources: list[Source]) -> Iterator[str]:
             )
 
 
-def _by_name(workspace: Workspace, found: NameUsage) -> Iterator[str]:
-    """Icon can reach a procedure, a record's type, a field or a variable through a string."""
+def _through_strings(workspace: Workspace, found: NameUsage) -> Iterator[str]:
+    """Report ways of reaching a procedure, record, field or variable through a string."""
     name = found.target.name
     own = [
         declaration
@@ -90,7 +92,7 @@ def _by_name(workspace: Workspace, found: NameUsage) -> Iterator[str]:
     folders = {each.span.source.path.parent for each in found.declarations if each.span.source.path}
     folders |= {each.spec.entry.parent for each in programs if each.spec}
     for record in (each.name.name for each in declarations if isinstance(each, tree.Record)):
-        # A program that writes Icon text, as with `ximage`, may join it to such a file.
+        # Generated Icon text, as from `ximage`, may be joined to a file that declares it.
         for path in _data_files(folders, rf"\brecord\s+{record}\b"):
             yield f"{path.name} declares the record `{record}` too, and may have to agree"
     if is_variable or found.target.kind == "field":
@@ -119,7 +121,7 @@ def _place(node: tree.Node) -> str:
 
 
 def _in_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
-    """The name itself, or the start of an image, unless the string is only printed."""
+    """Report string literals that equal the name or start its `image`, unless only printed."""
     pattern = re.compile(rf"(?:(?:procedure|record|record constructor) )?{name}|record {name}_")
     for procedure in procedures:
         printed: set[tree.Node] = set()
@@ -132,7 +134,7 @@ def _in_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
 
 
 def _in_images(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
-    """A program can take the name of a procedure value from its image."""
+    """Report code that scans or subscripts an `image`, which may extract a procedure's name."""
     for node in (node for each in procedures if "image" in each.uses for node in tree.walk(each)):
         whole = node.subject if isinstance(node, tree.Scan) else getattr(node, "base", None)
         call = whole and unwrapped(whole)
@@ -141,6 +143,7 @@ def _in_images(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
 
 
 def _built_from_strings(name: str, procedures: list[tree.Procedure]) -> Iterator[str]:
+    """Report concatenations with a literal that is a prefix or a suffix of the name."""
     for node in (node for each in procedures for node in tree.walk(each)):
         if isinstance(node, tree.Binary) and node.op == "||":
             for side, fits in ((node.left, name.startswith), (node.right, name.endswith)):
@@ -163,8 +166,12 @@ def _data_files(folders: set[Path], pattern: str) -> Iterator[Path]:
                     yield path
 
 
-def _in_loose_files(workspace: Workspace, found: NameUsage, project: Project) -> Iterator[str]:
-    """Files that are not known to be in these programs, and look as if they could be."""
+def _in_unlisted_files(workspace: Workspace, found: NameUsage, project: Project) -> Iterator[str]:
+    """Report files that are not known to belong to the affected programs, but appear to.
+
+    Such a file uses the name without declaring it, or declares mostly the same procedures as the
+    file that declares the name.
+    """
     graph, name = project.graph, found.target.name
     members = {graph.real(s.path) for each in found.members for s in each.sources if s.path}
     homes = [path for each in found.declarations if (path := each.span.source.path)]

@@ -1,4 +1,4 @@
-"""What each name is, and which operations generate or may fail: what a grammar cannot tell."""
+"""Semantic tokens: the kind of each name, and which operations generate or may fail."""
 
 from __future__ import annotations
 
@@ -32,10 +32,13 @@ class TokenModifier(IntFlag):
 
 
 MODIFIERS = ("declaration", "static", "defaultLibrary", "global", "generator", "mayFail")
-"""The names of `TokenModifier`'s members, in order."""
+"""The LSP names of `TokenModifier`'s members, in order."""
 
-_Mark = tuple[Span, str, int, str | None]
-"""A place, its type and modifiers, and the global that it calls, whose shape adds more."""
+_RawToken = tuple[Span, str, int, str | None]
+"""A span, a token type, modifiers, and the callee's name if the token is a call.
+
+The callee's modifiers are added later, since they can change without an edit to this procedure.
+"""
 
 _BY_KIND: dict[str, tuple[str, int]] = {
     "parameter": ("parameter", 0),
@@ -47,8 +50,8 @@ _BY_KIND: dict[str, tuple[str, int]] = {
     "record": ("struct", 0),
     "function": ("function", TokenModifier.DEFAULT_LIBRARY),
 }
-_marks_of: WeakKeyDictionary[Scope, list[_Mark]] = WeakKeyDictionary()
-"""A scope outlives an edit only if its procedure and the meanings of its names do."""
+_token_cache: WeakKeyDictionary[Scope, list[_RawToken]] = WeakKeyDictionary()
+"""Each procedure's tokens. A `Scope` is replaced if its text or name resolution changes."""
 
 
 def classify(
@@ -60,6 +63,7 @@ def classify(
 
     @cache
     def of_calling(name: str | None) -> int:
+        """The modifiers for a call of a global."""
         symbol = program.globals.get(name or "")
         if symbol is None or symbol.kind == "record" or not analysis.is_constant(symbol):
             return 0
@@ -68,12 +72,13 @@ def classify(
         shape = analysis.summary(symbol.name)
         return TokenModifier.GENERATOR * shape.generates | TokenModifier.MAY_FAIL * shape.can_fail
 
-    marks: list[_Mark] = []
+    marks: list[_RawToken] = []
     for declaration in own_declarations(module):
         if declaration.span.start <= within.end and within.start <= declaration.span.end:
             checkpoint()
             marks += _in_declaration(analysis, declaration)
-    # What a defined name stands for has the name's span. These come last, to replace it.
+    # Tokens from a macro's expansion have the span of the macro's name. The macro tokens are added
+    # last, so that they override those.
     directives = module.directives
     marks += [
         (each.span, "macro", TokenModifier.DECLARATION, None) for each in directives.definitions
@@ -93,7 +98,7 @@ def _of_results(results: Results) -> int:
     return TokenModifier.GENERATOR * generates | TokenModifier.MAY_FAIL * may_fail
 
 
-def _in_declaration(analysis: Analysis, declaration: tree.Declaration) -> list[_Mark]:
+def _in_declaration(analysis: Analysis, declaration: tree.Declaration) -> list[_RawToken]:
     declared = TokenModifier.DECLARATION
     match declaration:
         case tree.Global(names=names):
@@ -103,18 +108,18 @@ def _in_declaration(analysis: Analysis, declaration: tree.Declaration) -> list[_
         case tree.Link(modules=names):
             return [(n.span, "namespace", 0, None) for n in names if n.span.text == n.name]
         case tree.Record(name=name, fields=fields):
-            marks: list[_Mark] = [(each.span, "property", declared, None) for each in fields]
+            marks: list[_RawToken] = [(each.span, "property", declared, None) for each in fields]
             return [(name.span, "struct", declared, None), *marks]
         case tree.Procedure(name=name):
             scope = analysis.program.procedures.get(name.name)
             if scope and scope.procedure is declaration:
-                if scope not in _marks_of:
-                    _marks_of[scope] = [(s, k, int(m), c) for s, k, m, c in _in_procedure(scope)]
-                return _marks_of[scope]
+                if scope not in _token_cache:
+                    _token_cache[scope] = [(s, k, int(m), c) for s, k, m, c in _in_procedure(scope)]
+                return _token_cache[scope]
     return []
 
 
-def _in_procedure(scope: Scope) -> Iterator[_Mark]:
+def _in_procedure(scope: Scope) -> Iterator[_RawToken]:
     procedure = scope.procedure
     yield procedure.name.span, "function", TokenModifier.DECLARATION, procedure.name.name
     for each in declared_in(procedure):

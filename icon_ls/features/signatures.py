@@ -1,4 +1,4 @@
-"""The call whose arguments are being typed."""
+"""Signature help: finds the call whose arguments are being typed."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ class OpenCall(NamedTuple):
     name: str
     callee: Callee
     parameter: int
-    """The one that takes the argument at the cursor. It is past the last if none does."""
+    """The index of the parameter at the cursor. Past the last for an extra argument."""
 
 
 @dataclass
 class _Bracket:
     kind: str
     name: str | None
-    """The name that it follows."""
+    """The name before the bracket, if the bracket may start a call."""
     commas: int = 0
 
 
@@ -59,6 +59,7 @@ def open_call(program: Program, module: tree.Module, offset: int) -> OpenCall | 
 
 
 def _open_brackets(tokens: list[Token]) -> list[_Bracket]:
+    """The brackets that are still open after some tokens, outermost first."""
     opened: list[_Bracket] = []
     for index, token in enumerate(tokens):
         if token.kind in CLOSER_OF:

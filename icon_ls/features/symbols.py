@@ -1,4 +1,4 @@
-"""A search of the declarations of all files."""
+"""Workspace symbols: a fuzzy search of the declarations in all files."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ _MOST_FOUND = 500
 
 
 def search(workspace: Workspace, query: str) -> list[OutlineEntry]:
-    """The names that hold the query's letters in order. The best come first, then the user's."""
+    """The declarations whose names contain the query's letters in order.
+
+    Closer matches come first, and among equal matches the user's files precede the library.
+    """
     query = query.strip().lower()
     pattern = re.compile("".join(f"[^{c}]*+{c}" for c in map(re.escape, query)))
     summaries = workspace.own_summaries()

@@ -1,7 +1,8 @@
-"""Keeps the columns that an author has lined up.
+"""Preserves the vertical alignment that an author has made.
 
-Two kinds count: like tokens at one column on nearby lines, where some line was padded to get there;
-and a continuation line that starts under an operand of the line that it continues.
+Two kinds are preserved. A column is a set of similar tokens at the same position on nearby lines,
+at least one of which was padded with spaces. A hanging line is a continuation line that starts
+under an operand of the line that it continues.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 from icon_runtime.syntax.tokens import BEGINNERS, CLOSERS, OPERAND_ENDS, OPERATORS, Token
 
-_REACH = 3
+_MAX_LINE_GAP = 3
 """How many lines apart two tokens of one column may be."""
 _RIGHT_ALIGNED = ("INTEGER", "REAL", "ASSIGN")
 _OPERATOR_KINDS = frozenset(OPERATORS.values()) - CLOSERS - {"SEMICOLON", "LBRACE", "COLON"}
@@ -29,9 +30,9 @@ class TokenLine:
     tokens: list[Token]
     gaps: list[str]
     old: list[int] = field(default_factory=list)
-    """The column at which each token was."""
+    """The original column of each token."""
     hangs_from: _Cell | None = None
-    """The token of an earlier line under which this one starts."""
+    """The token of an earlier line under which this line starts."""
 
     def __post_init__(self) -> None:
         text, end = self.tokens[0].span.source.text, self.tokens[0].span.start
@@ -46,10 +47,11 @@ class TokenLine:
         return "".join(gap + token.text for gap, token in pairs)
 
     def column(self, index: int) -> int:
+        """The column of a token with the current gaps."""
         return width(self.text(index) + self.gaps[index])
 
     def padding(self, index: int) -> int:
-        """How wide the space before a token was."""
+        """The original width of the space before a token."""
         return self.old[index] - self.old[index - 1] - len(self.tokens[index - 1].text)
 
     def starts_operand(self, index: int) -> bool:
@@ -58,24 +60,26 @@ class TokenLine:
 
 
 class _Cell(NamedTuple):
+    """A token that takes part in an alignment."""
+
     line: TokenLine
     at: int
-    """The index of a token."""
+    """The token's index in the line."""
     offset: int = 0
-    """How far into the token the column is: its length, if the column is right-aligned."""
+    """The aligned point within the token: 0, or its length in a right-aligned column."""
 
 
 class Continuations:
-    """Is shown each line in order, and finds those that start under an operand above."""
+    """Finds hanging lines. Call `add` with each line, in order."""
 
     def __init__(self) -> None:
         self._open: list[TokenLine | None] = []
-        """For each open bracket its line, or None for a brace."""
+        """For each open bracket the line that it is on, or None for a brace."""
         self._first: TokenLine | None = None
         self._last: Token | None = None
 
     def add(self, line: TokenLine) -> None:
-        """Its first gap is the standard indent. It is changed if the line hangs."""
+        """Process the next line. If the line hangs, replace its standard indent, `gaps[0]`."""
         goes_on = self._last is not None and self._last.kind in _OPERATOR_KINDS
         above = (self._open[-1] if self._open else None) or self._first
         if goes_on and above and line.old[0] in above.old[1:]:
@@ -94,7 +98,10 @@ class Continuations:
 
 
 def _cells(line: TokenLine) -> Iterator[tuple[tuple[int, str, bool], _Cell, bool]]:
-    """Each token that may be in a column: what its fellows share, and whether it was padded."""
+    """Yield `(key, cell, was padded)` for each token that could be aligned.
+
+    Cells of one column have the same key: original column, token kind, and right alignment.
+    """
     for index, token in enumerate(line.tokens[1:], 1):
         padding, usual = line.padding(index), len(line.gaps[index])
         if usual and padding:
@@ -107,12 +114,13 @@ def _cells(line: TokenLine) -> Iterator[tuple[tuple[int, str, bool], _Cell, bool
 
 
 def _columns(lines: list[TokenLine]) -> list[list[_Cell]]:
+    """Group cells into columns, keeping those with several cells of which one was padded."""
     latest: dict[tuple[int, str, bool], tuple[int, list[_Cell]]] = {}
     padded: dict[int, list[_Cell]] = {}
     for number, line in enumerate(lines):
         for key, cell, is_padded in _cells(line):
             seen, column = latest.get(key, (number, []))
-            column = column if number - seen <= _REACH else []
+            column = column if number - seen <= _MAX_LINE_GAP else []
             column.append(cell)
             latest[key] = number, column
             if is_padded:

@@ -21,7 +21,10 @@ _BLOCKS = (tree.Procedure, tree.Compound, tree.Case)
 
 
 class Indenter:
-    """For the first token of each line, in order, call `propose` and then `commit`."""
+    """Computes the indent of each line from the syntax tree.
+
+    For the first token of each line, in order, call `propose` and then `commit`.
+    """
 
     def __init__(self, module: tree.Module, step: int = STEP) -> None:
         self._step = step
@@ -29,51 +32,52 @@ class Indenter:
         nodes = (node for each in own_declarations(module) for node in tree.walk(each))
         self._nodes = (node for node in nodes if node.span.source is module.source)
         self._next = next(self._nodes, None)
-        self._around: list[tree.Node] = []
-        """The nodes that start before the present line's first token and hold it."""
+        self._enclosing: list[tree.Node] = []
+        """The nodes that start before the current line's first token and contain it."""
         self._levels: dict[int, int] = {}
         """For each line, the indent from which a construct that starts on it is measured."""
-        self._firsts: set[int] = set()
+        self._line_start_offsets: set[int] = set()
         self._thens: dict[tree.Node, int] = {}
-        """The indent of each `if`'s `then`, if that starts a line."""
+        """For each `if` whose `then` starts a line, the indent of that line."""
         self._last_level = 0
 
     def propose(self, token: Token) -> int:
+        """The standard indent for the line that starts with `token`."""
         offset = token.span.start
         while self._next and self._next.span.start < offset:
             self._leave(self._next.span.start)
-            self._around.append(self._next)
+            self._enclosing.append(self._next)
             self._next = next(self._nodes, None)
         self._leave(offset)
         return self._choose(token)
 
     def commit(self, token: Token, indent: int) -> None:
-        """Later lines are measured from this indent, which need not be the one proposed."""
+        """Record the line's actual indent, from which later lines are measured."""
         self._last_level = max(indent - self._step, 0) if token.kind in CLOSERS else indent
         self._levels[token.span.line] = self._last_level
-        self._firsts.add(token.span.start)
-        if token.kind == "THEN" and self._around:
-            self._thens[self._around[-1]] = indent
+        self._line_start_offsets.add(token.span.start)
+        if token.kind == "THEN" and self._enclosing:
+            self._thens[self._enclosing[-1]] = indent
 
     def continue_on(self, line: int) -> None:
-        """Note a line that starts inside a literal."""
+        """Record a line that starts inside a multi-line literal."""
         self._levels[line] = self._last_level
 
     def _leave(self, offset: int) -> None:
-        while self._around and self._around[-1].span.end <= offset:
-            self._around.pop()
+        while self._enclosing and self._enclosing[-1].span.end <= offset:
+            self._enclosing.pop()
 
     def _level(self, node: tree.Node) -> int:
         return self._levels.get(node.span.line, 0)
 
     def _starts_line(self, node: tree.Node) -> bool:
-        return node.span.start in self._firsts
+        return node.span.start in self._line_start_offsets
 
     def _choose(self, token: Token) -> int:
-        if not self._around or token.kind == "END":
+        if not self._enclosing or token.kind == "END":
             return 0
-        depth = len(self._around) - 1
-        node = self._around[depth]
+        depth = len(self._enclosing) - 1
+        node = self._enclosing[depth]
         if isinstance(node, tree.Compound):
             return self._inside_braces(depth)
         if isinstance(node, tree.If) and token.kind == "ELSE":
@@ -81,28 +85,28 @@ class Indenter:
         if isinstance(node, tree.If) and node.otherwise and token.span.start >= node.then.span.end:
             return self._else_level(depth) + self._step
         if isinstance(node, _CHAINS):
-            while isinstance(self._around[depth - 1], _CHAINS):
+            while isinstance(self._enclosing[depth - 1], _CHAINS):
                 depth -= 1
-            node = self._around[depth]
+            node = self._enclosing[depth]
             # Operands that are already on lines of their own line up with each other.
-            if self._starts_line(node) and not isinstance(self._around[depth - 1], _BLOCKS):
-                is_body = isinstance(self._around[depth - 1], _CONTROLS)
+            if self._starts_line(node) and not isinstance(self._enclosing[depth - 1], _BLOCKS):
+                is_body = isinstance(self._enclosing[depth - 1], _CONTROLS)
                 return self._level(node) + self._step * is_body
         return self._level(node) + self._step
 
     def _else_level(self, depth: int) -> int:
         """An `else` lines up with a `then` that starts a line, or the first `if` of its chain."""
-        if self._around[depth] in self._thens:
-            return self._thens[self._around[depth]]
-        while isinstance(outer := self._around[depth - 1], tree.If):
-            if outer.otherwise is not self._around[depth] or self._starts_line(outer.otherwise):
+        if self._enclosing[depth] in self._thens:
+            return self._thens[self._enclosing[depth]]
+        while isinstance(outer := self._enclosing[depth - 1], tree.If):
+            if outer.otherwise is not self._enclosing[depth] or self._starts_line(outer.otherwise):
                 break
             depth -= 1
-        node = self._around[depth]
+        node = self._enclosing[depth]
         return self._level(node) + (0 if self._starts_line(node) else self._step)
 
     def _inside_braces(self, depth: int) -> int:
-        braces, parent = self._around[depth], self._around[depth - 1]
+        braces, parent = self._enclosing[depth], self._enclosing[depth - 1]
         if not isinstance(parent, _CONTROLS):
             return self._level(braces) + self._step
         if self._starts_line(braces):

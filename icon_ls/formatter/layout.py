@@ -1,4 +1,4 @@
-"""Puts each line together again from its indentation, tokens and comment."""
+"""Formats a whole file, by rebuilding each line from its indent, tokens and comment."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _MOST_PASSES = 8
 
 
 class CannotFormat(Exception):
-    """The file is left alone. The message says why."""
+    """The file must be left unchanged. The message gives the reason."""
 
 
 def format_lines(module: tree.Module, include: Includer) -> list[str]:
@@ -29,7 +29,7 @@ def format_lines(module: tree.Module, include: Includer) -> list[str]:
     source = module.source
     if module.problems:
         raise CannotFormat(str(module.problems[0]))
-    # Moving a token can bring it into a column, or out of one, so one pass may not be the last.
+    # Iterate to a fixed point, since moving a token can make or break an alignment.
     for _ in range(_MOST_PASSES):
         lines = _FileLayout(module).lines()
         formatted = replace(source, text="\n".join(lines) + "\n", renumberings={})
@@ -38,19 +38,24 @@ def format_lines(module: tree.Module, include: Includer) -> list[str]:
             or (module := parse_module(formatted, include)).problems
         ):
             break
-    if formatted.text != source.text and _meaning(formatted, include) != _meaning(source, include):
-        # A definition can be half of a token, and then a space beside its name matters.
+    if formatted.text != source.text and _preprocessed_tokens(
+        formatted, include
+    ) != _preprocessed_tokens(source, include):
+        # A macro can expand to part of a token, so that a space beside its name matters.
         raise CannotFormat(f"{source.name}: its `$define`s depend on how it is spaced")
     return lines
 
 
-def _meaning(source: Source, include: Includer) -> list[str]:
+def _preprocessed_tokens(source: Source, include: Includer) -> list[str]:
+    """The token texts after preprocessing, which formatting must not change."""
     reader = Preprocessor(PREDEFINED, 0, include, limits.SOURCE_SIZE)
     reader.read(Anchor(source, 0), lambda _: len(source.text))
     return [token.text for token in lex(*reader.output.take_text()).tokens]
 
 
 class _FileLayout:
+    """One formatting pass over a file. Line numbers count from 0."""
+
     def __init__(self, module: tree.Module) -> None:
         source = self._source = module.source
         self._old = source.text.split("\n")[:-1]
@@ -68,12 +73,13 @@ class _FileLayout:
                 self._tokens[line].append(token)
                 self._in_literal.update(range(line, line + token.text.count("\n")))
 
-    def _is_kept(self, number: int) -> bool:
+    def _is_verbatim(self, number: int) -> bool:
+        """Whether a line is left as it is: it has a multi-line literal, form feed or BOM."""
         old, literal = self._old[number], self._in_literal
         return number - 1 in literal or number in literal or "\f" in old or "\ufeff" in old
 
-    def _code(self) -> dict[int, TokenLine]:
-        """Each line that starts with a token, laid out."""
+    def _code_lines(self) -> dict[int, TokenLine]:
+        """Lay out each line that starts with a token, by line number."""
         code, continuations, paragraph = {}, Continuations(), list[TokenLine]()
         for number, old in enumerate([*self._old, ""]):
             if number - 1 in self._in_literal:
@@ -85,7 +91,7 @@ class _FileLayout:
                 )
                 continuations.add(line)
                 self._indenter.commit(tokens[0], len(line.gaps[0]))
-                if not self._is_kept(number):
+                if not self._is_verbatim(number):
                     paragraph.append(line)
             elif not old.strip():
                 align(paragraph)
@@ -93,17 +99,18 @@ class _FileLayout:
         return code
 
     def lines(self) -> list[str]:
+        """The formatted lines, with their comments."""
         waiting: list[int] = []
-        """Lines with only a comment, which are indented as the code below them is."""
+        """Pending comment-only lines, which get the indent of the next line of code."""
         columns: tuple[int, int] | None = None
-        """Where the last line's trailing comment was, and now is."""
-        code = self._code()
+        """The old and the new column of the previous line's trailing comment."""
+        code = self._code_lines()
         for number, old in enumerate(self._old):
             line, comment = code.get(number), self._comments.get(number)
             if line:
                 is_end = line.tokens[0].kind == "END"
                 self._indent_comments(waiting, STEP if is_end else len(line.gaps[0]))
-            if self._is_kept(number):
+            if self._is_verbatim(number):
                 self._new[number], columns = old, None
             elif line:
                 self._new[number], columns = self._with_comment(line.text(), old, comment)
@@ -120,7 +127,7 @@ class _FileLayout:
         return self._new
 
     def _indent_comments(self, numbers: list[int], indent: int) -> None:
-        # Outside procedures, comments stay as they are. So none becomes a `#line` directive.
+        # Comments outside procedures are not moved, so none can become a `#line` directive.
         if indent:
             for number in numbers:
                 self._new[number] = " " * indent + self._new[number].lstrip()
@@ -130,7 +137,11 @@ class _FileLayout:
     def _with_comment(
         code: str, old: str, comment: Span | None
     ) -> tuple[str, tuple[int, int] | None]:
-        """A comment that was set off by a tab or by several spaces keeps its column."""
+        """Append a trailing comment to a line.
+
+        Also returns the comment's old and new column. A comment that was set off by a tab or by
+        several spaces keeps its column.
+        """
         if comment is None:
             return code, None
         before = old[: comment.column - 1]

@@ -1,7 +1,7 @@
-"""The indent of a line in text that is still being typed.
+"""Computes the indent of a line in code that is still being typed.
 
-The declaration is cut off after the line's first token, and finished with the fewest tokens that
-make it parse. Then the formatter's own rules apply, measured from the lines above as they stand.
+The declaration is cut off after the line's first token, and completed with the fewest tokens that
+make it parse. The usual indentation rules then apply, relative to the actual indents above.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from icon_runtime.syntax.tokens import CLOSERS, DECLARERS, Token
 _DECLARATION = re.compile(r"\s*(?:procedure|record|global|link|invocable)\b")
 _DIRECTIVE = re.compile(r"\s*\$\s*[a-z]")
 _GUESSES = ("x", "then", "of", ",", ")", "]", ":")
-"""What an empty line may be about to start with, the likeliest first."""
+"""The first tokens to try for an empty line, most likely first."""
 
 
 def _tokens(text: str) -> list[Token]:
@@ -27,7 +27,7 @@ def _tokens(text: str) -> list[Token]:
 
 
 def indent_of(lines: Sequence[str], number: int, step: int) -> int | None:
-    """A tab counts as one `step`. None means that the line is best left as it is."""
+    """The indent for `lines[number]`, or None to leave the line alone. A tab is one `step`."""
     own = _tokens(lines[number])
     if _DIRECTIVE.match(lines[number]) or (own and own[0].kind in DECLARERS | {"END"}):
         return 0
@@ -51,6 +51,7 @@ def indent_of(lines: Sequence[str], number: int, step: int) -> int | None:
 
 
 def _last_indent(text: str, last: int, step: int) -> int | None:
+    """The indent of line `last`, counted from 1, in a complete declaration."""
     source = files.from_text(text, "")
     indenter, line = Indenter(ModuleParser({}).parse(source), step), 0
     for token in lex_range(source, 0, len(text)).tokens:
@@ -59,7 +60,7 @@ def _last_indent(text: str, last: int, step: int) -> int | None:
             if token.span.line == last:
                 return proposed
             written = text[token.span.start - token.span.column + 1 : token.span.start]
-            # Wherever a closing bracket is put, it belongs to the line that opened it.
+            # Ignore a closing bracket's actual indent: it follows from the opening line.
             indent = proposed if token.kind in CLOSERS else len(written.expandtabs(step))
             indenter.commit(token, indent)
         line = max(line, token.span.after().line)

@@ -12,7 +12,7 @@ _OPERATOR_KINDS = frozenset(OPERATORS.values()) - CLOSERS - set(CLOSER_OF) - {"C
 
 
 def gaps(tokens: list[Token]) -> dict[Token, str]:
-    """The space before each token but the first, were it on the line of the one before."""
+    """The space to put before each token, if it is on the same line as the previous token."""
     chosen = {}
     opened: list[tuple[str, bool]] = []
     """Each open bracket, and whether it follows an operand."""
@@ -29,10 +29,10 @@ def gaps(tokens: list[Token]) -> dict[Token, str]:
         inside, postfix = opened[-1] if opened else ("", False)
         tight = _is_tight(before, token, is_prefix, postfix)
         tight |= before in tight_colons or token in tight_colons
-        gap = "" if tight and _stay_apart(before, token) else " "
+        gap = "" if tight and _can_touch(before, token) else " "
         written = token.span.source.text[before.span.end : token.span.start]
         if inside == "LBRACE" and "COLON" in (before.kind, token.kind):
-            # Authors line up the colons of `case`, each in their own way.
+            # Keep the author's spacing around the colon of a `case` clause.
             gap = written if written or token.kind == "COLON" else " "
         chosen[token] = gap
         is_prefix = token.kind in _OPERATOR_KINDS - {"COLON", "OFFSET"} and not follows_operand
@@ -44,6 +44,11 @@ def gaps(tokens: list[Token]) -> dict[Token, str]:
 
 
 def _is_tight(before: Token, token: Token, after_prefix: bool, postfix: bool) -> bool:
+    """Whether the style puts no space between two tokens.
+
+    `after_prefix` says that `before` is a prefix operator, and `postfix` that the innermost open
+    bracket follows an operand, as in `p{…}`.
+    """
     kinds = before.kind, token.kind
     if token.kind in ("RPAREN", "RBRACK") or before.kind in ("LPAREN", "LBRACK"):
         return True
@@ -56,8 +61,8 @@ def _is_tight(before: Token, token: Token, after_prefix: bool, postfix: bool) ->
     return (token.kind in CLOSER_OF or token.kind == "DOT") and before.kind in OPERAND_ENDS
 
 
-def _stay_apart(before: Token, token: Token) -> bool:
-    """Whether two tokens are still those two with no space between them."""
+def _can_touch(before: Token, token: Token) -> bool:
+    """Whether two tokens still lex as the same two with no space between them."""
     if before.span.end == token.span.start:
         return True
     text = before.text + token.text

@@ -1,4 +1,4 @@
-"""Finds what is at a place in a file, and puts its hover together."""
+"""Finds the construct at a cursor, and assembles its hover."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from icon_runtime.program.scopes import Resolver
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
 
-_RULE = "---"
+_SEPARATOR = "---"
 
 
 class Hover(NamedTuple):
@@ -27,7 +27,10 @@ class Hover(NamedTuple):
 
 
 def hover(analysis: Analysis, source: Source, offset: int) -> Hover | None:
-    """`source` is that of `analysis.module`. A cursor just after a token is on it."""
+    """The hover at an offset in `analysis.module`, whose source is `source`.
+
+    A cursor just after a token counts as on that token.
+    """
     if not source.text[offset : offset + 1].strip():
         offset -= 1
     module = analysis.module
@@ -52,10 +55,14 @@ def hover(analysis: Analysis, source: Source, offset: int) -> Hover | None:
             break
         candidates = tree.child_list(node)
     if not macro:
-        return _at(analysis, path, _word_at(source, offset)) if path else None
+        return _hover_for_path(analysis, path, _word_at(source, offset)) if path else None
     definition = code_block(f"$define {macro.name} {macro.value}".rstrip())
-    if path and path[-1].span == macro.span and (found := _at(analysis, path, macro.span)):
-        return Hover(found.span, f"{found.markdown}\n\n{_RULE}\n\n{definition}")
+    if (
+        path
+        and path[-1].span == macro.span
+        and (found := _hover_for_path(analysis, path, macro.span))
+    ):
+        return Hover(found.span, f"{found.markdown}\n\n{_SEPARATOR}\n\n{definition}")
     return Hover(macro.span, definition)
 
 
@@ -65,14 +72,15 @@ def _word_at(source: Source, offset: int) -> Span:
     return next(source.span(*each.span()) for each in words if each.end() > offset)
 
 
-def _at(analysis: Analysis, path: list[tree.Node], word: Span) -> Hover | None:
+def _hover_for_path(analysis: Analysis, path: list[tree.Node], word: Span) -> Hover | None:
+    """The hover for the last node of `path`, which starts at a top-level declaration."""
     declaration, node = path[0], path[-1]
     if isinstance(declaration, tree.Procedure):
         scope = _scope(analysis, declaration)
         if any(isinstance(each, tree.Expr) for each in path):
             return _in_expression(analysis, scope, path)
         if isinstance(node, tree.Identifier) and node is not declaration.name:
-            return _own_variable(analysis, scope, node)
+            return _declared_variable(analysis, scope, node)
         if word.text not in DECLARATIONS:
             return _procedure(analysis, scope, word)
     if node is declaration and word.text in DECLARATIONS:
@@ -94,7 +102,7 @@ def _scope(analysis: Analysis, procedure: tree.Procedure) -> Scope:
     scope = program.procedures.get(procedure.name.name)
     if scope and scope.procedure is procedure:
         return scope
-    # It is a second procedure of the same name.
+    # A procedure that redeclares a name has no scope in the program, so resolve it here.
     resolver = Resolver()
     resolver.globals.update(program.globals)
     return resolver.scope(procedure, analysis.module)
@@ -111,7 +119,8 @@ def _procedure(analysis: Analysis, scope: Scope, word: Span) -> Hover | None:
     return Hover(word, f"**{shape.words}**\n\n{described}")
 
 
-def _own_variable(analysis: Analysis, scope: Scope, declared: tree.Identifier) -> Hover:
+def _declared_variable(analysis: Analysis, scope: Scope, declared: tree.Identifier) -> Hover:
+    """The hover for the declaration of a parameter, local or static."""
     paragraphs = [expressions.describe_name(analysis, scope, declared.name) or ""]
     uses = [
         outcome.shape.types
@@ -124,6 +133,7 @@ def _own_variable(analysis: Analysis, scope: Scope, declared: tree.Identifier) -
 
 
 def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> Hover | None:
+    """The hover for the innermost expression. On a callee's name, it describes the call."""
     while not isinstance(subject := path[-1], tree.Expr):
         path = path[:-1]
     parent = path[-2]
@@ -140,5 +150,5 @@ def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> H
     paragraphs = expressions.describe_results(target, found)
     paragraphs += expressions.describe_context(target, found)
     if meaning := expressions.describe_meaning(target, subject):
-        paragraphs += [_RULE, meaning]
+        paragraphs += [_SEPARATOR, meaning]
     return Hover(target.expr.span, "\n\n".join(paragraphs))

@@ -97,7 +97,7 @@ DECLARATIONS = {
 
 
 def construct_help(expr: tree.Expr) -> tuple[str, str] | None:
-    """How it is written, and Markdown that says what it does."""
+    """A construct's syntax and a Markdown description, or None if it has no help."""
     match expr:
         case tree.Unary():
             return f"{expr.op}x", _PREFIX[expr.op]

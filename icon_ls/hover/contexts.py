@@ -1,4 +1,4 @@
-"""What the code around an expression does with its results, and with its failure."""
+"""The "Context" paragraph: what resumes or bounds an expression, and what its failure causes."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
 _Step = tuple[tree.Node, tree.Node, Role]
+"""A parent, its child, and the role that the child has in the parent."""
 _INSIDE = (Role.OPERAND, Role.GUARD, Role.PASSED)
 
 
 def context(target: HoverTarget, shape: Shape) -> str | None:
-    """Markdown sentences, of which the first starts in lower case."""
+    """Markdown sentences to follow "Context: ". None if the expression never returns."""
     if not shape.returns:
         return None
     steps = list(_steps(target))
@@ -28,7 +29,7 @@ def context(target: HoverTarget, shape: Shape) -> str | None:
 
 
 def _steps(target: HoverTarget) -> Iterator[_Step]:
-    """Outwards from the expression, to the first node that does not pass resumption on."""
+    """The steps from the expression up to the first ancestor that bounds or drives it."""
     path = target.path
     loops_to_leave = 0
     for index in range(len(path) - 1, 0, -1):
@@ -47,13 +48,15 @@ def _steps(target: HoverTarget) -> Iterator[_Step]:
 
 
 def _word(target: HoverTarget, node: tree.Node) -> str:
-    """A control structure's reserved word, with its line if that is another."""
+    """A control structure's reserved word, with its line if that is not the hovered line."""
     word = code(type(node).__name__.lower())
     line = node.span.line
     return word if line == target.expr.span.line else f"{word} on line {line}"
 
 
-def _around(parent: tree.Node, child: tree.Node) -> tuple[list[tree.Expr], list[tree.Expr]]:
+def _sibling_operands(
+    parent: tree.Node, child: tree.Node
+) -> tuple[list[tree.Expr], list[tree.Expr]]:
     """The operands that are evaluated before a child, and after it."""
     if isinstance(parent, tree.Limitation):
         parts = [parent.limit, parent.operand]
@@ -64,8 +67,9 @@ def _around(parent: tree.Node, child: tree.Node) -> tuple[list[tree.Expr], list[
 
 
 def _resumption(target: HoverTarget, steps: list[_Step], shape: Shape) -> str:
+    """The sentence that says what resumes the expression, or where it is bounded."""
     resumers, limit = [], ""
-    undoes = _undoes(target)
+    undoes = _reversible_operation(target)
     for parent, child, used in steps:
         if isinstance(parent, tree.Limitation) and used is Role.PASSED and not limit:
             limit = f", up to the limit {quote(parent.limit)}"
@@ -73,7 +77,7 @@ def _resumption(target: HoverTarget, steps: list[_Step], shape: Shape) -> str:
             continue
         if not (shape.generates or undoes):
             continue
-        for later in _around(parent, child)[1]:
+        for later in _sibling_operands(parent, child)[1]:
             if not target.count(later).ends:
                 return f"never resumed, as {quote(later)}, which comes after it, never runs out"
             if target.count(later).can_fail:
@@ -91,8 +95,8 @@ def _resumption(target: HoverTarget, steps: list[_Step], shape: Shape) -> str:
     return f"bounded {_boundary(target, parent, used)}{consequence}"
 
 
-def _undoes(target: HoverTarget) -> tree.Expr | None:
-    """An operation in it that takes back its effect when it is resumed."""
+def _reversible_operation(target: HoverTarget) -> tree.Expr | None:
+    """An operation in the expression whose effect is undone on resumption, if any."""
     pending = [target.expr]
     while pending:
         expr = pending.pop()
@@ -114,7 +118,7 @@ def _failing(expr: tree.Expr) -> str:
 
 
 def _driver(target: HoverTarget, parent: tree.Node, used: Role) -> str | None:
-    """What asks for result after result."""
+    """Names the construct that resumes the expression for all its results, if there is one."""
     if used is Role.DRIVEN:
         return _word(target, parent)
     if isinstance(parent, tree.CaseClause):
@@ -129,6 +133,7 @@ def _driver(target: HoverTarget, parent: tree.Node, used: Role) -> str | None:
 
 
 def _boundary(target: HoverTarget, parent: tree.Node, used: Role) -> str:
+    """The phrase that follows "bounded"."""
     if isinstance(parent, tree.Not | tree.Return):
         return f"by {_word(target, parent)}"
     if used is not Role.STATEMENT:
@@ -141,10 +146,11 @@ def _boundary(target: HoverTarget, parent: tree.Node, used: Role) -> str:
 
 
 def _failure(target: HoverTarget, steps: list[_Step]) -> str:
+    """The clause that says what happens when the expression fails."""
     for parent, child, _ in steps:
         if isinstance(parent, tree.Alternation) and child is parent.left:
             return f"the alternative {quote(parent.right)} is tried"
-        for earlier in reversed(_around(parent, child)[0]):
+        for earlier in reversed(_sibling_operands(parent, child)[0]):
             if target.count(earlier).most > 1:
                 return f"{quote(earlier)} is resumed"
     parent, _, used = steps[-1]

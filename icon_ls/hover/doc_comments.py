@@ -1,4 +1,4 @@
-"""The comment that describes a declaration."""
+"""Extracts the comment that documents a declaration."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ _RULER = re.compile(r"\s*#[#=*+\-\s]{8,}$")
 
 
 def doc_comment(declaration: tree.Procedure | tree.Record | tree.Global) -> str:
-    """The one on its first line, with those above it or else its entry in the file's header."""
+    """The comment on a declaration's first line, and the comment block above the declaration.
+
+    If there is no such block, the declaration's entry in the file's header is used.
+    """
     span = declaration.span
     text = span.source.text
     start = span.start - span.column + 1
@@ -28,7 +31,11 @@ def doc_comment(declaration: tree.Procedure | tree.Record | tree.Global) -> str:
 
 
 def _above(text: str, start: int) -> list[str]:
-    """One blank line may come between, but not after a ruler, which closes a file's header."""
+    """The comment lines above an offset.
+
+    One blank line may separate them from the declaration, unless it follows a ruler (`#####…`),
+    which ends a file's header.
+    """
     lines: list[str] = []
     gap = False
     while start > 0:
@@ -47,7 +54,7 @@ def _above(text: str, start: int) -> list[str]:
 
 
 def _in_header(text: str, name: str) -> list[str]:
-    """The Icon Program Library describes a file's procedures there, a paragraph each."""
+    """A procedure's paragraph in a file header in the Icon Program Library's style."""
     header = re.match(r"(?:[ \t]*(?:#.*)?\n)*", text)
     entry = rf"^#[ \t]+{name}[({{].*\n(?:#[ \t]+\S.*\n)*"
     found = header and re.search(entry, header[0], re.MULTILINE)

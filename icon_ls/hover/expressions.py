@@ -17,7 +17,7 @@ from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
 _WIDEST = 60
-"""Of one result's image."""
+"""The maximum width of one result's image."""
 _OWN = {
     "parameter": "a parameter.",
     "local": "a local.",
@@ -48,6 +48,7 @@ def _results(found: ResultSequence) -> str:
 
 
 def _variables(target: HoverTarget) -> str:
+    """Says whether the expression's results are values or variables."""
     outcome = target.outcome(target.expr)
     if not outcome.places:
         return "as a value"
@@ -63,7 +64,7 @@ def describe_context(target: HoverTarget, found: ResultSequence) -> list[str]:
 
 
 def describe_meaning(target: HoverTarget, subject: tree.Expr) -> str | None:
-    """The help for what is at the cursor: an operation, or a name."""
+    """The help for the name or the operation at the cursor."""
     if isinstance(subject, tree.Name):
         return describe_name(target.analysis, target.scope, subject.name)
     if isinstance(subject, tree.Keyword):

@@ -1,4 +1,4 @@
-"""What a name stands for: signatures, comments and help, for hover and completion."""
+"""Markdown help for globals, built-ins, keywords and types, for hover and completion."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def describe_types(types: frozenset[str]) -> str:
 
 
 def describe_comment(text: str) -> str:
-    """The layout of several lines may matter."""
+    """A doc comment as Markdown. Several lines go in a code block, to keep their layout."""
     return code_block(text, "text") if "\n" in text else escape(text)
 
 
@@ -65,6 +65,7 @@ def _declared(
     declaration: tree.Procedure | tree.Record | tree.Global,
     *notes: str,
 ) -> str:
+    """Markdown for a declaration: its heading, its doc comment, notes, and the file it is from."""
     source = declaration.span.source
     if source is not analysis.module.source:
         is_ucode = isinstance(source, DecompiledSource)

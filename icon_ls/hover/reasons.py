@@ -1,4 +1,8 @@
-"""Why an expression has its shape, in a line."""
+"""The "Why" paragraph: a one-line explanation of an expression's shape.
+
+A *cause* is a subexpression whose own operation does not produce exactly one result. In
+`(1 to 3) + f(x)`, the causes are `1 to 3` and, if `f` can fail or generate, the call.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
 _MOST = 4
-"""The terms, or causes, that fit in a line."""
+"""How many terms or causes are listed in one line."""
 _LEAVING = (tree.Return, tree.Fail, tree.Break, tree.Next)
 _UNARY = {
     "/": "fails unless the value is null",
@@ -31,7 +35,7 @@ _UNARY = {
 
 
 def reason(target: HoverTarget, found: ResultSequence) -> str | None:
-    """Markdown, with no full stop."""
+    """The explanation in Markdown, with no full stop. None if there is nothing to explain."""
     expr = unwrapped(target.expr)
     while isinstance(expr, tree.Compound) and len(expr.items) == 1:
         expr = unwrapped(expr.items[0])
@@ -42,6 +46,7 @@ def reason(target: HoverTarget, found: ResultSequence) -> str | None:
 
 
 def _term(count: Count) -> str:
+    """A count as a term of a sum, such as `3` or `(0 or 1)`."""
     if count == NEVER:
         return "(never returns)"
     if count.least == inf:
@@ -54,7 +59,7 @@ def _term(count: Count) -> str:
 
 
 def _has(count: Count) -> str:
-    """What an expression with such a count does, as a predicate."""
+    """A count as a verb phrase, such as "can fail"."""
     if count == NEVER:
         return "never returns"
     if count == FAILS:
@@ -69,7 +74,7 @@ def _has(count: Count) -> str:
 
 
 def _product(target: HoverTarget, expr: tree.Expr, found: ResultSequence) -> str | None:
-    """As in `2 × 4`."""
+    """Explain an exact count as the product of its causes' counts, as in `2 × 4`."""
     total = found.shape.most
     if not total or found.shape.least != total or isinstance(expr, tree.Limitation):
         return None
@@ -92,7 +97,7 @@ def _size(target: HoverTarget, node: tree.Expr, count: Count) -> int:
 
 
 def _structural(target: HoverTarget, expr: tree.Expr) -> str | None:
-    """The reason for a control structure."""
+    """The explanation for a control structure. None for any other expression."""
     match expr:
         case tree.Alternation():
             return _alternatives(target, expr)
@@ -150,6 +155,7 @@ def _alternatives(target: HoverTarget, expr: tree.Expr) -> str:
 
 
 def _arms(target: HoverTarget, bodies: list[tree.Expr], gaps: list[str]) -> str:
+    """Explain an `if` or `case` by the notes in `gaps`, and by the counts of its arms."""
     unusual = [each for each in bodies if target.count(each) != ONE]
     told = [f"{quote(each)} {_has(target.count(each))}" for each in unusual[: _MOST - len(gaps)]]
     return "; ".join([*gaps, *told]) or "whichever arm is chosen has exactly 1 result"
@@ -171,10 +177,11 @@ def _loop(target: HoverTarget, loop: tree.Expr) -> str:
 
 
 def _operational(target: HoverTarget, expr: tree.Expr) -> str | None:
+    """Explain an operator or a call by listing its causes."""
     causes = list(_causes(target, expr))
     if not causes:
         return "nothing in it can fail or generate" if operands(expr) else None
-    # What cannot come back, or never succeeds, hides whatever comes after it.
+    # Causes after one that has no results are never evaluated, so leave them out.
     last = next((i for i, (_, count) in enumerate(causes) if not count.most), len(causes))
     told = [_cause(target, node, count, node is expr) for node, count in causes[: last + 1]]
     told = [each if n == 1 else f"{each} ({n} times)" for each, n in Counter(told).items()]
@@ -185,7 +192,7 @@ def _operational(target: HoverTarget, expr: tree.Expr) -> str | None:
 
 
 def _causes(target: HoverTarget, expr: tree.Expr) -> Iterator[tuple[tree.Expr, Count]]:
-    """The operations inside it that do not have exactly one result, in order of evaluation."""
+    """The causes in an expression, with their counts, in order of evaluation."""
     parts = operands(expr)
     if not parts or isinstance(expr, tree.Limitation):
         if target.count(expr) != ONE:
@@ -199,6 +206,7 @@ def _causes(target: HoverTarget, expr: tree.Expr) -> Iterator[tuple[tree.Expr, C
 
 
 def _cause(target: HoverTarget, node: tree.Expr, count: Count, is_whole: bool) -> str:
+    """Describe one cause. `is_whole` says that it is the hovered expression itself."""
     if isinstance(node, tree.CALLS):
         if symbol := target.analysis.callee(target.scope, node):
             return f"{code(symbol.name)} {_has(count)}"

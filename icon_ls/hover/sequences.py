@@ -20,7 +20,7 @@ SHOWN = 20
 COUNTED = 1000
 """Results past those shown are produced only to count them."""
 _PROCEDURES = 100
-"""Compiling more than this would keep the user waiting."""
+"""An expression that reaches more procedures than this is too slow to compile for a hover."""
 _IMAGES = {
     "integer": re.compile(r"-?\d+$|integer\("),
     "real": re.compile(r"-?\d+[.e]"),
@@ -29,24 +29,27 @@ _IMAGES = {
     "null": re.compile("&null"),
     **{name: re.compile(name + "_") for name in ("list", "set", "table", "co-expression")},
 }
-"""The types that an image gives away at once."""
+"""Patterns that identify a result's type from its image."""
 
 
 class ResultSequence(NamedTuple):
+    """What is known of an expression's results, from analysis and from evaluation."""
+
     shape: Shape
     results: list[str] | None = None
-    """The images of its first results, if it is self-contained."""
+    """The images of the first results. None if the expression was not evaluated."""
     whole: bool = False
-    """Whether those are all of them."""
+    """Whether `results` holds all the results."""
     error: str | None = None
-    """The run-time error that comes after them."""
+    """The run-time error that ended the evaluation."""
     stalled: bool = False
-    """Whether the budget ran out before there were enough to show."""
+    """Whether the evaluation budget ran out before `SHOWN` results."""
     counted: bool = False
-    """Whether evaluation made the shape sharper."""
+    """Whether evaluation gave tighter bounds than the analysis."""
 
 
 def sequence(target: HoverTarget, expr: tree.Expr) -> ResultSequence:
+    """Evaluate an expression if it is self-contained, or else refine its static count."""
     outcome = target.outcome(expr)
     if (found := _evaluated(target, expr, outcome.shape)) is not None:
         return found
@@ -55,12 +58,15 @@ def sequence(target: HoverTarget, expr: tree.Expr) -> ResultSequence:
 
 
 class _CountRefiner:
-    """`write(find("a", "banana"))` cannot be evaluated, but its operand can."""
+    """Tightens a count by evaluating a few self-contained operands.
+
+    For example, `write(find("a", "banana"))` cannot be evaluated, but its operand can.
+    """
 
     def __init__(self, target: HoverTarget) -> None:
         self._site = target
-        self._looks = 16
-        self._evaluations = 3
+        self._visits_left = 16
+        self._evaluations_left = 3
 
     def count(self, expr: tree.Expr) -> Count:
         target = self._site
@@ -75,12 +81,12 @@ class _CountRefiner:
     def _operand(self, expr: tree.Expr) -> Count:
         target = self._site
         count = target.count(expr)
-        if count.least == count.most or not (self._looks and self._evaluations):
+        if count.least == count.most or not (self._visits_left and self._evaluations_left):
             return count
-        self._looks -= 1
+        self._visits_left -= 1
         if not _is_isolated(target, expr):
             return self.count(expr)
-        self._evaluations -= 1
+        self._evaluations_left -= 1
         found = _evaluated(target, expr, target.outcome(expr).shape)
         if found and found.shape.least == found.shape.most:
             return Count(found.shape.least, found.shape.least)
@@ -88,7 +94,7 @@ class _CountRefiner:
 
 
 def _is_isolated(target: HoverTarget, expr: tree.Expr) -> bool:
-    """It has no variable that another operand could change between its results."""
+    """Whether an operand is self-contained and assigns nothing, so it can be evaluated alone."""
     assigns = any(isinstance(n, tree.Assignment | tree.Augmented) for n in tree.walk(expr))
     return not assigns and is_self_contained(target.analysis, target.scope, expr)
 
@@ -98,6 +104,7 @@ def _types(result: str) -> frozenset[str]:
 
 
 def _evaluated(target: HoverTarget, expr: tree.Expr, shape: Shape) -> ResultSequence | None:
+    """The results of running an expression in a preview, or None if it cannot be run."""
     if isinstance(expr, tree.NumberLiteral | tree.StringLiteral):
         return ResultSequence(shape, [image(expr.value)], whole=True)
     if not is_self_contained(target.analysis, target.scope, expr):
@@ -120,7 +127,7 @@ def _evaluated(target: HoverTarget, expr: tree.Expr, shape: Shape) -> ResultSequ
         return ResultSequence(exact, results[:SHOWN], size <= SHOWN, counted=not known)
     if found.error:
         return ResultSequence(shape, results[:SHOWN], size <= SHOWN, error_text(found.error))
-    # How far the budget went may depend on the machine, and the answer should not.
+    # Cap the lower bound, since the progress made within the budget depends on the machine.
     least = max(shape.least, min(size, SHOWN if found.ended == "budget" else COUNTED))
     sharper = shape if known else shape._replace(least=least)
     return ResultSequence(sharper, results[:SHOWN], stalled=size < SHOWN, counted=sharper != shape)

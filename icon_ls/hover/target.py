@@ -1,4 +1,4 @@
-"""An expression in its place: what every part of a hover starts from."""
+"""The hovered expression, with access to the analysis of it and its neighbours."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class HoverTarget:
     analysis: Analysis
     scope: Scope
     path: list[tree.Node]
-    """From the procedure down to the expression."""
+    """The nodes from the procedure down to the expression."""
     _facts: list[Facts] = field(default_factory=list)
 
     @property
@@ -37,6 +37,7 @@ class HoverTarget:
         return self.expr in self.analysis.facts(self.scope).outcomes
 
     def _facts_of(self, expr: tree.Expr) -> Facts:
+        """Analysis results that cover an expression, even if the expression is unreachable."""
         for facts in self._facts:
             if expr in facts.outcomes:
                 return facts
@@ -47,7 +48,9 @@ class HoverTarget:
         return self._facts_of(expr).outcomes[expr]
 
     def count(self, expr: tree.Expr) -> Count:
+        """Bounds on the number of an expression's results."""
         return self.outcome(expr).count
 
     def own_count(self, expr: tree.Expr) -> Count:
+        """Bounds on the number of an operation's results for one choice of operands."""
         return self._facts_of(expr).own.get(expr, counts.ONE)

@@ -1,4 +1,4 @@
-"""Runs the rules over a file, and after an edit only over what the edit can have changed."""
+"""Runs the rules over a file. After an edit, only the affected procedures are checked again."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ from icon_runtime.syntax.source import Problem, Source
 
 
 class _Checked(NamedTuple):
+    """A procedure's cached diagnostics, and the query results on which they depend."""
+
     answers: dict[Query, Any]
     diagnostics: list[Diagnostic]
 
@@ -36,22 +38,22 @@ def diagnose(
     checkpoint: Callable[[], object] = lambda: None,
     others: Sequence[Analysis] = (),
 ) -> list[Diagnostic]:
-    """The errors that bear on the analysis's module, and the rules' findings in it, in order.
+    """The syntax and link errors that affect a module, and the rules' findings, in source order.
 
-    `others` are of the same file in its other programs. An error counts if any program has it,
-    and a finding only if all do. `checkpoint` is called between procedures, and may raise to
-    abandon the work.
+    `others` are analyses of the same file in its other programs. An error is reported if any
+    program has it, and a finding only if all do. `checkpoint` is called between procedures, and may
+    raise to abandon the work.
     """
     source = analysis.module.source
     problems = _problems(analysis, settings.strict)
     for other in others:
-        problems += [each for each in other.program.problems if source in _places(each)]
+        problems += [each for each in other.program.problems if source in _sources_of(each)]
     found = [
         Diagnostic(each.span, _severity(each.code), each.code, each.message, other=each.other)
         for each in problems
     ]
     is_unicon = any(each.code == "unicon" for each in found)
-    # Part of a procedure is missing where it includes a file that cannot be found.
+    # Skip a procedure with an unresolved `$include`, since part of its text is missing.
     gaps = [each.span for each in found if each.code == "unresolved-include"]
     if not (is_unicon or analysis.module.directives.overflowed):
         for scope in _own_scopes(analysis):
@@ -81,6 +83,7 @@ def _own_scopes(analysis: Analysis) -> Iterator[Scope]:
 
 
 def _shared(findings: list[Diagnostic], other: Analysis, own: tree.Procedure) -> list[Diagnostic]:
+    """Keep the findings that the same procedure also has in another program."""
     scope = other.program.procedures.get(own.name.name)
     if scope is None or scope.procedure.span != own.span:
         return findings
@@ -92,12 +95,16 @@ def _shared(findings: list[Diagnostic], other: Analysis, own: tree.Procedure) ->
     ]
 
 
-def _places(problem: Problem) -> tuple[Source, ...]:
+def _sources_of(problem: Problem) -> tuple[Source, ...]:
     return (problem.span.source, problem.other.source) if problem.other else (problem.span.source,)
 
 
 def _problems(analysis: Analysis, strict: bool) -> list[Problem]:
-    """The main file has all those of its program. Another has those of the files that it uses."""
+    """The syntax and link errors to report for a file.
+
+    The main file gets all the errors of its program. Another file gets its own, and those of the
+    files that it links or includes.
+    """
     program, source = analysis.program, analysis.module.source
     problems = [*program.problems, *(_unportable_modules(analysis) if strict else ())]
     if not problems or source is program.main_module.source:
@@ -110,11 +117,15 @@ def _problems(analysis: Analysis, strict: bool) -> list[Problem]:
         modules += [each for each in linked if each and each not in modules]
     used = {source, *(module.source for module in modules)}
     used.update(each.source for module in modules for each in module.directives.inclusions)
-    return [each for each in problems if source in _places(each) or used.issuperset(_places(each))]
+    return [
+        each
+        for each in problems
+        if source in _sources_of(each) or used.issuperset(_sources_of(each))
+    ]
 
 
 def _unportable_modules(analysis: Analysis) -> list[Problem]:
-    """The first captured expression in each other module."""
+    """A `not-portable` error for the first captured expression in each other module."""
     own, first = set(_own_scopes(analysis)), {}
     for scope in reversed(analysis.program.procedures.values()):
         if scope not in own and effects_of(scope).captures:
@@ -127,6 +138,7 @@ def _severity(code: str) -> Severity:
 
 
 def _of_procedure(analysis: Analysis, scope: Scope) -> list[Diagnostic]:
+    """A procedure's diagnostics, from the cache unless its facts or a query's result changed."""
     facts = analysis.facts(scope)
     known = _checked.get(facts)
     if known is None or any(

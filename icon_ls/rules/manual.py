@@ -27,6 +27,7 @@ def _wrapped(text: str) -> str:
 
 
 def paragraphs(rule: Rule) -> Iterator[str]:
+    """A rule's reason, examples and quick fix, as Markdown paragraphs."""
     yield _wrapped(rule.reason)
     for title, example in (("Wrong", rule.wrong), ("Right", rule.right)):
         if example:
@@ -36,7 +37,7 @@ def paragraphs(rule: Rule) -> Iterator[str]:
 
 
 def explanation(code: str) -> str | None:
-    """A page that stands alone, so it has no links to the rest of the manual."""
+    """A standalone Markdown page for a code, without links. None if the code is unknown."""
     if code in ERRORS:
         parts = [f"{ERRORS[code]}.", "The program cannot run until this is put right."]
     elif rule := RULES.get(code):

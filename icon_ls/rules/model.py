@@ -1,4 +1,4 @@
-"""What a rule and a diagnostic are, as plain data."""
+"""The data types of diagnostics: a `Rule` yields `Finding`s, which become `Diagnostic`s."""
 
 from __future__ import annotations
 
@@ -18,12 +18,16 @@ class Replacement(NamedTuple):
 
 
 class Fix(NamedTuple):
+    """A quick fix."""
+
     title: str
     edits: tuple[Replacement, ...]
-    """They do not overlap, and are all in the diagnostic's file."""
+    """The replacements, which must not overlap and must all be in the diagnostic's file."""
 
 
 class Diagnostic(NamedTuple):
+    """An error or a rule's finding, ready to be shown."""
+
     span: Span
     severity: Severity
     code: str
@@ -33,40 +37,52 @@ class Diagnostic(NamedTuple):
     unnecessary: bool = False
     """An editor may fade the text."""
     certain: bool = False
+    """See `Finding.certain`."""
     other: Span | None = None
-    """A place in a second file that has an equal share in the fault."""
+    """A related place in a second file, such as the other declaration of a name."""
 
 
 class Finding(NamedTuple):
-    """What a rule reports. It outlives edits to other procedures, so it cites no line number."""
+    """What a rule's `check` yields.
+
+    Findings are cached across edits to other procedures, so a message must not cite a line number.
+    """
 
     span: Span
     message: str
     fixes: tuple[Fix, ...] = ()
     severity: Severity | None = None
-    """Where it is not the rule's."""
+    """Overrides the rule's severity."""
     certain: bool = False
-    """It cannot be a false alarm. Only then is its fix preferred."""
+    """Whether the finding cannot be a false positive. Only then is its fix marked preferred."""
     cause: tree.Expr | None = None
-    """The expression on whose shape or type it rests."""
+    """The expression on whose shape or type the finding depends; see `cascades.py`."""
     meant_to_assign: str = ""
     """The variable that the faulty code fails to assign."""
 
 
 class Rule(NamedTuple):
+    """One diagnostic code: its check, and its entry in docs/diagnostics.md."""
+
     code: str
+    """The name that users see and disable, such as `never-assigned`."""
     summary: str
+    """One line for the table of codes, with no full stop."""
     reason: str
-    """Markdown. The manual is made from it, and from the two examples."""
+    """The explanation, in Markdown."""
     wrong: str
+    """Icon code that gets this diagnostic once, and no other but hints. A test checks it."""
     right: str
+    """The corrected code, which gets no diagnostic at all. A test checks it."""
     check: Callable[[ProcedureView], Iterable[Finding]] | None
-    """None if the linker reports it."""
+    """Called for each procedure. None if the loader or the linker reports this code."""
     severity: Severity = "warning"
     fix: str = ""
-    """What its quick fix does."""
+    """A sentence that describes the quick fix, if there is one."""
     unnecessary: bool = False
+    """Whether an editor may fade the reported text."""
 
 
 def replacing(title: str, span: Span, text: str) -> tuple[Fix]:
+    """A quick fix with a single replacement, as a tuple for `Finding.fixes`."""
     return (Fix(title, (Replacement(span, text),)),)

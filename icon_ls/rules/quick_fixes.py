@@ -1,4 +1,4 @@
-"""Edits that more than one rule offers, or that take some care."""
+"""Builds the quick fixes that add or remove declarations and statements."""
 
 from __future__ import annotations
 
@@ -13,21 +13,24 @@ _HEADING_END = re.compile(r"(?:[^)#]|#.*\n)*\)(?:(?P<alone>[ \t]*;?[ \t]*(?:#.*)
 
 
 def relative_span(procedure: tree.Procedure, start: int, end: int) -> Span:
-    """A span, given by offsets in the file, that moves with the procedure."""
+    """A span from file offsets, anchored to the procedure so that it survives edits above."""
     return procedure.span.part(start - procedure.span.start, end - procedure.span.start)
 
 
 def _as_written(procedure: tree.Procedure, names: Sequence[tree.Identifier]) -> bool:
+    """Whether the names are written literally in the procedure's file, and not by a macro."""
     source = procedure.span.source
     return all(each.span.source is source and each.span.text == each.name for each in names)
 
 
 def indentation(span: Span) -> str:
+    """The leading white space of the line on which a span starts."""
     line = span.source.text[span.start - span.column + 1 : span.start]
     return line[: len(line) - len(line.lstrip())]
 
 
 def declare_local(procedure: tree.Procedure, name: str) -> tuple[Fix, ...]:
+    """A fix that declares a local, or no fix if there is no safe place for the declaration."""
     title = f"Declare `{name}` as a local"
     text = procedure.span.text
     # A declaration after a directive may be conditional.
@@ -50,7 +53,7 @@ def declare_local(procedure: tree.Procedure, name: str) -> tuple[Fix, ...]:
 
 
 def removal_span(procedure: tree.Procedure, start: int, end: int) -> Span:
-    """Some text, with its lines if nothing else is on them."""
+    """The span to delete to remove some text: its whole lines, if nothing else is on them."""
     text = procedure.span.source.text
     first, last = text.rfind("\n", 0, start) + 1, text.index("\n", end) + 1
     alone = not text[first:start].strip() and text[end:last].strip() in ("", ";")
@@ -58,7 +61,7 @@ def removal_span(procedure: tree.Procedure, start: int, end: int) -> Span:
 
 
 def remove_declaration(procedure: tree.Procedure, name: tree.Identifier) -> tuple[Fix, ...]:
-    """Take a name out of a `local` or `static` declaration, unless a comment is in the way."""
+    """A fix that removes a name from `local` or `static`, unless a comment is in the way."""
     if not _as_written(procedure, [name]):
         return ()
     title = f"Remove the declaration of `{name.name}`"

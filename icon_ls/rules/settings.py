@@ -1,4 +1,4 @@
-"""The diagnostics' part of a project's settings: the nearest `icon-tools.toml` to a source file."""
+"""Reads the settings for diagnostics from the `icon-tools.toml` nearest to a source file."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class ProjectSettings:
     strict: bool = False
     disabled: frozenset[str] = frozenset()
     problems: tuple[str, ...] = ()
-    """What is wrong with the file, each starting with its path. The rest of it still counts."""
+    """The errors in the settings file, each starting with its path. Valid settings still apply."""
 
 
 def load(source: Path | None) -> ProjectSettings:

@@ -1,4 +1,4 @@
-"""The operations that make a structure, and those that change one in place."""
+"""Recognises the operations that create a structure, and those that mutate one."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ _CONSTRUCTORS = frozenset({"list", "set", "table"})
 
 
 def constructs(view: ProcedureView, expr: tree.Expr) -> bool:
+    """Whether an expression creates a new list, set, table or record."""
     symbol = view.callee(expr := unwrapped(expr))
     is_record = symbol is not None and symbol.kind == "record"
     return (
@@ -21,7 +22,7 @@ def constructs(view: ProcedureView, expr: tree.Expr) -> bool:
 
 
 def mutated_structure(node: tree.Node) -> tree.Expr | None:
-    """The structure that an operation changes."""
+    """The operand whose structure an operation mutates, or None."""
     match node:
         case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:
             return first

@@ -9,13 +9,13 @@ from icon_ls.rules.model import Diagnostic, Fix, replacing
 from icon_runtime.syntax.lexer import lex
 from icon_runtime.syntax.source import Source, Span
 
-_MARK = re.compile(
+_IGNORE_COMMENT = re.compile(
     r"#[ \t]*icon:[ \t]*ignore(?![\w-])(?:[ \t]+(?P<codes>[\w-]+(?:[ \t]*,[ \t]*[\w-]+)*))?"
 )
 
 
 class Suppressions:
-    """Most files have none, which is found out once."""
+    """Tests diagnostics against `ignore` comments, remembering which files have none."""
 
     def __init__(self) -> None:
         self._marked: dict[Source, bool] = {}
@@ -26,7 +26,7 @@ class Suppressions:
             self._marked[source] = "icon:" in source.text
         if not self._marked[source]:
             return False
-        mark = _mark(_line(diagnostic.span))
+        mark = _ignore_comment(_line(diagnostic.span))
         return bool(mark and (not mark["codes"] or diagnostic.code in _codes(mark)))
 
 
@@ -40,20 +40,23 @@ def _line(span: Span) -> Span:
     return span.source.span(span.start - span.column + 1, len(text) if end < 0 else end)
 
 
-def _mark(line: Span) -> re.Match[str] | None:
+def _ignore_comment(line: Span) -> re.Match[str] | None:
+    """The `# icon: ignore` comment on a line, if there is one."""
     if "icon:" not in line.text:
         return None
     comments = lex(line.text, line.part).comments
-    return _MARK.search(line.source.text, comments[0].start, line.end) if comments else None
+    return (
+        _IGNORE_COMMENT.search(line.source.text, comments[0].start, line.end) if comments else None
+    )
 
 
 def suppression_fix(diagnostic: Diagnostic) -> Fix | None:
-    """The edit that adds the comment, or adds a code to it."""
+    """A fix that adds an `ignore` comment, or adds the diagnostic's code to an existing one."""
     if diagnostic.code not in RULES:
         return None
     title = f"Ignore {diagnostic.code} on this line"
     line = _line(diagnostic.span)
-    if mark := _mark(line):
+    if mark := _ignore_comment(line):
         place = line.source.span(mark.end(), mark.end())
         return replacing(title, place, f", {diagnostic.code}")[0]
     if lex(line.text, line.part).problems:

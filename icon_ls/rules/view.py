@@ -1,4 +1,4 @@
-"""One procedure as the rules see it."""
+"""`ProcedureView`: the interface through which a rule inspects one procedure."""
 
 from __future__ import annotations
 
@@ -22,14 +22,16 @@ _N = TypeVar("_N", bound=tree.Node)
 _A = TypeVar("_A")
 _Decide = Callable[["ProcedureView", tree.Node, tree.Node], bool | None]
 Query = tuple[Callable[..., Any], tuple[Hashable, ...]]
+"""A function and its arguments, as passed to `ProcedureView.query`."""
 
 
 def quote(node: tree.Node) -> str:
+    """An excerpt of a node in backquotes, for a message."""
     return f"`{excerpt(node)}`"
 
 
 def declaration(analysis: Analysis, name: str) -> tree.Procedure | tree.Record | None:
-    """A function for `Body.ask`."""
+    """The procedure or record with a given name. Call it through `ProcedureView.query`."""
     scope = analysis.program.procedures.get(name)
     return scope.procedure if scope else analysis.program.records.get(name)
 
@@ -39,8 +41,11 @@ def _is_known(analysis: Analysis) -> bool:
 
 
 class ProcedureView:
-    """A rule's findings are kept while the procedure's facts hold. So a rule may learn about the
-    rest of the program only from those facts, and through `ask`."""
+    """One procedure's syntax tree, with parent links and the results of its analysis.
+
+    A rule's findings are cached for as long as the procedure's `facts` are unchanged. So a rule
+    must read the rest of the program only through `facts` and `query`, or its findings go stale.
+    """
 
     def __init__(self, analysis: Analysis, scope: Scope) -> None:
         self.scope = scope
@@ -49,6 +54,7 @@ class ProcedureView:
         self.may_be_declared = analysis.program.may_be_declared
         self.errors_fail = analysis.errors_fail
         self.answers: dict[Query, Any] = {}
+        """The result of each `query` so far, which the checker compares after an edit."""
         self.parents: dict[tree.Node, tree.Node] = {}
         self._analysis = analysis
         self._decided: dict[_Decide, dict[tree.Node, bool]] = defaultdict(dict)
@@ -63,30 +69,37 @@ class ProcedureView:
                     pending.append(child)
 
     def query(self, function: Callable[..., _A], *arguments: Hashable) -> _A:
-        """Call `function(analysis, *arguments)`. After an edit it is asked again."""
+        """Call `function(analysis, *arguments)`, and record the result as a dependency.
+
+        After an edit the call is repeated, and the rules run again if the result differs.
+        """
         answer = self.answers[function, arguments] = function(self._analysis, *arguments)
         return answer
 
     def nodes(self, *kinds: type[_N]) -> list[_N]:
-        """Those of each kind are in source order."""
+        """The nodes of the given classes, grouped by class and in source order within each."""
         return [node for kind in kinds for node in self._nodes.get(kind, ())]
 
     def reachable(self, *kinds: type[_N]) -> list[_N]:
-        """The nodes that control can reach."""
+        """Like `nodes`, but only those that control can reach."""
         return [node for node in self.nodes(*kinds) if node in self.facts.outcomes]
 
     def count(self, expr: tree.Expr) -> Count:
+        """Bounds on the number of an expression's results. `NEVER` if it is unreachable."""
         outcome = self.facts.outcomes.get(expr)
         return outcome.count if outcome else counts.NEVER
 
     def own_count(self, expr: tree.Expr) -> Count:
+        """Bounds on the number of an operation's results for one choice of operands."""
         return self.facts.own.get(expr, counts.ONE)
 
     def types(self, expr: tree.Expr) -> int:
+        """The possible types of an expression's results, as a `typesets` mask. 0 if it has none."""
         outcome = self.facts.outcomes.get(expr)
         return outcome.types if outcome and outcome.count.most else 0
 
     def callee(self, call: tree.Node) -> Symbol | None:
+        """The procedure, record or function that a node is known to call."""
         return self._analysis.callee(self.scope, call)
 
     def builtin_name(self, call: tree.Node) -> str | None:
@@ -95,20 +108,21 @@ class ProcedureView:
         return symbol.name if symbol and symbol.kind == "function" else None
 
     def ancestors(self, node: tree.Node) -> Iterator[tuple[tree.Node, tree.Node]]:
-        """Each node around one, from the inside out, with its child on the way there."""
+        """Yield `(parent, child)` for each step from a node up to the procedure."""
         while parent := self.parents.get(node):
             yield parent, node
             node = parent
 
     def statement_lists(self) -> Iterator[tuple[tree.Expr, ...]]:
-        """Each run of expressions that semicolons or line breaks separate."""
+        """The procedure's body, and the contents of each `{…}`."""
         yield self.procedure.body
         yield from (compound.items for compound in self.nodes(tree.Compound))
 
     def decide_upwards(self, node: tree.Node, decide: _Decide) -> bool:
-        """The first answer of `decide(self, parent, child)` on the way up, or else False.
+        """Walk up from a node, and return the first non-None `decide(self, parent, child)`.
 
-        Answers are remembered, so asking about every term of a long chain takes linear time.
+        The default is False. Results are memoised, so asking about every term of a long chain takes
+        linear time.
         """
         known, path, answer = self._decided[decide], [], None
         for parent, child in self.ancestors(node):
@@ -120,7 +134,7 @@ class ProcedureView:
         return bool(answer)
 
     def is_needed(self, expr: tree.Expr) -> bool:
-        """Whether something goes undone if it fails, and is not merely another way to go on."""
+        """Whether an expression's failure skips work: it is an operand, guard or condition."""
         return self.decide_upwards(expr, ProcedureView._needs)
 
     def _needs(self, parent: tree.Node, child: tree.Node) -> bool | None:
@@ -132,7 +146,7 @@ class ProcedureView:
         return used in (Role.OPERAND, Role.GUARD) or isinstance(parent, tree.Case)
 
     def is_discarded(self, expr: tree.Expr) -> bool:
-        """Whether neither its result nor its failure makes any difference."""
+        """Whether neither an expression's result nor its failure has any effect."""
         return self.decide_upwards(expr, ProcedureView._discards)
 
     def _discards(self, parent: tree.Node, child: tree.Node) -> bool | None:
@@ -150,7 +164,7 @@ class ProcedureView:
 
     @cached_property
     def _undoable(self) -> set[tree.Node]:
-        """The nodes that hold an operation which may do something when it is resumed."""
+        """The nodes that contain an operation which may have an effect when it is resumed."""
         found: set[tree.Node] = set()
         kinds: tuple[type[tree.Node], ...] = tree.Call, tree.Assignment, tree.Unary
         for operation in self.nodes(*kinds):
@@ -161,20 +175,21 @@ class ProcedureView:
         return found
 
     def has_macro(self, part: tree.Node | Span) -> bool:
-        """Whether `$define` gave some of its text, which may differ in another configuration."""
+        """Whether some text uses a `$define`, whose value may differ in another configuration."""
         span = part if isinstance(part, Span) else part.span
         starts = self._expansions.get(span.source, [])
         return bisect_left(starts, span.start) < bisect_left(starts, span.end)
 
     @cached_property
     def _expansions(self) -> dict[Source, list[int]]:
+        """The sorted offsets of the macro uses in each source."""
         starts = defaultdict(list)
         for each in self.scope.module.directives.expansions:
             starts[each.span.source].append(each.span.start)
         return {source: sorted(offsets) for source, offsets in starts.items()}
 
     def depends_on_configuration(self, node: tree.Node) -> bool:
-        """Whether it may be a test of the configuration, or of the character set."""
+        """Whether a node uses a macro, or may test the character set by comparing escapes."""
         return self.has_macro(node) or any(
             isinstance(each, tree.Binary)
             and all(isinstance(side, tree.StringLiteral) for side in (each.left, each.right))
@@ -183,13 +198,13 @@ class ProcedureView:
         )
 
     def is_tracked_local(self, name: str) -> bool:
-        """Whether it is sure to be a local or static, and all its uses are in sight."""
+        """Whether a name is certainly a local or static, and all its uses can be seen."""
         kind = self.scope.symbols[name].kind
         own = kind in ("local", "static") or self.is_implicit_local(name)
         return own and name not in self.untracked
 
     def is_implicit_local(self, name: str) -> bool:
-        """Whether it is undeclared, and no module that might join the program declares it."""
+        """Whether a name is undeclared, and no module that might join the program declares it."""
         return self.scope.symbols[name].kind == "undeclared" and not self.may_be_declared(name)
 
     @property
@@ -199,6 +214,7 @@ class ProcedureView:
 
     @cached_property
     def occurrences(self) -> dict[str, list[tree.Name]]:
+        """The uses of each name, in source order."""
         found = defaultdict(list)
         for node in self.nodes(tree.Name):
             found[node.name].append(node)
@@ -206,7 +222,7 @@ class ProcedureView:
 
     @cached_property
     def assignments(self) -> dict[tree.Name, tree.Assignment | tree.Augmented]:
-        """Each name that an assignment may have as its target."""
+        """For each name node that may be assigned to, the assignment."""
         nodes: list[tree.Assignment | tree.Augmented] = [
             *self.nodes(tree.Assignment),
             *self.nodes(tree.Augmented),
@@ -220,10 +236,12 @@ class ProcedureView:
         }
 
     def _innermost(self, name: tree.Name, assignment: tree.Expr) -> bool:
+        """Whether `assignment` is the nearest assignment that encloses `name`."""
         kinds = tree.Assignment, tree.Augmented
         return assignment is next(p for p, _ in self.ancestors(name) if isinstance(p, kinds))
 
     def is_read(self, name: tree.Name) -> bool:
+        """Whether a use of a name is anything but the direct target of `:=` or `<-`."""
         parent = self.parents[name]
         return not (isinstance(parent, tree.Assignment) and parent.op in (":=", "<-")) or (
             parent.target is not name
@@ -235,7 +253,7 @@ class ProcedureView:
 
     @cached_property
     def untracked(self) -> frozenset[str]:
-        """The names that may be read or assigned where no rule can see it."""
+        """The names that may be accessed invisibly: by `variable()`, or in unparsable code."""
         symbols = self.scope.symbols
         if "variable" in symbols and symbols["variable"].kind == "function":
             return frozenset(symbols)

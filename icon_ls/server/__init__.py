@@ -1,8 +1,12 @@
-"""The layer that speaks LSP. It turns requests into calls of features, and their data into replies.
+"""The LSP server. It turns requests into calls of features, and their results into responses.
 
-Two threads run. One only reads messages into a queue, and notes cancellations. The other owns
-all state: it answers messages in order, and works in the background when none is waiting. If the
-client names its process, a third thread waits for that to end.
+`transport.serve` connects an `LspSession` to a client and runs the message loop of `protocol`.
+The loop calls the functions in `handlers`, and `background` while no message is waiting.
+
+For example, `textDocument/didChange` only updates the `Document`. Once the queue has been empty
+for 10 ms, `background` has `diagnostics` check the file and publish the result.
+
+The threads and the caches are listed in `icon_ls/__init__.py`.
 """
 
 from icon_ls.server.transport import serve

@@ -1,4 +1,4 @@
-"""What the server does between messages: diagnostics first, then indexing."""
+"""The work done between messages: publishing diagnostics, then indexing, then polling files."""
 
 from __future__ import annotations
 
@@ -12,16 +12,21 @@ from icon_ls.server.diagnostics import DiagnosticPublisher
 from icon_ls.server.protocol.dispatch import Interrupted
 from icon_ls.server.session import LspSession
 
-_AFTER_A_CHANGE = 0.01
-"""Seconds of quiet to wait for, since a request often follows a keystroke at once."""
-_BEFORE_INDEXING = 0.1
-_POLL = 2.0
-"""Not every client watches files, and none watches folders outside its workspace."""
+_DIAGNOSTICS_DELAY = 0.01
+"""Seconds to wait after a change, since a request often follows a keystroke at once."""
+_INDEXING_DELAY = 0.1
+_POLL_INTERVAL = 2.0
+"""Seconds between checks for changes on disk.
+
+Not every client watches files, and none watches folders outside its workspace.
+"""
 _FEW_FILES = 20
-"""So few are indexed too quickly for progress to be worth showing."""
+"""No progress bar is shown for indexing this many files or fewer."""
 
 
 class BackgroundWork:
+    """The server's `IdleWorker`. Each call of `work` handles one document or one file."""
+
     def __init__(self, session: LspSession) -> None:
         self._session = session
         self._publisher = DiagnosticPublisher(session)
@@ -37,11 +42,11 @@ class BackgroundWork:
             self._revision, self._changed_at = files.revision, now
             self._publisher.schedule_all()
         if self._publisher.has_work:
-            due = self._changed_at + _AFTER_A_CHANGE
+            due = self._changed_at + _DIAGNOSTICS_DELAY
         elif self._index_revision != files.index_revision or self._unindexed:
-            due = self._changed_at + _BEFORE_INDEXING
+            due = self._changed_at + _INDEXING_DELAY
         else:
-            due = self._polled_at + _POLL
+            due = self._polled_at + _POLL_INTERVAL
         return max(due - now, 0)
 
     def work(self) -> None:
@@ -58,7 +63,7 @@ class BackgroundWork:
     def _index(self) -> None:
         session, files = self._session, self._session.files
         if self._index_revision != files.index_revision:
-            # A fault here must not be met again and again.
+            # Advance the revision first, so that an exception is not retried for ever.
             known, self._index_revision = self._index_revision, files.index_revision
             try:
                 self._unindexed = files.paths_to_index()[::-1]
@@ -78,7 +83,7 @@ class BackgroundWork:
 
 
 class _Progress:
-    """Nothing is reported until the client has accepted the token."""
+    """The progress bar for indexing. Reports start once the client has accepted the token."""
 
     def __init__(self, session: LspSession, token: str) -> None:
         self._bar, self._token = session.work_done_progress, token

@@ -1,4 +1,4 @@
-"""Publishes diagnostics."""
+"""Converts diagnostics to LSP, and publishes them for the open documents."""
 
 from __future__ import annotations
 
@@ -33,12 +33,16 @@ _MOST_SHOWN = 1000
 
 
 class _Published(NamedTuple):
+    """The inputs of a document's last diagnostics. Nothing is sent while these are unchanged."""
+
     snapshot: FileSnapshot
     others: tuple[Program, ...]
     version: int
 
 
 class DiagnosticPublisher:
+    """Keeps a queue of the documents to check, and checks one at each call of `work`."""
+
     def __init__(self, session: LspSession) -> None:
         self._session = session
         self._pending: list[str] = []
@@ -52,7 +56,7 @@ class DiagnosticPublisher:
         return bool(self._pending)
 
     def schedule_all(self) -> None:
-        """The document that was changed last comes first, after any that were closed."""
+        """Queue every document: closed ones to clear first, then the most recently changed."""
         documents = self._session.files.documents
         self._pending = [*documents, *(uri for uri in self._published if uri not in documents)]
 
@@ -85,14 +89,15 @@ class DiagnosticPublisher:
         now = _Published(snapshot, snapshot.load_others(), document.version)
         if now == last:
             return
-        # An editor asks again for what it shows only when the document itself has changed.
+        # An editor requests tokens, hints and lenses again only after an edit to the document. If
+        # another file changed, the server must ask it to refresh them.
         self._displays_are_stale |= bool(last and last.version == now.version)
         try:
             found = now.snapshot.diagnostics(session.files.checkpoint)
         except Interrupted:
             raise
         except Exception:
-            # The errors that need no analysis are better than diagnostics of an older text.
+            # Fall back to syntax and link errors, rather than leave stale diagnostics.
             session.protocol.log_fault()
             problems = now.snapshot.program.problems
             found = [Diagnostic(each.span, "error", each.code, each.message) for each in problems]
@@ -110,6 +115,7 @@ class DiagnosticPublisher:
 
 
 def convert(session: LspSession, snapshot: FileSnapshot, found: Diagnostic) -> types.Diagnostic:
+    """Convert a diagnostic. One in another file is shown at the `link` that leads there."""
     span, message, related = found.span, found.message, []
     if span.source is not snapshot.source:
         related.append((span, message))

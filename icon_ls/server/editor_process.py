@@ -1,4 +1,4 @@
-"""Notices the end of the editor's process, when something else holds the connection open."""
+"""Detects that the editor's process has exited, in case another holds the connection open."""
 
 from __future__ import annotations
 
@@ -11,8 +11,12 @@ _POLL = 1.0
 
 
 def watch(process: int | None, ended: Callable[[], None]) -> None:
-    """A process that is not there at first is on another machine or outside this container."""
-    # Windows has no signal that only asks. There, the end of the input has to do.
+    """Start a thread that calls `ended` when the process exits.
+
+    A process that is not found at the start is assumed to be on another machine or outside this
+    container, and is not watched.
+    """
+    # On Windows `os.kill` cannot probe a process, so the server relies on end of input.
     if os.name == "nt" or process is None or process <= 0 or not _is_alive(process):
         return
 

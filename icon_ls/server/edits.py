@@ -1,4 +1,4 @@
-"""Changes to sources, as edits of the text that the client has."""
+"""Converts replacements of spans into LSP edits."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from icon_runtime.syntax.source import Source, Span
 
 
 def text_edit(session: LspSession, span: Span, text: str) -> types.TextEdit:
+    """An edit that uses the line endings of the client's text."""
     source = span.source
     if span.start == len(source.text) and not session.files.line_ends(source).last:
         text = "\n" + text
@@ -35,7 +36,7 @@ def workspace_edit(session: LspSession, changes: Iterable[tuple[Span, str]]) -> 
 
 
 def create_file(path: Path, text: str) -> types.WorkspaceEdit:
-    """A new file. The client must support the resource operation `create`."""
+    """An edit that creates a file. The client must support the resource operation `create`."""
     start, uri = types.Position(0, 0), path.as_uri()
     filling = types.TextDocumentEdit(
         types.OptionalVersionedTextDocumentIdentifier(uri, None),

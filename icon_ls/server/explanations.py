@@ -1,4 +1,4 @@
-"""A diagnostic's code links to a file that explains it, so that it needs no network."""
+"""Writes each diagnostic code's explanation to a local file, for editors to link to offline."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from icon_runtime.system.cache_folder import cache_folder
 
 @cache
 def explanation_uri(code: str) -> str | None:
-    """None if the file cannot be written."""
+    """The URI of a code's explanation. None if there is none, or if it cannot be written."""
     page, path = explanation(code), cache_folder() / f"diagnostics-{__version__}" / f"{code}.md"
     if page is None:
         return None

@@ -1,4 +1,4 @@
-"""One client's state, and the conversions between its terms and ours."""
+"""One client's state, and conversions between LSP's URIs and positions and our spans."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _HANDLERS: list[tuple[str, object, Callable[..., Any]]] = []
 
 
 def handles(method: str, options: object = None) -> Callable[[_Handler], _Handler]:
-    """Register a function of a session and a message's parameters."""
+    """Register `handler(session, params)` for an LSP method, with its capability options."""
 
     def register(handler: _Handler) -> _Handler:
         _HANDLERS.append((method, options, handler))
@@ -45,6 +45,8 @@ def _failed(message: str) -> exceptions.JsonRpcException:
 
 
 class LspSession(LanguageServer):
+    """The state of one connection, which is passed to every handler."""
+
     protocol: QueuedProtocol
 
     def __init__(self) -> None:
@@ -52,13 +54,16 @@ class LspSession(LanguageServer):
             "icon-ls", __version__, protocol_cls=QueuedProtocol, converter_factory=make_converter
         )
         self.files = Workspace(self.protocol.checkpoint)
+        """The workspace. pygls has its own `workspace` attribute, which is not used."""
         self.positions = PositionEncoding()
         self.settings: object = None
-        """The editor's, as it last sent them."""
+        """The editor's settings as JSON, as last received."""
         for method, options, handler in _HANDLERS:
-            self.feature(method, options)(self._bound(handler))
+            self.feature(method, options)(self._wrap_handler(handler))
 
-    def _bound(self, handler: Callable[..., Any]) -> Callable[[Any], Any]:
+    def _wrap_handler(self, handler: Callable[..., Any]) -> Callable[[Any], Any]:
+        """Bind a handler to this session, and turn its exceptions into JSON-RPC errors."""
+
         def call(params: Any) -> Any:
             try:
                 return handler(self, params)
@@ -73,7 +78,7 @@ class LspSession(LanguageServer):
         return call
 
     def report_server_error(self, error: Exception, source: object) -> None:
-        """Faults are logged where they are caught. None is worth a dialog."""
+        """Suppress pygls's error dialog. Exceptions are logged where they are caught."""
 
     @property
     def client(self) -> Capabilities:
@@ -85,7 +90,7 @@ class LspSession(LanguageServer):
         self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, plain))
 
     def snapshot(self, uri: str) -> FileSnapshot:
-        """LSP lets a client ask about a file that it has not opened."""
+        """The current snapshot of a file. LSP allows requests about files that are not open."""
         if document := self.files.documents.get(uri):
             return self.files.snapshot(document)
         if path := path_of(uri):
@@ -97,29 +102,28 @@ class LspSession(LanguageServer):
     def cursor(
         self, document: types.TextDocumentIdentifier, position: types.Position
     ) -> tuple[FileSnapshot, int]:
+        """The snapshot of a document, and the offset of a position in it."""
         snapshot = self.snapshot(document.uri)
         return snapshot, self.offset(snapshot.source, position)
 
     def offset(self, source: Source, position: types.Position) -> int:
-        return self._within(
-            source, self.positions.offset(source, position.line, position.character)
-        )
+        return self._clamp(source, self.positions.offset(source, position.line, position.character))
 
     def span(self, source: Source, place: types.Range) -> Span:
         return source.span(self.offset(source, place.start), self.offset(source, place.end))
 
     def position(self, source: Source, offset: int) -> types.Position:
-        return types.Position(*self.positions.position(source, self._within(source, offset)))
+        return types.Position(*self.positions.position(source, self._clamp(source, offset)))
 
-    def _within(self, source: Source, offset: int) -> int:
-        """The client's text may lack the last newline that every source is given."""
+    def _clamp(self, source: Source, offset: int) -> int:
+        """Clamp an offset to the client's text, which may lack a `Source`'s final newline."""
         is_past = offset == len(source.text) and not self.files.line_ends(source).last
         return offset - 1 if is_past else offset
 
     def range(self, span: Span) -> types.Range:
         source = span.source
         if isinstance(source, DecompiledSource):
-            # The editor can open only the ucode, and there the declaration stands for its parts.
+            # The editor cannot open decompiled text, so point to the declaration in the ucode.
             start = types.Position(source.stored_at(span.start)[1] - 1, 0)
             return types.Range(start, start)
         return types.Range(self.position(source, span.start), self.position(source, span.end))
@@ -131,7 +135,7 @@ class LspSession(LanguageServer):
         return source.path.as_uri()
 
     def file_uri(self, path: Path) -> str:
-        """As the client spells it if the file is open, or the client may open it a second time."""
+        """A file's URI. An open file keeps the client's spelling, so it is not opened twice."""
         source = self.files.loader.overlay.get(real_path(path))
         return self.uri(source) if source else path.as_uri()
 
@@ -142,7 +146,7 @@ class LspSession(LanguageServer):
         return types.Location(self.uri(source), self.range(span))
 
     def documentation(self, markdown: str, capability: str) -> types.MarkupContent | str:
-        """`capability` lists the kinds of text that the client can show, the best first."""
+        """Markdown in the client's preferred format. `capability` is the path of its formats."""
         kind = self.client.first(capability, list(types.MarkupKind))
         if kind is None:
             return plain_text(markdown)

@@ -33,7 +33,7 @@ def serve(port: int | None) -> int:
 
 
 def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
-    """Whatever else is read or printed must not corrupt the protocol."""
+    """Reserve standard input and output for LSP. A stray `print` goes to standard error."""
     reader, writer = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)

@@ -1,4 +1,4 @@
-"""x"""
+"""Queries on a file as it is written: without included text, and without preprocessing."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _CONDITIONAL = re.compile(r"\s*(if|else|endif)")
 
 
 def own_declarations(module: tree.Module) -> Iterator[tree.Declaration]:
-    """Those written in the module's own file, rather than included."""
+    """The declarations written in the module's own file, rather than in one that it includes."""
     return (each for each in module.declarations if each.span.source is module.source)
 
 
@@ -22,7 +22,7 @@ def own_procedures(module: tree.Module) -> Iterator[tree.Procedure]:
 
 
 def own_conditionals(module: tree.Module) -> Iterator[tuple[str, Span]]:
-    """The lines of its own file that open or close a branch: each "if", "else" or "endif"."""
+    """The conditional directives of the module's own file, each with "if", "else" or "endif"."""
     for line in module.directives.lines:
         if line.source is module.source and (found := _CONDITIONAL.match(line.text, 1)):
             yield found[1], line

@@ -1,4 +1,4 @@
-"""x"""
+"""Signatures and parameter lists as they are shown to the user, such as `put(L: list, x…)`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Markdown in which the user's text stays text, and plain text for clients that have no other."""
+"""Builds Markdown that shows source text literally, and converts Markdown to plain text."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ def escape(text: str) -> str:
 
 
 def code(text: str) -> str:
-    """A Markdown code span, whatever the text holds."""
+    """An inline code span. The text may contain backquotes."""
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     return f"{fence} {text} {fence}" if "`" in text or not text else f"{fence}{text}{fence}"
 
@@ -27,4 +27,5 @@ _MARKUP = re.compile(
 
 
 def plain_text(markdown: str) -> str:
+    """Strip the markup that this package generates, for clients that cannot show Markdown."""
     return _MARKUP.sub(lambda m: m["block"] or (m["span"] or m["escaped"] or "").strip(), markdown)

@@ -11,13 +11,14 @@ _LONGEST = 40
 
 
 def excerpt(node: tree.Node) -> str:
-    """Its text on one line, cut short if it is long."""
+    """A node's source text on one line, truncated with `…` if it is long."""
     first, *rest = node.span.text.split("\n", 1)
     text = "".join(each if each.isprintable() else " " for each in first[: _LONGEST + 1]).strip()
     return text[: _LONGEST - 1].rstrip() + "…" if rest or len(first) > _LONGEST else text
 
 
 def series(words: Sequence[str], conjunction: str = "and") -> str:
+    """Join words as in "a, b and c"."""
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if words[1:] else "".join(words)
 
 
@@ -26,10 +27,11 @@ def plural(number: int, noun: str) -> str:
 
 
 def type_names(types: frozenset[str]) -> list[str]:
+    """The names of some types, in the standard order."""
     return [name for name in typesets.NAMES if name in types]
 
 
 def a_value_of(types: frozenset[str]) -> str:
-    """As in "a list or null"."""
+    """A noun phrase for a set of types, such as "a list or null"."""
     articles = {"null": "", "integer": "an ", "expression": "an "}
     return series([articles.get(name, "a ") + name for name in type_names(types)], "or")

@@ -16,11 +16,11 @@ _LINE_END = re.compile(r"\r\n?|\n")
 
 
 class LineEnds(NamedTuple):
-    """What a source, with a newline after each line, does not tell of the text it came from."""
+    """A file's original line endings, which are normalised away in a `Source`."""
 
     newline: str = "\n"
     last: bool = True
-    """Whether the last line has an end."""
+    """Whether the last line ends with a newline."""
 
     @classmethod
     def of_file(cls, path: Path) -> LineEnds:
@@ -29,12 +29,14 @@ class LineEnds(NamedTuple):
 
 
 class Document:
+    """An open buffer: the editor's exact `text`, and the normalised `source` that is parsed."""
+
     def __init__(self, uri: str, path: Path | None, text: str, version: int) -> None:
         self.uri = uri
         self.path = path
         self.version = version
         self.edited_lines = -1, -1
-        """The lines on which the last edit but one, and the last, began."""
+        """The first line of the previous edit and of the latest one, for on-type formatting."""
         self._encoding = "utf-8"
         if path and not text.isascii():
             with suppress(files.UnreadableSource):
@@ -48,7 +50,7 @@ class Document:
 
     def replace(self, text: str) -> None:
         self.text = text
-        """Exactly as the editor has it."""
+        """The text exactly as the editor has it."""
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         # Some editors show a final Ctrl-Z. A form feed is white space of the same width.
@@ -64,6 +66,7 @@ class Document:
         self.replace(self.text[:first] + text + self.text[last:])
 
     def _offset(self, line: int, column: int, positions: PositionEncoding) -> int:
+        """The offset of a position in `self.text`, where a CRLF counts as two characters."""
         offset = positions.offset(self.source, line, column)
         if "\r\n" not in self.text:
             return offset

@@ -11,7 +11,7 @@ from icon_runtime.project.folders import is_source_name, walk
 
 
 def walk_sources(folder: Path, *, follow_links: bool = True) -> Iterator[list[Path]]:
-    """The sources of each folder under one, in order, leaving out hidden folders."""
+    """Yield the source files of each folder in a tree, in order, skipping hidden folders."""
     for parent, names in walk(folder, follow_links=follow_links):
         yield [Path(parent, name) for name in names if is_source_name(name)]
 
@@ -25,7 +25,7 @@ def sources_in(folder: Path) -> list[Path]:
 
 
 def modules_in(folders: list[Path]) -> list[Path]:
-    """The sources directly in some folders, and then the ucode for which none has source."""
+    """The source files directly in some folders, then the ucode files that have no source."""
     sources = [path for folder in folders for path in sources_in(folder)]
     names = {path.stem for path in sources}
     ucode = (folder / name for folder in folders for name in glob.glob("*.u2", root_dir=folder))
@@ -35,14 +35,14 @@ def modules_in(folders: list[Path]) -> list[Path]:
 def named_sources(paths: Iterable[Path], *, follow_links: bool = True) -> list[Path]:
     """The files that a command line names, and the sources under the folders that it names."""
     found: list[Path] = []
-    for path in (each for given in paths for each in _matches(given)):
+    for path in (each for given in paths for each in _expand_wildcards(given)):
         batches = walk_sources(path, follow_links=follow_links) if os.path.isdir(path) else [[path]]
         found += (each for batch in batches for each in batch)
     return list(dict.fromkeys(found))
 
 
-def _matches(path: Path) -> list[Path]:
-    """The shells of Windows leave `*` and `?` to the command."""
+def _expand_wildcards(path: Path) -> list[Path]:
+    """Expand `*` and `?` in a path, which Windows shells leave to the command."""
     if os.path.lexists(path):
         return [path]
     return sorted(map(Path, glob.glob(str(path).replace("[", "[[]")))) or [path]

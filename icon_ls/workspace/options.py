@@ -18,13 +18,17 @@ class EditorOptions:
 
 
 def read_options(settings: object, base: Path) -> tuple[EditorOptions, list[str]]:
-    """An editor's settings, and what is wrong with them. Folders are relative to `base`."""
+    """Parse an editor's settings.
+
+    Returns the options and a message for each invalid setting. Relative folders are resolved
+    against `base`.
+    """
     given = settings if isinstance(settings, dict) else {}
     complaints = []
 
     def setting(name: str, default: bool | list[str]) -> Any:
         value = given.get(name)
-        # Lua cannot tell an empty list from an empty table.
+        # Neovim may send `{}` for an empty list, since Lua has one type for both.
         if value is None or value == {}:
             return default
         if isinstance(default, bool):

@@ -1,4 +1,4 @@
-"""Between offsets in a text and an editor's lines and columns, which count from 0."""
+"""Converts between text offsets and an editor's zero-based lines and columns."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ _starts: WeakKeyDictionary[Source, list[int]] = WeakKeyDictionary()
 
 
 def _line_starts(source: Source) -> list[int]:
-    """In a saved file, a return between quotes is a character to Icon and a line end to LSP."""
+    """The offset of each line, as an editor counts lines.
+
+    A carriage return inside a literal is an ordinary character to Icon, but ends a line in LSP.
+    """
     starts = _starts.get(source)
     if starts is None:
         starts = source.line_starts
@@ -27,6 +30,8 @@ def _line_starts(source: Source) -> list[int]:
 
 @dataclass(frozen=True)
 class PositionEncoding:
+    """Converts positions in the column unit that was agreed with the client."""
+
     encoding: str = "utf-16"
     """Columns count the code units of this encoding."""
 
@@ -42,7 +47,7 @@ class PositionEncoding:
         return line, self._width(source.text[starts[line] : offset])
 
     def offset(self, source: Source, line: int, column: int) -> int:
-        """A position past the end of its line, or of the text, means that end."""
+        """The offset of a position, clamped to the end of its line or of the text."""
         starts, text = _line_starts(source), source.text
         if line >= len(starts):
             return len(text)

@@ -1,4 +1,4 @@
-"""The programs in a workspace that have a given file, for features that span several programs."""
+"""Finds the programs that contain a file, for features such as references and rename."""
 
 from __future__ import annotations
 
@@ -16,14 +16,14 @@ from icon_runtime.syntax.source import Source
 
 @dataclass(eq=False)
 class ProgramFiles:
-    """A program, or a module of no known program with all that it links."""
+    """The modules of one program, or a module of no known program with all that it links."""
 
     spec: ProgramSpec | None
     modules: list[FileSummary]
 
 
 class ProgramIndex:
-    """It holds for one request."""
+    """A lazy index from files to programs. It is valid for a single request."""
 
     def __init__(self, workspace: Workspace, snapshot: FileSnapshot) -> None:
         self._workspace = workspace
@@ -31,10 +31,12 @@ class ProgramIndex:
         self._by_spec: dict[object, ProgramFiles] = {}
         self._summaries: dict[Path, FileSummary | None] = {}
         self.own = self._of_snapshot(snapshot)
+        """The program of the file that the request is about."""
         self._by_spec[snapshot.spec and (snapshot.spec.files, snapshot.spec.name)] = self.own
 
     @cached_property
     def projects(self) -> list[Project]:
+        """The projects that cover the user's files."""
         workspace, path = self._workspace, self._snapshot.source.path
         paths = workspace.own_paths()
         if path and not workspace.is_installed(self._snapshot.source):
@@ -59,7 +61,7 @@ class ProgramIndex:
         return self._summaries[path]
 
     def containing(self, source: Source) -> list[ProgramFiles]:
-        """The programs that have a file, and the modules of no program that link it."""
+        """The programs that contain a file, and the modules outside any program that link it."""
         found = [
             each
             for each in (self.own, *self._unsaved)
@@ -74,7 +76,7 @@ class ProgramIndex:
         return list(dict.fromkeys(found))
 
     def including(self, source: Source) -> list[ProgramFiles]:
-        """Each module that is a file or includes it, alone, since that is a `$define`'s scope."""
+        """Each module that is or includes `source`, as a group of one: the scope of a `$define`."""
         modules = {each.source: each for files in self.containing(source) for each in files.modules}
         return [ProgramFiles(None, [each]) for each in modules.values() if source in each.sources]
 

@@ -1,4 +1,4 @@
-"""One file within its program, with what is known of that program."""
+"""A file together with its loaded program, and the cache of loaded programs."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source
 
 _ALWAYS_COMPARED = 4
-"""Past so many of a file's programs, one is loaded only if it gives a name another meaning."""
+"""How many of a file's programs are always checked; see `_programs_to_compare`."""
 
 ProgramKey = tuple[Path, str]
 """The real path of a program's entry file, and the program's name."""
@@ -29,18 +29,23 @@ ProgramKey = tuple[Path, str]
 
 @dataclass(eq=False)
 class FileSnapshot:
+    """One version of a file, linked into its program: the input of every editor feature.
+
+    The analysis and the diagnostics are computed on first use. An edit makes a new snapshot.
+    """
+
     program: Program
     module: tree.Module
-    """The file's. If the file is included, this has all the declarations of its includer."""
+    """The file's module. For an included file, this has all the declarations of its includer."""
     settings: settings_file.ProjectSettings
     search: SearchPath
     options: EditorOptions
     specs: list[ProgramSpec]
-    """The programs that the file belongs to. `program` is the first, if there are any."""
+    """The programs that the file belongs to. `program` is loaded from the first, if any."""
     spec: ProgramSpec | None
-    """What `program` was loaded from. None for a text that has no file."""
+    """The spec that `program` was loaded from. None for a buffer that has no file."""
     load_others: Callable[[], tuple[Program, ...]]
-    """Loads the file's other programs as they are now."""
+    """Loads the current version of the file's other programs."""
     _diagnosed: tuple[tuple[Program, ...], list[Diagnostic]] | None = None
 
     @property
@@ -52,15 +57,17 @@ class FileSnapshot:
         return analyze(self.program, self.module)
 
     def diagnostics(self, checkpoint: Callable[[], None] = lambda: None) -> list[Diagnostic]:
+        """The file's diagnostics, recomputed if one of its other programs has changed."""
         others = self.load_others()
         if self._diagnosed is None or self._diagnosed[0] != others:
-            views = ((each, _view(each, self.source)) for each in others)
+            views = ((each, _module_for(each, self.source)) for each in others)
             analyses = [analyze(program, module) for program, module in views if module]
             self._diagnosed = others, diagnose(self.analysis, self.settings, checkpoint, analyses)
         return self._diagnosed[1]
 
 
-def _view(program: Program, source: Source) -> tree.Module | None:
+def _module_for(program: Program, source: Source) -> tree.Module | None:
+    """The module that contains a source. For an included file, a copy with that `source`."""
     module = program.module_with(source)
     return module and (module if module.source is source else replace(module, source=source))
 
@@ -70,23 +77,26 @@ def key_of(spec: ProgramSpec) -> ProgramKey:
 
 
 class ProgramCache:
-    """Loads programs. The files of one program share it, and each edit reuses its last version."""
+    """Loads programs and makes snapshots.
+
+    The files of a program share one `Program`, and a reload reuses the unchanged parts.
+    """
 
     def __init__(
         self, loader: Loader, projects: Projects, checkpoint: Callable[[], None] = lambda: None
     ) -> None:
         self.picked: list[ProgramKey] = []
-        """The programs that the user has chosen, the latest first."""
+        """The programs that the user has selected in the editor, most recent first."""
         self._loader = loader
         self._projects = projects
         self._checkpoint = checkpoint
         self._programs: dict[ProgramKey, Program] = {}
-        """The one used most recently is last."""
+        """Ordered by last use, most recent last."""
 
     def take(
         self, source: Source, options: EditorOptions, previous: FileSnapshot | None = None
     ) -> FileSnapshot:
-        """The result is `previous` if nothing that it depends on has changed."""
+        """A snapshot of `source`. Returns `previous` if none of its inputs has changed."""
         loader, path = self._loader, source.path
         settings = settings_file.load(path)
         strict, disabled = settings.strict or options.strict, settings.disabled | options.disabled
@@ -96,7 +106,8 @@ class ProgramCache:
         spec = found[0] if found else project.alone(path) if project and path else None
         program = spec and self._load(spec)
         if not (spec and program and program.module_with(source)):
-            # It has no file, or it is not the text of that file that others link.
+            # The source is an unsaved buffer, or differs from the file that its program links. Load
+            # it as a program of its own.
             found, spec = [], None
             loader.search = self._projects.search_in(path and path.parent)
             program = loader.load(source, previous.program if previous else None)
@@ -107,11 +118,13 @@ class ProgramCache:
             and (previous.settings, previous.options, previous.specs) == (settings, options, found)
         ):
             return previous
-        module = _view(program, source)
+        module = _module_for(program, source)
         assert module
 
         def load_others() -> tuple[Program, ...]:
-            others = _distinct(project, found, source)[1:] if project and found[1:] else ()
+            others = (
+                _programs_to_compare(project, found, source)[1:] if project and found[1:] else ()
+            )
             loaded = tuple(filter(None, map(self._load, others)))
             loader.search = search
             return loaded
@@ -119,6 +132,7 @@ class ProgramCache:
         return FileSnapshot(program, module, settings, search, options, found, spec, load_others)
 
     def _ranked(self, found: list[ProgramSpec]) -> list[ProgramSpec]:
+        """Move the program that the user selected most recently to the front."""
         by_key = {key_of(each): each for each in found} if self.picked else {}
         first = next((by_key[key] for key in self.picked if key in by_key), None)
         return sorted(found, key=lambda each: each is not first)
@@ -134,7 +148,7 @@ class ProgramCache:
         return program
 
     def retain(self, wanted: set[ProgramKey], latest: int = 0) -> None:
-        """Drop the other programs but for the latest few, and the trees that only they used."""
+        """Evict every program that is neither in `wanted` nor among the `latest` used."""
         for key in list(self._programs)[: -latest or None]:
             if key not in wanted:
                 del self._programs[key]
@@ -143,8 +157,14 @@ class ProgramCache:
         return [module for program in self._programs.values() for module in program.modules]
 
 
-def _distinct(project: Project, found: list[ProgramSpec], source: Source) -> list[ProgramSpec]:
-    """The first few, and then one for each further set of the file's words that are declared."""
+def _programs_to_compare(
+    project: Project, found: list[ProgramSpec], source: Source
+) -> list[ProgramSpec]:
+    """The programs in which to check a file that many programs share.
+
+    These are the first `_ALWAYS_COMPARED`, and each later one that declares a different subset of
+    the names that the file uses.
+    """
     outline = source.path and found[_ALWAYS_COMPARED:] and project.graph.outline(source.path)
     if not outline:
         return found

@@ -1,4 +1,4 @@
-"""What is kept of every file in the workspace and the library. Their trees would be too large."""
+"""The small summary that is kept for every indexed file, since syntax trees would be too large."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from icon_runtime.syntax.source import Source, Span
 
 
 class OutlineEntry(NamedTuple):
+    """One declared name. A record's fields are its `children`."""
+
     name: str
     kind: Literal["procedure", "record", "field", "variable", "macro"]
     detail: str
@@ -23,10 +25,13 @@ class OutlineEntry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FileSummary:
+    """A file's text and its top-level declarations."""
+
     sources: tuple[Source, ...]
-    """The file, then those that it includes."""
+    """The file's own source, then the sources that it includes."""
     entries: tuple[OutlineEntry, ...]
     is_program: bool
+    """Whether the file declares `main`."""
     all_invocable: bool
 
     @property
@@ -35,17 +40,18 @@ class FileSummary:
 
     @property
     def subject(self) -> str:
-        """What a file in the library's style says that it is for."""
+        """The `# Subject:` line of a header in the Icon Program Library's style, or "" if none."""
         found = re.search(r"^#[ \t]*Subject:[ \t]*(.*)", self.source.text[:2000], re.MULTILINE)
         return found[1].strip() if found else ""
 
     def may_declare(self, name: str) -> bool:
-        """Whether it, or a file that it includes, may have a global, field or macro of a name."""
+        """Whether the file or an included one may declare this global, field or macro."""
         own = (each for outer in self.entries for each in (outer, *outer.children))
         included = self.sources[1:]
         return any(each.name == name for each in own) or any(name in s.text for s in included)
 
     def mentions(self, name: str) -> bool:
+        """A quick filter: whether the name occurs as a substring of any of the sources."""
         return any(name in source.text for source in self.sources)
 
 
@@ -69,7 +75,7 @@ def entry(declaration: tree.Procedure | tree.Record) -> OutlineEntry:
 
 
 def outline(module: tree.Module) -> list[OutlineEntry]:
-    """What is declared in a module's own file, in order."""
+    """The declarations and macros of a module's own file, in source order."""
     macros = module.directives.definitions
     entries = [
         OutlineEntry(each.name, "macro", each.value[:60], each.span, each.span) for each in macros

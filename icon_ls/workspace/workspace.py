@@ -1,7 +1,7 @@
-"""The open documents and the folders around them.
+"""The open documents, the workspace folders and the index of their files.
 
-Nothing here waits to be told of a change on disk. Each question checks the files that it needs,
-and the loader parses again only those that have changed.
+Correctness does not depend on file-change notifications. Each request checks the files that it
+needs, and the loader parses again only those that have changed.
 """
 
 from __future__ import annotations
@@ -28,20 +28,20 @@ _MOST_FOLDERS = 20_000
 class Workspace:
     def __init__(self, checkpoint: Callable[[], None]) -> None:
         self.checkpoint = checkpoint
-        """Called often during long work. It raises if the work is no longer wanted."""
+        """Called often during long work. Raises if the work is cancelled or interrupted."""
         self.loader = Loader()
         self.projects = Projects(self.loader, changing=True)
         self.program_cache = ProgramCache(self.loader, self.projects, checkpoint)
         self.folders: list[Path] = []
         self.options = EditorOptions()
         self.documents: dict[str, Document] = {}
-        """By URI, the one changed most recently last."""
+        """The open documents by URI, ordered by last change, most recent last."""
         self.indexed: dict[Path, FileSummary] = {}
-        """Each file as it was when last read, for questions that cannot wait for a fresh look."""
+        """The last summary of each file. It may be stale; `summary` gives a current one."""
         self.revision = 0
-        """Counts the changes that the client has told of."""
+        """Incremented by each change that may alter diagnostics."""
         self.index_revision = 0
-        """Counts those after which other files may need indexing."""
+        """Incremented by each change after which more files may need indexing."""
         self._snapshots: dict[str, FileSnapshot] = {}
 
     def note_disk_change(self) -> None:
@@ -51,7 +51,7 @@ class Workspace:
         self.projects.refresh()
 
     def pick(self, entry: Path, name: str) -> None:
-        """From now on, read the files of a program as parts of that one."""
+        """Prefer this program for every file that belongs to several."""
         key = real_path(entry), name
         self.program_cache.picked = [
             key,
@@ -69,7 +69,7 @@ class Workspace:
             self.note_disk_change()
 
     def update(self, document: Document) -> None:
-        """Take note of a document that is new or has changed."""
+        """Record a document that was opened or edited, so that its text overrides the file's."""
         self.index_revision += self.documents.pop(document.uri, None) is None
         self.revision += 1
         self.documents[document.uri] = document
@@ -86,6 +86,7 @@ class Workspace:
             self.note_disk_change()
 
     def evict_unused(self) -> None:
+        """Free the programs and syntax trees that no open document needs."""
         kept = self._snapshots.values()
         self.program_cache.retain(
             {key_of(s) for each in kept for s in [each.spec, *each.specs] if s}
@@ -125,7 +126,7 @@ class Workspace:
             return False
         folder, search = (
             real_path(source.path).parent,
-            self.projects.search_in(self._home(source.path)),
+            self.projects.search_in(self._settings_folder(source.path)),
         )
         if folder in map(real_path, search.libraries):
             return True
@@ -135,8 +136,8 @@ class Workspace:
         is_own = any(each.is_relative_to(root) for each in (folder, *spellings) for root in roots)
         return not is_own and folder != real_path(search.cwd) and bool(spellings)
 
-    def _home(self, path: Path) -> Path:
-        """A folder whose settings apply to a file: its own, if that is in the workspace."""
+    def _settings_folder(self, path: Path) -> Path:
+        """The folder whose settings apply to a file: its own, if that is in the workspace."""
         is_inside = any(path.is_relative_to(each) for each in self.folders)
         opened = (each.path.parent for each in reversed(self.documents.values()) if each.path)
         return (
@@ -146,12 +147,13 @@ class Workspace:
         )
 
     def module(self, source: Source) -> tree.Module:
+        """Parse one file with its includes, without linking it."""
         self.checkpoint()
         self.loader.search = self.search_for(source.path)
         return self.loader.module(source)
 
     def summary(self, path: Path) -> FileSummary | None:
-        """A file as it is now, or None if it cannot be read."""
+        """The current summary of a file, or None if the file cannot be read."""
         try:
             source = self.loader.source(path)
         except UnreadableSource:
@@ -190,7 +192,7 @@ class Workspace:
         return list(found)[:_MOST_FILES]
 
     def own_summaries(self) -> list[FileSummary]:
-        """The open documents and the user's other files, as they are now."""
+        """Current summaries of the open documents and of the user's other files."""
         opened = [summarize(self.module(each.source)) for each in self.documents.values()]
         found = {each.source: each for each in [*opened, *self.summaries(self.own_paths())]}
         return list(found.values())
@@ -203,7 +205,7 @@ class Workspace:
         return modules_in(list(dict.fromkeys(folders)))[:_MOST_FILES]
 
     def paths_to_index(self) -> list[Path]:
-        """The files that are new or have changed. What is kept of vanished files is dropped."""
+        """The files that are new or have changed. Also removes deleted files from the index."""
         paths = dict.fromkeys([*self.own_paths(), *self.library_paths()])
         for path in [each for each in self.indexed if each not in paths]:
             source = self.indexed.pop(path).source

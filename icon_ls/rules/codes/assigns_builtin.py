@@ -19,7 +19,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         if view.scope.symbols[name].kind != "function" or view.may_be_declared(name):
             continue
         assigned = [each for each in uses if each in view.assignments]
-        if not assigned or any(_replaces(view, name, view.assignments[n]) for n in assigned):
+        if not assigned or any(_is_deliberate(view, name, view.assignments[n]) for n in assigned):
             continue
         message = (
             f"`{name}` is a built-in function, which is a global variable, so this replaces the "
@@ -30,7 +30,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         else:
             fixes = declare_local(view.procedure, name)
             harmless = view.in_known_program and not view.query(
-                _matters, name, view.procedure.name.name
+                _is_harmful, name, view.procedure.name.name
             )
             message += "; declare a local instead"
             yield Finding(assigned[0].span, message, fixes, "hint" if harmless else None)
@@ -40,8 +40,8 @@ def _is_called(view: ProcedureView, use: tree.Name) -> bool:
     return isinstance(parent := view.parents[use], tree.CALLS) and parent.callee is use
 
 
-def _matters(analysis: Analysis, name: str, owner: str) -> bool:
-    """Whether anything calls the function, or the procedure's callees share the variable."""
+def _is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
+    """Whether anything calls the function, or the callees of `owner` share the variable."""
     program = analysis.program
     own = [each for each, scope in program.procedures.items() if scope.module is analysis.module]
     linked = (program.procedures.get(each) for each in linked_globals(program, ["main", *own]))
@@ -58,8 +58,10 @@ def _matters(analysis: Analysis, name: str, owner: str) -> bool:
     return False
 
 
-def _replaces(view: ProcedureView, name: str, assignment: tree.Assignment | tree.Augmented) -> bool:
-    """Whether it is meant to: `write := writes`, or `write := 1` to turn output off."""
+def _is_deliberate(
+    view: ProcedureView, name: str, assignment: tree.Assignment | tree.Augmented
+) -> bool:
+    """Whether an assignment means to replace the function: `write := writes`, `write := 1`."""
     if not isinstance(assignment, tree.Assignment):
         return False
     value = assignment.value

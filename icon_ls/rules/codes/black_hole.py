@@ -13,7 +13,7 @@ from icon_runtime.syntax import tree
 
 
 def black_holes(view: ProcedureView) -> Iterator[tuple[tree.Expr, tree.Expr]]:
-    """Each black hole, with the operand that feeds it."""
+    """Each operation that backtracks for ever, with its endless operand."""
     outcomes = view.facts.outcomes
     for source, outcome in outcomes.items():
         if outcome.count.ends or not outcome.count.most:
@@ -24,7 +24,7 @@ def black_holes(view: ProcedureView) -> Iterator[tuple[tree.Expr, tree.Expr]]:
         parts = operands(node)
         later = parts[parts.index(source) + 1 :] if source in parts else None
         if later is None or any(isinstance(unwrapped(each), tree.Keyword) for each in later):
-            # `& &fail` asks for a loop.
+            # `e & &fail` is a deliberate loop.
             continue
         stages = [*map(view.count, later), view.own_count(node)]
         last = next((count for count in stages if not (count.most and count.ends)), None)

@@ -34,13 +34,13 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 def _stale_read(
     view: ProcedureView, create: tree.Create, inside: set[tree.Node], name: str
 ) -> tree.Name | None:
-    """The next use of the name, if that reads it and does not belong to another copy."""
+    """The next use of a name after `create`, if that use reads a copy that was not assigned."""
     occurrences = view.occurrences[name]
     last = max(index for index, each in enumerate(occurrences) if each in inside)
     later = occurrences[last + 1 :]
     call = view.parents[create]
     if isinstance(call, tree.BraceCall):
-        # The arguments may take turns, so one on the left may come after it.
+        # The callee may activate the arguments in any order, so earlier ones count too.
         siblings = {node for each in call.arguments for node in tree.walk(each)} - inside
         later = [each for each in occurrences[:last] if each in siblings] + later
     for each in later:
@@ -52,15 +52,15 @@ def _stale_read(
 
 
 def _assigns(view: ProcedureView, create: tree.Create, name: str) -> bool:
-    return any(each in view.assignments for each in tree.walk(create) if _is(each, name))
+    return any(each in view.assignments for each in tree.walk(create) if _is_name(each, name))
 
 
-def _is(node: tree.Node, name: str) -> bool:
+def _is_name(node: tree.Node, name: str) -> bool:
     return isinstance(node, tree.Name) and node.name == name
 
 
 def _in_other_arm(view: ProcedureView, create: tree.Create, name: tree.Name) -> bool:
-    """Whether control cannot pass from the one to the other."""
+    """Whether control cannot flow from `create` to `name`, as between the arms of an `if`."""
     around = dict(view.ancestors(name))
     for parent, child in view.ancestors(create):
         if parent in around:

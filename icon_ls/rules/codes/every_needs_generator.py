@@ -9,6 +9,7 @@ from icon_ls.rules.view import ProcedureView, declaration, quote
 from icon_runtime.syntax import tree
 
 _CONSUMING = frozenset({"read", "reads", "get", "pop", "pull", "getch", "getche"})
+"""The functions that consume an item at each call, and fail when there are no more."""
 _GENERATING = (tree.ToBy, tree.Alternation, tree.RepeatedAlternation, tree.Limitation)
 
 
@@ -31,7 +32,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _meant_to_be_resumed(view: ProcedureView, node: tree.Node) -> bool:
-    """A generator that happens to have one result, or something that resumption undoes."""
+    """Whether a node is a generator that happens to have one result, or is reversible."""
     if isinstance(node, _GENERATING) or getattr(node, "op", None) in ("!", "<-", "<->"):
         return True
     symbol = view.callee(node)

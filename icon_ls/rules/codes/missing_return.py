@@ -1,4 +1,4 @@
-"""The value of a procedure that can only run off its end."""
+"""A use of the result of a procedure that has no `return`, and so always fails."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _VALUES = (
     *(tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.ListLiteral),
     *(tree.Binary, tree.Subscript, tree.Section, tree.Field),
 )
-"""As a last statement, one of these can only have been meant as the result."""
+"""A last statement of one of these kinds can only have been meant as the result."""
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
@@ -22,7 +22,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         callee = falls_off(view, call)
         if callee is None:
             continue
-        # `return p()` may only mean to leave, unless `p` computes something to no other end.
+        # `return p()` may be just a way to leave, so report it only if `p` ends in a value.
         given = isinstance(view.parents[call], tree.Return | tree.Suspend) and _fix(callee)
         if given or view.is_needed(call) or _has_fallback(view, call):
             message = (
@@ -33,7 +33,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def falls_off(view: ProcedureView, call: tree.Expr) -> tree.Procedure | None:
-    """The procedure that is called, if it fails for want of a `return`."""
+    """The called procedure, if the call always fails because that procedure has no `return`."""
     symbol = view.callee(call) if view.own_count(call) == counts.FAILS else None
     callee = view.query(declaration, symbol.name) if symbol else None
     if not isinstance(callee, tree.Procedure):
@@ -43,7 +43,7 @@ def falls_off(view: ProcedureView, call: tree.Expr) -> tree.Procedure | None:
 
 
 def _has_fallback(view: ProcedureView, call: tree.Expr) -> bool:
-    """As in `x := p() | 0` or `p() | stop()`."""
+    """Whether the call is expected to succeed, as in `x := p() | 0` or `p() | stop()`."""
     parent = view.parents[call]
     if not (isinstance(parent, tree.Alternation) and parent.left is call):
         return False
@@ -51,13 +51,14 @@ def _has_fallback(view: ProcedureView, call: tree.Expr) -> bool:
     if isinstance(around, tree.Alternation) and around.right is parent:
         # In `x | complain() | fail` the call is meant to fail, and pass control on.
         return False
-    if isinstance(parent.right, tree.Fail) and not _has_sequel(view, parent):
-        # So it is in `complain() | fail`, unless statements wait for it to succeed.
+    if isinstance(parent.right, tree.Fail) and not _is_followed(view, parent):
+        # The call is also meant to fail in `complain() | fail`, unless statements follow.
         return False
     return view.is_needed(parent) or view.count(parent.right) == counts.NEVER
 
 
-def _has_sequel(view: ProcedureView, statement: tree.Expr) -> bool:
+def _is_followed(view: ProcedureView, statement: tree.Expr) -> bool:
+    """Whether another statement follows this one in its block."""
     for items in view.statement_lists():
         written = [each for each in items if not isinstance(each, tree.Empty)]
         if statement in written[:-1]:

@@ -18,7 +18,7 @@ from icon_runtime.syntax import tree
 _DECLARATION = re.compile(r"^\s*(?:procedure|record|global)\s+(\w+(?:\s*,\s*\w+)*)", re.MULTILINE)
 _MANY = 10
 _SUGGESTIONS = 20
-"""In one procedure. Each is a search of all the names."""
+"""The most spelling suggestions for one procedure, since each searches all the names."""
 
 
 def is_never_assigned(view: ProcedureView, name: str) -> bool:
@@ -28,7 +28,7 @@ def is_never_assigned(view: ProcedureView, name: str) -> bool:
 
 
 def is_in_skipped_text(analysis: Analysis, name: str) -> bool:
-    """Under other definitions, that text may define, declare or assign it."""
+    """Whether text that `$ifdef` skips may define, declare or assign a name."""
     own = analysis.module.directives.skipped
     return name in _declared_in_skipped_text(analysis.program) or any(
         re.search(rf"\b{name}\b", each.text) for each in own
@@ -55,7 +55,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         else:
             message = f"`{name}` is neither declared nor assigned, so it is a local, always null"
         fixes: tuple[Fix, ...] = ()
-        if meant := _meant(view, name, called) if index < _SUGGESTIONS else None:
+        if meant := _suggestion(view, name, called) if index < _SUGGESTIONS else None:
             message += f"; did you mean `{meant}`?"
             if all(each.span.text == name for each in uses):
                 fixes = (
@@ -67,13 +67,14 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _may_be_supplied(view: ProcedureView, name: str, called: bool) -> bool:
-    """Whether it looks like a procedure or a global that the module expects of its user."""
+    """Whether a name looks like a procedure or global that the module's user is to declare."""
     if view.in_known_program:
         return called and view.query(_is_framework)
-    return called or view.query(_users, name) > 1
+    return called or view.query(_count_undeclared_uses, name) > 1
 
 
-def _users(analysis: Analysis, name: str) -> int:
+def _count_undeclared_uses(analysis: Analysis, name: str) -> int:
+    """The number of procedures that use a name without declaring it."""
     return sum(name in each.undeclared for each in analysis.program.procedures.values())
 
 
@@ -83,14 +84,17 @@ def _is_framework(analysis: Analysis) -> bool:
 
 @lru_cache(maxsize=2)
 def _leaves_many_unused(program: Program) -> bool:
-    """Whether the file has a `main` and yet many procedures that it cannot reach, as one has that
-    is meant to be translated together with another."""
+    """Whether the main file has many procedures that `main` cannot reach.
+
+    Such a file is probably meant to be translated together with another.
+    """
     main = program.main_module
     own = {name for name, scope in program.procedures.items() if scope.module is main}
     return "main" in own and len(own) >= _MANY and len(own - set(linked_globals(program))) >= _MANY
 
 
-def _meant(view: ProcedureView, name: str, called: bool) -> str | None:
+def _suggestion(view: ProcedureView, name: str, called: bool) -> str | None:
+    """The keyword, variable or global of which a name is probably a misspelling."""
     if name in KEYWORDS and not called and len(name) > 1:
         return "&" + name
     variables = [

@@ -1,4 +1,4 @@
-"""What these tools accept and icont does not. It is reported only under `strict`."""
+"""Extensions that icont rejects. They are reported only with the `strict` setting."""
 
 from __future__ import annotations
 

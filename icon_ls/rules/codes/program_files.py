@@ -1,4 +1,4 @@
-"""Faults in the files of a program. The loader reports them."""
+"""Problems with the files of a program. The loader reports them, so these rules have no check."""
 
 from icon_ls.rules.model import Rule
 

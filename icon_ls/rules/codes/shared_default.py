@@ -1,4 +1,4 @@
-"""One structure as the value of every element, which is then changed in place."""
+"""One structure that is shared by every element of a list or table, and then mutated."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
 
 _DEFAULT_AT = {"table": 0, "list": 1}
+"""For each constructor, the index of the argument that every element shares."""
 _REMOVING = ("get", "pop", "pull", "delete")
 
 
@@ -55,7 +56,7 @@ def _is_empty(view: ProcedureView, structure: tree.Expr) -> bool:
 
 
 def _holder(expr: tree.Expr) -> str | None:
-    """The name of a variable, or a dot and the name of a field."""
+    """The key under which a structure is tracked: a variable's name, or `.field`."""
     match unwrapped(expr):
         case tree.Name(name=name):
             return name
@@ -67,6 +68,7 @@ def _holder(expr: tree.Expr) -> str | None:
 
 
 def _change_anywhere(analysis: Analysis, holder: str, empty: bool) -> tree.Node | None:
+    """The first operation in the program that mutates an element of a global or a field."""
     program = analysis.program
     symbol = program.globals.get(holder)
     procedures = [
@@ -78,7 +80,7 @@ def _change_anywhere(analysis: Analysis, holder: str, empty: bool) -> tree.Node 
 
 
 def _container(expr: tree.Expr) -> str | None:
-    """The holder of the structure of which an expression is an element."""
+    """For an element such as `x[i]` or `!x`, the `_holder` of `x`."""
     match unwrapped(expr):
         case tree.Subscript(base=base) | tree.Unary(op="!" | "?", operand=base):
             return _holder(base)
@@ -86,9 +88,10 @@ def _container(expr: tree.Expr) -> str | None:
 
 
 def _changes(procedures: list[tree.Procedure], empty: bool) -> dict[str | None, tree.Node]:
-    """For each holder whose elements get no values of their own, what first changes one.
+    """For each `_holder`, the first operation that mutates one of its elements.
 
-    If the shared structure is `empty`, taking from it changes nothing.
+    Holders whose elements are ever assigned are left out. If the shared structure is `empty`,
+    removing from it does not count as a mutation.
     """
     changes: dict[str | None, tree.Node] = {}
     replaced = set()

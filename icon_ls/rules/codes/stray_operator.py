@@ -15,6 +15,7 @@ from icon_runtime.syntax import tree
 _OPERATOR = re.compile(r"(\|+|~?===?|~=|\+\+?|--?|\*\*?|[/\\^?.!])[ \t]*")
 """The tokens that can begin an expression as well as join two."""
 _ONLY_FOR_VALUE = frozenset({"|", "+", "-", "*", "++", "--", "**", "/", "\\", "^", "."})
+"""The prefix operators that are useless if their result is discarded."""
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
@@ -38,6 +39,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 def stray_operator(
     view: ProcedureView, above: tree.Expr, statement: tree.Expr
 ) -> re.Match[str] | None:
+    """The operator that starts `statement`, if it seems meant to continue the line `above`."""
     span = statement.span
     text = span.source.text
     found = _OPERATOR.match(text, span.start)
@@ -55,7 +57,7 @@ def stray_operator(
         return None
     if operator in ("|", "?", "!") and found[0] != operator:
         return found
-    # `*L > 0 | stop()`, `/x := 1` and `\x @ C` begin so too, but have a purpose.
+    # `*L > 0 | stop()`, `/x := 1` and `\x @ C` also start with an operator, but have an effect.
     computes = all(
         isinstance(each, tree.Alternation)
         if operator == "|"
@@ -66,7 +68,7 @@ def stray_operator(
 
 
 def _leftmost(expr: tree.Node) -> list[tree.Node]:
-    """An expression and those in it that start where it does, down to any prefix operation."""
+    """An expression and its leftmost descendants, down to the first prefix operation."""
     chain = [expr]
     while not isinstance(expr, tree.Unary | tree.RepeatedAlternation):
         children = tree.child_list(expr)

@@ -14,7 +14,7 @@ from icon_runtime.builtins.declaration import Effect
 from icon_runtime.syntax import tree
 
 _SEEKING = frozenset({"upto", "find", "bal", "many"})
-"""`tab` of one of these gets no further when it is done again."""
+"""The functions `f` for which a repeated `tab(f(…))` does not advance `&pos` again."""
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
@@ -39,7 +39,7 @@ def _moves(view: ProcedureView, node: tree.Node) -> bool:
 
 
 def _reversible(view: ProcedureView, expr: tree.Node) -> Iterator[tree.Node]:
-    """The matches that resuming an expression to its end takes back."""
+    """The matching operations that are undone when an expression is resumed until it fails."""
     if _moves(view, expr):
         yield expr
     elif isinstance(expr, _TRANSPARENT):
@@ -56,7 +56,7 @@ _TRANSPARENT = (
 
 
 def _loop(view: ProcedureView, suspend: tree.Suspend) -> tree.Expr | None:
-    """The loop that repeats it in the same scanning environment."""
+    """The `while`, `until` or `repeat` that repeats a `suspend` in one scanning environment."""
     for parent, child in view.ancestors(suspend):
         if isinstance(parent, tree.Scan) and child is parent.body:
             return None
@@ -67,7 +67,7 @@ def _loop(view: ProcedureView, suspend: tree.Suspend) -> tree.Expr | None:
 
 
 def _progresses(view: ProcedureView, loop: tree.Expr, undone: set[tree.Node]) -> bool:
-    """Whether one time round may leave things other than the time before did."""
+    """Whether an iteration may have a lasting effect that lets the loop advance or end."""
     name = view.procedure.name.name
     control = list(tree.walk(loop.condition)) if isinstance(loop, tree.While | tree.Until) else []
     watched = {node.name for node in control if isinstance(node, tree.Name)}
@@ -97,13 +97,14 @@ def _progresses(view: ProcedureView, loop: tree.Expr, undone: set[tree.Node]) ->
         return True
     if not isinstance(loop, tree.While | tree.Until):
         return False
-    # A clause that counts, reads or pops brings the loop to an end by itself.
+    # A control clause that counts, reads or pops ends the loop by itself.
     kinds = view.query(effects_in, name, loop.condition).kinds
     counting = any(isinstance(node, tree.Augmented) for node in control)
     return counting or kinds & ~Effect.MOVES_POS != Effect.READS_SCAN
 
 
 def _seeks(view: ProcedureView, node: tree.Node) -> bool:
+    """Whether a node is `tab(f(…))` for an `f` in `_SEEKING`."""
     if not (isinstance(node, tree.Call) and view.builtin_name(node) == "tab" and node.arguments):
         return False
     first = unwrapped(node.arguments[0])
@@ -113,13 +114,14 @@ def _seeks(view: ProcedureView, node: tree.Node) -> bool:
 
 
 def _ends_the_loop(view: ProcedureView, seek: tree.Node, loop: tree.Expr) -> bool:
-    """`tab(many(c))` fails the second time, which ends a loop that has it as its clause."""
+    """Whether `seek` is `tab(many(c))` in the loop's condition, which fails when repeated."""
     assert isinstance(seek, tree.Call)
     in_clause = isinstance(loop, tree.While) and seek in tree.walk(loop.condition)
     return in_clause and view.builtin_name(unwrapped(seek.arguments[0])) == "many"
 
 
 def _leaves_after(view: ProcedureView, suspend: tree.Suspend, loop: tree.Expr) -> bool:
+    """Whether control always leaves the loop after the `suspend`."""
     for parent, child in view.ancestors(suspend):
         if isinstance(child, tree.Expr) and view.count(child) == counts.NEVER:
             return True

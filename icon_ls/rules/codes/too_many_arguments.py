@@ -11,9 +11,15 @@ from icon_runtime.analysis import Analysis
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.syntax import tree
 
-_INERT = (tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.Empty)
-_IN_UNICON = {"display": 3, "name": 2, "proc": 3, "system": 5, "variable": 3}
-"""The number of parameters there, which a program that is written for both languages passes."""
+_SIDE_EFFECT_FREE = (
+    tree.Name,
+    tree.NumberLiteral,
+    tree.StringLiteral,
+    tree.CsetLiteral,
+    tree.Empty,
+)
+_UNICON_ARITY = {"display": 3, "name": 2, "proc": 3, "system": 5, "variable": 3}
+"""The number of parameters in Unicon. A program for both languages may pass that many."""
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
@@ -40,10 +46,12 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         )
         start = call.arguments[most - 1].span if most else call.mark
         gone = start.after().through(extra[-1].span)
-        safe = all(isinstance(each, _INERT) for each in extra) and not view.has_macro(call)
+        safe = all(isinstance(each, _SIDE_EFFECT_FREE) for each in extra) and not view.has_macro(
+            call
+        )
         fixes = replacing("Remove the extra arguments", gone, "") if safe else ()
         span = extra[0].span.through(extra[-1].span)
-        if symbol.kind == "function" and len(call.arguments) <= _IN_UNICON.get(symbol.name, 0):
+        if symbol.kind == "function" and len(call.arguments) <= _UNICON_ARITY.get(symbol.name, 0):
             yield Finding(span, message + " (Unicon uses them)", fixes, "hint")
         else:
             yield Finding(span, message, fixes, None, view.in_known_program)

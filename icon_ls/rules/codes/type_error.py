@@ -32,6 +32,8 @@ from icon_runtime.syntax import tree
 
 
 class _Requirement(NamedTuple):
+    """The types that an operand may have, as a `typesets` mask and in words."""
+
     types: int
     what: str
 
@@ -68,8 +70,8 @@ def check(view: ProcedureView) -> Iterator[Finding]:
     if view.errors_fail:
         return
     for node in view.reachable(*_KINDS):
-        for operand, need, user in _needs(view, node):
-            if fault := _fault(view, node, operand, need):
+        for operand, need, user in _requirements(view, node):
+            if fault := _violation(view, node, operand, need):
                 place = node.span if isinstance(operand, tree.Empty) else operand.span
                 message = f"run-time error: {user} needs {need.what}, but {fault}"
                 # A statement such as `&null[0]` is a way to stop with a traceback.
@@ -84,8 +86,10 @@ def check(view: ProcedureView) -> Iterator[Finding]:
                 yield Finding(node.span, "run-time error: division by zero")
 
 
-def _needs(view: ProcedureView, node: tree.Expr) -> list[tuple[tree.Expr, _Requirement, str]]:
-    """Each operand of which something is asked, and what asks it."""
+def _requirements(
+    view: ProcedureView, node: tree.Expr
+) -> list[tuple[tree.Expr, _Requirement, str]]:
+    """Each constrained operand, with its requirement and the operation's name for a message."""
     match node:
         case tree.Unary(op=op) if op in _UNARY:
             return [(node.operand, _UNARY[op], f"prefix `{op}`")]
@@ -124,6 +128,7 @@ def _needs(view: ProcedureView, node: tree.Expr) -> list[tuple[tree.Expr, _Requi
 
 
 def _of_function(name: str, call: tree.Call) -> list[tuple[tree.Expr, _Requirement, str]]:
+    """The requirements on a built-in function's arguments, including omitted ones."""
     function = FUNCTIONS[name]
     omitted = [tree.Empty(call.span, call.span)] * (len(function.fixed) - len(call.arguments))
     needs = []
@@ -146,9 +151,10 @@ def _constants(view: ProcedureView, expr: tree.Expr) -> tuple[object, ...]:
     return (outcome and outcome.constants) or ()
 
 
-def _fault(
+def _violation(
     view: ProcedureView, node: tree.Expr, operand: tree.Expr, need: _Requirement
 ) -> str | None:
+    """A phrase that says how an operand is certain to violate a requirement, or None."""
     if isinstance(operand, tree.Empty):
         return None if need.types & NULL or not _is_applied(view, node) else "it is omitted"
     types = view.types(operand)
@@ -156,7 +162,11 @@ def _fault(
     if types & NULL and isinstance(name, tree.Name):
         if is_never_assigned(view, name.name):
             return None
-        if not need.types & NULL and name in view.assignments and _never_starts(view, name.name):
+        if (
+            not need.types & NULL
+            and name in view.assignments
+            and _is_never_initialized(view, name.name)
+        ):
             return f"`{name.name}` is null, as nothing gives it a first value"
     if types & need.types:
         constants = _constants(view, operand) if need.what == _NUMBER.what else ()
@@ -168,13 +178,13 @@ def _fault(
 
 
 def _is_applied(view: ProcedureView, node: tree.Expr) -> bool:
-    """Whether control gets past its operands."""
+    """Whether every operand can produce a result, so that the operation is performed."""
     children = [each for each in tree.child_list(node) if isinstance(each, tree.Expr)]
     return isinstance(node, tree.Scan) or all(view.count(each).most for each in children)
 
 
-def _never_starts(view: ProcedureView, name: str) -> bool:
-    """Whether each assignment to a local is one like `+:=`, which needs the value before."""
+def _is_never_initialized(view: ProcedureView, name: str) -> bool:
+    """Whether every assignment to a local is augmented, like `+:=`, and needs an earlier value."""
     return view.is_tracked_local(name) and all(
         isinstance(each, tree.Augmented) and each.op in _BINARY
         for each in view.assignments_to(name)

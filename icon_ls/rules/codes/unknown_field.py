@@ -1,4 +1,4 @@
-"""A field that no record has, or that this record has not."""
+"""A reference to a field that no record has, or that this record does not have."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _record(view: ProcedureView, expr: tree.Expr) -> tree.Record | None:
-    """The kind of record that it is sure to be, if it is one."""
+    """The declaration of the record type that an expression is certain to have, or None."""
     made = [expr := unwrapped(expr)]
     if isinstance(expr, tree.Name):
         assignments = view.assignments_to(expr.name)
@@ -61,8 +61,11 @@ def _all_fields(analysis: Analysis) -> frozenset[str]:
 
 
 def _may_be_foreign(view: ProcedureView, node: tree.Field) -> bool:
-    """A module with no `main` may be given a record that only its user declares. It is taken to
-    be one unless a third of the fields that the procedure asks of it are known."""
+    """Whether the record may be of a type that only the module's user declares.
+
+    This is assumed in a program with no `main`, if fewer than a third of the fields that the
+    procedure uses on the same expression are declared.
+    """
     if view.query(_has_main):
         return False
     fields = {

@@ -1,4 +1,4 @@
-"""Statements after one from which control never comes back."""
+"""Statements that follow one which never completes, such as `return` or `stop()`."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
     for items in view.statement_lists():
         for index, last in enumerate(items):
             if isinstance(last, tree.Broken) and index + 1 < len(items):
-                # What follows may have been meant as a part of it.
+                # The next statement may have been meant as part of the unparsable one.
                 if view.count(items[index + 1]) == counts.NEVER:
                     break
             elif last in view.facts.outcomes and view.count(last) == counts.NEVER:
@@ -30,10 +30,11 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _explained_elsewhere(view: ProcedureView, last: tree.Expr, dead: tree.Expr) -> bool:
+    """Whether the dead code is due to a syntax error, a macro, or another rule's finding."""
     if isinstance(dead, tree.Broken) or stray_operator(view, last, dead):
         return True
     if isinstance(last, tree.While) and view.count(last.condition).most > 1:
-        # It restarts a generator.
+        # `while-restarts-generator` covers this loop.
         return True
     parts = set(tree.walk(last))
     configured = view.depends_on_configuration(last) and not isinstance(
@@ -62,7 +63,7 @@ def _finding(view: ProcedureView, last: tree.Expr, dead: list[tree.Expr]) -> Fin
         reason = f"{quote(last)} never returns"
     else:
         reason = "control never comes out at the end of the expression before it"
-    # A lone exit there is a precaution, and one after a directive may be for another system.
+    # A lone exit is defensive, and code after a directive may be for another system.
     returns = isinstance(last, tree.LOOPS) and [*map(type, dead)] == [tree.Return]
     asserts = len(dead) == 1 and view.builtin_name(dead[0]) == "runerr"
     # A bare `return` with a comment or a blank line after it turns off the rest.
@@ -75,6 +76,7 @@ def _finding(view: ProcedureView, last: tree.Expr, dead: list[tree.Expr]) -> Fin
 
 
 def _is_exit(dead: list[tree.Expr]) -> bool:
+    """Whether the dead code is a single `fail`, `next`, or bare `return` or `break`."""
     match dead:
         case [tree.Fail() | tree.Next()]:
             return True

@@ -19,7 +19,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         if name.startswith("_") or name in view.untracked:
             continue
         uses = view.occurrences.get(name, [])
-        if any(_is_used(view, each) for each in uses) or _is_conditional(view, name):
+        if any(_is_used(view, each) for each in uses) or _is_in_skipped_text(view, name):
             continue
         if uses:
             place = symbol.declaration or uses[0]
@@ -32,7 +32,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _is_used(view: ProcedureView, name: tree.Name) -> bool:
-    """An assignment's result is its variable, so `return x := 1` uses it."""
+    """Whether a variable is read, or is the result of an assignment, as in `return x := 1`."""
     return view.is_read(name) or view.decide_upwards(view.parents[name], _uses_result)
 
 
@@ -42,8 +42,8 @@ def _uses_result(view: ProcedureView, parent: tree.Node, child: tree.Node) -> bo
     return used not in (Role.STATEMENT, Role.CONDITION, Role.GUARD, Role.DRIVEN)
 
 
-def _is_conditional(view: ProcedureView, name: str) -> bool:
-    """Whether text that the preprocessor skipped may use it."""
+def _is_in_skipped_text(view: ProcedureView, name: str) -> bool:
+    """Whether text that the preprocessor skipped in this procedure may use a name."""
     span = view.procedure.span
     return any(
         each.source is span.source and span.start < each.start < span.end and name in each.text

@@ -16,7 +16,7 @@ _LITERALS = (tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral)
 def check(view: ProcedureView) -> Iterator[Finding]:
     for node in view.reachable(tree.Binary):
         if node.op in COMPARISONS:
-            if view.is_discarded(node) and not _searches(view, node):
+            if view.is_discarded(node) and not _drives_backtracking(view, node):
                 yield _comparison(view, node)
         elif node.op != "@" and _is_variable(view, node.left) and view.is_discarded(node):
             written = node.span.part(
@@ -38,8 +38,8 @@ def _is_variable(view: ProcedureView, expr: tree.Expr) -> bool:
     return isinstance(expr, _VARIABLES) and bool(outcome and outcome.places)
 
 
-def _searches(view: ProcedureView, node: tree.Binary) -> bool:
-    """Whether its failure can undo a match, or drive a generator through an assignment."""
+def _drives_backtracking(view: ProcedureView, node: tree.Binary) -> bool:
+    """Whether a comparison's failure can undo a match, or resume a generator that has effects."""
     if node.op == "=" and _is_variable(view, node.left):
         return False
     for part in tree.walk(node):
@@ -56,7 +56,7 @@ def _searches(view: ProcedureView, node: tree.Binary) -> bool:
 def _comparison(view: ProcedureView, node: tree.Binary) -> Finding:
     message = f"`{node.op}` compares, and nothing uses its success or failure"
     if isinstance(node.left, _LITERALS) and isinstance(node.right, _LITERALS):
-        # Nothing else can have been meant.
+        # Two literals cannot be a mistyped assignment.
         return Finding(node.span, message, severity="hint")
     if node.op not in ("=", "==") or not _is_variable(view, node.left):
         return Finding(node.span, message)

@@ -1,4 +1,4 @@
-"""`while` over a generator that starts again each time round."""
+"""`while` over a generator, which restarts at each iteration."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _generator(view: ProcedureView, expr: tree.Expr) -> tree.Expr | None:
-    """The part that generates, if no failure around it can make use of its later results."""
+    """The generator in a condition, if only its first result can ever be used."""
     while view.count(expr).most > 1:
         if isinstance(expr, tree.Alternation):
             return None if view.count(expr.left).can_fail else expr
@@ -49,6 +49,7 @@ def _generator(view: ProcedureView, expr: tree.Expr) -> tree.Expr | None:
 
 
 def _can_advance(view: ProcedureView, loop: tree.While, generator: tree.Expr) -> bool:
+    """Whether the generator's first result may differ from one iteration to the next."""
     parts = list(tree.walk(generator))
     names = {each.name for each in parts if isinstance(each, tree.Name)}
     inside = list(tree.walk(loop))
@@ -60,12 +61,14 @@ def _can_advance(view: ProcedureView, loop: tree.While, generator: tree.Expr) ->
     does: Effects = view.query(effects_in, view.procedure.name.name, loop)
     if needs.kinds & _ADVANCING or needs.indirect or needs.opaque or needs.uses & does.assigns:
         return True
-    # Other code runs at a call of a value, and at `suspend`.
+    # Unknown code runs at an indirect call, and while the procedure is suspended.
     unseen = does.indirect or any(isinstance(each, tree.Suspend) for each in inside)
     if needs.kinds & Effect.READS_SCAN and (unseen or does.kinds & Effect.MOVES_POS):
         return True
     changes = unseen or does.kinds & Effect.CHANGES_STRUCTURE
-    return bool(unseen and needs.uses) or bool(changes and _reaches(view, inside, parts, needs))
+    return bool(unseen and needs.uses) or bool(
+        changes and _may_mutate_input(view, inside, parts, needs)
+    )
 
 
 def _changed_names(view: ProcedureView, nodes: list[tree.Node]) -> set[str]:
@@ -83,10 +86,10 @@ def _changed_names(view: ProcedureView, nodes: list[tree.Node]) -> set[str]:
     return mutated_structure
 
 
-def _reaches(
+def _may_mutate_input(
     view: ProcedureView, loop: list[tree.Node], parts: list[tree.Node], needs: Effects
 ) -> bool:
-    """Whether a loop that changes some structure may change one that the generator looks at."""
+    """Whether a loop that mutates some structure may mutate one that the generator reads."""
     holders = {
         each.name
         for each in parts
@@ -103,14 +106,17 @@ def _reaches(
 
 
 def _is_fresh(view: ProcedureView, expr: tree.Expr) -> bool:
-    """Whether it is a local that holds only structures made for it, and so no other's alias."""
+    """Whether an expression is a local that holds only newly created, unaliased structures."""
     if not (isinstance(expr, tree.Name) and view.is_tracked_local(expr.name)):
         return False
     return all(constructs(view, each.value) for each in view.assignments_to(expr.name))
 
 
 def _may_read_file(view: ProcedureView, node: tree.Node) -> bool:
-    """`!f` reads the next line. A variable is taken for a file only on some sign of that."""
+    """Whether a node is `!f` for a file, which reads the next line each time.
+
+    If the type of `f` is unknown, its name and its other uses decide.
+    """
     if not (isinstance(node, tree.Unary) and node.op == "!"):
         return False
     types = view.types(node.operand)
@@ -128,7 +134,7 @@ def _may_read_file(view: ProcedureView, node: tree.Node) -> bool:
 
 
 def _is_opened(analysis: Analysis, name: str) -> bool:
-    """Whether a procedure that names a global also names a file."""
+    """Whether a procedure that uses a global also uses `open` or `&input`."""
     return any(
         name in scope.symbols and ("open" in scope.symbols or "&input" in scope.procedure.span.text)
         for scope in analysis.program.procedures.values()

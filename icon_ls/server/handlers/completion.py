@@ -1,4 +1,4 @@
-"""Requests that help while one types: completion and signature help."""
+"""Completion and signature help."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ _KINDS = {
 _ITEM = "textDocument.completion.completionItem"
 _SIGNATURE = "textDocument.signatureHelp.signatureInformation"
 _TRIGGERED = {"&": "constant", ".": "field", "$": "word", '"': "file"}
-"""Each of these characters is also an operator or a quote, after which no list is wanted."""
+"""For each trigger character, the kind of completion that it starts.
+
+The character is also an operator or a quote, and no list is shown when it is used as one.
+"""
 
 
 @handles(
@@ -74,7 +77,7 @@ def complete(session: LspSession, params: types.CompletionParams) -> types.Compl
 
 @handles(types.COMPLETION_ITEM_RESOLVE)
 def resolve(session: LspSession, item: types.CompletionItem) -> types.CompletionItem:
-    """An item's data is the URI of a file in which its label has a meaning."""
+    """Add an item's documentation. `item.data` is the URI of a file in which to look it up."""
     if isinstance(item.data, str):
         if item.label.startswith("&"):
             markdown = describe_keyword(item.label[1:])

@@ -1,4 +1,4 @@
-"""The editor's settings, which it may send, or wait to be asked for."""
+"""The editor's settings, which a client either pushes or supplies on request."""
 
 from __future__ import annotations
 
@@ -24,6 +24,8 @@ def changed(session: LspSession, params: types.DidChangeConfigurationParams) -> 
 
 
 def ask(session: LspSession) -> None:
+    """Request the settings from the client, and accept them when the response arrives."""
+
     def answered(answer: Future[Sequence[Any]]) -> None:
         if not answer.exception() and answer.result():
             accept(session, answer.result()[0])
@@ -34,6 +36,7 @@ def ask(session: LspSession) -> None:
 
 
 def accept(session: LspSession, settings: object) -> None:
+    """Store and apply settings from the client, and warn the user of invalid ones."""
     if isinstance(settings, dict):
         session.settings = settings.get(SECTION, settings)
         for complaint in apply(session):
@@ -41,7 +44,7 @@ def accept(session: LspSession, settings: object) -> None:
 
 
 def apply(session: LspSession) -> list[str]:
-    """Read the settings against the first workspace folder, and return what is wrong with them."""
+    """Apply the stored settings, relative to the first workspace folder. Returns the errors."""
     folders = session.files.folders
     options, complaints = read_options(session.settings, folders[0] if folders else absolute("."))
     session.files.set_options(options)

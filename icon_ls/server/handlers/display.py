@@ -1,4 +1,4 @@
-"""Requests for what an editor shows in and around the text."""
+"""Hover, code lenses, folding, selection ranges, semantic tokens, hints and inline values."""
 
 from __future__ import annotations
 

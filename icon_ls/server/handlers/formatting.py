@@ -11,7 +11,7 @@ from icon_ls.server.edits import text_edit
 from icon_ls.server.session import LspSession, handles
 
 _FIRST_TOKEN = re.compile(r"\s*(?:[]{})]|end|[a-z]+ )")
-"""A line's indent can change when this much of it has been typed."""
+"""The text before the cursor at which on-type formatting indents a line again."""
 
 
 @handles(types.TEXT_DOCUMENT_FORMATTING)
@@ -32,7 +32,7 @@ def format_range(
 
 
 def _format(session: LspSession, uri: str, first: int, stop: int | None) -> list[types.TextEdit]:
-    """An edit for each line that changes, and as little of it as can be, so that marks stay."""
+    """Format lines `first` to `stop`, with minimal edits so that the editor's marks stay put."""
     snapshot = session.snapshot(uri)
     source = snapshot.source
     try:
@@ -45,8 +45,8 @@ def _format(session: LspSession, uri: str, first: int, stop: int | None) -> list
     rows = list(zip(source.line_starts, source.text.split("\n"), lines, strict=False))
     for start, old, new in rows[first:stop]:
         if old != new:
-            head = _agreement(old, new)
-            tail = _agreement(old[head:][::-1], new[head:][::-1])
+            head = _common_prefix_length(old, new)
+            tail = _common_prefix_length(old[head:][::-1], new[head:][::-1])
             span = source.span(start + head, start + len(old) - tail)
             edits.append(text_edit(session, span, new[head : len(new) - tail]))
     end = len(source.text)
@@ -55,8 +55,8 @@ def _format(session: LspSession, uri: str, first: int, stop: int | None) -> list
     return edits
 
 
-def _agreement(old: str, new: str) -> int:
-    """The length of the start that two texts share."""
+def _common_prefix_length(old: str, new: str) -> int:
+    """The number of leading characters that two texts share."""
     differences = (index for index, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
     return next(differences, min(len(old), len(new)))
 
@@ -68,7 +68,7 @@ def _agreement(old: str, new: str) -> int:
 def indent_typed(
     session: LspSession, params: types.DocumentOnTypeFormattingParams
 ) -> list[types.TextEdit]:
-    """Only indents change: of the cursor's line, and after a line break, of those around it."""
+    """Indent the cursor's line, and after a line break also the lines next to it."""
     document = session.files.documents.get(params.text_document.uri)
     number, step = params.position.line, min(max(params.options.tab_size, 1), 16)
     if document is None or number >= len(old := document.source.text.split("\n")):
@@ -87,7 +87,7 @@ def indent_typed(
         elif document.edited_lines[0] == number - 1 and not finished.startswith("#"):
             indent(number - 1, indent_of(lines, number - 1, step))
         indent(number, columns := indent_of(lines, number, step))
-        # The editor may have put the bracket that it closed on a line of its own.
+        # The editor may have put an automatically closed bracket on a line of its own.
         following = "".join(lines[number + 1 : number + 2]).strip()
         if not lines[number].strip() and finished[-1:] + following[:1] in ("{}", "()", "[]"):
             indent(number + 1, columns)

@@ -1,4 +1,4 @@
-"""Starting and stopping."""
+"""The `initialize`, `initialized` and `shutdown` messages."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def initialize(session: LspSession, params: types.InitializeParams) -> types.Ini
 
 
 def _roots(params: types.InitializeParams) -> list[Path]:
-    """Each of the three ways to name them replaces an older one."""
+    """The workspace folders: from `workspaceFolders`, or else `rootUri`, or else `rootPath`."""
     uris = [each.uri for each in params.workspace_folders or ()] or [params.root_uri or ""]
     if any(uris):
         return [path for uri in uris if (path := path_of(uri))]
@@ -40,6 +40,7 @@ def _roots(params: types.InitializeParams) -> list[Path]:
 
 
 def _capabilities(session: LspSession) -> types.ServerCapabilities:
+    """The server's capabilities, derived from the registered handlers."""
     handlers = session.protocol.fm
     builder = ServerCapabilitiesBuilder(
         types.ClientCapabilities(),

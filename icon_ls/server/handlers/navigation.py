@@ -1,4 +1,4 @@
-"""Requests that find their way about a file or a workspace."""
+"""Definitions, references, highlights, document links, symbols and the call hierarchy."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Our own requests, by which an editor shows a file's program and lets the user pick another."""
+"""LSP extensions with which an editor shows a file's program and lets the user pick another."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from icon_ls.workspace.snapshots import key_of
 
 @handles(extensions.PROGRAMS)
 def programs(session: LspSession, params: extensions.ProgramsParams) -> list[dict[str, Any]]:
-    """The first is the one in which the file is being read."""
+    """The programs that contain a file. The first is the one in which the file is analysed."""
     snapshot = session.snapshot(params.text_document.uri)
     picked = session.files.program_cache.picked
     return [

@@ -17,7 +17,7 @@ from icon_ls.workspace.snapshots import FileSnapshot
 @handles(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions([types.CodeActionKind.QuickFix]))
 def code_actions(session: LspSession, params: types.CodeActionParams) -> list[types.CodeAction]:
     only = params.context.only
-    # Without literals, an action could only be a command, and ours are edits.
+    # Without literal support an action can only be a command, and all of ours are edits.
     if not session.client.has("textDocument.codeAction.codeActionLiteralSupport") or (
         only and not {"", "quickfix"}.intersection(only)
     ):
@@ -38,7 +38,7 @@ def _actions(
     session: LspSession, snapshot: FileSnapshot, found: Diagnostic
 ) -> Iterator[types.CodeAction]:
     if found.code == "ambiguous-program":
-        yield from _table_actions(session, snapshot, found)
+        yield from _manifest_actions(session, snapshot, found)
     can_prefer = session.client.has("textDocument.codeAction.isPreferredSupport")
     for fix in filter(None, (*found.fixes, suppression_fix(found))):
         yield types.CodeAction(
@@ -50,9 +50,10 @@ def _actions(
         )
 
 
-def _table_actions(
+def _manifest_actions(
     session: LspSession, snapshot: FileSnapshot, found: Diagnostic
 ) -> Iterator[types.CodeAction]:
+    """The quick fixes for `ambiguous-program`, which edit or create `icon-tools.toml`."""
     can_create = session.client.lists("workspace.workspaceEdit.resourceOperations", "create")
     for title, path, existing, text in (
         manifest_fixes.entries(snapshot.spec) if snapshot.spec else ()

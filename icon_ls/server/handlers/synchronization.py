@@ -1,4 +1,4 @@
-"""Keeping up with buffers, files and folders."""
+"""Notifications of changes to documents, files and workspace folders."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a client says that it can do."""
+"""The capabilities that the client announces in `initialize`."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ _T = TypeVar("_T")
 
 
 class Capabilities:
-    """Kept as JSON: a server must ignore what it does not understand, and pygls rejects that.
+    """Looks up capabilities by their dotted path in the LSP specification.
 
-    Each is named by its dotted path in the specification.
+    They are kept as raw JSON, because a server must ignore unknown values and pygls rejects them.
     """
 
     def __init__(self, offered: object = None) -> None:
@@ -21,15 +21,17 @@ class Capabilities:
         return self._value(path) not in (None, False)
 
     def first(self, path: str, known: Sequence[_T]) -> _T | None:
-        """The client's favourite of the values that the server knows."""
+        """The first value in the client's list at `path` that is also in `known`."""
         values = self._value(path)
         listed = values if isinstance(values, list) else []
         return next((each for value in listed for each in known if each == value), None)
 
     def lists(self, path: str, value: object) -> bool:
+        """Whether the client's list at `path` contains a value."""
         return self.first(path, [value]) is not None
 
     def limit(self, path: str) -> int | None:
+        """The non-negative integer at `path`, if there is one."""
         value = self._value(path)
         return value if type(value) is int and value >= 0 else None
 

@@ -1,4 +1,4 @@
-"""Between JSON and lsprotocol's types, where its own converter departs from LSP 3.17."""
+"""Corrects lsprotocol's JSON converter where it departs from LSP 3.17."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def make_converter() -> Converter:
             converter.register_structure_hook(each, _member_or_value)
             converter.register_unstructure_hook(each, lambda value: getattr(value, "value", value))
     usual = converter.get_unstructure_hook(types.SignatureInformation)
-    # It would send an `activeParameter` of null, which LSP 3.18 takes for "highlight none".
+    # The default hook sends a null `activeParameter`, which in LSP 3.18 highlights nothing.
     converter.register_unstructure_hook(
         types.SignatureInformation,
         lambda signature: {k: v for k, v in usual(signature).items() if v is not None},
@@ -26,7 +26,7 @@ def make_converter() -> Converter:
 
 
 def _member_or_value(value: Any, enumeration: type[Enum]) -> Any:
-    """A newer client may send a value that is not known here. It is kept as it is."""
+    """An enumeration's member, or the raw value if a newer client sends an unknown one."""
     try:
         return enumeration(value)
     except ValueError:

@@ -1,4 +1,4 @@
-"""pygls's protocol, with messages queued for one thread, and LSP's rules on their order."""
+"""The message loop: a queue in front of pygls, with cancellation and LSP's lifecycle rules."""
 
 from __future__ import annotations
 
@@ -30,24 +30,28 @@ _CLOSED = object()
 class LifecyclePhase(Enum):
     NEW = auto()
     INITIALIZING = auto()
-    """`initialize` is answered, and the client has yet to say `initialized`."""
+    """`initialize` has been answered, and `initialized` has not arrived yet."""
     RUNNING = auto()
     SHUT_DOWN = auto()
 
 
 class Interrupted(Exception):
-    """Background work gives way to a message."""
+    """Raised by `checkpoint` to abandon background work when a message is waiting."""
 
 
 class IdleWorker(Protocol):
+    """Work for the message loop to do while its queue is empty."""
+
     def wait(self) -> float:
         """Seconds until there is work to do."""
 
     def work(self) -> None:
-        """Do a little of it."""
+        """Do one short step of the work."""
 
 
 class QueuedProtocol(LanguageServerProtocol):
+    """Reads messages on one thread, and handles them in order on another."""
+
     def __init__(self, server: LanguageServer, converter: Converter) -> None:
         super().__init__(server, converter)
         # pygls's own handlers would keep a second copy of every document and folder.
@@ -55,9 +59,9 @@ class QueuedProtocol(LanguageServerProtocol):
         self.phase = LifecyclePhase.NEW
         self.client = Capabilities()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
-        self._wanted: set[int | str] = set()
-        """The requests that have been neither answered nor cancelled."""
-        self._answering: int | str | None = None
+        self._pending_ids: set[int | str] = set()
+        """The ids of the requests that have been neither answered nor cancelled."""
+        self._current_id: int | str | None = None
         self._idle = False
 
     def get_message_type(self, method: str) -> type[Any] | None:
@@ -70,10 +74,11 @@ class QueuedProtocol(LanguageServerProtocol):
         """Answer messages until `exit` or the loss of the client, and return the exit status."""
         # pygls logs each refused request with a traceback. Faults go to the client's log instead.
         logging.getLogger("pygls").addHandler(logging.NullHandler())
-        # The reading thread must get its turn promptly, or an interruption comes late.
+        # Switch threads often, so that the reader thread sees a cancellation promptly.
         sys.setswitchinterval(0.001)
         self.set_writer(LspWriter(writer, self.disconnect), include_headers=False)
-        # The limit on recursion is that of every thread, and JSON can nest up to it.
+        # The reader needs a large stack too: the raised recursion limit applies to every thread,
+        # and JSON can nest up to that limit.
         start_deep(lambda: self._read(reader))
         while True:
             try:
@@ -89,20 +94,21 @@ class QueuedProtocol(LanguageServerProtocol):
             self._guarded(self._dispatch, message)
 
     def disconnect(self) -> None:
-        """End the conversation, after the messages that are waiting. Any thread may call this."""
+        """End the message loop after the queued messages. Any thread may call this."""
         self._inbox.put(_CLOSED)
 
     def checkpoint(self) -> None:
-        """Raise if the present work is no longer wanted, or must wait."""
+        """Raise if the current request is cancelled, or if background work must yield."""
         if self._idle and not self._inbox.empty():
             raise Interrupted
-        if self._answering is not None and self._answering not in self._wanted:
+        if self._current_id is not None and self._current_id not in self._pending_ids:
             raise exceptions.JsonRpcRequestCancelled
 
     def log(self, kind: types.MessageType, text: str) -> None:
         self.notify(types.WINDOW_LOG_MESSAGE, types.LogMessageParams(kind, text))
 
     def log_fault(self) -> None:
+        """Send the traceback of the exception being handled to the client's log."""
         text = f"A fault in icon-ls, which goes on running:\n{traceback.format_exc(limit=-20)}"
         self.log(types.MessageType.Error, text)
 
@@ -122,14 +128,14 @@ class QueuedProtocol(LanguageServerProtocol):
             self.disconnect()
 
     def _receive(self, message: Any) -> None:
-        """Runs on the reading thread."""
+        """Queue a message, or apply a cancellation at once. Runs on the reader thread."""
         method, number = _field(message, "method"), _field(message, "id")
         if method == types.CANCEL_REQUEST and number is None:
             if _is_id(cancelled := _field(message.get("params"), "id")):
-                self._wanted.discard(cancelled)
+                self._pending_ids.discard(cancelled)
             return
         if method and _is_id(number):
-            self._wanted.add(number)
+            self._pending_ids.add(number)
         self._inbox.put(message)
 
     def _dispatch(self, message: Any) -> None:
@@ -140,7 +146,7 @@ class QueuedProtocol(LanguageServerProtocol):
             if _field(message, "jsonrpc") != "2.0":
                 raise exceptions.JsonRpcInvalidRequest('expected an object with "jsonrpc": "2.0"')
             if method is None and ("result" in message or "error" in message):
-                # A client may decline what the server asks of it.
+                # This is a response. An error only means that the client declined our request.
                 with suppress(exceptions.JsonRpcException):
                     self.handle_message(self.structure_message(message))
             elif not isinstance(method, str):
@@ -152,24 +158,25 @@ class QueuedProtocol(LanguageServerProtocol):
             else:
                 raise exceptions.JsonRpcInvalidRequest("the id must be an integer or a string")
         except exceptions.JsonRpcException as error:
-            self._refuse(number if _is_id(number) else None, error)
+            self._send_error(number if _is_id(number) else None, error)
 
     def _request(self, method: str, message: Message) -> None:
         try:
-            self._admit(method)
+            self._check_allowed(method)
             if method == types.INITIALIZE:
-                self._set_capabilities_aside(message.get("params"))
+                self._extract_capabilities(message.get("params"))
             elif method == types.SHUTDOWN:
                 message.pop("params", None)
             else:
-                self._answering = message["id"]
+                self._current_id = message["id"]
                 self.checkpoint()
             self.handle_message(self.structure_message(message))
         finally:
-            self._wanted.discard(message["id"])
-            self._answering = None
+            self._pending_ids.discard(message["id"])
+            self._current_id = None
 
-    def _admit(self, method: str) -> None:
+    def _check_allowed(self, method: str) -> None:
+        """Raise if a request is unknown, or is not allowed in the current phase."""
         if self.phase is LifecyclePhase.SHUT_DOWN:
             raise exceptions.JsonRpcInvalidRequest("the server is already shut down")
         if self.phase is LifecyclePhase.NEW and method != types.INITIALIZE:
@@ -194,12 +201,13 @@ class QueuedProtocol(LanguageServerProtocol):
         else:
             self.handle_message(structured)
 
-    def _set_capabilities_aside(self, params: Any) -> None:
+    def _extract_capabilities(self, params: Any) -> None:
+        """Move the client's capabilities to `self.client`, so pygls does not validate them."""
         if isinstance(params, dict):
             self.client = Capabilities(params.get("capabilities"))
             params["capabilities"] = {}
 
-    def _refuse(self, number: int | str | None, error: exceptions.JsonRpcException) -> None:
+    def _send_error(self, number: int | str | None, error: exceptions.JsonRpcException) -> None:
         # pygls's own reply would leave out an `id` that is null.
         fault = {"code": error.code, "message": error.message}
         assert self.writer

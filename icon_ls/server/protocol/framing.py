@@ -1,6 +1,6 @@
 """LSP's base protocol: a header, then a body of JSON.
 
-pygls's reader knows one spelling of the header, and waits in silence after any other.
+This replaces pygls's reader, which accepts one spelling of the header and hangs on any other.
 """
 
 from __future__ import annotations
@@ -19,9 +19,9 @@ _CHARSET = re.compile(rb'charset="?([^";\s]*)')
 
 
 def read_messages(reader: BinaryIO) -> Iterator[Any]:
-    """Each message, or the `JsonRpcParseError` that answers it.
+    """Yield each message, or the `JsonRpcParseError` to reply with if it is malformed.
 
-    A faulty header is the last, since nothing tells where the next message starts.
+    A malformed header ends the stream, since the start of the next message cannot be found.
     """
     try:
         while header := _read_header(reader):
@@ -37,7 +37,7 @@ def read_messages(reader: BinaryIO) -> Iterator[Any]:
 
 
 def _read_header(reader: BinaryIO) -> dict[bytes, bytes]:
-    """Its fields in lower case. There are none at the end of the input."""
+    """The next header's fields, in lower case. Empty at the end of the input."""
     header: dict[bytes, bytes] = {}
     while line := reader.readline(_LONGEST_FIELD):
         if field := _FIELD.fullmatch(line.lower()):
@@ -60,7 +60,7 @@ def _parse(body: bytes, content_type: bytes) -> Any:
 
 
 class LspWriter:
-    """Sends bodies. `lost` is called if the client no longer reads them."""
+    """Frames and sends message bodies. Calls `lost` if the client has closed the connection."""
 
     def __init__(self, stream: BinaryIO, lost: Callable[[], None]) -> None:
         self._stream = stream

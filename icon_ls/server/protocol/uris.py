@@ -1,4 +1,4 @@
-"""The file that a URI names, however the client spells it."""
+"""Converts `file:` URIs to paths, accepting the spellings of different clients."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ def path_of(uri: str) -> Path | None:
 
 
 def file_name(uri: str, *, windows: bool) -> str | None:
-    """An absolute name, or None if the URI is not that of a file which this system can reach."""
+    """The absolute file name in a URI, or None if it names no file that this system can reach."""
     try:
         scheme, host, path, _, _ = urlsplit(uri)
         # An escape stands for a byte of the name, which need not be UTF-8.

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from icon_ls.features.names import declares, occurrences_in
 from icon_ls.features.references import NameUsage
+from icon_ls.rules.builtin_groups import PROCEDURE_LOOKUPS, VARIABLE_LOOKUPS
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.builtins.catalog import FUNCTIONS
@@ -38,7 +39,7 @@ def hazards(workspace: Workspace, found: NameUsage) -> Iterator[str]:
     if procedure := found.target.procedure:
         if not declares(procedure, name):
             yield from _unknown_files(found)
-        if "variable" in procedure.uses:
+        if not VARIABLE_LOOKUPS.isdisjoint(procedure.uses):
             yield from _in_strings(name, [procedure])
     elif found.target.kind != "macro":
         yield from _unknown_files(found)
@@ -85,8 +86,8 @@ def _through_strings(workspace: Workspace, found: NameUsage) -> Iterator[str]:
     procedures = [each for each in own if isinstance(each, tree.Procedure)]
     declarations = [each.declaration for each in found.declarations]
     is_variable = all(isinstance(each, tree.Global) for each in declarations)
-    used = {function for each in procedures for function in each.uses} & {"variable", "proc"}
-    if not is_variable or used:
+    used = {function for each in procedures for function in each.uses}
+    if not is_variable or used & (VARIABLE_LOOKUPS | PROCEDURE_LOOKUPS):
         yield from _in_strings(name, procedures)
     programs = [each for each in found.programs if each.spec]
     folders = {each.span.source.path.parent for each in found.declarations if each.span.source.path}
@@ -104,7 +105,7 @@ def _through_strings(workspace: Workspace, found: NameUsage) -> Iterator[str]:
     all_invocable = any(each.spec and each.spec.invocable for each in programs) or any(
         module.all_invocable for each in programs for module in each.modules
     )
-    if not (declared or all_invocable or "proc" in used):
+    if not (declared or all_invocable or used & PROCEDURE_LOOKUPS):
         return
     yield from _built_from_strings(name, procedures)
     for path in _data_files(folders, rf"\b{name}\b"):

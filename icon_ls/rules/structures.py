@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
+from icon_ls.rules.builtin_groups import MUTATING
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.structure.passing import unwrapped
-from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.builtins.declaration import Effect
 from icon_runtime.syntax import tree
 
-_CHANGING = {name for name, each in FUNCTIONS.items() if each.effects & Effect.CHANGES_STRUCTURE}
 _CONSTRUCTORS = frozenset({"list", "set", "table"})
 
 
@@ -24,7 +22,7 @@ def constructs(view: ProcedureView, expr: tree.Expr) -> bool:
 def mutated_structure(node: tree.Node) -> tree.Expr | None:
     """The operand whose structure an operation mutates, or None."""
     match node:
-        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:
+        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in MUTATING:
             return first
         case tree.Assignment(target=target) | tree.Augmented(target=target):
             while isinstance(target, tree.Unary) and target.op in ("/", "\\"):

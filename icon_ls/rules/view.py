@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from typing import Any, TypeVar
 
+from icon_ls.rules.builtin_groups import VARIABLE_LOOKUPS
 from icon_ls.text.wording import excerpt
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain import counts
@@ -255,6 +256,6 @@ class ProcedureView:
     def untracked(self) -> frozenset[str]:
         """The names that may be accessed invisibly: by `variable()`, or in unparsable code."""
         symbols = self.scope.symbols
-        if "variable" in symbols and symbols["variable"].kind == "function":
+        if any(name in symbols and symbols[name].kind == "function" for name in VARIABLE_LOOKUPS):
             return frozenset(symbols)
         return frozenset(name.name for node in self.nodes(tree.Broken) for name in node.names)

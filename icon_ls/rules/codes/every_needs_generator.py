@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from icon_ls.rules.builtin_groups import POPPING
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.view import ProcedureView, declaration, quote
 from icon_runtime.syntax import tree
 
-_CONSUMING = frozenset({"read", "reads", "get", "pop", "pull", "getch", "getche"})
+_CONSUMING = POPPING | {"read", "reads", "getch", "getche"}
 """The functions that consume an item at each call, and fail when there are no more."""
 _GENERATING = (tree.ToBy, tree.Alternation, tree.RepeatedAlternation, tree.Limitation)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
+from icon_ls.rules.builtin_groups import REMOVING
 from icon_ls.rules.model import Finding, Fix, Replacement, Rule
 from icon_ls.rules.quick_fixes import indentation
 from icon_ls.rules.structures import constructs, mutated_structure
@@ -15,7 +16,6 @@ from icon_runtime.syntax import tree
 
 _DEFAULT_AT = {"table": 0, "list": 1}
 """For each constructor, the index of the argument that every element shares."""
-_REMOVING = ("get", "pop", "pull", "delete")
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
@@ -105,7 +105,7 @@ def _changes(procedures: list[tree.Procedure], empty: bool) -> dict[str | None, 
                 if aliases.setdefault(variable, container) != container:
                     aliases[variable] = None
         for node in nodes:
-            removes = isinstance(node, tree.Call) and node.callee.span.text in _REMOVING
+            removes = isinstance(node, tree.Call) and node.callee.span.text in REMOVING
             if (target := mutated_structure(node)) and not (empty and removes):
                 changes.setdefault(_container(target) or aliases.get(_holder(target)), node)
     return {holder: node for holder, node in changes.items() if holder not in replaced}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
+from icon_ls.rules.builtin_groups import MATCHING
 from icon_ls.rules.model import Finding, Fix, Replacement, Rule
 from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain import counts
@@ -33,9 +34,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 
 
 def _moves(view: ProcedureView, node: tree.Node) -> bool:
-    return view.builtin_name(node) in ("tab", "move") or (
-        isinstance(node, tree.Unary) and node.op == "="
-    )
+    return view.builtin_name(node) in MATCHING or (isinstance(node, tree.Unary) and node.op == "=")
 
 
 def _reversible(view: ProcedureView, expr: tree.Node) -> Iterator[tree.Node]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from icon_ls.rules.builtin_groups import MATCHING
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.transfer.operations import COMPARISONS
@@ -43,7 +44,7 @@ def _drives_backtracking(view: ProcedureView, node: tree.Binary) -> bool:
     if node.op == "=" and _is_variable(view, node.left):
         return False
     for part in tree.walk(node):
-        if view.builtin_name(part) in ("tab", "move") or getattr(part, "op", "") in ("<-", "<->"):
+        if view.builtin_name(part) in MATCHING or getattr(part, "op", "") in ("<-", "<->"):
             return True
         if isinstance(part, tree.Unary) and part.op == "=":
             return True

@@ -14,6 +14,7 @@ from icon_ls.server.session import LspSession
 
 def serve(port: int | None) -> int:
     """Serve one client, and return the exit status."""
+    import_handlers()
     if port is None:
         if os.isatty(0):
             print("icon-ls: waiting for an editor; `--help` lists the commands", file=sys.stderr)
@@ -42,6 +43,5 @@ def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
 
 
 def _serve_streams(reader: BinaryIO, writer: BinaryIO) -> int:
-    import_handlers()
     session = LspSession()
     return session.protocol.message_loop(reader, writer, BackgroundWork(session))

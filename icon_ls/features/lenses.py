@@ -1,8 +1,8 @@
-"""Where a program can be started."""
+"""Code lenses: the Run and Debug buttons above `main`."""
 
 from __future__ import annotations
 
-from icon_ls.features.cursor import own_procedures
+from icon_ls.text.as_written import own_procedures
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 

@@ -1,4 +1,4 @@
-"""One client's state, and the conversions between its terms and ours."""
+"""One client's state, and conversions between LSP's URIs and positions and our spans."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from lsprotocol import types
 from pygls import exceptions
 from pygls.lsp.server import LanguageServer
 
-from icon_ls.features.rename import Refusal
-from icon_ls.markdown import plain_text
-from icon_ls.server.capabilities import Capabilities
-from icon_ls.server.converter import make_converter
-from icon_ls.server.protocol import QueuedProtocol
-from icon_ls.server.uris import path_of
-from icon_ls.workspace.positions import Positions
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.features.rename import CannotRename
+from icon_ls.server.protocol.capabilities import Capabilities
+from icon_ls.server.protocol.converter import make_converter
+from icon_ls.server.protocol.dispatch import QueuedProtocol
+from icon_ls.server.protocol.uris import path_of
+from icon_ls.text.markdown import plain_text
+from icon_ls.workspace.positions import PositionEncoding
+from icon_ls.workspace.snapshots import FileSnapshot
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime import __version__
 from icon_runtime.program.loader import real_path
@@ -30,7 +30,7 @@ _HANDLERS: list[tuple[str, object, Callable[..., Any]]] = []
 
 
 def handles(method: str, options: object = None) -> Callable[[_Handler], _Handler]:
-    """Register a function of a session and a message's parameters."""
+    """Register `handler(session, params)` for an LSP method, with its capability options."""
 
     def register(handler: _Handler) -> _Handler:
         _HANDLERS.append((method, options, handler))
@@ -44,7 +44,9 @@ def _failed(message: str) -> exceptions.JsonRpcException:
     return exceptions.JsonRpcException(message, types.LSPErrorCodes.RequestFailed.value)
 
 
-class Session(LanguageServer):
+class LspSession(LanguageServer):
+    """The state of one connection, which is passed to every handler."""
+
     protocol: QueuedProtocol
 
     def __init__(self) -> None:
@@ -52,19 +54,22 @@ class Session(LanguageServer):
             "icon-ls", __version__, protocol_cls=QueuedProtocol, converter_factory=make_converter
         )
         self.files = Workspace(self.protocol.checkpoint)
-        self.positions = Positions()
+        """The workspace. pygls has its own `workspace` attribute, which is not used."""
+        self.positions = PositionEncoding()
         self.settings: object = None
-        """The editor's, as it last sent them."""
+        """The editor's settings as JSON, as last received."""
         for method, options, handler in _HANDLERS:
-            self.feature(method, options)(self._bound(handler))
+            self.feature(method, options)(self._wrap_handler(handler))
 
-    def _bound(self, handler: Callable[..., Any]) -> Callable[[Any], Any]:
+    def _wrap_handler(self, handler: Callable[..., Any]) -> Callable[[Any], Any]:
+        """Bind a handler to this session, and turn its exceptions into JSON-RPC errors."""
+
         def call(params: Any) -> Any:
             try:
                 return handler(self, params)
             except exceptions.JsonRpcException:
                 raise
-            except (Refusal, UnreadableSource) as error:
+            except (CannotRename, UnreadableSource) as error:
                 raise _failed(str(error)) from None
             except Exception as error:
                 self.protocol.log_fault()
@@ -73,7 +78,7 @@ class Session(LanguageServer):
         return call
 
     def report_server_error(self, error: Exception, source: object) -> None:
-        """Faults are logged where they are caught. None is worth a dialog."""
+        """Suppress pygls's error dialog. Exceptions are logged where they are caught."""
 
     @property
     def client(self) -> Capabilities:
@@ -84,8 +89,8 @@ class Session(LanguageServer):
         plain = message.replace("](", "]\u200b(")
         self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, plain))
 
-    def snapshot(self, uri: str) -> Snapshot:
-        """LSP lets a client ask about a file that it has not opened."""
+    def snapshot(self, uri: str) -> FileSnapshot:
+        """The current snapshot of a file. LSP allows requests about files that are not open."""
         if document := self.files.documents.get(uri):
             return self.files.snapshot(document)
         if path := path_of(uri):
@@ -96,30 +101,29 @@ class Session(LanguageServer):
 
     def cursor(
         self, document: types.TextDocumentIdentifier, position: types.Position
-    ) -> tuple[Snapshot, int]:
+    ) -> tuple[FileSnapshot, int]:
+        """The snapshot of a document, and the offset of a position in it."""
         snapshot = self.snapshot(document.uri)
         return snapshot, self.offset(snapshot.source, position)
 
     def offset(self, source: Source, position: types.Position) -> int:
-        return self._within(
-            source, self.positions.offset(source, position.line, position.character)
-        )
+        return self._clamp(source, self.positions.offset(source, position.line, position.character))
 
     def span(self, source: Source, place: types.Range) -> Span:
         return source.span(self.offset(source, place.start), self.offset(source, place.end))
 
     def position(self, source: Source, offset: int) -> types.Position:
-        return types.Position(*self.positions.position(source, self._within(source, offset)))
+        return types.Position(*self.positions.position(source, self._clamp(source, offset)))
 
-    def _within(self, source: Source, offset: int) -> int:
-        """The client's text may lack the last newline that every source is given."""
+    def _clamp(self, source: Source, offset: int) -> int:
+        """Clamp an offset to the client's text, which may lack a `Source`'s final newline."""
         is_past = offset == len(source.text) and not self.files.line_ends(source).last
         return offset - 1 if is_past else offset
 
     def range(self, span: Span) -> types.Range:
         source = span.source
         if isinstance(source, DecompiledSource):
-            # The editor can open only the ucode, and there the declaration stands for its parts.
+            # The editor cannot open decompiled text, so point to the declaration in the ucode.
             start = types.Position(source.stored_at(span.start)[1] - 1, 0)
             return types.Range(start, start)
         return types.Range(self.position(source, span.start), self.position(source, span.end))
@@ -131,7 +135,7 @@ class Session(LanguageServer):
         return source.path.as_uri()
 
     def file_uri(self, path: Path) -> str:
-        """As the client spells it if the file is open, or the client may open it a second time."""
+        """A file's URI. An open file keeps the client's spelling, so it is not opened twice."""
         source = self.files.loader.overlay.get(real_path(path))
         return self.uri(source) if source else path.as_uri()
 
@@ -142,7 +146,7 @@ class Session(LanguageServer):
         return types.Location(self.uri(source), self.range(span))
 
     def documentation(self, markdown: str, capability: str) -> types.MarkupContent | str:
-        """`capability` lists the kinds of text that the client can show, the best first."""
+        """Markdown in the client's preferred format. `capability` is the path of its formats."""
         kind = self.client.first(capability, list(types.MarkupKind))
         if kind is None:
             return plain_text(markdown)

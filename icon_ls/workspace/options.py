@@ -9,7 +9,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Options:
+class EditorOptions:
     ipath: tuple[Path, ...] = ()
     strict: bool = False
     disabled: frozenset[str] = frozenset()
@@ -17,14 +17,18 @@ class Options:
     code_lens: bool = True
 
 
-def read_options(settings: object, base: Path) -> tuple[Options, list[str]]:
-    """An editor's settings, and what is wrong with them. Folders are relative to `base`."""
+def read_options(settings: object, base: Path) -> tuple[EditorOptions, list[str]]:
+    """Parse an editor's settings.
+
+    Returns the options and a message for each invalid setting. Relative folders are resolved
+    against `base`.
+    """
     given = settings if isinstance(settings, dict) else {}
     complaints = []
 
     def setting(name: str, default: bool | list[str]) -> Any:
         value = given.get(name)
-        # Lua cannot tell an empty list from an empty table.
+        # Neovim may send `{}` for an empty list, since Lua has one type for both.
         if value is None or value == {}:
             return default
         if isinstance(default, bool):
@@ -38,7 +42,7 @@ def read_options(settings: object, base: Path) -> tuple[Options, list[str]]:
         return default
 
     folders = (each.replace("${workspaceFolder}", str(base)) for each in setting("ipath", []))
-    options = Options(
+    options = EditorOptions(
         tuple(base / os.path.expanduser(folder) for folder in folders),
         setting("strict", False),
         frozenset(setting("disabledDiagnostics", [])),

@@ -36,7 +36,7 @@ class Seen:
     types: set = field(default_factory=set)
 
 
-class Observer:
+class ShapeObserver:
     def __init__(self, program):
         self.program = program
         self.seen = {}
@@ -136,7 +136,7 @@ def observe(program, *runs, **options):
 
     def work():
         assert not program.problems, program.problems[0]
-        observer = Observer(program)
+        observer = ShapeObserver(program)
         observer.run(runs or [()], **options)
         return observer, observer.violations()
 

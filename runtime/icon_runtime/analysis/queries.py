@@ -11,7 +11,7 @@ from icon_runtime.analysis.solver.modular import ModularSolver
 from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
 from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.passing import unwrapped
-from icon_runtime.analysis.transfer.procedures import evaluate, evaluate_alone
+from icon_runtime.analysis.transfer.procedures import analyze_expression, analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
@@ -32,57 +32,59 @@ class Analysis:
     def __init__(self, program: Program, module: tree.Module, whole_program: bool) -> None:
         self.program = program
         self.module = module
-        self._open = ModularSolver(program, module)
-        self._world: Solver = self._open
-        self._outcomes: dict[tree.Expr, AbstractResult] = {}
+        self._modular = ModularSolver(program, module)
+        self._solver: Solver = self._modular
+        self._results: dict[tree.Expr, AbstractResult] = {}
         self._unreachable: dict[tree.Expr, AbstractResult] = {}
         self._loaded: set[Scope] = set()
         if whole_program and "main" in program.procedures and not program.problems:
-            self._world = WholeProgramSolver(program)
-            for name, facts in self._world.facts.items():
-                self._outcomes.update(facts.outcomes)
+            self._solver = WholeProgramSolver(program)
+            for name, facts in self._solver.facts.items():
+                self._results.update(facts.outcomes)
                 self._loaded.add(program.procedures[name])
 
     def shape(self, expr: tree.Expr) -> Shape:
         """For dead code, it is the shape that the code would have if control reached it."""
-        outcome = self._outcomes.get(expr) or self._unreachable.get(expr) or self._find(expr)
-        return outcome.shape if outcome else UNKNOWN.shape
+        result = self._results.get(expr) or self._unreachable.get(expr) or self._find(expr)
+        return result.shape if result else UNKNOWN.shape
 
     def reachable(self, expr: tree.Expr) -> bool:
         """Whether control can reach it from the start of its procedure."""
         self.shape(expr)
-        return expr in self._outcomes
+        return expr in self._results
 
     def summary(self, procedure_name: str) -> Shape:
         """The shape of a call whose arguments have one result each."""
-        summary = self._world.summaries.get(procedure_name)
-        return (summary or self._open.summary(procedure_name)).shape
+        summary = self._solver.summaries.get(procedure_name)
+        return (summary or self._modular.summary(procedure_name)).shape
 
     def is_constant(self, symbol: Symbol) -> bool:
         """Whether it is a procedure, record or function to which nothing can assign."""
-        return self._world.is_constant(symbol)
+        return self._solver.is_constant(symbol)
 
     @property
     def errors_fail(self) -> bool:
         """Whether `&error` can be assigned, so that an error may become failure."""
-        return self._world.errors_fail()
+        return self._solver.errors_fail()
 
     def facts(self, scope: Scope) -> Facts:
         """A procedure's facts in the open world: the same object for as long as they hold."""
         name = scope.procedure.name.name
         if self.program.procedures.get(name) is not scope:
             # A second procedure of one name is no part of the program, and nothing calls it.
-            return evaluate(self._open, scope, [ANY] * len(scope.procedure.parameters), 0)
-        self._open.summary(name)
-        return self._open.facts[name]
+            return analyze_procedure(
+                self._modular, scope, [ANY] * len(scope.procedure.parameters), 0
+            )
+        self._modular.summary(name)
+        return self._modular.facts[name]
 
     def facts_around(self, scope: Scope, expr: tree.Expr) -> Facts:
         """Facts that cover an expression: in dead code, those of a run that begins with it."""
         facts = self.facts(scope)
         if expr in facts.outcomes:
             return facts
-        frame = evaluate_alone(self._open, scope, expr)
-        return Facts(UNKNOWN, frame.outcomes, frame.own)
+        interp = analyze_expression(self._modular, scope, expr)
+        return Facts(UNKNOWN, interp.results, interp.own_counts)
 
     def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
         """The procedure, record or function that a node calls, if it is a call of no other."""
@@ -94,20 +96,22 @@ class Analysis:
 
     def reads_earlier_values(self, scope: Scope, expr: tree.Expr) -> bool:
         """Whether it may use a value that a local had before it began."""
-        return evaluate_alone(self._open, scope, expr).reads_outer
+        return analyze_expression(self._modular, scope, expr).reads_earlier_values
 
     def _find(self, expr: tree.Expr) -> AbstractResult | None:
         for scope in self._likely_scopes(expr):
             if scope not in self._loaded:
                 self._loaded.add(scope)
-                self._outcomes.update(self.facts(scope).outcomes)
-                if expr in self._outcomes:
-                    return self._outcomes[expr]
+                self._results.update(self.facts(scope).outcomes)
+                if expr in self._results:
+                    return self._results[expr]
             for node in tree.walk(scope.procedure):
                 if isinstance(node, tree.Expr) and not (
-                    node in self._outcomes or node in self._unreachable
+                    node in self._results or node in self._unreachable
                 ):
-                    self._unreachable.update(evaluate_alone(self._open, scope, node).outcomes)
+                    self._unreachable.update(
+                        analyze_expression(self._modular, scope, node).outcomes
+                    )
             if expr in self._unreachable:
                 return self._unreachable[expr]
         return None

@@ -14,7 +14,7 @@ from icon_runtime.syntax import tree
 
 Constants = tuple[Any, ...] | None
 """The integers, strings or csets among which all results lie, if they are few and known."""
-FEW = 32
+MAX_CONSTANTS = 32
 
 
 class LocationKind(Enum):
@@ -22,7 +22,7 @@ class LocationKind(Enum):
     """A local that is followed from point to point. The key is its place in the state."""
     CELL = auto()
     """Something with one set of types for the whole run. The key names it to the `World`."""
-    TYPED = auto()
+    UNTRACKED = auto()
     """A substring, a keyword or a captured local: assignment teaches nothing of its type."""
     HANDED = auto()
     """Whichever variable a call or an activation handed out."""
@@ -35,13 +35,13 @@ class AbstractLocation:
 
     __slots__ = ("epoch", "fresh", "key", "seen", "where")
 
-    def __init__(self, where: LocationKind, key: Any, types: int, epoch: int) -> None:
-        self.where = where
+    def __init__(self, kind: LocationKind, key: Any, types: int, epoch: int) -> None:
+        self.where = kind
         self.key = key
-        self.fresh = types
+        self.produced_types = types
         """Its types when it was produced."""
         self.epoch = epoch
-        self.seen = types
+        self.seen_types = types
         """Those, and its types whenever it is dereferenced."""
 
 
@@ -54,12 +54,12 @@ class AbstractResult:
         self,
         count: Count,
         values: int,
-        places: tuple[AbstractLocation, ...] = (),
+        locations: tuple[AbstractLocation, ...] = (),
         constants: Constants = None,
     ) -> None:
         self.count = count
         self.values = values
-        self.places = places
+        self.places = locations
         self.constants = constants
 
     def counted(self, count: Count) -> AbstractResult:
@@ -68,14 +68,18 @@ class AbstractResult:
             return self
         return AbstractResult(count, self.values, self.places, self.constants)
 
-    def beside(self, other: AbstractResult, count: Count) -> AbstractResult:
+    def join(self, other: AbstractResult, count: Count) -> AbstractResult:
         """The results of both."""
         if not other.count.most:
             return self.counted(count)
         if not self.count.most:
             return other.counted(count)
         constants = None
-        if self.constants and other.constants and len(self.constants + other.constants) <= FEW:
+        if (
+            self.constants
+            and other.constants
+            and len(self.constants + other.constants) <= MAX_CONSTANTS
+        ):
             constants = self.constants + other.constants
         return AbstractResult(
             count, self.values | other.values, self.places + other.places, constants
@@ -84,8 +88,8 @@ class AbstractResult:
     @property
     def types(self) -> int:
         types = self.values
-        for place in self.places:
-            types |= place.seen
+        for location in self.places:
+            types |= location.seen_types
         return types & ANY
 
     @property
@@ -98,7 +102,7 @@ FAILURE = AbstractResult(counts.FAILS, 0)
 
 
 @dataclass(frozen=True, slots=True)
-class Summary:
+class CallSummary:
     """The outcome of a call."""
 
     count: Count = counts.NEVER
@@ -112,14 +116,14 @@ class Summary:
         return shape_of(self.count, self.types, self.variable)
 
 
-UNKNOWN = Summary(counts.MANY, ANY, True, -1)
+UNKNOWN = CallSummary(counts.MANY, ANY, True, -1)
 
 
 @dataclass(frozen=True, eq=False)
 class Facts:
     """What one analysis of a procedure found."""
 
-    summary: Summary
+    summary: CallSummary
     outcomes: dict[tree.Expr, AbstractResult]
     """Of the expressions that control can reach."""
     own: dict[tree.Expr, Count]

@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from icon_runtime.analysis.domain.results import Facts, Summary
+from icon_runtime.analysis.domain.results import CallSummary, Facts
 from icon_runtime.analysis.domain.typesets import ANY, PROCEDURE
 from icon_runtime.analysis.effects.summary import EVERY_NAME, EffectSummary, effects_of
 from icon_runtime.analysis.solver.worklist import CALLABLE, Solver
-from icon_runtime.analysis.transfer.calls import Arguments
+from icon_runtime.analysis.transfer.calls import ArgumentTypes
 from icon_runtime.analysis.transfer.interpreter import ERROR
-from icon_runtime.analysis.transfer.procedures import evaluate
+from icon_runtime.analysis.transfer.procedures import analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
@@ -23,7 +23,7 @@ _VERSIONS = 4
 """Recursion takes a procedure through a few analyses, and each is worth keeping."""
 
 
-class _Setting(NamedTuple):
+class _ProgramAssumptions(NamedTuple):
     """All that the whole program contributes to a procedure's analysis, summaries apart."""
 
     reassigned: frozenset[str]
@@ -33,13 +33,13 @@ class _Setting(NamedTuple):
     nearby: frozenset[str]
 
 
-class _Memo(NamedTuple):
-    setting: _Setting
-    callees: dict[str, Summary]
+class _CachedFacts(NamedTuple):
+    assumptions: _ProgramAssumptions
+    callees: dict[str, CallSummary]
     facts: Facts
 
 
-_memos: WeakKeyDictionary[Scope, list[_Memo]] = WeakKeyDictionary()
+_facts_cache: WeakKeyDictionary[Scope, list[_CachedFacts]] = WeakKeyDictionary()
 """A scope outlives an edit only if its procedure does, and so may its facts."""
 _surveys: WeakKeyDictionary[Scope, EffectSummary] = WeakKeyDictionary()
 
@@ -49,10 +49,10 @@ class ModularSolver(Solver):
         """Any procedure of `module`, or of a listed module, may be called."""
         super().__init__(program)
         self._module = module
-        self._callees: dict[str, Summary] = {}
+        self._callees: dict[str, CallSummary] = {}
 
     @cached_property
-    def setting(self) -> _Setting:
+    def assumptions(self) -> _ProgramAssumptions:
         program = self.program
         own = {*program.modules[: program.listed], program.module_with(self._module.source)}
         roots = [name for name, scope in program.procedures.items() if scope.module in own]
@@ -68,28 +68,33 @@ class ModularSolver(Solver):
             reflects |= found.reflective
         if assigns_results:
             assigned |= handed_out
-        return _Setting(frozenset(assigned), reflects, program.complete, program.options.nearby)
+        return _ProgramAssumptions(
+            frozenset(assigned), reflects, program.complete, program.options.nearby
+        )
 
-    def _evaluate(self, scope: Scope) -> Facts:
-        memos = _memos.setdefault(scope, [])
-        for memo in memos:
-            if memo.setting == self.setting and all(
-                self.summary(name) == summary for name, summary in memo.callees.items()
+    def _analyze(self, scope: Scope) -> Facts:
+        versions = _facts_cache.setdefault(scope, [])
+        for cached in versions:
+            if cached.assumptions == self.assumptions and all(
+                self.summary(name) == summary for name, summary in cached.callees.items()
             ):
-                return memo.facts
+                return cached.facts
         outer, self._callees = self._callees, {}
-        facts = evaluate(self, scope, [ANY] * len(scope.procedure.parameters), 0)
-        memos[:] = [_Memo(self.setting, self._callees, facts), *memos[: _VERSIONS - 1]]
+        facts = analyze_procedure(self, scope, [ANY] * len(scope.procedure.parameters), 0)
+        versions[:] = [
+            _CachedFacts(self.assumptions, self._callees, facts),
+            *versions[: _VERSIONS - 1],
+        ]
         self._callees = outer
         return facts
 
-    def call(self, name: str, arguments: Arguments, unset: int) -> Summary:
+    def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
         summary = self.summary(name)
         self._callees.setdefault(name, summary)
         return summary
 
     def _is_reassigned(self, name: str) -> bool:
-        reassigned = self.setting.reassigned
+        reassigned = self.assumptions.reassigned
         return name in reassigned or EVERY_NAME in reassigned
 
     def is_constant(self, symbol: Symbol) -> bool:
@@ -102,7 +107,7 @@ class ModularSolver(Solver):
     def read(self, key: Hashable) -> int:
         return PROCEDURE if isinstance(key, Symbol) and self.is_constant(key) else ANY
 
-    def or_else(self, types: int, usual: int) -> int:
+    def recover_types(self, types: int, usual: int) -> int:
         """One mistake should not make all that follows it look like others."""
         return types or usual
 
@@ -110,13 +115,13 @@ class ModularSolver(Solver):
         return self._is_reassigned(ERROR)
 
     def reflects(self) -> bool:
-        return self.setting.reflects
+        return self.assumptions.reflects
 
     def has_captures(self) -> bool:
         return True
 
 
-def _of_note(scope: Scope, name: str) -> bool:
+def _is_shared(scope: Scope, name: str) -> bool:
     symbol = scope.symbols.get(name)
     return symbol.kind in CALLABLE if symbol else name == ERROR or not name.startswith("&")
 
@@ -127,7 +132,7 @@ def _survey_of_note(scope: Scope) -> EffectSummary:
         whole = effects_of(scope)
         found = _surveys[scope] = replace(
             whole,
-            assigned={name for name in whole.assigned if _of_note(scope, name)},
-            handed_out={name for name in whole.handed_out if _of_note(scope, name)},
+            assigned={name for name in whole.assigned if _is_shared(scope, name)},
+            handed_out={name for name in whole.handed_out if _is_shared(scope, name)},
         )
     return found

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from icon_runtime.analysis.domain.results import Facts, Summary
+from icon_runtime.analysis.domain.results import CallSummary, Facts
 from icon_runtime.analysis.domain.typesets import ANY, LIST, NULL, PROCEDURE, STRING
 from icon_runtime.analysis.solver.worklist import CALLABLE, Solver
-from icon_runtime.analysis.transfer.calls import REFLECTING, Arguments, fillings
-from icon_runtime.analysis.transfer.interpreter import ERROR, EVERY_VARIABLE, HANDED
+from icon_runtime.analysis.transfer.calls import REFLECTING, ArgumentTypes, heap_writes
+from icon_runtime.analysis.transfer.interpreter import ERROR, ESCAPED_VARIABLES, EVERY_VARIABLE
 from icon_runtime.analysis.transfer.operands import ANY_FIELD, ELEMENTS, ENTRIES
-from icon_runtime.analysis.transfer.procedures import evaluate
+from icon_runtime.analysis.transfer.procedures import analyze_procedure
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.program.reachability import linked_globals
@@ -22,8 +22,8 @@ class WholeProgramSolver(Solver):
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self._cells: dict[Hashable, int] = {}
-        self._handed_out: dict[Hashable, None] = {}
-        self._exposed: set[Symbol] = set()
+        self._escaped: dict[Hashable, None] = {}
+        self._address_taken: set[Symbol] = set()
         self._entries: dict[str, tuple[tuple[int, ...], int]] = {}
         """For each procedure that is called, the types of its parameters and the unset globals."""
         self._linked = [program.globals[name] for name in linked_globals(program)]
@@ -39,14 +39,14 @@ class WholeProgramSolver(Solver):
             self.write(ELEMENTS, STRING | NULL if main.variadic else STRING)
         self.call("main", [LIST], self._all_unset)
 
-    def _evaluate(self, scope: Scope) -> Facts:
-        return evaluate(self, scope, *self._entries[scope.procedure.name.name])
+    def _analyze(self, scope: Scope) -> Facts:
+        return analyze_procedure(self, scope, *self._entries[scope.procedure.name.name])
 
-    def call(self, name: str, arguments: Arguments, unset: int) -> Summary:
+    def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
         self._enter(name, arguments, unset)
         return self.summary(name)
 
-    def _enter(self, name: str, arguments: Arguments, unset: int) -> None:
+    def _enter(self, name: str, arguments: ArgumentTypes, unset: int) -> None:
         procedure = self.program.procedures[name].procedure
         size = len(procedure.parameters)
         given = _padded(arguments, size)
@@ -59,8 +59,8 @@ class WholeProgramSolver(Solver):
             unset |= old[1]
         if (entry := (tuple(given), unset)) != old:
             self._entries[name] = entry
-            self.summaries.setdefault(name, Summary())
-            self._stale[name] = None
+            self.summaries.setdefault(name, CallSummary())
+            self._worklist[name] = None
 
     def _cell(self, key: Hashable) -> int:
         self._depend(key)
@@ -79,7 +79,7 @@ class WholeProgramSolver(Solver):
             return ANY
         return self._cell(key) | (0 if key in (ELEMENTS, ENTRIES) else self._cell(ANY_FIELD))
 
-    def or_else(self, types: int, usual: int) -> int:
+    def recover_types(self, types: int, usual: int) -> int:
         return types
 
     def errors_fail(self) -> bool:
@@ -99,49 +99,49 @@ class WholeProgramSolver(Solver):
         if not types & ~old:
             return
         self._cells[key] = old | types
-        self._grew(key)
-        if key == HANDED:
-            for each in list(self._handed_out):
+        self._invalidate_readers(key)
+        if key == ESCAPED_VARIABLES:
+            for each in list(self._escaped):
                 self.write(each, types)
         elif key == EVERY_VARIABLE:
             for each in (*self._variables, ERROR):
                 self.write(each, types)
 
-    def hand_out(self, key: Hashable) -> None:
-        if key not in self._handed_out:
-            self._handed_out[key] = None
-            self.write(key, self._cells.get(HANDED, 0))
+    def escape(self, key: Hashable) -> None:
+        if key not in self._escaped:
+            self._escaped[key] = None
+            self.write(key, self._cells.get(ESCAPED_VARIABLES, 0))
 
-    def expose(self, key: Hashable) -> None:
-        if not isinstance(key, Symbol) or key.kind not in CALLABLE or key in self._exposed:
+    def take_address(self, key: Hashable) -> None:
+        if not isinstance(key, Symbol) or key.kind not in CALLABLE or key in self._address_taken:
             return
-        self._exposed.add(key)
+        self._address_taken.add(key)
         if key.kind == "procedure":
             self._enter(key.name, None, self._all_unset)
         elif key.kind == "record":
             self.construct(key.name, None)
         elif key.name in REFLECTING:
-            self.reflect()
+            self.note_reflection()
         else:
-            for cell, types in fillings(FUNCTIONS[key.name], None):
+            for cell, types in heap_writes(FUNCTIONS[key.name], None):
                 self.write(cell, types)
 
-    def construct(self, record: str, arguments: Arguments) -> None:
+    def construct(self, record: str, arguments: ArgumentTypes) -> None:
         fields = self.program.records[record].fields
         for each, types in zip(fields, _padded(arguments, len(fields)), strict=True):
             self.write("." + each.name, types)
 
-    def reflect(self) -> None:
+    def note_reflection(self) -> None:
         if _REFLECTS not in self._cells:
             for key in (_REFLECTS, ELEMENTS, ENTRIES, ANY_FIELD):
                 self.write(key, ANY)
             for symbol in self._linked:
-                self.expose(symbol)
+                self.take_address(symbol)
 
-    def capture(self) -> None:
+    def note_capture(self) -> None:
         self.write(_CAPTURES, ANY)
 
 
-def _padded(arguments: Arguments, size: int) -> list[int]:
+def _padded(arguments: ArgumentTypes, size: int) -> list[int]:
     """Omitted arguments are null, and extra ones are dropped."""
     return [ANY] * size if arguments is None else (arguments + [NULL] * size)[:size]

@@ -8,11 +8,11 @@ from collections.abc import Hashable
 from math import inf
 
 from icon_runtime.analysis.domain import counts
-from icon_runtime.analysis.domain.results import Facts, Summary
-from icon_runtime.analysis.transfer.calls import Arguments
+from icon_runtime.analysis.domain.results import CallSummary, Facts
+from icon_runtime.analysis.transfer.calls import ArgumentTypes
 from icon_runtime.program.model import Program, Scope, Symbol
 
-_GROWTHS = 3
+_WIDEN_AFTER = 3
 """A count that has grown so often is taken to have no bound."""
 CALLABLE = frozenset({"procedure", "record", "function"})
 
@@ -24,22 +24,22 @@ class Solver(ABC):
     def __init__(self, program: Program) -> None:
         self.program = program
         self.facts: dict[str, Facts] = {}
-        self.summaries: dict[str, Summary] = {}
-        self._growths: dict[str, int] = defaultdict(int)
+        self.summaries: dict[str, CallSummary] = {}
+        self._growth_counts: dict[str, int] = defaultdict(int)
         self._readers: dict[Hashable, dict[str, None]] = defaultdict(dict)
-        self._stale: dict[str, None] = {}
+        self._worklist: dict[str, None] = {}
         self._active: dict[str, None] = {}
         self._current: str | None = None
 
-    def summary(self, name: str) -> Summary:
+    def summary(self, name: str) -> CallSummary:
         """Within a procedure's analysis it is provisional; otherwise it is final."""
         if name not in self.summaries:
-            self.summaries[name] = Summary()
-            self._stale[name] = None
+            self.summaries[name] = CallSummary()
+            self._worklist[name] = None
         self._update(name)
         if not self._active:
-            while self._stale:
-                self._update(next(reversed(self._stale)))
+            while self._worklist:
+                self._update(next(reversed(self._worklist)))
         self._depend(("summary", name))
         return self.summaries[name]
 
@@ -47,41 +47,41 @@ class Solver(ABC):
         if self._current:
             self._readers[fact][self._current] = None
 
-    def _grew(self, fact: Hashable) -> None:
-        self._stale.update(self._readers.pop(fact, ()))
+    def _invalidate_readers(self, fact: Hashable) -> None:
+        self._worklist.update(self._readers.pop(fact, ()))
 
     def _update(self, name: str) -> None:
-        while name in self._stale and name not in self._active:
-            del self._stale[name]
+        while name in self._worklist and name not in self._active:
+            del self._worklist[name]
             caller, self._current = self._current, name
             self._active[name] = None
             try:
-                self.facts[name] = facts = self._evaluate(self.program.procedures[name])
+                self.facts[name] = facts = self._analyze(self.program.procedures[name])
             finally:
                 del self._active[name]
                 self._current = caller
-            self._record(name, facts.summary)
+            self._join_summary(name, facts.summary)
 
-    def _record(self, name: str, new: Summary) -> None:
+    def _join_summary(self, name: str, new: CallSummary) -> None:
         old = self.summaries[name]
         count = counts.either(old.count, new.count)
         if count != old.count:
-            self._growths[name] += 1
-            if self._growths[name] > _GROWTHS:
+            self._growth_counts[name] += 1
+            if self._growth_counts[name] > _WIDEN_AFTER:
                 least = min(count.least, 1) if count.least < old.count.least else count.least
                 count = counts.Count(least, inf if count.most > 1 else count.most, count.ends)
-        joined = Summary(
+        joined = CallSummary(
             count, old.types | new.types, old.variable or new.variable, old.unset | new.unset
         )
         if joined != old:
             self.summaries[name] = joined
-            self._grew(("summary", name))
+            self._invalidate_readers(("summary", name))
 
     @abstractmethod
-    def _evaluate(self, scope: Scope) -> Facts: ...
+    def _analyze(self, scope: Scope) -> Facts: ...
 
     @abstractmethod
-    def call(self, name: str, arguments: Arguments, unset: int) -> Summary:
+    def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
         """A procedure is called while some globals may still have their first null."""
 
     @abstractmethod
@@ -96,7 +96,7 @@ class Solver(ABC):
         """The types that a cell can hold, apart from the first null of a variable."""
 
     @abstractmethod
-    def or_else(self, types: int, usual: int) -> int:
+    def recover_types(self, types: int, usual: int) -> int:
         """An operation's types. If it has none, because it must be an error, maybe the usual."""
 
     @abstractmethod
@@ -119,20 +119,20 @@ class Solver(ABC):
     def write(self, key: Hashable, types: int) -> None:
         return
 
-    def hand_out(self, key: Hashable) -> None:
+    def escape(self, key: Hashable) -> None:
         """A cell's variable leaves a procedure, for any other to assign to."""
         return
 
-    def expose(self, key: Hashable) -> None:
+    def take_address(self, key: Hashable) -> None:
         """A cell's value is used. If it is a procedure, any unknown call may be a call of it."""
         return
 
-    def construct(self, record: str, arguments: Arguments) -> None:
+    def construct(self, record: str, arguments: ArgumentTypes) -> None:
         return
 
-    def reflect(self) -> None:
+    def note_reflection(self) -> None:
         """Something is looked up by a name that is computed."""
         return
 
-    def capture(self) -> None:
+    def note_capture(self) -> None:
         return

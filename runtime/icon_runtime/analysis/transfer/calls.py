@@ -31,12 +31,12 @@ from icon_runtime.analysis.domain.typesets import (
     arithmetic,
     named,
 )
-from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, rule
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
     ELEMENTS,
     ENTRIES,
     count_of,
-    handed,
+    escaped_locations,
     integers,
     operands,
 )
@@ -56,68 +56,71 @@ _GIVES_FIRST = frozenset({"copy", "insert", "delete"})
 _TAKES_ELEMENT = frozenset({"get", "pop", "pull"})
 _FILLS_NOTHING = _TAKES_ELEMENT | {"copy", "member", "delete", "key", "set", "variable"}
 
-Arguments = list[int] | None
+ArgumentTypes = list[int] | None
 """The types of a call's arguments, or None if even their number is unknown."""
 
 
-@rule(tree.Call, tree.BraceCall, tree.Apply)
+@transfer(tree.Call, tree.BraceCall, tree.Apply)
 def _call(
-    frame: AbstractInterpreter, node: tree.Call | tree.BraceCall | tree.Apply
+    interp: AbstractInterpreter, node: tree.Call | tree.BraceCall | tree.Apply
 ) -> AbstractResult:
     written = (node.arguments,) if isinstance(node, tree.Apply) else node.arguments
-    (callee, *given), count = operands(frame, (node.callee, *written))
-    if not frame.state:
+    (callee, *given), count = operands(interp, (node.callee, *written))
+    if not interp.state:
         return AbstractResult(count, 0)
     if isinstance(node, tree.BraceCall):
-        frame.world.write(ELEMENTS, COEXPRESSION)
+        interp.solver.write(ELEMENTS, COEXPRESSION)
         given = [AbstractResult(ONE, LIST)]
     if isinstance(node, tree.Apply):
-        frame.value(given[0])
-        own = _invoke(frame, node, callee, None)
+        interp.dereference(given[0])
+        own = _invoke(interp, node, callee, None)
     else:
-        own = _invoke(frame, node, callee, given)
+        own = _invoke(interp, node, callee, given)
     return own.counted(counts.product(count, own.count))
 
 
 def _invoke(
-    frame: AbstractInterpreter,
+    interp: AbstractInterpreter,
     node: tree.Expr,
     callee: AbstractResult,
     given: list[AbstractResult] | None,
 ) -> AbstractResult:
-    symbol = _known(frame, callee)
+    symbol = _constant_callee(interp, callee)
     if symbol is None:
-        types = frame.value(callee)
+        types = interp.dereference(callee)
         if types and not types & ~NUMBER and given is not None:
-            return _selection(frame, node, callee, given)
-        return _unknown(frame, node, types, given or [])
-    arguments = None if given is None else [frame.value(each) for each in given]
+            return _selection(interp, node, callee, given)
+        return _unknown_call(interp, node, types, given or [])
+    arguments = None if given is None else [interp.dereference(each) for each in given]
     if symbol.kind == "function":
-        return _function(frame, node, FUNCTIONS[symbol.name], arguments, given or [])
+        return _builtin_call(interp, node, FUNCTIONS[symbol.name], arguments, given or [])
     if symbol.kind == "record":
-        frame.world.construct(symbol.name, arguments)
+        interp.solver.construct(symbol.name, arguments)
         return AbstractResult(ONE, RECORD)
-    summary = frame.world.call(symbol.name, arguments, frame.state >> frame.globals_at)
-    frame.epoch += 1
-    frame.departures += 1
-    frame.state &= summary.unset << frame.globals_at | frame.locals_bits
-    count = frame.produce(node, summary.count, may_raise=False)
+    summary = interp.solver.call(symbol.name, arguments, interp.state >> interp.globals_shift)
+    interp.epoch += 1
+    interp.control_transfers += 1
+    interp.state &= summary.unset << interp.globals_shift | interp.locals_mask
+    count = interp.produce(node, summary.count, may_raise=False)
     return AbstractResult(
-        count, summary.types, handed(frame, summary.types) if summary.variable else ()
+        count, summary.types, escaped_locations(interp, summary.types) if summary.variable else ()
     )
 
 
-def _known(frame: AbstractInterpreter, callee: AbstractResult) -> Symbol | None:
+def _constant_callee(interp: AbstractInterpreter, callee: AbstractResult) -> Symbol | None:
     """The procedure, record or function that the callee is sure to be."""
     if len(callee.places) == 1 and not callee.values:
         symbol = callee.places[0].key
-        if isinstance(symbol, Symbol) and frame.world.is_constant(symbol):
+        if isinstance(symbol, Symbol) and interp.solver.is_constant(symbol):
             return symbol
     return None
 
 
 def _selection(
-    frame: AbstractInterpreter, node: tree.Expr, callee: AbstractResult, given: list[AbstractResult]
+    interp: AbstractInterpreter,
+    node: tree.Expr,
+    callee: AbstractResult,
+    given: list[AbstractResult],
 ) -> AbstractResult:
     """`i(e1, …, en)` produces the result of `ei` as it is, or fails if there is none."""
     numbers = integers(callee)
@@ -126,69 +129,73 @@ def _selection(
         size = len(given)
         chosen = {(n - 1 if n > 0 else size + n) if 0 < abs(n) <= size else size for n in numbers}
         choices = [choices[index] for index in sorted(chosen)]
-    outcome = NOTHING
+    result = NOTHING
     for choice in choices:
         count = FAILS if choice is FAILURE else ONE
-        outcome = outcome.beside(choice, counts.either(outcome.count, count))
-    for place in outcome.places:
+        result = result.join(choice, counts.either(result.count, count))
+    for location in result.places:
         # A later argument may have assigned to it.
-        place.seen |= frame.peek(place)
-    frame.produce(node, outcome.count, may_raise=False)
-    return outcome
+        location.seen_types |= interp.current_types(location)
+    interp.produce(node, result.count, may_raise=False)
+    return result
 
 
-def _unknown(
-    frame: AbstractInterpreter, node: tree.Expr, callee: int, given: list[AbstractResult]
+def _unknown_call(
+    interp: AbstractInterpreter, node: tree.Expr, callee: int, given: list[AbstractResult]
 ) -> AbstractResult:
     for each in given:
-        frame.value(each)
+        interp.dereference(each)
     if callee & (STRING | CSET):
-        frame.world.reflect()
-    frame.epoch += 1
-    frame.departures += 1
+        interp.solver.note_reflection()
+    interp.epoch += 1
+    interp.control_transfers += 1
     arguments: tuple[AbstractLocation, ...] = tuple(
-        place for each in given for place in each.places
+        location for each in given for location in each.places
     )
-    operator = callee & (STRING | CSET | PROCEDURE) and frame.world.reflects()
+    operator = callee & (STRING | CSET | PROCEDURE) and interp.solver.reflects()
     if operator:
         # It may be an operator, as in ":="(x, 1), which gets its operands as variables.
-        frame.assign(arguments, ANY, certain=False)
-    count = frame.produce(node, MANY)
+        interp.assign(arguments, ANY, certain=False)
+    count = interp.produce(node, MANY)
     if operator:
-        frame.assign(arguments, ANY, certain=False)
-        return AbstractResult(count, ANY, (frame.place(LocationKind.NAMED, None, ANY), *arguments))
-    return AbstractResult(count, ANY, handed(frame) + (arguments if callee & SCALAR else ()))
+        interp.assign(arguments, ANY, certain=False)
+        return AbstractResult(
+            count, ANY, (interp.location(LocationKind.NAMED, None, ANY), *arguments)
+        )
+    return AbstractResult(
+        count, ANY, escaped_locations(interp) + (arguments if callee & SCALAR else ())
+    )
 
 
-def _function(
-    frame: AbstractInterpreter,
+def _builtin_call(
+    interp: AbstractInterpreter,
     node: tree.Expr,
     function: BuiltinFunction,
-    arguments: Arguments,
+    arguments: ArgumentTypes,
     given: list[AbstractResult],
 ) -> AbstractResult:
-    name, world = function.name, frame.world
+    name, solver = function.name, interp.solver
     count, types = count_of(function.results), named(function.types)
     first = ANY if arguments is None else arguments[0] if arguments else NULL
     if name in REFLECTING:
-        world.reflect()
-    for key, filling in fillings(function, arguments):
-        world.write(key, filling)
+        solver.note_reflection()
+    for key, stored in heap_writes(function, arguments):
+        solver.write(key, stored)
     if function.effects & Effect.CHANGES_STRUCTURE:
-        frame.epoch += 1
+        interp.epoch += 1
     if name in _CONVERTS and first:
         count = FAILS if not first & SCALAR else MAYBE if first & ~_CONVERTS[name] else ONE
     if arguments and (constants := given[0].constants):
         count = _for_constants(name, constants) or count
     if name in ("abs", "numeric"):
-        types = world.or_else(arithmetic(first), types)
+        types = solver.recover_types(arithmetic(first), types)
     elif name in _GIVES_FIRST:
-        types = world.or_else(types & first, types)
+        types = solver.recover_types(types & first, types)
     elif name in _TAKES_ELEMENT:
-        types = world.read(ELEMENTS)
-    count = frame.produce(node, count)
+        types = solver.read(ELEMENTS)
+    count = interp.produce(node, count)
     if function.variable:
-        return AbstractResult(count, 0, (frame.place(LocationKind.NAMED, None, ANY),))
+        return AbstractResult(count, 0, (interp.location(LocationKind.NAMED, None, ANY),))
     return AbstractResult(count, types)
 
 
@@ -204,7 +211,7 @@ def _for_constants(name: str, firsts: tuple[Any, ...]) -> Count | None:
     return None
 
 
-def fillings(function: BuiltinFunction, arguments: Arguments) -> list[tuple[str, int]]:
+def heap_writes(function: BuiltinFunction, arguments: ArgumentTypes) -> list[tuple[str, int]]:
     """The types that a call of a built-in function may put in lists, and in tables as values."""
 
     def argument(index: int) -> int:

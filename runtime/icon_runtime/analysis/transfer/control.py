@@ -8,257 +8,263 @@ from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import FAILS, MANY, NEVER, ONE
 from icon_runtime.analysis.domain.results import FAILURE, NOTHING, AbstractResult, LocationKind
 from icon_runtime.analysis.domain.typesets import ANY, COEXPRESSION, EXPRESSION, NULL, SCALAR
-from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, Arm, Label, Loop, rule
+from icon_runtime.analysis.transfer.interpreter import (
+    AbstractBranch,
+    AbstractInterpreter,
+    AbstractLoop,
+    JoinPoint,
+    transfer,
+)
 from icon_runtime.analysis.transfer.operands import integers
 from icon_runtime.syntax import tree
 
 
-@rule(tree.Broken)
-def _broken(frame: AbstractInterpreter, node: tree.Broken) -> AbstractResult:
-    frame.forget_locals()
-    frame.exits += 1
-    frame.produce(node, MANY)
-    outcome = AbstractResult(MANY, ANY, (frame.place(LocationKind.HANDED, None, ANY),))
+@transfer(tree.Broken)
+def _broken(interp: AbstractInterpreter, node: tree.Broken) -> AbstractResult:
+    interp.forget_locals()
+    interp.exits += 1
+    interp.produce(node, MANY)
+    result = AbstractResult(MANY, ANY, (interp.location(LocationKind.HANDED, None, ANY),))
     for name in node.names:
-        frame.visit(name)
-    for loop in frame.loops:
-        loop.arms.append((frame.state, loop.outer, outcome))
-    return outcome
+        interp.visit(name)
+    for loop in interp.loops:
+        loop.branches.append((interp.state, loop.outer, result))
+    return result
 
 
-@rule(tree.Conjunction)
-def _conjunction(frame: AbstractInterpreter, node: tree.Conjunction) -> AbstractResult:
-    left = frame.visit(node.left)
-    right = frame.visit(node.right)
+@transfer(tree.Conjunction)
+def _conjunction(interp: AbstractInterpreter, node: tree.Conjunction) -> AbstractResult:
+    left = interp.visit(node.left)
+    right = interp.visit(node.right)
     return right.counted(counts.product(left.count, right.count))
 
 
-@rule(tree.Parentheses)
-def _parentheses(frame: AbstractInterpreter, node: tree.Parentheses) -> AbstractResult:
+@transfer(tree.Parentheses)
+def _parentheses(interp: AbstractInterpreter, node: tree.Parentheses) -> AbstractResult:
     count, last = ONE, NOTHING
     for item in node.items:
-        last = frame.visit(item)
+        last = interp.visit(item)
         count = counts.product(count, last.count)
     return last.counted(count)
 
 
-@rule(tree.Compound)
-def _compound(frame: AbstractInterpreter, node: tree.Compound) -> AbstractResult:
+@transfer(tree.Compound)
+def _compound(interp: AbstractInterpreter, node: tree.Compound) -> AbstractResult:
     for item in node.items[:-1]:
-        frame.statement(item)
-    return frame.visit(node.items[-1])
+        interp.visit_statement(item)
+    return interp.visit(node.items[-1])
 
 
-@rule(tree.Alternation)
-def _alternation(frame: AbstractInterpreter, node: tree.Alternation) -> AbstractResult:
-    outer = frame.target
-    frame.target = exhausted = Label()
-    left = frame.visit(node.left)
+@transfer(tree.Alternation)
+def _alternation(interp: AbstractInterpreter, node: tree.Alternation) -> AbstractResult:
+    outer = interp.on_failure
+    interp.on_failure = exhausted = JoinPoint()
+    left = interp.visit(node.left)
     if not left.count.ends:
         return left
-    first = frame.arm(left)
+    first = interp.branch(left)
     # Supposing that the left is resumed saves a pass for each alternative.
-    frame.join(node, exhausted)
-    frame.target = outer
-    right = frame.visit(node.right)
-    merged = frame.merge([first, frame.arm(right)])
+    interp.enter_from(node, exhausted)
+    interp.on_failure = outer
+    right = interp.visit(node.right)
+    merged = interp.merge([first, interp.branch(right)])
     return merged.counted(counts.concatenation(left.count, right.count))
 
 
-@rule(tree.RepeatedAlternation)
-def _repeated(frame: AbstractInterpreter, node: tree.RepeatedAlternation) -> AbstractResult:
-    frame.target = exhausted = Label(frame.target)
-    frame.join(node, exhausted)
-    operand = frame.visit(node.operand)
+@transfer(tree.RepeatedAlternation)
+def _repeated(interp: AbstractInterpreter, node: tree.RepeatedAlternation) -> AbstractResult:
+    interp.on_failure = exhausted = JoinPoint(interp.on_failure)
+    interp.enter_from(node, exhausted)
+    operand = interp.visit(node.operand)
     return operand.counted(counts.repeated(operand.count))
 
 
-@rule(tree.Not)
-def _not(frame: AbstractInterpreter, node: tree.Not) -> AbstractResult:
-    operand, failed = frame.bounded(node.operand)
-    count = FAILS if frame.state else NEVER
-    frame.fail()
-    frame.state = failed
+@transfer(tree.Not)
+def _not(interp: AbstractInterpreter, node: tree.Not) -> AbstractResult:
+    operand, failed = interp.visit_bounded(node.operand)
+    count = FAILS if interp.state else NEVER
+    interp.fail()
+    interp.state = failed
     return AbstractResult(counts.either(count, ONE) if operand.count.can_fail else count, NULL)
 
 
-@rule(tree.Limitation)
-def _limitation(frame: AbstractInterpreter, node: tree.Limitation) -> AbstractResult:
-    limit = frame.visit(node.limit)
-    if not frame.state:
+@transfer(tree.Limitation)
+def _limitation(interp: AbstractInterpreter, node: tree.Limitation) -> AbstractResult:
+    limit = interp.visit(node.limit)
+    if not interp.state:
         return limit
-    frame.value(limit)
+    interp.dereference(limit)
     sizes = integers(limit)
     known = sizes is not None and min(sizes) >= 0
     least, most = (min(sizes), max(sizes)) if sizes and known else (0, inf)
-    least = 0 if frame.errors_fail and most >= 1 << 63 else least
-    outer = frame.target
+    least = 0 if interp.errors_fail and most >= 1 << 63 else least
+    outer = interp.on_failure
     if least == 0:
-        frame.fail()
-    operand = frame.visit(node.operand)
-    frame.target = Label(frame.target, outer)
+        interp.fail()
+    operand = interp.visit(node.operand)
+    interp.on_failure = JoinPoint(interp.on_failure, outer)
     return operand.counted(counts.product(limit.count, counts.limited(operand.count, least, most)))
 
 
-def scanned(
-    frame: AbstractInterpreter, node: tree.Expr, subject: int, body: tree.Expr
+def scan_body(
+    interp: AbstractInterpreter, node: tree.Expr, subject: int, body: tree.Expr
 ) -> AbstractResult:
     """The results of `body` for one subject, of the given types."""
-    start = frame.produce(node, ONE, may_raise=bool(subject & ~SCALAR))
-    outcome = frame.visit(body)
-    return outcome.counted(counts.product(start, outcome.count))
+    start = interp.produce(node, ONE, may_raise=bool(subject & ~SCALAR))
+    result = interp.visit(body)
+    return result.counted(counts.product(start, result.count))
 
 
-@rule(tree.Scan)
-def _scan(frame: AbstractInterpreter, node: tree.Scan) -> AbstractResult:
-    subject = frame.visit(node.subject)
-    if not frame.state:
+@transfer(tree.Scan)
+def _scan(interp: AbstractInterpreter, node: tree.Scan) -> AbstractResult:
+    subject = interp.visit(node.subject)
+    if not interp.state:
         return subject
-    body = scanned(frame, node, frame.value(subject), node.body)
+    body = scan_body(interp, node, interp.dereference(subject), node.body)
     return body.counted(counts.product(subject.count, body.count))
 
 
-def _failing(state: int, target: Label) -> list[Arm]:
+def _failing_branch(state: int, target: JoinPoint) -> list[AbstractBranch]:
     """The arm, if control can take it, in which a control structure fails."""
     if not state:
         return []
-    target.send(state)
+    target.propagate(state)
     return [(0, target, FAILURE)]
 
 
-@rule(tree.If)
-def _if(frame: AbstractInterpreter, node: tree.If) -> AbstractResult:
-    outer = frame.target
-    _, failed = frame.bounded(node.condition)
-    arms = [frame.arm(frame.visit(node.then))]
+@transfer(tree.If)
+def _if(interp: AbstractInterpreter, node: tree.If) -> AbstractResult:
+    outer = interp.on_failure
+    _, failed = interp.visit_bounded(node.condition)
+    branches = [interp.branch(interp.visit(node.then))]
     if node.otherwise is None:
-        return frame.merge(arms + _failing(failed, outer))
-    frame.state, frame.target = failed, outer
-    return frame.merge([*arms, frame.arm(frame.visit(node.otherwise))])
+        return interp.merge(branches + _failing_branch(failed, outer))
+    interp.state, interp.on_failure = failed, outer
+    return interp.merge([*branches, interp.branch(interp.visit(node.otherwise))])
 
 
-@rule(tree.Case)
-def _case(frame: AbstractInterpreter, node: tree.Case) -> AbstractResult:
-    outer = frame.target
-    subject, failed = frame.bounded(node.subject)
-    arms = _failing(failed, outer)
-    if frame.state:
-        frame.value(subject)
+@transfer(tree.Case)
+def _case(interp: AbstractInterpreter, node: tree.Case) -> AbstractResult:
+    outer = interp.on_failure
+    subject, failed = interp.visit_bounded(node.subject)
+    branches = _failing_branch(failed, outer)
+    if interp.state:
+        interp.dereference(subject)
     for clause in node.clauses:
-        if clause.selector is None or not frame.state:
+        if clause.selector is None or not interp.state:
             continue
-        frame.target = unmatched = Label()
-        selector = frame.visit(clause.selector)
-        if frame.state:
-            frame.value(selector)
-            frame.value(subject)
-            frame.fail()
-        frame.target = outer
-        arms.append(frame.arm(frame.visit(clause.body)))
-        frame.state, frame.target = unmatched.state, outer
+        interp.on_failure = unmatched = JoinPoint()
+        selector = interp.visit(clause.selector)
+        if interp.state:
+            interp.dereference(selector)
+            interp.dereference(subject)
+            interp.fail()
+        interp.on_failure = outer
+        branches.append(interp.branch(interp.visit(clause.body)))
+        interp.state, interp.on_failure = unmatched.state, outer
     for clause in node.clauses:
         if clause.selector is None:
-            return frame.merge([*arms, frame.arm(frame.visit(clause.body))])
-    return frame.merge(arms + _failing(frame.state, outer))
+            return interp.merge([*branches, interp.branch(interp.visit(clause.body))])
+    return interp.merge(branches + _failing_branch(interp.state, outer))
 
 
-@rule(tree.While, tree.Until, tree.Repeat)
+@transfer(tree.While, tree.Until, tree.Repeat)
 def _loop(
-    frame: AbstractInterpreter, node: tree.While | tree.Until | tree.Repeat
+    interp: AbstractInterpreter, node: tree.While | tree.Until | tree.Repeat
 ) -> AbstractResult:
-    again = Label()
-    loop = Loop(frame.target, again)
-    frame.loops.append(loop)
-    frame.join(node, again)
+    on_next = JoinPoint()
+    loop = AbstractLoop(interp.on_failure, on_next)
+    interp.loops.append(loop)
+    interp.enter_from(node, on_next)
     finished = 0
     if not isinstance(node, tree.Repeat):
-        _, finished = frame.bounded(node.condition)
+        _, finished = interp.visit_bounded(node.condition)
         if isinstance(node, tree.Until):
-            frame.state, finished = finished, frame.state
+            interp.state, finished = finished, interp.state
     if node.body:
-        frame.statement(node.body)
-    again.send(frame.state)
-    frame.loops.pop()
-    return frame.merge(loop.arms + _failing(finished, loop.outer))
+        interp.visit_statement(node.body)
+    on_next.propagate(interp.state)
+    interp.loops.pop()
+    return interp.merge(loop.branches + _failing_branch(finished, loop.outer))
 
 
-@rule(tree.Every, tree.Suspend)
-def _iteration(frame: AbstractInterpreter, node: tree.Every | tree.Suspend) -> AbstractResult:
-    loop = Loop(frame.target)
-    frame.loops.append(loop)
-    frame.target = exhausted = Label()
-    generator = frame.visit(node.generator if isinstance(node, tree.Every) else node.value)
-    if isinstance(node, tree.Suspend) and frame.state:
-        _give(frame, generator)
-    loop.again = again = Label(frame.target)
+@transfer(tree.Every, tree.Suspend)
+def _iteration(interp: AbstractInterpreter, node: tree.Every | tree.Suspend) -> AbstractResult:
+    loop = AbstractLoop(interp.on_failure)
+    interp.loops.append(loop)
+    interp.on_failure = exhausted = JoinPoint()
+    generator = interp.visit(node.generator if isinstance(node, tree.Every) else node.value)
+    if isinstance(node, tree.Suspend) and interp.state:
+        _yield_to_caller(interp, generator)
+    loop.on_next = on_next = JoinPoint(interp.on_failure)
     if node.body:
-        frame.statement(node.body)
-    again.send(frame.state)
-    frame.loops.pop()
+        interp.visit_statement(node.body)
+    on_next.propagate(interp.state)
+    interp.loops.pop()
     finished = exhausted.state if generator.count.ends else 0
-    return frame.merge(loop.arms + _failing(finished, loop.outer))
+    return interp.merge(loop.branches + _failing_branch(finished, loop.outer))
 
 
-@rule(tree.Break)
-def _break(frame: AbstractInterpreter, node: tree.Break) -> AbstractResult:
-    frame.exits += 1
-    if not frame.loops:
-        frame.bounded(node.value)
+@transfer(tree.Break)
+def _break(interp: AbstractInterpreter, node: tree.Break) -> AbstractResult:
+    interp.exits += 1
+    if not interp.loops:
+        interp.visit_bounded(node.value)
         return NOTHING
-    loop = frame.loops.pop()
-    frame.target = loop.outer
-    loop.arms.append(frame.arm(frame.visit(node.value)))
-    frame.loops.append(loop)
+    loop = interp.loops.pop()
+    interp.on_failure = loop.outer
+    loop.branches.append(interp.branch(interp.visit(node.value)))
+    interp.loops.append(loop)
     return NOTHING
 
 
-@rule(tree.Next)
-def _next(frame: AbstractInterpreter, node: tree.Next) -> AbstractResult:
-    if frame.loops:
-        again = frame.loops[-1].again
-        if again is None:
-            frame.fail()
+@transfer(tree.Next)
+def _next(interp: AbstractInterpreter, node: tree.Next) -> AbstractResult:
+    if interp.loops:
+        on_next = interp.loops[-1].on_next
+        if on_next is None:
+            interp.fail()
             return FAILURE
-        again.send(frame.state)
-    frame.exits += 1
+        on_next.propagate(interp.state)
+    interp.exits += 1
     return NOTHING
 
 
-def _give(frame: AbstractInterpreter, results: AbstractResult) -> None:
-    types, variable = frame.hand_out(results)
-    frame.result_types |= types
-    frame.result_variable |= variable
-    frame.exits += 1
-    frame.leave()
+def _yield_to_caller(interp: AbstractInterpreter, results: AbstractResult) -> None:
+    types, variable = interp.escape(results)
+    interp.result_types |= types
+    interp.result_variable |= variable
+    interp.exits += 1
+    interp.return_to_caller()
 
 
-@rule(tree.Return)
-def _return(frame: AbstractInterpreter, node: tree.Return) -> AbstractResult:
-    results, failed = frame.bounded(node.value)
-    if frame.state:
-        _give(frame, results)
-    frame.state = failed
-    return _fail(frame, node)
+@transfer(tree.Return)
+def _return(interp: AbstractInterpreter, node: tree.Return) -> AbstractResult:
+    results, failed = interp.visit_bounded(node.value)
+    if interp.state:
+        _yield_to_caller(interp, results)
+    interp.state = failed
+    return _fail(interp, node)
 
 
-@rule(tree.Fail)
-def _fail(frame: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
-    frame.exits += 1
-    frame.leave()
+@transfer(tree.Fail)
+def _fail(interp: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
+    interp.exits += 1
+    interp.return_to_caller()
     return NOTHING
 
 
-@rule(tree.Create, tree.Capture)
-def _deferred(frame: AbstractInterpreter, node: tree.Create | tree.Capture) -> AbstractResult:
+@transfer(tree.Create, tree.Capture)
+def _deferred(interp: AbstractInterpreter, node: tree.Create | tree.Capture) -> AbstractResult:
     """A co-expression starts, and starts again when refreshed, with the locals as they are now."""
-    saved = frame.state, frame.target, frame.loops, frame.exits, frame.departures
-    frame.target, frame.loops = Label(), []
-    frame.epoch += 1
-    results = frame.visit(node.body)
-    if frame.state:
-        frame.hand_out(results)
-        frame.fail()
-    frame.state, frame.target, frame.loops, frame.exits, frame.departures = saved
+    saved = interp.state, interp.on_failure, interp.loops, interp.exits, interp.control_transfers
+    interp.on_failure, interp.loops = JoinPoint(), []
+    interp.epoch += 1
+    results = interp.visit(node.body)
+    if interp.state:
+        interp.escape(results)
+        interp.fail()
+    interp.state, interp.on_failure, interp.loops, interp.exits, interp.control_transfers = saved
     if isinstance(node, tree.Capture):
-        frame.world.capture()
+        interp.solver.note_capture()
     return AbstractResult(ONE, COEXPRESSION if isinstance(node, tree.Create) else EXPRESSION)

@@ -35,35 +35,37 @@ def count_of(results: Results) -> Count:
     return ONE if count == ONE else count
 
 
-def integers(outcome: AbstractResult) -> Constants:
+def integers(result: AbstractResult) -> Constants:
     """Its constants, if they are all integers that fit a word."""
-    constants = outcome.constants
-    if constants and outcome.values == INTEGER and all(-WORD <= n < WORD for n in constants):
+    constants = result.constants
+    if constants and result.values == INTEGER and all(-WORD <= n < WORD for n in constants):
         return constants
     return None
 
 
-def texts(outcome: AbstractResult) -> Constants:
-    return outcome.constants and tuple(map(as_string, outcome.constants))
+def texts(result: AbstractResult) -> Constants:
+    return result.constants and tuple(map(as_string, result.constants))
 
 
 def operands(
-    frame: AbstractInterpreter, exprs: Sequence[tree.Expr]
+    interp: AbstractInterpreter, exprs: Sequence[tree.Expr]
 ) -> tuple[list[AbstractResult], Count]:
     """Evaluate operands from left to right. The count is that of their combinations."""
     count = ONE
-    outcomes = []
+    results = []
     for expr in exprs:
-        outcomes.append(outcome := frame.visit(expr))
-        count = counts.product(count, outcome.count)
-    return outcomes, count
+        results.append(result := interp.visit(expr))
+        count = counts.product(count, result.count)
+    return results, count
 
 
-def handed(frame: AbstractInterpreter, types: int = ANY) -> tuple[AbstractLocation, ...]:
-    return (frame.place(LocationKind.HANDED, None, types),)
+def escaped_locations(
+    interp: AbstractInterpreter, types: int = ANY
+) -> tuple[AbstractLocation, ...]:
+    return (interp.location(LocationKind.HANDED, None, types),)
 
 
-def tested(test: Test, xs: Constants, ys: Constants) -> Count:
+def test_count(test: Test, xs: Constants, ys: Constants) -> Count:
     if not (xs and ys):
         return MAYBE
     answers = [test(x, y) for x in xs for y in ys]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import FAILS, MANY, MAYBE, NEVER, ONE, Count
 from icon_runtime.analysis.domain.results import (
-    FEW,
+    MAX_CONSTANTS,
     AbstractLocation,
     AbstractResult,
     Constants,
@@ -29,8 +29,15 @@ from icon_runtime.analysis.domain.typesets import (
 )
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.access import elements, random_element
-from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, rule
-from icon_runtime.analysis.transfer.operands import Test, handed, integers, operands, tested, texts
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, transfer
+from icon_runtime.analysis.transfer.operands import (
+    Test,
+    escaped_locations,
+    integers,
+    operands,
+    test_count,
+    texts,
+)
 from icon_runtime.syntax import tree
 
 _ORDER: tuple[Test, ...] = (
@@ -43,83 +50,85 @@ COMPARISONS = frozenset({*NUMERIC_TESTS, *STRING_TESTS, "===", "~==="})
 _FOLDED: dict[str, Test] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 
-@rule(tree.Unary)
-def _unary(frame: AbstractInterpreter, node: tree.Unary) -> AbstractResult:
-    operand = frame.visit(node.operand)
-    if not frame.state:
+@transfer(tree.Unary)
+def _unary(interp: AbstractInterpreter, node: tree.Unary) -> AbstractResult:
+    operand = interp.visit(node.operand)
+    if not interp.state:
         return operand
-    own = _UNARY[node.op](frame, node, operand, frame.value(operand))
+    own = _UNARY[node.op](interp, node, operand, interp.dereference(operand))
     return own.counted(counts.product(operand.count, own.count))
 
 
 def _null_test(
-    frame: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
     passing = NULL if node.op == "/" else ANY & ~NULL
-    places = tuple(
-        frame.place(each.where, each.key, _narrowed(frame, each, passing))
+    locations = tuple(
+        interp.location(each.where, each.key, _narrowed(interp, each, passing))
         for each in operand.places
     )
     count = ONE if types & passing else NEVER
     if types & ~passing:
-        state = frame.state
-        frame.narrow(operand, ANY & ~passing)
-        frame.fail()
-        frame.state = state
+        state = interp.state
+        interp.narrow(operand, ANY & ~passing)
+        interp.fail()
+        interp.state = state
         count = counts.or_failure(count)
-    frame.narrow(operand, passing)
-    frame.note(node, count)
-    return AbstractResult(count, operand.values & passing, places, operand.constants)
+    interp.narrow(operand, passing)
+    interp.record_count(node, count)
+    return AbstractResult(count, operand.values & passing, locations, operand.constants)
 
 
-def _narrowed(frame: AbstractInterpreter, place: AbstractLocation, passing: int) -> int:
+def _narrowed(interp: AbstractInterpreter, location: AbstractLocation, passing: int) -> int:
     """Only of a local or a cell can we tell later whether it has changed."""
-    types = frame.peek(place) & ANY
-    return types & passing if place.where in (LocationKind.LOCAL, LocationKind.CELL) else types
+    types = interp.current_types(location) & ANY
+    return types & passing if location.where in (LocationKind.LOCAL, LocationKind.CELL) else types
 
 
 def _sign(
-    frame: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
-    count = frame.produce(node, ONE, may_raise=bool(types & ~NUMBER))
+    count = interp.produce(node, ONE, may_raise=bool(types & ~NUMBER))
     numbers = integers(operand)
     if numbers and node.op == "-":
         numbers = tuple(-number for number in numbers)
-    return AbstractResult(count, frame.world.or_else(arithmetic(types), NUMBER), (), numbers)
+    return AbstractResult(
+        count, interp.solver.recover_types(arithmetic(types), NUMBER), (), numbers
+    )
 
 
 def _plain(
     count: Count, result: int
 ) -> Callable[[AbstractInterpreter, tree.Unary, AbstractResult, int], AbstractResult]:
-    return lambda frame, node, operand, types: AbstractResult(frame.produce(node, count), result)
+    return lambda interp, node, operand, types: AbstractResult(interp.produce(node, count), result)
 
 
 def _match(
-    frame: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
     strings = texts(operand)
     return AbstractResult(
-        frame.produce(node, ONE if strings and not any(strings) else MAYBE), STRING
+        interp.produce(node, ONE if strings and not any(strings) else MAYBE), STRING
     )
 
 
-def _activation(frame: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
-    frame.epoch += 1
-    frame.departures += 1
-    return AbstractResult(frame.produce(node, MAYBE), 0, handed(frame))
+def _activation(interp: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
+    interp.epoch += 1
+    interp.control_transfers += 1
+    return AbstractResult(interp.produce(node, MAYBE), 0, escaped_locations(interp))
 
 
 _UNARY: dict[
     str, Callable[[AbstractInterpreter, tree.Unary, AbstractResult, int], AbstractResult]
 ] = {
-    ".": lambda frame, node, operand, types: AbstractResult(ONE, types, (), operand.constants),
+    ".": lambda interp, node, operand, types: AbstractResult(ONE, types, (), operand.constants),
     "/": _null_test,
     "\\": _null_test,
     "+": _sign,
     "-": _sign,
     "!": elements,
     "?": random_element,
-    "@": lambda frame, node, operand, types: _activation(frame, node),
+    "@": lambda interp, node, operand, types: _activation(interp, node),
     "~": _plain(ONE, CSET),
     "=": _match,
     "^": _plain(ONE, COEXPRESSION),
@@ -127,17 +136,17 @@ _UNARY: dict[
 }
 
 
-@rule(tree.Binary)
-def _binary(frame: AbstractInterpreter, node: tree.Binary) -> AbstractResult:
-    left = frame.visit(node.left)
-    right = frame.visit(node.right)
+@transfer(tree.Binary)
+def _binary(interp: AbstractInterpreter, node: tree.Binary) -> AbstractResult:
+    left = interp.visit(node.left)
+    right = interp.visit(node.right)
     count = counts.product(left.count, right.count)
-    if not frame.state:
+    if not interp.state:
         return AbstractResult(count, 0)
     if not right.count.ends and left.constants and (first := _first_constant(node.left)):
         # The left operand is never resumed.
         left = AbstractResult(left.count, left.values, (), first)
-    own = operation(frame, node, left, right)
+    own = operation(interp, node, left, right)
     return own.counted(counts.product(count, own.count))
 
 
@@ -156,61 +165,65 @@ def _first_constant(expr: tree.Expr) -> Constants:
 
 
 def operation(
-    frame: AbstractInterpreter,
+    interp: AbstractInterpreter,
     node: tree.Binary | tree.Augmented,
     left: AbstractResult,
     right: AbstractResult,
 ) -> AbstractResult:
     """A binary operator's results for one pair of operands."""
     op = node.op
-    a, b = frame.value(left), frame.value(right)
+    a, b = interp.dereference(left), interp.dereference(right)
     if op == "@":
-        frame.hand_out(left)
-        return _activation(frame, node)
+        interp.escape(left)
+        return _activation(interp, node)
     if op in ("===", "~==="):
         same = FAILS if a and b and not a & b else ONE if a == b == NULL else MAYBE
         if op == "~===" and same is not MAYBE:
             same = ONE if same is FAILS else FAILS
         return AbstractResult(
-            frame.produce(node, same, may_raise=False), a & b if op == "===" else b
+            interp.produce(node, same, may_raise=False), a & b if op == "===" else b
         )
     if op in STRING_TESTS:
-        count = tested(STRING_TESTS[op], texts(left), texts(right))
-        return AbstractResult(frame.produce(node, count, may_raise=bool((a | b) & ~SCALAR)), STRING)
+        count = test_count(STRING_TESTS[op], texts(left), texts(right))
+        return AbstractResult(
+            interp.produce(node, count, may_raise=bool((a | b) & ~SCALAR)), STRING
+        )
     if op == "||":
-        return AbstractResult(frame.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR)), STRING)
+        return AbstractResult(interp.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR)), STRING)
     if op == "|||":
-        return AbstractResult(frame.produce(node, ONE), LIST)
+        return AbstractResult(interp.produce(node, ONE), LIST)
     if op in ("++", "--", "**"):
         types = (CSET if a & SCALAR and b & SCALAR else 0) | (a & b & SET)
-        return AbstractResult(frame.produce(node, ONE), frame.world.or_else(types, CSET | SET))
-    types = frame.world.or_else(arithmetic(a, b), NUMBER)
+        return AbstractResult(
+            interp.produce(node, ONE), interp.solver.recover_types(types, CSET | SET)
+        )
+    types = interp.solver.recover_types(arithmetic(a, b), NUMBER)
     xs, ys = integers(left), integers(right)
     whole = a | b == INTEGER
     if op in NUMERIC_TESTS:
-        count = tested(NUMERIC_TESTS[op], xs, ys)
-        return AbstractResult(frame.produce(node, count, may_raise=not whole), types)
+        count = test_count(NUMERIC_TESTS[op], xs, ys)
+        return AbstractResult(interp.produce(node, count, may_raise=not whole), types)
     constants = None
-    if xs and ys and op in _FOLDED and len(xs) * len(ys) <= FEW:
+    if xs and ys and op in _FOLDED and len(xs) * len(ys) <= MAX_CONSTANTS:
         constants = tuple({_FOLDED[op](x, y) for x in xs for y in ys})
-    count = frame.produce(node, ONE, may_raise=not (whole and op in _FOLDED))
+    count = interp.produce(node, ONE, may_raise=not (whole and op in _FOLDED))
     return AbstractResult(count, types, (), constants)
 
 
-@rule(tree.ToBy)
-def _to_by(frame: AbstractInterpreter, node: tree.ToBy) -> AbstractResult:
-    given, count = operands(frame, [node.first, node.last, *([node.step] if node.step else [])])
-    if not frame.state:
+@transfer(tree.ToBy)
+def _to_by(interp: AbstractInterpreter, node: tree.ToBy) -> AbstractResult:
+    given, count = operands(interp, [node.first, node.last, *([node.step] if node.step else [])])
+    if not interp.state:
         return AbstractResult(count, 0)
     for each in given:
-        frame.value(each)
+        interp.dereference(each)
     firsts, lasts, steps = [*map(integers, given), (1,)][:3]
     own, constants = MANY, None
-    if firsts and lasts and steps and 0 not in steps and len(firsts * len(lasts)) <= FEW:
+    if firsts and lasts and steps and 0 not in steps and len(firsts * len(lasts)) <= MAX_CONSTANTS:
         runs = [(a, max((b - a) // s + 1, 0), s) for a in firsts for b in lasts for s in steps]
         sizes = [size for _, size, _ in runs]
         own = Count(min(sizes), max(sizes))
-        if 0 < sum(sizes) <= FEW:
+        if 0 < sum(sizes) <= MAX_CONSTANTS:
             constants = tuple({a + i * step for a, size, step in runs for i in range(size)})
-    own = frame.produce(node, own, may_raise=own is MANY)
+    own = interp.produce(node, own, may_raise=own is MANY)
     return AbstractResult(counts.product(count, own), INTEGER, (), constants)

@@ -11,7 +11,7 @@ from icon_runtime.analysis.domain.counts import ENDLESS, FAILS, MANY, NEVER, ONE
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
 from icon_runtime.syntax import tree
 
-Tally = Count | None
+Suspended = Count | None
 """How many results are suspended along some paths, or None if there is no such path."""
 _ZERO = FAILS
 
@@ -19,66 +19,70 @@ _ZERO = FAILS
 class _Paths(NamedTuple):
     """The paths from the start of an expression, by where they lead."""
 
-    through: Tally = None
+    through: Suspended = None
     """To its end, with a result or without."""
-    out: Tally = None
+    out: Suspended = None
     """Out of the procedure, or nowhere."""
-    broke: Tally = None
-    again: Tally = None
-    far: bool = False
+    to_break: Suspended = None
+    to_next: Suspended = None
+    breaks_outer: bool = False
     """Whether a `break` goes on to leave or restart another loop."""
 
 
-def _either(*tallies: Tally) -> Tally:
-    present = [tally for tally in tallies if tally]
+def _either(*options: Suspended) -> Suspended:
+    present = [suspended for suspended in options if suspended]
     return reduce(counts.either, present) if present else None
 
 
-def _after(before: Tally, tally: Tally) -> Tally:
-    return counts.concatenation(before, tally) if before and tally else None
+def _after(before: Suspended, suspended: Suspended) -> Suspended:
+    return counts.concatenation(before, suspended) if before and suspended else None
 
 
 def _any_of(options: Iterable[_Paths]) -> _Paths:
-    through, out, broke, again, far = zip(_Paths(), *options, strict=True)
-    return _Paths(_either(*through), _either(*out), _either(*broke), _either(*again), any(far))
+    through, out, to_break, to_next, breaks_outer = zip(_Paths(), *options, strict=True)
+    return _Paths(
+        _either(*through), _either(*out), _either(*to_break), _either(*to_next), any(breaks_outer)
+    )
 
 
-def _shifted(before: Tally, paths: _Paths) -> _Paths:
-    through, out, broke, again = (_after(before, tally) for tally in paths[:4])
-    return _Paths(through, out, broke, again, paths.far)
+def _shifted(before: Suspended, paths: _Paths) -> _Paths:
+    through, out, to_break, to_next = (_after(before, suspended) for suspended in paths[:4])
+    return _Paths(through, out, to_break, to_next, paths.breaks_outer)
 
 
-def _or_lost(paths: _Paths) -> _Paths:
+def _or_diverges(paths: _Paths) -> _Paths:
     """Where no path leads anywhere, what was suspended before must still count."""
     return paths if any(paths[:4]) else _Paths(out=NEVER)
 
 
 def _sequence(first: _Paths, then: _Paths) -> _Paths:
-    return _any_of([first._replace(through=None), _shifted(first.through, _or_lost(then))])
+    return _any_of([first._replace(through=None), _shifted(first.through, _or_diverges(then))])
 
 
 def _suspends(paths: _Paths) -> bool:
-    return any(tally and tally.most for tally in (paths.through, paths.broke, paths.again))
+    return any(
+        suspended and suspended.most for suspended in (paths.through, paths.to_break, paths.to_next)
+    )
 
 
-def call_count(frame: AbstractInterpreter) -> Count:
+def call_count(interp: AbstractInterpreter) -> Count:
     """For a frame that has evaluated its whole procedure."""
-    procedure = frame.scope.procedure
-    walk = _Walk(frame)
-    paths = walk.sequence(procedure.body)
+    procedure = interp.scope.procedure
+    counter = _PathCounter(interp)
+    paths = counter.sequence(procedure.body)
     if procedure.initial:
-        paths = _sequence(_any_of([_Paths(_ZERO), walk.paths(procedure.initial)]), paths)
+        paths = _sequence(_any_of([_Paths(_ZERO), counter.paths(procedure.initial)]), paths)
     return _either(paths.through, paths.out) or NEVER
 
 
-class _Walk:
-    def __init__(self, frame: AbstractInterpreter) -> None:
-        self.outcomes = frame.outcomes
-        self.exiting = frame.exiting
+class _PathCounter:
+    def __init__(self, interp: AbstractInterpreter) -> None:
+        self.results = interp.results
+        self.exiting = interp.exiting
 
     def count(self, expr: tree.Expr) -> Count:
-        outcome = self.outcomes.get(expr)
-        return outcome.count if outcome else NEVER
+        result = self.results.get(expr)
+        return result.count if result else NEVER
 
     def sequence(self, exprs: Iterable[tree.Expr]) -> _Paths:
         plain = (expr for expr in exprs if expr in self.exiting or self.count(expr) == NEVER)
@@ -87,13 +91,17 @@ class _Walk:
     def paths(self, expr: tree.Expr | None) -> _Paths:
         if expr is None:
             return _Paths(_ZERO)
-        if expr not in self.outcomes:
+        if expr not in self.results:
             return _Paths()
         paths = self._exiting(expr) if expr in self.exiting else _Paths(_ZERO)
         if self.count(expr) == NEVER and paths.through:
             # What was suspended before control was lost still counts.
-            lost = Count(min(paths.through.most, max(paths.through.least, 1)), paths.through.most)
-            return paths._replace(through=None, out=_either(paths.out, lost._replace(ends=False)))
+            diverging = Count(
+                min(paths.through.most, max(paths.through.least, 1)), paths.through.most
+            )
+            return paths._replace(
+                through=None, out=_either(paths.out, diverging._replace(ends=False))
+            )
         return paths
 
     def _exiting(self, expr: tree.Expr) -> _Paths:
@@ -101,26 +109,28 @@ class _Walk:
             case tree.Fail():
                 return _Paths(out=_ZERO)
             case tree.Next():
-                return _Paths(again=_ZERO)
+                return _Paths(to_next=_ZERO)
             case tree.Return():
                 given = _Paths(out=counts.first(self.count(expr.value)))
                 return _sequence(self.paths(expr.value), given)
             case tree.Break():
                 value = self.paths(expr.value)
-                broke = _either(value.through, value.broke, value.again)
-                return _Paths(None, value.out, broke, None, bool(value.broke or value.again))
+                to_break = _either(value.through, value.to_break, value.to_next)
+                return _Paths(
+                    None, value.out, to_break, None, bool(value.to_break or value.to_next)
+                )
             case tree.Compound(items=items) | tree.Parentheses(items=(_,) as items):
                 return self.sequence(items)
             case tree.If():
-                arms = [self.paths(expr.then)]
+                branches = [self.paths(expr.then)]
                 if self.count(expr.condition).can_fail:
-                    arms.append(self.paths(expr.otherwise))
-                return _sequence(self.paths(expr.condition), _any_of(arms))
+                    branches.append(self.paths(expr.otherwise))
+                return _sequence(self.paths(expr.condition), _any_of(branches))
             case tree.Case() if not any(c.selector in self.exiting for c in expr.clauses):
-                arms = [self.paths(clause.body) for clause in expr.clauses]
+                branches = [self.paths(clause.body) for clause in expr.clauses]
                 if self.count(expr.subject).can_fail or all(c.selector for c in expr.clauses):
-                    arms.append(_Paths(_ZERO))
-                return _sequence(self.paths(expr.subject), _any_of(arms))
+                    branches.append(_Paths(_ZERO))
+                return _sequence(self.paths(expr.subject), _any_of(branches))
             case tree.Scan(subject=left, body=right) | tree.Conjunction(left=left, right=right):
                 if left not in self.exiting and self.count(left).most <= 1:
                     skipped = self.count(left).can_fail or self.count(expr) != self.count(right)
@@ -146,20 +156,28 @@ class _Walk:
         control = self.paths(clause)
         if not rounds.most:
             body = _Paths()
-        each = _either(body.through, body.again)
+        each = _either(body.through, body.to_next)
         if each:
             least, most = multiply(rounds.least, each.least), multiply(rounds.most, each.most)
-            whole: Tally = counts.bounds(least, most, rounds.ends)
+            whole: Suspended = counts.bounds(least, most, rounds.ends)
             earlier = counts.bounds(0, multiply(max(rounds.most - 1, 0), each.most))
         else:
             whole, most, earlier = _ZERO if rounds.can_fail else None, 0, _ZERO
         # The clause may leave at any round.
         left = _shifted(counts.bounds(0, most), control._replace(through=None))
         paths = _any_of([left, _shifted(earlier, body._replace(through=None))])
-        lost = whole if whole and not whole.ends else None
-        through = _either(None if lost else whole, paths.broke)
-        far = paths.broke if paths.far else None
-        result = _or_lost(_Paths(through, _either(paths.out, lost), far, far, paths.far))
+        diverging = whole if whole and not whole.ends else None
+        through = _either(None if diverging else whole, paths.to_break)
+        breaks_outer = paths.to_break if paths.breaks_outer else None
+        result = _or_diverges(
+            _Paths(
+                through,
+                _either(paths.out, diverging),
+                breaks_outer,
+                breaks_outer,
+                paths.breaks_outer,
+            )
+        )
         return _shifted(MANY, result) if _suspends(control) else result
 
 

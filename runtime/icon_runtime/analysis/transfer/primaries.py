@@ -15,7 +15,7 @@ from icon_runtime.analysis.domain.typesets import (
     STRING,
     named,
 )
-from icon_runtime.analysis.transfer.interpreter import OF_LOCAL, AbstractInterpreter, rule
+from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import ELEMENTS, count_of, operands
 from icon_runtime.builtins.catalog import KEYWORDS
 from icon_runtime.builtins.declaration import Effect
@@ -25,62 +25,64 @@ from icon_runtime.program.model import DYNAMIC
 from icon_runtime.syntax import tree
 
 
-@rule(tree.Empty)
-def _empty(frame: AbstractInterpreter, node: tree.Empty) -> AbstractResult:
+@transfer(tree.Empty)
+def _empty(interp: AbstractInterpreter, node: tree.Empty) -> AbstractResult:
     return AbstractResult(ONE, NULL)
 
 
-@rule(tree.NumberLiteral)
-def _number(frame: AbstractInterpreter, node: tree.NumberLiteral) -> AbstractResult:
+@transfer(tree.NumberLiteral)
+def _number(interp: AbstractInterpreter, node: tree.NumberLiteral) -> AbstractResult:
     if isinstance(node.value, float):
         return AbstractResult(ONE, REAL)
     return AbstractResult(ONE, INTEGER, (), (node.value,) if node.value < WORD else None)
 
 
-@rule(tree.StringLiteral)
-def _string(frame: AbstractInterpreter, node: tree.StringLiteral) -> AbstractResult:
+@transfer(tree.StringLiteral)
+def _string(interp: AbstractInterpreter, node: tree.StringLiteral) -> AbstractResult:
     return AbstractResult(ONE, STRING, (), (node.value,))
 
 
-@rule(tree.CsetLiteral)
-def _cset(frame: AbstractInterpreter, node: tree.CsetLiteral) -> AbstractResult:
+@transfer(tree.CsetLiteral)
+def _cset(interp: AbstractInterpreter, node: tree.CsetLiteral) -> AbstractResult:
     return AbstractResult(ONE, CSET, (), (new_cset(node.value),))
 
 
-@rule(tree.Name)
-def _name(frame: AbstractInterpreter, node: tree.Name) -> AbstractResult:
+@transfer(tree.Name)
+def _name(interp: AbstractInterpreter, node: tree.Name) -> AbstractResult:
     name = node.name
-    if slot := frame.slots.get(name):
-        place = AbstractLocation(LocationKind.LOCAL, slot, frame.state >> slot & ANY, 0)
-    elif (symbol := frame.scope.symbols.get(name)) is None or symbol.kind in DYNAMIC:
-        frame.reads_outer = True
-        place = frame.place(LocationKind.TYPED, OF_LOCAL, ANY)
+    if slot := interp.slots.get(name):
+        location = AbstractLocation(LocationKind.LOCAL, slot, interp.state >> slot & ANY, 0)
+    elif (symbol := interp.scope.symbols.get(name)) is None or symbol.kind in DYNAMIC:
+        interp.reads_earlier_values = True
+        location = interp.location(LocationKind.UNTRACKED, NON_ESCAPING, ANY)
     else:
-        place = frame.cell(symbol)
-    return AbstractResult(ONE, 0, (place,))
+        location = interp.cell(symbol)
+    return AbstractResult(ONE, 0, (location,))
 
 
-@rule(tree.Keyword)
-def _keyword(frame: AbstractInterpreter, node: tree.Keyword) -> AbstractResult:
+@transfer(tree.Keyword)
+def _keyword(interp: AbstractInterpreter, node: tree.Keyword) -> AbstractResult:
     keyword = KEYWORDS.get(node.name)
     if keyword is None:
-        return AbstractResult(frame.produce(node, MANY), ANY)
+        return AbstractResult(interp.produce(node, MANY), ANY)
     count = count_of(keyword.results)
-    count = frame.produce(
+    count = interp.produce(
         node, counts.or_failure(count) if keyword.needs_graphics else count, may_raise=False
     )
     types = named(keyword.types)
     if keyword.assignable:
-        return AbstractResult(count, 0, (frame.place(LocationKind.TYPED, "&" + node.name, types),))
+        return AbstractResult(
+            count, 0, (interp.location(LocationKind.UNTRACKED, "&" + node.name, types),)
+        )
     if types == CSET and keyword.effects == Effect.NONE and keyword.implementation:
         return AbstractResult(count, types, (), (keyword.implementation(),))
     return AbstractResult(count, types)
 
 
-@rule(tree.ListLiteral)
-def _list(frame: AbstractInterpreter, node: tree.ListLiteral) -> AbstractResult:
-    elements, count = operands(frame, node.elements)
-    if frame.state:
+@transfer(tree.ListLiteral)
+def _list(interp: AbstractInterpreter, node: tree.ListLiteral) -> AbstractResult:
+    elements, count = operands(interp, node.elements)
+    if interp.state:
         for element in elements:
-            frame.world.write(ELEMENTS, frame.value(element))
+            interp.solver.write(ELEMENTS, interp.dereference(element))
     return AbstractResult(count, LIST)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from icon_runtime.analysis.domain.results import UNKNOWN, Facts, Summary
+from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, Facts
 from icon_runtime.analysis.domain.typesets import LIST, NULL
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.transfer import (
@@ -24,45 +24,45 @@ from icon_runtime.syntax import tree
 if TYPE_CHECKING:
     from icon_runtime.analysis.solver.worklist import Solver
 
-RULE_MODULES = (access, assignments, calls, control, operations, primaries)
+TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
 """Importing them declares the rules by which a frame evaluates each kind of node."""
 
 
-def evaluate(world: Solver, scope: Scope, parameters: Sequence[int], unset: int) -> Facts:
+def analyze_procedure(solver: Solver, scope: Scope, parameters: Sequence[int], unset: int) -> Facts:
     """`unset` has the bits of the globals that may still have their first null at a call."""
     procedure = scope.procedure
-    frame = AbstractInterpreter(world, scope)
+    interp = AbstractInterpreter(solver, scope)
     given = {each.name: types for each, types in zip(procedure.parameters, parameters, strict=True)}
     if procedure.variadic:
         given[procedure.parameters[-1].name] = LIST
-    frame.state = 1 | unset << frame.globals_at
-    for name, slot in frame.slots.items():
-        frame.state |= given.get(name, NULL) << slot
+    interp.state = 1 | unset << interp.globals_shift
+    for name, slot in interp.slots.items():
+        interp.state |= given.get(name, NULL) << slot
     if procedure.initial:
-        _initial(frame, procedure.initial)
+        _initial(interp, procedure.initial)
     for statement in procedure.body:
-        frame.settle(statement)
-    frame.leave()
+        interp.solve_statement(statement)
+    interp.return_to_caller()
     if effects_of(scope).broken:
-        return Facts(UNKNOWN, frame.outcomes, frame.own)
-    summary = Summary(
-        call_count(frame), frame.result_types, frame.result_variable, frame.unset_on_exit
+        return Facts(UNKNOWN, interp.results, interp.own_counts)
+    summary = CallSummary(
+        call_count(interp), interp.result_types, interp.result_variable, interp.unset_on_exit
     )
-    return Facts(summary, frame.outcomes, frame.own)
+    return Facts(summary, interp.results, interp.own_counts)
 
 
-def _initial(frame: AbstractInterpreter, clause: tree.Expr) -> None:
-    skipped = frame.state
-    frame.settle(clause)
-    if frame.state and not frame.departures:
+def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:
+    skipped = interp.state
+    interp.solve_statement(clause)
+    if interp.state and not interp.control_transfers:
         # No later call can begin before the clause is done, so each finds what it set.
-        skipped &= frame.state | frame.locals_bits
-    frame.state |= skipped
+        skipped &= interp.state | interp.locals_mask
+    interp.state |= skipped
 
 
-def evaluate_alone(world: Solver, scope: Scope, expr: tree.Expr) -> AbstractInterpreter:
+def analyze_expression(solver: Solver, scope: Scope, expr: tree.Expr) -> AbstractInterpreter:
     """Evaluate an expression, knowing nothing of the locals, and dereference its results."""
-    frame = AbstractInterpreter(world, scope)
-    frame.state = frame.locals_bits
-    frame.settle(tree.Unary(expr.span, expr.mark, ".", expr))
-    return frame
+    interp = AbstractInterpreter(solver, scope)
+    interp.state = interp.locals_mask
+    interp.solve_statement(tree.Unary(expr.span, expr.mark, ".", expr))
+    return interp

@@ -10,7 +10,7 @@ from icon_runtime.analysis.domain.typesets import ANY
 from icon_runtime.analysis.solver.modular import ModularSolver
 from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
 from icon_runtime.analysis.solver.worklist import Solver
-from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.structure.callees import constant_callee
 from icon_runtime.analysis.transfer.procedures import analyze_expression, analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
@@ -88,11 +88,7 @@ class Analysis:
 
     def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
         """The procedure, record or function that a node calls, if it is a call of no other."""
-        if isinstance(call, tree.CALLS) and isinstance(name := unwrapped(call.callee), tree.Name):
-            symbol = scope.symbols.get(name.name)
-            if symbol and self.is_constant(symbol):
-                return symbol
-        return None
+        return constant_callee(call, scope.symbols, self.is_constant)
 
     def reads_earlier_values(self, scope: Scope, expr: tree.Expr) -> bool:
         """Whether it may use a value that a local had before it began."""
@@ -109,9 +105,7 @@ class Analysis:
                 if isinstance(node, tree.Expr) and not (
                     node in self._results or node in self._unreachable
                 ):
-                    self._unreachable.update(
-                        analyze_expression(self._modular, scope, node).outcomes
-                    )
+                    self._unreachable.update(analyze_expression(self._modular, scope, node).results)
             if expr in self._unreachable:
                 return self._unreachable[expr]
         return None

@@ -1,38 +1,35 @@
-"""What the compiler may rely on: the analysis, and a few plain questions about the tree."""
+"""What the compiler may rely on: inferred types, constant callees, and effects."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.features import Features
-from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import TYPES, BuiltinFunction, Effect
+from icon_runtime.analysis.effects.model import EffectContext
+from icon_runtime.analysis.effects.summary import effects_in_tree, resolved_effects, summarize
+from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.compiler import lines
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
-_WRITING = Effect.MOVES_POS | Effect.CHANGES_STRUCTURE | Effect.STATE
-
-
-def own_nodes(root: tree.Node) -> Iterator[tree.Node]:
-    """The nodes that run when `root` does: not the bodies of `create` and `$`."""
-    pending = [root]
-    while pending:
-        yield (node := pending.pop())
-        if not isinstance(node, (tree.Create, tree.Capture)):
-            pending.extend(tree.children(node))
-
 
 class LocalEffects(NamedTuple):
+    """The effects of an expression that limit how the code around it can be compiled."""
+
     writes: bool
     """It may change the value of some variable."""
     generates: bool
+    """It may produce several results. A call of a declared procedure has only `writes`."""
 
 
 class Assumptions:
-    """Without an analysis nothing is assumed, so more code can join the program later."""
+    """The compiler's view of the analysis.
+
+    Without an analysis nothing is assumed, so more code can be added to the program later. Without
+    `trust_types` only the types are not assumed, so a debugger can assign any value to a variable.
+    """
 
     def __init__(
         self, program: Program, analysis: Analysis | None, used: Features, *, trust_types: bool
@@ -41,17 +38,18 @@ class Assumptions:
         self.features = used
         self._analysis = analysis
         self._trusted = analysis if trust_types else None
-        self._conduct: dict[tree.Node, LocalEffects] = {}
+        self._effect_flags: dict[Scope, dict[tree.Node, int]] = {}
+        self._writing = may.WRITE | (may.RUN_CAPTURE if used.captures else 0)
         self._following: dict[tree.Procedure, dict[tree.Expr, lines.Line]] = {}
         self.fields: set[str] | None = None
         """The fields of the records that are linked, if they are all known."""
-        self._suspends: dict[tree.Procedure, bool] = {}
 
     def types(self, node: tree.Expr) -> frozenset[str]:
+        """The types of an expression's results, as far as the code may rely on them."""
         return self._trusted.shape(node).types if self._trusted else TYPES
 
     def inferred_types(self, node: tree.Expr) -> frozenset[str]:
-        """The same, whether they are trusted or not."""
+        """The types that the analysis found, whether they are trusted or not."""
         return self._analysis.shape(node).types if self._analysis else TYPES
 
     def call_can_fail(self, procedure: str) -> bool:
@@ -61,11 +59,8 @@ class Assumptions:
         return not self._analysis or self._analysis.summary(procedure).variable
 
     def suspends(self, procedure: tree.Procedure) -> bool:
-        if procedure not in self._suspends:
-            self._suspends[procedure] = any(
-                isinstance(node, tree.Suspend) for node in own_nodes(procedure)
-            )
-        return self._suspends[procedure]
+        """Whether a procedure contains `suspend`, and so compiles to a Python generator."""
+        return bool(effects_in_tree(procedure).flags & may.SUSPEND)
 
     def following(self, procedure: tree.Procedure) -> dict[tree.Expr, lines.Line]:
         if procedure not in self._following:
@@ -73,46 +68,21 @@ class Assumptions:
         return self._following[procedure]
 
     def fixed_callee(self, callee: tree.Expr, scope: Scope) -> Symbol | None:
-        """The procedure, record or function that is called, if it can be no other."""
+        """The procedure, record or function that `callee` names, if nothing assigns to it."""
         if not (self._analysis and isinstance(callee, tree.Name)):
             return None
         symbol = scope.symbols[callee.name]
-        fixed = symbol.kind in ("procedure", "record", "function")
-        return symbol if fixed and self._analysis.is_constant(symbol) else None
+        return symbol if self._analysis.is_constant(symbol) else None
 
     def effects(self, node: tree.Node, scope: Scope) -> LocalEffects:
-        if (known := self._conduct.get(node)) is None:
-            writes, generates = self._own_conduct(node, scope)
-            if not isinstance(node, (tree.Create, tree.Capture)):
-                for child in tree.children(node):
-                    below = self.effects(child, scope)
-                    writes |= below.writes
-                    generates |= below.generates
-            known = self._conduct[node] = LocalEffects(writes, generates)
-        return known
-
-    def _own_conduct(self, node: tree.Node, scope: Scope) -> tuple[bool, bool]:
-        match node:
-            case tree.Assignment() | tree.Augmented() | tree.Scan() | tree.Suspend():
-                return True, False
-            case tree.Unary(op="@" | "=") | tree.Binary(op="@"):
-                return True, False
-            case tree.Unary(op="!"):
-                return self.features.captures, True
-            case tree.Alternation() | tree.RepeatedAlternation() | tree.ToBy():
-                return False, True
-            case tree.Keyword():
-                return False, KEYWORDS[node.name].generates
-            case tree.Call(callee=tree.NumberLiteral()):
-                return False, False
-            case tree.Call() if symbol := self.fixed_callee(node.callee, scope):
-                if symbol.kind == "function":
-                    return _function_conduct(FUNCTIONS[symbol.name])
-                return symbol.kind == "procedure", False
-            case tree.Call() | tree.BraceCall() | tree.Apply():
-                return True, True
-        return False, False
-
-
-def _function_conduct(function: BuiltinFunction) -> tuple[bool, bool]:
-    return bool(function.effects & _WRITING), function.generates
+        """The effects of evaluating a node of the procedure `scope`, its operands included."""
+        if scope not in self._effect_flags:
+            self._effect_flags[scope] = resolved_effects(scope, self._analysis).flags
+        flags = self._effect_flags[scope]
+        if node not in flags:
+            # The compiler made this node, so the procedure's tree does not contain it.
+            context = EffectContext(scope.symbols)
+            if self._analysis:
+                context = context._replace(is_constant=self._analysis.is_constant)
+            flags[node] = summarize(node, context).total.flags
+        return LocalEffects(bool(flags[node] & self._writing), bool(flags[node] & may.GENERATE))

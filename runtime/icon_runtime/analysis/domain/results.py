@@ -33,7 +33,7 @@ class LocationKind(Enum):
 class AbstractLocation:
     """A variable, as one expression produces it."""
 
-    __slots__ = ("epoch", "fresh", "key", "seen", "where")
+    __slots__ = ("epoch", "key", "produced_types", "seen_types", "where")
 
     def __init__(self, kind: LocationKind, key: Any, types: int, epoch: int) -> None:
         self.where = kind

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.effects import may
+from icon_runtime.analysis.effects.model import SolvedProgram
+from icon_runtime.analysis.effects.summary import resolved_effects
+from icon_runtime.builtins.declaration import Needs
 from icon_runtime.program.model import Scope
-from icon_runtime.syntax import tree
-
-_TAKE_VARIABLES = frozenset({":=", "<-", ":=:", "<->", "name"})
 
 
 class Features(NamedTuple):
@@ -18,76 +18,36 @@ class Features(NamedTuple):
     errors_fail: bool = False
     """`&error` may be set, so that any operation may fail."""
     tracing: bool = False
+    """Calls may be traced, or their depth read."""
     reflective: bool = False
     """Locals may be reached by name."""
     passes_variables: bool = False
-    """A call through a value may reach `name` or an assignment operator."""
+    """A call through a value may reach a function or operator that takes variables."""
     captures: bool = False
+    """There may be captured expressions, so that `!` may run code."""
     changes_subject: bool = False
     """`&subject` may be another string when a matching function is resumed."""
     pushes: bool = False
+    """A list may grow at its front while `!` is generating its elements."""
 
 
-def _read_subjects(node: tree.Node, scope: Scope, analysis: Analysis | None) -> Iterator[tree.Node]:
-    """The operands that it only dereferences; for a substring, the string that it is part of."""
-    operands: Iterable[tree.Node] = ()
-    match node:
-        case tree.Binary(op=op) if op != "@":
-            operands = node.left, node.right
-        case tree.Unary(op="*" | "."):
-            operands = (node.operand,)
-        case tree.Assignment(op=":=" | "<-") | tree.Augmented():
-            operands = (node.value,)
-        case tree.Scan():
-            operands = (node.subject,)
-        case tree.Call(callee=tree.Name(name=name)):
-            if analysis and analysis.is_constant(scope.symbols[name]):
-                operands = node.arguments
-    for operand in operands:
-        while isinstance(operand, (tree.Subscript, tree.Section)):
-            operand = operand.base
-        yield operand
-
-
-def features(scopes: Iterable[Scope], analysis: Analysis | None) -> Features:
-    keywords, strings, called, named = set(), set(), set(), []
-    functions: set[str] = set()
-    captures = changes_subject = False
+def features(scopes: Iterable[Scope], analysis: SolvedProgram | None) -> Features:
+    """The features that some procedures use. Without an analysis, more code may be added later."""
+    flags, needs = 0, Needs.NONE
     for scope in scopes:
-        subjects: set[tree.Node] = set()
-        functions.update(name for name, s in scope.symbols.items() if s.kind == "function")
-        for node in tree.walk(scope.procedure):
-            if isinstance(node, tree.Name):
-                if node.name == "name" and scope.symbols["name"].kind == "function":
-                    named.append((node, scope.symbols["name"]))
-            elif isinstance(node, tree.Call):
-                called.add(node.callee)
-            elif isinstance(node, tree.StringLiteral):
-                strings.add(node.value)
-            elif isinstance(node, tree.Keyword):
-                keywords.add(node.name)
-                if node.name == "subject":
-                    subjects.add(node)
-            elif isinstance(node, tree.Capture):
-                captures = True
-            elif isinstance(node, tree.Create):
-                # Activation leaves the scanning environment as it is.
-                changes_subject = True
-        for node in tree.walk(scope.procedure) if subjects else ():
-            subjects.difference_update(_read_subjects(node, scope, analysis))
-        changes_subject |= bool(subjects)
-    by_name = functions | strings
-    any_keyword = "variable" in by_name and any(text.startswith("&") for text in strings)
+        found = resolved_effects(scope, analysis).total
+        flags |= found.flags
+        needs |= found.needs
+    by_name = Needs.VARIABLES_BY_NAME in needs
+    any_keyword = by_name and bool(flags & may.QUOTE_KEYWORD)
+    # An activation does not restore the scanning environment, so a co-expression may change it.
+    changes_subject = by_name or bool(flags & (may.ASSIGN_SUBJECT | may.CREATE))
     return Features(
-        errors_fail=any_keyword or "error" in keywords,
-        tracing=any_keyword or bool(keywords & {"trace", "level"}),
-        reflective=bool(by_name & {"variable", "display"}) or "dump" in keywords,
-        passes_variables=bool(strings & _TAKE_VARIABLES)
-        or any(
-            node not in called or not (analysis and analysis.is_constant(symbol))
-            for node, symbol in named
-        ),
-        captures=captures or not analysis,
-        changes_subject=changes_subject or "variable" in by_name or not analysis,
-        pushes="push" in by_name or not analysis,
+        errors_fail=any_keyword or Needs.ERRORS_AS_FAILURE in needs,
+        tracing=any_keyword or Needs.TRACING in needs,
+        reflective=Needs.NAMED_LOCALS in needs,
+        passes_variables=bool(flags & may.PASS_VARIABLES),
+        captures=bool(flags & may.CAPTURE) or not analysis,
+        changes_subject=changes_subject or not analysis,
+        pushes=Needs.PUSHING in needs or not analysis,
     )

@@ -1,96 +1,81 @@
-"""What a procedure's text alone says about the variables that it can change."""
+"""The one traversal that adds up the effects of a tree's nodes, and its cached results."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from icon_runtime.analysis.structure.passing import origins, targets
+from icon_runtime.analysis.effects import may
+from icon_runtime.analysis.effects.model import EffectContext, Effects, SolvedProgram
+from icon_runtime.analysis.effects.nodes import OWN_EFFECTS, NodeEffects
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
-_REFLECTIVE = frozenset({":=", "<-", ":=:", "<->", "variable"})
-"""A program that holds one of these strings may invoke it, and so assign to an argument."""
-EVERY_NAME = "*"
-"""Stands among names for a variable that `variable(s)` chooses."""
+
+class EffectSummary(NamedTuple):
+    """The effects of a tree."""
+
+    total: Effects
+    flags: dict[tree.Node, int]
+    """The bits from `may` of each node, including those of the nodes below it."""
 
 
-@dataclass
-class EffectSummary:
-    """Keywords are named with their ampersand."""
-
-    assigned: set[str] = field(default_factory=set)
-    initialized: set[str] = field(default_factory=set)
-    """Those of them that get a value by an assignment that, unlike `+:=`, needs no earlier one."""
-    handed_out: set[str] = field(default_factory=set)
-    """The variables that may be a result of the procedure, or of a co-expression in it."""
-    assigns_results: bool = False
-    """Whether it assigns to the result of a call or an activation."""
-    reflective: bool = False
-    captures: bool = False
-    broken: bool = False
-
-
-def _names(expr: tree.Expr) -> Iterator[str | None]:
-    """The names of the variables that it may produce, with None for one that is handed out."""
-    for origin in origins(expr):
-        match origin:
-            case tree.Name():
-                yield origin.name
-            case tree.Keyword():
-                yield "&" + origin.name
-            case tree.Call(callee=tree.Name(name="variable"), arguments=(argument, *_)):
-                yield argument.value if isinstance(argument, tree.StringLiteral) else EVERY_NAME
-            case tree.Call() | tree.Apply() | tree.BraceCall() | tree.Unary(op="@"):
-                yield None
-            case tree.Binary(op="@"):
-                yield None
-
-
-_surveys: WeakKeyDictionary[Scope, EffectSummary] = WeakKeyDictionary()
-
-
-def effects_of(scope: Scope) -> EffectSummary:
-    if scope not in _surveys:
-        _surveys[scope] = effects_in_tree(scope.procedure)
-    return _surveys[scope]
-
-
-def effects_in_tree(root: tree.Node) -> EffectSummary:
-    found = EffectSummary()
-    pending = [root]
+def summarize(root: tree.Node, context: EffectContext) -> EffectSummary:
+    """Find each node's own effects from the root down, then join them from the leaves up."""
+    parents: dict[tree.Node, tree.Node] = {}
+    flags: dict[tree.Node, int] = {}
+    hidden: dict[tree.Node, int] = {}  # For a node, the bits that its parent does not take from it.
+    own = NodeEffects(context, parents)
+    pending = [(root, False)]
     while pending:
-        node = pending.pop()
-        if type(node) is tree.Name:
+        node, in_scan = pending.pop()
+        kind = type(node)
+        own.in_scan = in_scan
+        flags[node] = rule(own, node) if (rule := OWN_EFFECTS.get(kind)) else 0
+        if kind in _LEAVES:
             continue
-        pending += tree.child_list(node)
-        if type(node) in _OF_NOTE:
-            _note(node, found)
+        children = tree.child_list(node)
+        for child in children:
+            parents[child] = node
+        if kind is tree.Scan or (isinstance(node, tree.Augmented) and node.op == "?"):
+            hidden[children[-1]] = may.SCAN
+            pending.append((children.pop(), True))
+        elif kind is tree.Create or kind is tree.Capture:
+            hidden[children[0]] = may.IMMEDIATE
+        for child in children:
+            pending.append((child, in_scan))
+    for child, parent in reversed(parents.items()):
+        if below := flags[child]:
+            flags[parent] |= below & ~hidden[child] if child in hidden else below
+    own.found.flags = flags[root]
+    return EffectSummary(own.found, flags)
+
+
+_LEAVES = {tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.Keyword, tree.Identifier}
+"""The commonest nodes that have no children. Not looking for any saves time."""
+
+_from_text: WeakKeyDictionary[tree.Procedure, Effects] = WeakKeyDictionary()
+_for_compiler: WeakKeyDictionary[SolvedProgram, dict[Scope, EffectSummary]] = WeakKeyDictionary()
+
+
+def effects_in_tree(procedure: tree.Procedure) -> Effects:
+    """What a procedure's text alone shows. No name is resolved, so every call is unknown."""
+    if (found := _from_text.get(procedure)) is None:
+        found = _from_text[procedure] = summarize(procedure, EffectContext()).total
     return found
 
 
-_OF_NOTE = {tree.Assignment, tree.Augmented, tree.Return, tree.Suspend, tree.Create, tree.Capture}
-_OF_NOTE |= {tree.StringLiteral, tree.Broken}
+def effects_of(scope: Scope) -> Effects:
+    """`effects_in_tree` for the procedure of a scope."""
+    return effects_in_tree(scope.procedure)
 
 
-def _note(node: tree.Node, found: EffectSummary) -> None:
-    match node:
-        case tree.StringLiteral():
-            found.reflective |= node.value in _REFLECTIVE
-        case tree.Return(value=result) | tree.Suspend(value=result) | tree.Create(body=result):
-            found.handed_out.update(filter(None, _names(result)))
-        case tree.Capture():
-            found.captures = found.assigns_results = True
-            found.handed_out.update(filter(None, _names(node.body)))
-        case tree.Broken():
-            found.broken = True
-        case _:
-            for target in targets(node):
-                for name in _names(target):
-                    if name:
-                        found.assigned.add(name)
-                        if isinstance(node, tree.Assignment):
-                            found.initialized.add(name)
-                    else:
-                        found.assigns_results = True
+def resolved_effects(scope: Scope, analysis: SolvedProgram | None) -> EffectSummary:
+    """A procedure's effects with its names resolved. Without an analysis, no callee is constant."""
+    if analysis is None:
+        return summarize(scope.procedure, EffectContext(scope.symbols))
+    cache = _for_compiler.setdefault(analysis, {})
+    if scope not in cache:
+        context = EffectContext(scope.symbols, analysis.is_constant)
+        cache[scope] = summarize(scope.procedure, context)
+    return cache[scope]

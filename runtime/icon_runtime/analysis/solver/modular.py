@@ -10,10 +10,12 @@ from weakref import WeakKeyDictionary
 
 from icon_runtime.analysis.domain.results import CallSummary, Facts
 from icon_runtime.analysis.domain.typesets import ANY, PROCEDURE
-from icon_runtime.analysis.effects.summary import EVERY_NAME, EffectSummary, effects_of
-from icon_runtime.analysis.solver.worklist import CALLABLE, Solver
-from icon_runtime.analysis.transfer.calls import ArgumentTypes
-from icon_runtime.analysis.transfer.interpreter import ERROR
+from icon_runtime.analysis.effects import may
+from icon_runtime.analysis.effects.model import EVERY_NAME, Effects
+from icon_runtime.analysis.effects.summary import effects_of
+from icon_runtime.analysis.solver.worklist import Solver
+from icon_runtime.analysis.structure.callees import CALLABLE
+from icon_runtime.analysis.transfer.interface import ERROR, ArgumentTypes
 from icon_runtime.analysis.transfer.procedures import analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.program.reachability import linked_globals
@@ -41,7 +43,7 @@ class _CachedFacts(NamedTuple):
 
 _facts_cache: WeakKeyDictionary[Scope, list[_CachedFacts]] = WeakKeyDictionary()
 """A scope outlives an edit only if its procedure does, and so may its facts."""
-_surveys: WeakKeyDictionary[Scope, EffectSummary] = WeakKeyDictionary()
+_shared_effects_cache: WeakKeyDictionary[Scope, Effects] = WeakKeyDictionary()
 
 
 class ModularSolver(Solver):
@@ -58,16 +60,16 @@ class ModularSolver(Solver):
         roots = [name for name, scope in program.procedures.items() if scope.module in own]
         # Which of its two declarations a name means is unknown, as if it were assigned.
         assigned = set(program.redeclared)
-        handed_out: set[str] = set()
-        assigns_results = reflects = False
+        escaping: set[str] = set()
+        flags = 0
         for name in {*roots, *linked_globals(program, roots)} & program.procedures.keys():
-            found = _survey_of_note(program.procedures[name])
+            found = _shared_effects(program.procedures[name])
             assigned |= found.assigned
-            handed_out |= found.handed_out
-            assigns_results |= found.assigns_results
-            reflects |= found.reflective
-        if assigns_results:
-            assigned |= handed_out
+            escaping |= found.escaping
+            flags |= found.flags
+        if flags & may.ASSIGN_CALL_RESULT:
+            assigned |= escaping
+        reflects = bool(flags & may.ASSIGN_BY_STRING)
         return _ProgramAssumptions(
             frozenset(assigned), reflects, program.complete, program.options.nearby
         )
@@ -126,13 +128,13 @@ def _is_shared(scope: Scope, name: str) -> bool:
     return symbol.kind in CALLABLE if symbol else name == ERROR or not name.startswith("&")
 
 
-def _survey_of_note(scope: Scope) -> EffectSummary:
+def _shared_effects(scope: Scope) -> Effects:
     """Its survey, with only the names that matter to other procedures."""
-    if (found := _surveys.get(scope)) is None:
+    if (found := _shared_effects_cache.get(scope)) is None:
         whole = effects_of(scope)
-        found = _surveys[scope] = replace(
+        found = _shared_effects_cache[scope] = replace(
             whole,
             assigned={name for name in whole.assigned if _is_shared(scope, name)},
-            handed_out={name for name in whole.handed_out if _is_shared(scope, name)},
+            escaping={name for name in whole.escaping if _is_shared(scope, name)},
         )
     return found

@@ -6,10 +6,18 @@ from collections.abc import Hashable
 
 from icon_runtime.analysis.domain.results import CallSummary, Facts
 from icon_runtime.analysis.domain.typesets import ANY, LIST, NULL, PROCEDURE, STRING
-from icon_runtime.analysis.solver.worklist import CALLABLE, Solver
-from icon_runtime.analysis.transfer.calls import REFLECTING, ArgumentTypes, heap_writes
-from icon_runtime.analysis.transfer.interpreter import ERROR, ESCAPED_VARIABLES, EVERY_VARIABLE
-from icon_runtime.analysis.transfer.operands import ANY_FIELD, ELEMENTS, ENTRIES
+from icon_runtime.analysis.solver.worklist import Solver
+from icon_runtime.analysis.structure.callees import CALLABLE
+from icon_runtime.analysis.transfer.builtins import record_effects
+from icon_runtime.analysis.transfer.interface import (
+    ANY_FIELD,
+    ELEMENTS,
+    ENTRIES,
+    ERROR,
+    ESCAPED_VARIABLES,
+    EVERY_VARIABLE,
+    ArgumentTypes,
+)
 from icon_runtime.analysis.transfer.procedures import analyze_procedure
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.model import Program, Scope, Symbol
@@ -120,11 +128,8 @@ class WholeProgramSolver(Solver):
             self._enter(key.name, None, self._all_unset)
         elif key.kind == "record":
             self.construct(key.name, None)
-        elif key.name in REFLECTING:
-            self.note_reflection()
         else:
-            for cell, types in heap_writes(FUNCTIONS[key.name], None):
-                self.write(cell, types)
+            record_effects(self, FUNCTIONS[key.name], None)
 
     def construct(self, record: str, arguments: ArgumentTypes) -> None:
         fields = self.program.records[record].fields

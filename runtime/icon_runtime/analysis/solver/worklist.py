@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable
 from math import inf
 
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.results import CallSummary, Facts
-from icon_runtime.analysis.transfer.calls import ArgumentTypes
-from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.analysis.transfer.interface import SolverInterface
+from icon_runtime.program.model import Program, Scope
 
 _WIDEN_AFTER = 3
 """A count that has grown so often is taken to have no bound."""
-CALLABLE = frozenset({"procedure", "record", "function"})
 
 
-class Solver(ABC):
+class Solver(SolverInterface):
     """Every fact starts at its most hopeful and only grows. When one grows, each procedure that
     has read it is analysed again."""
 
@@ -78,61 +77,5 @@ class Solver(ABC):
             self._invalidate_readers(("summary", name))
 
     @abstractmethod
-    def _analyze(self, scope: Scope) -> Facts: ...
-
-    @abstractmethod
-    def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
-        """A procedure is called while some globals may still have their first null."""
-
-    @abstractmethod
-    def is_constant(self, symbol: Symbol) -> bool: ...
-
-    @abstractmethod
-    def is_local(self, scope: Scope, name: str) -> bool:
-        """Whether an undeclared name is to be taken for a local."""
-
-    @abstractmethod
-    def read(self, key: Hashable) -> int:
-        """The types that a cell can hold, apart from the first null of a variable."""
-
-    @abstractmethod
-    def recover_types(self, types: int, usual: int) -> int:
-        """An operation's types. If it has none, because it must be an error, maybe the usual."""
-
-    @abstractmethod
-    def errors_fail(self) -> bool:
-        """Whether `&error` may be set, so that an operation that is an error fails instead."""
-
-    @abstractmethod
-    def reflects(self) -> bool:
-        """Whether a call may reach an operator, or `variable`, by its name."""
-
-    @abstractmethod
-    def has_captures(self) -> bool: ...
-
-    def unset_bit(self, key: Hashable) -> int:
-        """The bit that says that a global or static may still have its first null."""
-        return 0
-
-    # The rest tell the world what a procedure does. Only one that sees all of them can learn.
-
-    def write(self, key: Hashable, types: int) -> None:
-        return
-
-    def escape(self, key: Hashable) -> None:
-        """A cell's variable leaves a procedure, for any other to assign to."""
-        return
-
-    def take_address(self, key: Hashable) -> None:
-        """A cell's value is used. If it is a procedure, any unknown call may be a call of it."""
-        return
-
-    def construct(self, record: str, arguments: ArgumentTypes) -> None:
-        return
-
-    def note_reflection(self) -> None:
-        """Something is looked up by a name that is computed."""
-        return
-
-    def note_capture(self) -> None:
-        return
+    def _analyze(self, scope: Scope) -> Facts:
+        """Run the abstract interpreter over a procedure once, or reuse an earlier result."""

@@ -31,6 +31,22 @@ def breaks(loop: tree.Expr) -> Iterator[tree.Break]:
         pending += [(child, depth) for child in tree.child_list(node)]
 
 
+def has_exit(expr: tree.Expr) -> bool:
+    """Whether control can leave an expression other than by a result or by failure."""
+    pending: list[tuple[tree.Node, int]] = [(expr, 0)]
+    while pending:
+        node, loops = pending.pop()
+        if isinstance(node, tree.Return | tree.Suspend | tree.Fail):
+            return True
+        if isinstance(node, tree.Break | tree.Next):
+            if not loops:
+                return True
+            loops -= 1
+        loops += isinstance(node, tree.LOOPS)
+        pending += [(child, loops) for child in tree.child_list(node)]
+    return False
+
+
 def passed_on(expr: tree.Expr) -> list[tree.Expr]:
     """The expressions whose results may become those of `expr` as they are, variables included."""
     match expr:

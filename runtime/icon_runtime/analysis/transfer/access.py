@@ -24,11 +24,9 @@ from icon_runtime.analysis.domain.typesets import (
     TABLE,
 )
 from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.transfer.interface import ANY_FIELD, ELEMENTS, ENTRIES
 from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
-    ANY_FIELD,
-    ELEMENTS,
-    ENTRIES,
     escaped_locations,
     integers,
     operands,

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import Count
@@ -26,20 +26,19 @@ from icon_runtime.analysis.domain.results import (
 )
 from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, WIDTH
 from icon_runtime.analysis.effects.summary import effects_of
+from icon_runtime.analysis.transfer.interface import (
+    ERROR,
+    ESCAPED_VARIABLES,
+    EVERY_VARIABLE,
+    SolverInterface,
+)
 from icon_runtime.program.model import DYNAMIC, Scope
 from icon_runtime.syntax import tree
-
-if TYPE_CHECKING:
-    from icon_runtime.analysis.solver.worklist import Solver
 
 _WIDEN_AFTER = 16
 """After so many passes over a statement, nothing is assumed of its locals. It bounds the work."""
 _SLOT = ANY | OUTER
 
-ESCAPED_VARIABLES = "handed out"
-EVERY_VARIABLE = "every variable"
-ERROR = "&error"
-"""Keys of cells, besides those of globals, statics and the parts of structures."""
 NON_ESCAPING = "of a local"
 """The key of a typed place that a procedure cannot hand out."""
 
@@ -61,7 +60,7 @@ def transfer(*kinds: type[tree.Expr]) -> Callable[[_R], _R]:
 class JoinPoint:
     """A point that failure or a jump reaches, with the join of the states that reach it."""
 
-    __slots__ = ("add", "keep", "onward", "state")
+    __slots__ = ("add", "keep", "state", "successors")
 
     def __init__(self, *successors: JoinPoint) -> None:
         self.state = 0
@@ -93,7 +92,7 @@ class AbstractLoop:
 
 
 class AbstractInterpreter:
-    def __init__(self, solver: Solver, scope: Scope) -> None:
+    def __init__(self, solver: SolverInterface, scope: Scope) -> None:
         self.solver = solver
         self.scope = scope
         self.results: dict[tree.Expr, AbstractResult] = {}
@@ -307,7 +306,7 @@ class AbstractInterpreter:
         self.unset_on_exit |= self.state >> self.globals_shift
 
 
-def _tracked_locals(solver: Solver, scope: Scope) -> list[str]:
+def _tracked_locals(solver: SolverInterface, scope: Scope) -> list[str]:
     """The locals whose types are followed from point to point. Others may hold anything."""
     if effects_of(scope).captures:
         # A captured expression can run, and assign to the locals, during any call.

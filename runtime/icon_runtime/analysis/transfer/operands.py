@@ -20,9 +20,6 @@ from icon_runtime.builtins.declaration import Results
 from icon_runtime.machine.values.conversions import WORD, as_string
 from icon_runtime.syntax import tree
 
-ELEMENTS, ENTRIES, ANY_FIELD = "list elements", "table values", "any field"
-"""The cells that stand for the parts of all structures. A field's is its name, after a dot."""
-
 Test = Callable[[Any, Any], Any]
 
 

@@ -15,8 +15,9 @@ from icon_runtime.analysis.domain.typesets import (
     STRING,
     named,
 )
+from icon_runtime.analysis.transfer.interface import ELEMENTS
 from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
-from icon_runtime.analysis.transfer.operands import ELEMENTS, count_of, operands
+from icon_runtime.analysis.transfer.operands import count_of, operands
 from icon_runtime.builtins.catalog import KEYWORDS
 from icon_runtime.builtins.declaration import Effect
 from icon_runtime.machine.values.conversions import WORD

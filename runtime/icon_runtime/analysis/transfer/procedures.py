@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, Facts
 from icon_runtime.analysis.domain.typesets import LIST, NULL
+from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.transfer import (
     access,
@@ -16,19 +16,19 @@ from icon_runtime.analysis.transfer import (
     operations,
     primaries,
 )
+from icon_runtime.analysis.transfer.interface import SolverInterface
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
 from icon_runtime.analysis.transfer.paths import call_count
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
-if TYPE_CHECKING:
-    from icon_runtime.analysis.solver.worklist import Solver
-
 TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
 """Importing them declares the rules by which a frame evaluates each kind of node."""
 
 
-def analyze_procedure(solver: Solver, scope: Scope, parameters: Sequence[int], unset: int) -> Facts:
+def analyze_procedure(
+    solver: SolverInterface, scope: Scope, parameters: Sequence[int], unset: int
+) -> Facts:
     """`unset` has the bits of the globals that may still have their first null at a call."""
     procedure = scope.procedure
     interp = AbstractInterpreter(solver, scope)
@@ -43,7 +43,7 @@ def analyze_procedure(solver: Solver, scope: Scope, parameters: Sequence[int], u
     for statement in procedure.body:
         interp.solve_statement(statement)
     interp.return_to_caller()
-    if effects_of(scope).broken:
+    if effects_of(scope).flags & may.BE_UNPARSED:
         return Facts(UNKNOWN, interp.results, interp.own_counts)
     summary = CallSummary(
         call_count(interp), interp.result_types, interp.result_variable, interp.unset_on_exit
@@ -60,7 +60,9 @@ def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:
     interp.state |= skipped
 
 
-def analyze_expression(solver: Solver, scope: Scope, expr: tree.Expr) -> AbstractInterpreter:
+def analyze_expression(
+    solver: SolverInterface, scope: Scope, expr: tree.Expr
+) -> AbstractInterpreter:
     """Evaluate an expression, knowing nothing of the locals, and dereference its results."""
     interp = AbstractInterpreter(solver, scope)
     interp.state = interp.locals_mask

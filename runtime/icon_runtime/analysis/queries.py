@@ -19,16 +19,18 @@ from icon_runtime.syntax import tree
 def analyze(
     program: Program, module: tree.Module | None = None, *, whole_program: bool = False
 ) -> Analysis:
-    """With `whole_program`, the claims hold for a run that starts at `main`, and no other.
+    """Analyse a program. Call this function, and the methods of its result, under `stack.deep`.
 
-    Without it, nothing is assumed of parameters, globals and structures, and a procedure is
-    analysed when it is first asked about. Questions are then about `module`, which is the first
-    if it is not given. Call it, and the analysis, under `stack.deep`.
+    With `whole_program`, the answers hold only for a run that starts at `main`. Without it, nothing
+    is assumed of parameters, globals and structures, and a procedure is analysed when it is first
+    asked about. Questions must then be about `module`, which defaults to the first.
     """
     return Analysis(program, module or program.modules[0], whole_program)
 
 
 class Analysis:
+    """The results of analysing one version of a program. Make one with `analyze`."""
+
     def __init__(self, program: Program, module: tree.Module, whole_program: bool) -> None:
         self.program = program
         self.module = module
@@ -44,12 +46,12 @@ class Analysis:
                 self._loaded.add(program.procedures[name])
 
     def shape(self, expr: tree.Expr) -> Shape:
-        """For dead code, it is the shape that the code would have if control reached it."""
+        """An expression's shape. Dead code gets the shape that it would have if it were reached."""
         result = self._results.get(expr) or self._unreachable.get(expr) or self._find(expr)
         return result.shape if result else UNKNOWN.shape
 
     def reachable(self, expr: tree.Expr) -> bool:
-        """Whether control can reach it from the start of its procedure."""
+        """Whether control can reach an expression from the start of its procedure."""
         self.shape(expr)
         return expr in self._results
 
@@ -59,7 +61,7 @@ class Analysis:
         return (summary or self._modular.summary(procedure_name)).shape
 
     def is_constant(self, symbol: Symbol) -> bool:
-        """Whether it is a procedure, record or function to which nothing can assign."""
+        """Whether a symbol is a procedure, record or function to which nothing can assign."""
         return self._solver.is_constant(symbol)
 
     @property
@@ -68,10 +70,10 @@ class Analysis:
         return self._solver.errors_fail()
 
     def facts(self, scope: Scope) -> Facts:
-        """A procedure's facts in the open world: the same object for as long as they hold."""
+        """The modular solver's facts for a procedure: the same object until they change."""
         name = scope.procedure.name.name
         if self.program.procedures.get(name) is not scope:
-            # A second procedure of one name is no part of the program, and nothing calls it.
+            # A duplicate declaration is not part of the program, so no summary is kept for it.
             return analyze_procedure(
                 self._modular, scope, [ANY] * len(scope.procedure.parameters), 0
             )
@@ -79,7 +81,7 @@ class Analysis:
         return self._modular.facts[name]
 
     def facts_around(self, scope: Scope, expr: tree.Expr) -> Facts:
-        """Facts that cover an expression: in dead code, those of a run that begins with it."""
+        """Facts that include `expr`. If it is dead code, it is analysed alone to get them."""
         facts = self.facts(scope)
         if expr in facts.outcomes:
             return facts
@@ -87,14 +89,15 @@ class Analysis:
         return Facts(UNKNOWN, interp.results, interp.own_counts)
 
     def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
-        """The procedure, record or function that a node calls, if it is a call of no other."""
+        """The procedure, record or function that a node calls, if that is constant."""
         return constant_callee(call, scope.symbols, self.is_constant)
 
     def reads_earlier_values(self, scope: Scope, expr: tree.Expr) -> bool:
-        """Whether it may use a value that a local had before it began."""
+        """Whether `expr` may read a value that a local had before `expr` began."""
         return analyze_expression(self._modular, scope, expr).reads_earlier_values
 
     def _find(self, expr: tree.Expr) -> AbstractResult | None:
+        """Analyse the procedure that contains `expr`, and then its dead code if need be."""
         for scope in self._likely_scopes(expr):
             if scope not in self._loaded:
                 self._loaded.add(scope)
@@ -111,7 +114,7 @@ class Analysis:
         return None
 
     def _likely_scopes(self, expr: tree.Expr) -> Iterator[Scope]:
-        """The procedures around its text, then the rest, one of which may `$include` it."""
+        """The procedures that may contain `expr`: by position first, then through `$include`."""
         source, start = expr.span.source, expr.span.start
         others = []
         for scope in self.program.procedures.values():

@@ -14,10 +14,16 @@ _LARGEST = 10**100
 
 
 class Count(NamedTuple):
+    """Bounds on the length of a result sequence.
+
+    `1 to 3` has `Count(3, 3)`, `x < y` has `Count(0, 1)`, and `stop()` has `Count(0, 0, False)`.
+    """
+
     least: float
     """An integer, or infinity for an endless sequence."""
     most: float
     ends: bool = True
+    """False if the expression never fails, however often it is resumed."""
 
     @property
     def can_fail(self) -> bool:
@@ -30,14 +36,16 @@ MANY = Count(0, inf)
 FAILS = Count(0, 0)
 ENDLESS = Count(inf, inf, ends=False)
 NEVER = Count(0, 0, ends=False)
+"""Control does not come back. This is the bottom of the lattice."""
 
 
 def multiply(a: float, b: float) -> float:
-    """Zero times anything is zero."""
+    """The product of two bounds, where zero times infinity is zero."""
     return a * b if a and b else 0
 
 
 def bounds(least: float, most: float, ends: bool = True) -> Count:
+    """A count whose bounds are clamped, so that they cannot grow into huge integers."""
     if least != inf:
         least = min(least, _LARGEST)
     return Count(least, most if most <= _LARGEST else inf, ends)
@@ -66,7 +74,7 @@ def concatenation(first: Count, then: Count) -> Count:
 
 
 def either(a: Count, b: Count) -> Count:
-    """One sequence or the other, as in the arms of `if`."""
+    """The join of two counts: one sequence or the other, as in the branches of `if`."""
     if a == b or b == NEVER:
         return a
     if a == NEVER:
@@ -85,7 +93,7 @@ def limited(count: Count, least: float, most: float) -> Count:
 
 
 def first(count: Count) -> Count:
-    """What a bounded expression comes to."""
+    """The count of a bounded expression, which produces at most its first result."""
     if count is ONE or not count.most:
         return count
     return MAYBE if count.can_fail else ONE
@@ -99,4 +107,5 @@ def repeated(count: Count) -> Count:
 
 
 def or_failure(count: Count) -> Count:
+    """The count of an operation that may also fail at any point."""
     return Count(0, count.most)

@@ -18,20 +18,26 @@ MAX_CONSTANTS = 32
 
 
 class LocationKind(Enum):
+    """How the analysis models a variable."""
+
     LOCAL = auto()
-    """A local that is followed from point to point. The key is its place in the state."""
+    """A local whose types are tracked in the abstract state. The key is its bit offset there."""
     CELL = auto()
-    """Something with one set of types for the whole run. The key names it to the `World`."""
+    """Storage with one set of types for the whole run. The solver knows it by the key."""
     UNTRACKED = auto()
-    """A substring, a keyword or a captured local: assignment teaches nothing of its type."""
+    """A substring, a keyword or a captured local, whose types an assignment does not change."""
     HANDED = auto()
-    """Whichever variable a call or an activation handed out."""
+    """Any variable that has escaped: the result of a call or of an activation."""
     NAMED = auto()
     """Any variable that has a name, as `variable(s)` may be."""
 
 
 class AbstractLocation:
-    """A variable, as one expression produces it."""
+    """A variable that an expression may produce.
+
+    Icon dereferences an operand only when its operation runs. In `x + (x := 1.5)`, the location of
+    the first `x` is produced with the old types of `x`, but is read as a real.
+    """
 
     __slots__ = ("epoch", "key", "produced_types", "seen_types", "where")
 
@@ -39,14 +45,19 @@ class AbstractLocation:
         self.where = kind
         self.key = key
         self.produced_types = types
-        """Its types when it was produced."""
+        """The variable's types when the expression produced it."""
         self.epoch = epoch
+        """The interpreter's epoch then. While that lasts, a cell still has `produced_types`."""
         self.seen_types = types
-        """Those, and its types whenever it is dereferenced."""
+        """The union of `produced_types` and the types at each dereference."""
 
 
 class AbstractResult:
-    """An expression's results: how many, the types of those that are values, and the variables."""
+    """All the results that an expression may produce.
+
+    `1 | "a" | x` has the count (3, 3), the values `INTEGER | STRING`, and one location, for `x`.
+    `1 | "a"` would also have the constants `(1, "a")`.
+    """
 
     __slots__ = ("constants", "count", "places", "values")
 
@@ -59,17 +70,19 @@ class AbstractResult:
     ) -> None:
         self.count = count
         self.values = values
+        """The types of the results that are not variables."""
         self.places = locations
+        """The results that are variables."""
         self.constants = constants
 
     def counted(self, count: Count) -> AbstractResult:
-        """The same results, in another number."""
+        """A copy with another count."""
         if count is self.count:
             return self
         return AbstractResult(count, self.values, self.places, self.constants)
 
     def join(self, other: AbstractResult, count: Count) -> AbstractResult:
-        """The results of both."""
+        """The union of two abstract results, with the given count."""
         if not other.count.most:
             return self.counted(count)
         if not self.count.most:
@@ -87,6 +100,7 @@ class AbstractResult:
 
     @property
     def types(self) -> int:
+        """The types of the values and of the variables."""
         types = self.values
         for location in self.places:
             types |= location.seen_types
@@ -103,13 +117,13 @@ FAILURE = AbstractResult(counts.FAILS, 0)
 
 @dataclass(frozen=True, slots=True)
 class CallSummary:
-    """The outcome of a call."""
+    """What a call of a procedure may produce. The default, the bottom, never returns."""
 
     count: Count = counts.NEVER
     types: int = 0
     variable: bool = False
     unset: int = 0
-    """The globals and statics that may still have their first null when control comes back."""
+    """The globals and statics that may still have their initial null after the call."""
 
     @property
     def shape(self) -> Shape:
@@ -125,6 +139,6 @@ class Facts:
 
     summary: CallSummary
     outcomes: dict[tree.Expr, AbstractResult]
-    """Of the expressions that control can reach."""
+    """The abstract result of each expression that control can reach."""
     own: dict[tree.Expr, Count]
-    """An operation's results for one choice of operands, where that is not exactly one."""
+    """Each operation's count for one choice of operands. A count of exactly one is left out."""

@@ -10,25 +10,30 @@ from icon_runtime.analysis.domain.counts import NEVER, Count
 
 
 class Shape(NamedTuple):
-    """It holds for every evaluation, up to the point where an error or an exit cuts it short."""
+    """What holds for every evaluation of an expression, unless an error or an exit cuts it short.
+
+    `find("a", s)` has `least=0`, `most=None` and `types={"integer"}`: in `words`, "0 or more
+    results". A shape is the public form of an `AbstractResult`.
+    """
 
     least: int
     """The sequence does not run out before this many results."""
     most: int | None
     """None if there is no bound."""
     endless: bool
+    """True if there is always another result, as for `seq()`."""
     returns: bool
-    """False if it neither produces a result nor fails."""
+    """False if the expression neither produces a result nor fails."""
     types: frozenset[str]
-    """For a variable, of every value that it holds when it is produced or dereferenced."""
+    """The results' types. A variable has those of its values when produced or dereferenced."""
     variable: bool
     """Whether a result may be a variable."""
     ends: bool = True
-    """False if it never fails, however often it is resumed."""
+    """False if the expression never fails, however often it is resumed."""
 
     @property
     def can_fail(self) -> bool:
-        """Whether it can fail without producing a result."""
+        """Whether the expression can fail without producing a result."""
         return self.ends and self.least == 0
 
     @property

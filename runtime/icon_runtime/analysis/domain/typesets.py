@@ -8,7 +8,7 @@ NAMES = (
     *("integer", "real", "string", "cset", "list", "set", "table", "record"),
     *("procedure", "file", "co-expression", "expression", "null"),
 )
-"""In the order in which they are shown."""
+"""The types' names, in the order of their bits, which is also the order for display."""
 INTEGER, REAL, STRING, CSET, LIST, SET, TABLE, RECORD = (1 << bit for bit in range(8))
 PROCEDURE, FILE, COEXPRESSION, EXPRESSION, NULL = (1 << bit for bit in range(8, 13))
 
@@ -18,9 +18,9 @@ SCALAR = NUMBER | STRING | CSET
 STRUCTURE = LIST | SET | TABLE | RECORD
 
 OUTER = ANY + 1
-"""Not a type: it marks a local whose value was there before the analysed expression began."""
+"""A marker, not a type: the local's value was assigned before the analysed expression began."""
 WIDTH = len(NAMES) + 1
-"""The bits that one local takes."""
+"""The number of bits that one local takes in an abstract state."""
 
 
 @cache
@@ -34,7 +34,7 @@ def names_of(types: int) -> frozenset[str]:
 
 
 def arithmetic(left: int, right: int = INTEGER) -> int:
-    """The result of arithmetic. A string or cset may convert to either kind of number."""
+    """The types of an arithmetic result. A string or cset may convert to either kind of number."""
     if not (left & SCALAR and right & SCALAR):
         return 0
     whole, fraction = SCALAR & ~REAL, SCALAR & ~INTEGER

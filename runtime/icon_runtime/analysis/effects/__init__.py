@@ -1,7 +1,7 @@
 """The effects analysis: what a piece of code may read, change or run, apart from its results.
 
 For `every put(L, tab(upto(' ')))` it finds that the code changes a structure, reads and moves
-`&pos`, and generates. Inside `s ? …` the scanning effects would be hidden, as they concern only `s`.
+`&pos`, and generates. Inside `s ? …` its scanning effects would be hidden by the scan.
 
 `model` and `may` define what is found, `nodes` says what each kind of node can do, and `summary`
 has the one traversal that adds those up. The other modules are queries over its result:

@@ -1,4 +1,4 @@
-"""The world of a file in an editor, whose procedures may be called from anywhere with anything."""
+"""The modular solver, for the editor: any procedure may be called with any arguments."""
 
 from __future__ import annotations
 
@@ -22,11 +22,11 @@ from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
 
 _VERSIONS = 4
-"""Recursion takes a procedure through a few analyses, and each is worth keeping."""
+"""How many analyses of a procedure are cached. A recursive one needs several to converge."""
 
 
 class _ProgramAssumptions(NamedTuple):
-    """All that the whole program contributes to a procedure's analysis, summaries apart."""
+    """All that a procedure's analysis takes from the program, except its callees' summaries."""
 
     reassigned: frozenset[str]
     """Procedures, records and functions that are assigned to, and `&error` if it is."""
@@ -36,14 +36,16 @@ class _ProgramAssumptions(NamedTuple):
 
 
 class _CachedFacts(NamedTuple):
+    """A procedure's facts, with the inputs for which they hold."""
+
     assumptions: _ProgramAssumptions
     callees: dict[str, CallSummary]
     facts: Facts
 
 
 _facts_cache: WeakKeyDictionary[Scope, list[_CachedFacts]] = WeakKeyDictionary()
-"""A scope outlives an edit only if its procedure does, and so may its facts."""
-_shared_effects_cache: WeakKeyDictionary[Scope, Effects] = WeakKeyDictionary()
+"""An edit keeps the scope of each unchanged procedure, so its facts can be reused."""
+_shared_cache: WeakKeyDictionary[Scope, Effects] = WeakKeyDictionary()
 
 
 class ModularSolver(Solver):
@@ -58,7 +60,7 @@ class ModularSolver(Solver):
         program = self.program
         own = {*program.modules[: program.listed], program.module_with(self._module.source)}
         roots = [name for name, scope in program.procedures.items() if scope.module in own]
-        # Which of its two declarations a name means is unknown, as if it were assigned.
+        # A name with two declarations has an unknown value, as if it were assigned.
         assigned = set(program.redeclared)
         escaping: set[str] = set()
         flags = 0
@@ -103,14 +105,14 @@ class ModularSolver(Solver):
         return symbol.kind in CALLABLE and not self._is_reassigned(symbol.name)
 
     def is_local(self, scope: Scope, name: str) -> bool:
-        """One that is never assigned is more likely a global of a file that we have not seen."""
+        """A name that is never assigned is more likely a global of a file that is not linked."""
         return not self.program.may_be_declared(name) and name in effects_of(scope).assigned
 
     def read(self, key: Hashable) -> int:
         return PROCEDURE if isinstance(key, Symbol) and self.is_constant(key) else ANY
 
     def recover_types(self, types: int, usual: int) -> int:
-        """One mistake should not make all that follows it look like others."""
+        """Go on with the usual types, so that one mistake does not cause further diagnostics."""
         return types or usual
 
     def errors_fail(self) -> bool:
@@ -124,15 +126,16 @@ class ModularSolver(Solver):
 
 
 def _is_shared(scope: Scope, name: str) -> bool:
+    """Whether an assignment to a name can affect the analysis of another procedure."""
     symbol = scope.symbols.get(name)
     return symbol.kind in CALLABLE if symbol else name == ERROR or not name.startswith("&")
 
 
 def _shared_effects(scope: Scope) -> Effects:
-    """Its survey, with only the names that matter to other procedures."""
-    if (found := _shared_effects_cache.get(scope)) is None:
+    """A procedure's effects, with only the names that matter to other procedures."""
+    if (found := _shared_cache.get(scope)) is None:
         whole = effects_of(scope)
-        found = _shared_effects_cache[scope] = replace(
+        found = _shared_cache[scope] = replace(
             whole,
             assigned={name for name in whole.assigned if _is_shared(scope, name)},
             escaping={name for name in whole.escaping if _is_shared(scope, name)},

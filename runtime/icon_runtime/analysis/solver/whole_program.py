@@ -1,4 +1,4 @@
-"""The world of a program that is about to run, where only `main` is called from outside."""
+"""The whole-program solver, for the compiler: only `main` is called from outside."""
 
 from __future__ import annotations
 
@@ -24,9 +24,12 @@ from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.program.reachability import linked_globals
 
 _REFLECTS, _CAPTURES = "reflects", "captures"
+"""Keys of cells that serve as flags, so that their readers are analysed again when one is set."""
 
 
 class WholeProgramSolver(Solver):
+    """Infers the types of parameters, globals and the heap. It solves when it is constructed."""
+
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self._cells: dict[Hashable, int] = {}
@@ -55,6 +58,7 @@ class WholeProgramSolver(Solver):
         return self.summary(name)
 
     def _enter(self, name: str, arguments: ArgumentTypes, unset: int) -> None:
+        """Join a call's arguments into the callee's entry state, and queue it if that grew."""
         procedure = self.program.procedures[name].procedure
         size = len(procedure.parameters)
         given = _padded(arguments, size)
@@ -148,5 +152,5 @@ class WholeProgramSolver(Solver):
 
 
 def _padded(arguments: ArgumentTypes, size: int) -> list[int]:
-    """Omitted arguments are null, and extra ones are dropped."""
+    """The types of `size` parameters. Omitted arguments are null, and extra ones are dropped."""
     return [ANY] * size if arguments is None else (arguments + [NULL] * size)[:size]

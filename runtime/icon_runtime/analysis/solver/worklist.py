@@ -1,4 +1,4 @@
-"""What a procedure's analysis needs to know of the rest of the program, and the fixed point."""
+"""The worklist iteration to a fixed point, which both solvers share."""
 
 from __future__ import annotations
 
@@ -13,12 +13,15 @@ from icon_runtime.analysis.transfer.interface import SolverInterface
 from icon_runtime.program.model import Program, Scope
 
 _WIDEN_AFTER = 3
-"""A count that has grown so often is taken to have no bound."""
+"""A summary's count is widened to have no bound after it has grown this many times."""
 
 
 class Solver(SolverInterface):
-    """Every fact starts at its most hopeful and only grows. When one grows, each procedure that
-    has read it is analysed again."""
+    """Analyses procedures on demand, and again whenever a fact that they read has grown.
+
+    A fact is a procedure's summary or the types of a cell. Each starts at the bottom of its lattice
+    and only grows.
+    """
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -28,10 +31,11 @@ class Solver(SolverInterface):
         self._readers: dict[Hashable, dict[str, None]] = defaultdict(dict)
         self._worklist: dict[str, None] = {}
         self._active: dict[str, None] = {}
+        """The procedures under analysis, outermost first."""
         self._current: str | None = None
 
     def summary(self, name: str) -> CallSummary:
-        """Within a procedure's analysis it is provisional; otherwise it is final."""
+        """A procedure's summary. It is provisional during an analysis, and final otherwise."""
         if name not in self.summaries:
             self.summaries[name] = CallSummary()
             self._worklist[name] = None
@@ -43,13 +47,16 @@ class Solver(SolverInterface):
         return self.summaries[name]
 
     def _depend(self, fact: Hashable) -> None:
+        """Record that the procedure under analysis has read a fact."""
         if self._current:
             self._readers[fact][self._current] = None
 
     def _invalidate_readers(self, fact: Hashable) -> None:
+        """Put each procedure that has read a fact back on the worklist."""
         self._worklist.update(self._readers.pop(fact, ()))
 
     def _update(self, name: str) -> None:
+        """Analyse a procedure until it is off the worklist, unless it is already under analysis."""
         while name in self._worklist and name not in self._active:
             del self._worklist[name]
             caller, self._current = self._current, name

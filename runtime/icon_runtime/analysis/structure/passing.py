@@ -8,7 +8,7 @@ from icon_runtime.syntax import tree
 
 
 def unwrapped(expr: tree.Expr) -> tree.Expr:
-    """What is inside any parentheses that only group."""
+    """An expression without the parentheses that only group it."""
     while isinstance(expr, tree.Parentheses) and len(expr.items) == 1:
         expr = expr.items[0]
     return expr
@@ -74,7 +74,7 @@ def passed_on(expr: tree.Expr) -> list[tree.Expr]:
 
 
 def origins(expr: tree.Expr) -> Iterator[tree.Expr]:
-    """The expressions that first produce the results of `expr`."""
+    """The subexpressions that first produce the results of `expr`: `x` and `y` for `x | y`."""
     pending = [expr]
     while pending:
         current = pending.pop()

@@ -8,6 +8,8 @@ from icon_runtime.syntax import tree
 
 
 class Role(Enum):
+    """How a parent uses a child. A bounded child is never resumed after its first result."""
+
     STATEMENT = auto()
     """Bounded, and neither its result nor its failure matters."""
     CONDITION = auto()

@@ -1,4 +1,4 @@
-"""Abstract evaluation of subscripts, sections, fields, `!` and `?`."""
+"""Transfer functions for subscripts, sections, fields, `!` and `?`."""
 
 from __future__ import annotations
 
@@ -27,10 +27,10 @@ from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.interface import ANY_FIELD, ELEMENTS, ENTRIES
 from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
+    comparison_count,
     escaped_locations,
     integers,
     operands,
-    test_count,
     texts,
 )
 from icon_runtime.syntax import tree
@@ -67,7 +67,7 @@ def _selected(
 def _of_literal(
     interp: AbstractInterpreter, count: Count, literal: tree.ListLiteral
 ) -> AbstractResult:
-    """The elements of a list that nothing else has yet had the chance to change."""
+    """The elements of a list literal, which no other code can have changed yet."""
     types = 0
     for element in literal.elements:
         types |= interp.results[element].types
@@ -77,6 +77,7 @@ def _of_literal(
 def elements(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
+    """The results of `!x` for one operand."""
     if strings := texts(operand):
         sizes = [len(text) for text in strings]
         count = interp.produce(node, Count(min(sizes), max(sizes)), may_raise=False)
@@ -104,6 +105,7 @@ def elements(
 def random_element(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
+    """The results of `?x` for one operand."""
     literal = unwrapped(node.operand)
     if isinstance(literal, tree.ListLiteral) and literal.elements:
         return _of_literal(interp, interp.produce(node, ONE), literal)
@@ -129,14 +131,14 @@ def _subscript(interp: AbstractInterpreter, node: tree.Subscript) -> AbstractRes
     own = MAYBE if types & (SCALAR | LIST | RECORD) else ONE
     if sizes := _sizes(node.base, base):
         if indexes := integers(index):
-            own = test_count(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
+            own = comparison_count(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
         elif not any(sizes):
             own = FAILS
     return _selected(interp, counts.product(count, interp.produce(node, own)), base, types)
 
 
 def _sizes(expr: tree.Expr, result: AbstractResult) -> Constants:
-    """Those that a literal string or list has."""
+    """The possible sizes of a list literal or of constant strings."""
     if isinstance(literal := unwrapped(expr), tree.ListLiteral):
         return (len(literal.elements),)
     strings = texts(result)

@@ -1,4 +1,4 @@
-"""Abstract evaluation of assignments."""
+"""Transfer functions for assignments."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def _augmented(interp: AbstractInterpreter, node: tree.Augmented) -> AbstractRes
 def _assignment_count(
     interp: AbstractInterpreter, node: tree.Expr, target: AbstractResult
 ) -> Count:
-    """Assignment fails only for `&pos`, which a procedure can hand out."""
+    """The count of one assignment. It fails only for `&pos`, which an unknown variable may be."""
     fails = raises = False
     for location in target.places:
         if location.where is LocationKind.UNTRACKED:
@@ -77,16 +77,16 @@ def _assignment_count(
 
 
 def _undo_on_resumption(interp: AbstractInterpreter, variables: list[AbstractResult]) -> None:
-    interp.on_failure = label = JoinPoint(interp.on_failure)
+    interp.on_failure = point = JoinPoint(interp.on_failure)
     for variable in variables:
         for location in variable.places:
             old = interp.current_types(location)
             if location.where is LocationKind.LOCAL:
-                label.add |= old << location.key
+                point.add |= old << location.key
                 if len(variable.places) == 1 and not variable.values:
-                    label.keep &= ~((ANY | OUTER) << location.key)
+                    point.keep &= ~((ANY | OUTER) << location.key)
             elif location.where is LocationKind.NAMED:
-                label.add |= interp.locals_mask
+                point.add |= interp.locals_mask
             else:
                 interp.assign((location,), old, certain=False)
 
@@ -94,9 +94,9 @@ def _undo_on_resumption(interp: AbstractInterpreter, variables: list[AbstractRes
 def _assignment_result(
     interp: AbstractInterpreter, count: Count, target: AbstractResult, types: int, alone: bool
 ) -> AbstractResult:
-    """The target again, as the result. If `alone`, nothing else has been assigned since."""
+    """An assignment's result, which is its target. `alone` is false for an exchange."""
 
-    def again(location: AbstractLocation) -> AbstractLocation:
+    def updated(location: AbstractLocation) -> AbstractLocation:
         if location.where is LocationKind.CELL:
             return (
                 interp.location(LocationKind.CELL, location.key, types)
@@ -111,8 +111,8 @@ def _assignment_result(
             location.where, location.key, location.produced_types | _gained_types(location, types)
         )
 
-    # With no variable it is an error, which should not make what follows look like another.
-    locations = tuple(map(again, target.places)) or (
+    # Assignment to a value is an error. A stand-in variable prevents further diagnostics.
+    locations = tuple(map(updated, target.places)) or (
         interp.location(LocationKind.UNTRACKED, NON_ESCAPING, types),
     )
     return AbstractResult(count, 0, locations)

@@ -1,4 +1,4 @@
-"""Abstract evaluation of calls."""
+"""Transfer functions for calls."""
 
 from __future__ import annotations
 
@@ -56,6 +56,7 @@ def _invoke(
     callee: AbstractResult,
     given: list[AbstractResult] | None,
 ) -> AbstractResult:
+    """The results for one choice of operands. `given` is None for `f ! L`."""
     symbol = _constant_callee(interp, callee)
     if symbol is None:
         types = interp.dereference(callee)
@@ -114,6 +115,7 @@ def _selection(
 def _unknown_call(
     interp: AbstractInterpreter, node: tree.Expr, callee: int, given: list[AbstractResult]
 ) -> AbstractResult:
+    """A call of a computed value, whose types are `callee`."""
     for each in given:
         interp.dereference(each)
     if callee & (STRING | CSET):

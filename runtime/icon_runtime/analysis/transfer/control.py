@@ -1,4 +1,4 @@
-"""Abstract evaluation of the control structures."""
+"""Transfer functions for the control structures."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from icon_runtime.syntax import tree
 
 @transfer(tree.Broken)
 def _broken(interp: AbstractInterpreter, node: tree.Broken) -> AbstractResult:
+    """Text that was not parsed may assign to any local, produce anything, or leave any loop."""
     interp.forget_locals()
     interp.exits += 1
     interp.produce(node, MANY)
@@ -63,7 +64,7 @@ def _alternation(interp: AbstractInterpreter, node: tree.Alternation) -> Abstrac
     if not left.count.ends:
         return left
     first = interp.branch(left)
-    # Supposing that the left is resumed saves a pass for each alternative.
+    # Keep the left operand's state, as if it were resumed: that saves a pass per alternative.
     interp.enter_from(node, exhausted)
     interp.on_failure = outer
     right = interp.visit(node.right)
@@ -125,7 +126,7 @@ def _scan(interp: AbstractInterpreter, node: tree.Scan) -> AbstractResult:
 
 
 def _failing_branch(state: int, target: JoinPoint) -> list[AbstractBranch]:
-    """The arm, if control can take it, in which a control structure fails."""
+    """The branch in which a control structure fails, or none if `state` is unreachable."""
     if not state:
         return []
     target.propagate(state)
@@ -256,7 +257,7 @@ def _fail(interp: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
 
 @transfer(tree.Create, tree.Capture)
 def _deferred(interp: AbstractInterpreter, node: tree.Create | tree.Capture) -> AbstractResult:
-    """A co-expression starts, and starts again when refreshed, with the locals as they are now."""
+    """The body starts, now or after a refresh, with the locals as they are at this point."""
     saved = interp.state, interp.on_failure, interp.loops, interp.exits, interp.control_transfers
     interp.on_failure, interp.loops = JoinPoint(), []
     interp.epoch += 1

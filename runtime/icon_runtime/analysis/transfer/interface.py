@@ -32,7 +32,7 @@ ArgumentTypes = list[int] | None
 class SolverInterface(Protocol):
     @abstractmethod
     def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
-        """Record a call of a procedure, and give its summary so far. For `unset`, see `unset_bit`."""
+        """Record a call, and give the callee's summary so far. `unset` has `unset_bit`s."""
 
     @abstractmethod
     def is_constant(self, symbol: Symbol) -> bool:
@@ -80,7 +80,7 @@ class SolverInterface(Protocol):
         return
 
     def take_address(self, key: Hashable) -> None:
-        """Record that a cell's value is used. If that is a procedure, any unknown call may call it."""
+        """Record that a cell is read. If it holds a procedure, any unknown call may call that."""
         return
 
     def construct(self, record: str, arguments: ArgumentTypes) -> None:

@@ -1,13 +1,18 @@
-"""Abstract evaluation of one procedure: the types of its locals, and where failure goes.
+"""The abstract interpreter for one procedure: the types of its locals, and where failure goes.
 
-A *state* is an integer. Bit 0 says that control can be here, each local has `WIDTH` bits of
-types, and above those a bit for each global says that it may still have its first null. So 0 is
-the state of dead code, and `|` joins two paths.
+The *abstract state* is one integer. From the lowest bit up, it has:
 
-Failure is followed as Icon follows it. `Frame.target` is the label of whatever would be resumed
-now. Each generator makes a new label, and passes what it gets on to the one before. A label may
-be read before all that is sent to it has arrived, so a statement is evaluated again, assuming
-what arrived the last time, until nothing new does.
+- one bit that says that control can be here;
+- `WIDTH` bits for each tracked local, which are its set of types;
+- one bit for each global or static, which says that it may still have its initial null.
+
+So 0 is the state of dead code, and `|` joins two paths. In a procedure whose only local is `x`, the
+state after `x := 1 | "a"` is `1 | (INTEGER | STRING) << 1`.
+
+Failure follows Icon's own rule. `AbstractInterpreter.on_failure` is the join point of whatever
+would be resumed now. Each generator makes a new join point, whose successor is the previous one.
+A join point may be read before every state has reached it, as at the head of a loop, so each
+top-level statement is iterated to a fixed point.
 """
 
 from __future__ import annotations
@@ -36,11 +41,11 @@ from icon_runtime.program.model import DYNAMIC, Scope
 from icon_runtime.syntax import tree
 
 _WIDEN_AFTER = 16
-"""After so many passes over a statement, nothing is assumed of its locals. It bounds the work."""
+"""After this many passes over a statement, its locals are widened to have any type."""
 _SLOT = ANY | OUTER
 
-NON_ESCAPING = "of a local"
-"""The key of a typed place that a procedure cannot hand out."""
+NON_ESCAPING = "non-escaping"
+"""The key of an untracked location that is a local, or part of one, and so cannot escape."""
 
 _TransferFunction = Callable[["AbstractInterpreter", Any], AbstractResult]
 _R = TypeVar("_R", bound=_TransferFunction)
@@ -48,7 +53,7 @@ _TRANSFER_FUNCTIONS: dict[type, _TransferFunction] = {}
 
 
 def transfer(*kinds: type[tree.Expr]) -> Callable[[_R], _R]:
-    """Declare the decorated function as the way to evaluate some kinds of node."""
+    """Register the decorated function as the transfer function for some kinds of node."""
 
     def declare(function: _R) -> _R:
         _TRANSFER_FUNCTIONS.update(dict.fromkeys(kinds, function))
@@ -66,62 +71,72 @@ class JoinPoint:
         self.state = 0
         self.successors = successors
         self.keep, self.add = -1, 0
-        """How a state is changed as it is passed on: a reversible assignment is undone."""
+        """Successors get `state & keep | add`, which is how a reversible assignment is undone."""
 
     def propagate(self, state: int) -> None:
+        """Join a state into this point and its successors."""
         pending = [(self, state)]
         while pending:
-            label, state = pending.pop()
-            if state & ~label.state:
-                label.state |= state
-                state = state & label.keep | label.add
-                pending += [(each, state) for each in label.successors]
+            point, state = pending.pop()
+            if state & ~point.state:
+                point.state |= state
+                state = state & point.keep | point.add
+                pending += [(each, state) for each in point.successors]
 
 
 AbstractBranch = tuple[int, JoinPoint, AbstractResult]
-"""One way for an expression to produce results: the state, what to resume, and the results."""
+"""One way to produce results: the state, the point that failure goes to, and the results."""
 
 
 @dataclass
 class AbstractLoop:
+    """An enclosing loop, for `break` and `next`."""
+
     outer: JoinPoint
-    """What is resumed when the loop fails."""
+    """Where control goes when the loop fails."""
     on_next: JoinPoint | None = None
-    """Where `next` goes. In the control clause of `every` it only fails."""
+    """Where `next` goes. None in the control clause of `every`, where `next` only fails."""
     branches: list[AbstractBranch] = field(default_factory=list)
+    """One for each `break`."""
 
 
 class AbstractInterpreter:
+    """One pass over a procedure. The transfer functions drive it, and it records their results."""
+
     def __init__(self, solver: SolverInterface, scope: Scope) -> None:
         self.solver = solver
         self.scope = scope
         self.results: dict[tree.Expr, AbstractResult] = {}
         self.own_counts: dict[tree.Expr, Count] = {}
+        """Each operation's count for one choice of operands, unless that is exactly one."""
         self.slots = {name: 1 + WIDTH * i for i, name in enumerate(_tracked_locals(solver, scope))}
+        """The bit offset of each tracked local in the state."""
         self.globals_shift = 1 + WIDTH * len(self.slots)
         self.locals_mask = (1 << self.globals_shift) - 1
         self.state = 0
         self.on_failure = JoinPoint()
         self.loops: list[AbstractLoop] = []
         self.epoch = 0
-        """It advances wherever a variable that is not a local may change."""
+        """Incremented wherever a variable that is not a local may change."""
         self.exits = 0
-        """It advances at each `return`, `suspend`, `fail`, `break` and `next`."""
+        """Incremented at each `return`, `suspend`, `fail`, `break` and `next`."""
         self.exiting: set[tree.Expr] = set()
-        """The expressions that hold one of those."""
+        """The expressions that contain one of those exits."""
         self.control_transfers = 0
-        """It advances wherever another procedure or a co-expression may run."""
+        """Incremented wherever another procedure or a co-expression may run."""
         self.result_types = 0
         self.result_variable = False
         self.unset_on_exit = 0
         self.reads_earlier_values = False
         self.errors_fail = solver.errors_fail()
         self._assumed: dict[Hashable, int] = {}
+        """For each edge of `enter_from`, the state that reached it in earlier passes."""
         self._read: list[tuple[Hashable, JoinPoint, int]] = []
+        """The edges of this pass, each with the state that was assumed there."""
         self._widened = 0
 
     def visit(self, expr: tree.Expr) -> AbstractResult:
-        """Evaluate `expr` from the present state, to the state in which it produces a result."""
+        """Evaluate `expr` from the current state, to the state in which it produces a result."""
         if not self.state:
             return NOTHING
         exits = self.exits
@@ -134,52 +149,57 @@ class AbstractInterpreter:
         return result
 
     def visit_bounded(self, expr: tree.Expr) -> tuple[AbstractResult, int]:
-        """Evaluate `expr` for one result. Also gives the state in which it fails."""
+        """Evaluate `expr` for one result. Gives its abstract result, and the state if it fails."""
         outer = self.on_failure
         self.on_failure = failed = JoinPoint()
         result = self.visit(expr)
         if result.count.most > 1:
-            # A shape tells of the whole sequence, even where the context takes one result.
+            # A shape describes the whole sequence, so resume it although the context will not.
             self.fail()
         self.on_failure = outer
         return result, failed.state if result.count.can_fail else 0
 
     def visit_statement(self, expr: tree.Expr) -> AbstractResult:
+        """Evaluate a bounded expression after which control goes on, even if it fails."""
         result, failed = self.visit_bounded(expr)
         self.state |= failed
         return result
 
     def solve_statement(self, expr: tree.Expr) -> AbstractResult:
-        """Evaluate an outermost statement until its labels have heard all there is to hear."""
+        """Iterate a top-level statement to a fixed point, and widen after `_WIDEN_AFTER` passes."""
         entry = self.state
         passes = self._widened = 0
         while True:
             self.state = entry
             result = self.visit_statement(expr)
-            late = [(key, label) for key, label, read in self._read if label.state & ~read]
+            grown = [(key, point) for key, point, read in self._read if point.state & ~read]
             self._read.clear()
-            if not late:
+            if not grown:
                 self._assumed.clear()
                 return result
-            for key, label in late:
-                self._assumed[key] = self._assumed.get(key, 0) | label.state
+            for key, point in grown:
+                self._assumed[key] = self._assumed.get(key, 0) | point.state
             passes += 1
             if passes == _WIDEN_AFTER:
                 self._widened = entry | self.locals_mask
 
-    def enter_from(self, key: Hashable, label: JoinPoint) -> None:
-        """Control also comes here from `label`, now or later."""
-        self.state |= label.state | self._assumed.get(key, 0) | self._widened
-        self._read.append((key, label, self.state))
+    def enter_from(self, key: Hashable, point: JoinPoint) -> None:
+        """Add a control edge from `point` to here. `key` identifies the edge across passes."""
+        self.state |= point.state | self._assumed.get(key, 0) | self._widened
+        self._read.append((key, point, self.state))
         self.epoch += 1
 
     def fail(self) -> None:
-        """Control may fail from the present state."""
+        """Add a failure edge from the current state."""
         if self.state:
             self.on_failure.propagate(self.state)
 
     def produce(self, node: tree.Expr, count: Count, *, may_raise: bool = True) -> Count:
-        """An operation is about to produce its own results. Gives their real count."""
+        """Add the failure and resumption edges of an operation that has `count` results.
+
+        Gives the count, which allows for failure too if the operation `may_raise` an error that
+        `&error` can turn into failure.
+        """
         if may_raise and self.errors_fail:
             count = counts.or_failure(count)
         self.record_count(node, count)
@@ -191,23 +211,27 @@ class AbstractInterpreter:
         return count
 
     def record_count(self, node: tree.Expr, count: Count) -> None:
+        """Join `count` into the operation's entry in `own_counts`."""
         if count != counts.ONE:
             self.own_counts[node] = counts.either(self.own_counts.get(node, count), count)
 
     def branch(self, result: AbstractResult) -> AbstractBranch:
+        """The branch that ends here with `result`, for a later `merge`."""
         return self.state, self.on_failure, result
 
     def merge(self, branches: list[AbstractBranch]) -> AbstractResult:
-        """Go on from whichever of the arms was taken."""
+        """Continue from the join of some branches, and give the join of their results."""
         self.state = 0
         merged = NOTHING
-        targets: dict[JoinPoint, None] = {}
-        for state, target, result in branches:
+        failure_points: dict[JoinPoint, None] = {}
+        for state, on_failure, result in branches:
             merged = merged.join(result, counts.either(merged.count, result.count))
             if state:
                 self.state |= state
-                targets[target] = None
-        self.on_failure = next(iter(targets)) if len(targets) == 1 else JoinPoint(*targets)
+                failure_points[on_failure] = None
+        self.on_failure = (
+            next(iter(failure_points)) if len(failure_points) == 1 else JoinPoint(*failure_points)
+        )
         return merged
 
     def location(self, kind: LocationKind, key: Any, types: int) -> AbstractLocation:
@@ -242,7 +266,7 @@ class AbstractInterpreter:
         return types & ANY
 
     def narrow(self, result: AbstractResult, types: int) -> None:
-        """The variable that an expression produced turns out to hold one of `types`."""
+        """Restrict a variable to `types` after a test, if `result` is exactly one variable."""
         if len(result.places) == 1 and not result.values:
             location = result.places[0]
             if location.where is LocationKind.LOCAL:
@@ -256,7 +280,7 @@ class AbstractInterpreter:
     def assign(
         self, locations: tuple[AbstractLocation, ...], types: int, *, certain: bool = True
     ) -> None:
-        """One of the variables gets a value, or if not `certain`, may do."""
+        """Assign to one of `locations`: a strong update if `certain` and there is only one."""
         certain = certain and len(locations) == 1
         for location in locations:
             kind = location.where
@@ -280,12 +304,14 @@ class AbstractInterpreter:
                 self.solver.write(ERROR, ANY)
 
     def forget_locals(self) -> None:
+        """Let every local have any type."""
         self.state |= self.locals_mask
 
     def escape(self, result: AbstractResult) -> tuple[int, bool]:
-        """Results leave a procedure or co-expression. Gives their types, and if any is a variable.
+        """Let results escape from a procedure or co-expression.
 
-        Locals are dereferenced. Other variables leave as they are, to be read at any later time.
+        Locals are dereferenced. Other variables escape as variables, to be read or assigned at any
+        later time. Gives the results' types, and whether any of them is still a variable.
         """
         self.epoch += 1
         self.control_transfers += 1
@@ -301,13 +327,13 @@ class AbstractInterpreter:
         return self.dereference(result), variable
 
     def return_to_caller(self) -> None:
-        """Control may go back to the caller from the present state."""
+        """Record that control may go back to the caller from the current state."""
         self.control_transfers += 1
         self.unset_on_exit |= self.state >> self.globals_shift
 
 
 def _tracked_locals(solver: SolverInterface, scope: Scope) -> list[str]:
-    """The locals whose types are followed from point to point. Others may hold anything."""
+    """The locals whose types are in the abstract state. The others may hold anything."""
     if effects_of(scope).captures:
         # A captured expression can run, and assign to the locals, during any call.
         return []

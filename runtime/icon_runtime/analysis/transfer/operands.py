@@ -1,4 +1,4 @@
-"""What the rules for operations share: evaluating operands, and reading their constants."""
+"""What the transfer functions share: evaluating operands, and reading their constants."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def count_of(results: Results) -> Count:
 
 
 def integers(result: AbstractResult) -> Constants:
-    """Its constants, if they are all integers that fit a word."""
+    """A result's constants, if they are all integers that fit a word."""
     constants = result.constants
     if constants and result.values == INTEGER and all(-WORD <= n < WORD for n in constants):
         return constants
@@ -41,6 +41,7 @@ def integers(result: AbstractResult) -> Constants:
 
 
 def texts(result: AbstractResult) -> Constants:
+    """A result's constants, converted to strings."""
     return result.constants and tuple(map(as_string, result.constants))
 
 
@@ -59,10 +60,12 @@ def operands(
 def escaped_locations(
     interp: AbstractInterpreter, types: int = ANY
 ) -> tuple[AbstractLocation, ...]:
+    """The locations of a variable that a call or an activation produces."""
     return (interp.location(LocationKind.HANDED, None, types),)
 
 
-def test_count(test: Test, xs: Constants, ys: Constants) -> Count:
+def comparison_count(test: Test, xs: Constants, ys: Constants) -> Count:
+    """The count of a comparison, which is exact if it has the same answer for all constants."""
     if not (xs and ys):
         return MAYBE
     answers = [test(x, y) for x in xs for y in ys]

@@ -1,4 +1,4 @@
-"""Abstract evaluation of operators."""
+"""Transfer functions for operators."""
 
 from __future__ import annotations
 
@@ -32,10 +32,10 @@ from icon_runtime.analysis.transfer.access import elements, random_element
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
     Test,
+    comparison_count,
     escaped_locations,
     integers,
     operands,
-    test_count,
     texts,
 )
 from icon_runtime.syntax import tree
@@ -80,7 +80,7 @@ def _null_test(
 
 
 def _narrowed(interp: AbstractInterpreter, location: AbstractLocation, passing: int) -> int:
-    """Only of a local or a cell can we tell later whether it has changed."""
+    """A variable's types after a null test. Only a local or a cell can be narrowed."""
     types = interp.current_types(location) & ANY
     return types & passing if location.where in (LocationKind.LOCAL, LocationKind.CELL) else types
 
@@ -184,7 +184,7 @@ def operation(
             interp.produce(node, same, may_raise=False), a & b if op == "===" else b
         )
     if op in STRING_TESTS:
-        count = test_count(STRING_TESTS[op], texts(left), texts(right))
+        count = comparison_count(STRING_TESTS[op], texts(left), texts(right))
         return AbstractResult(
             interp.produce(node, count, may_raise=bool((a | b) & ~SCALAR)), STRING
         )
@@ -201,7 +201,7 @@ def operation(
     xs, ys = integers(left), integers(right)
     whole = a | b == INTEGER
     if op in NUMERIC_TESTS:
-        count = test_count(NUMERIC_TESTS[op], xs, ys)
+        count = comparison_count(NUMERIC_TESTS[op], xs, ys)
         return AbstractResult(interp.produce(node, count, may_raise=not whole), types)
     constants = None
     if xs and ys and op in _FOLDED and len(xs) * len(ys) <= MAX_CONSTANTS:

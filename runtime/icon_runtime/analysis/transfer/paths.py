@@ -1,4 +1,8 @@
-"""The number of results of a call, from the paths through a procedure's body."""
+"""The number of results of a call, from the paths through a procedure's body.
+
+In `suspend 1; if c then fail; suspend 2 to 3`, one path leaves after 1 result and the other after
+3, so a call has 1 to 3 results.
+"""
 
 from __future__ import annotations
 
@@ -20,9 +24,9 @@ class _Paths(NamedTuple):
     """The paths from the start of an expression, by where they lead."""
 
     through: Suspended = None
-    """To its end, with a result or without."""
+    """Paths to the end of the expression, whether it succeeds or fails."""
     out: Suspended = None
-    """Out of the procedure, or nowhere."""
+    """Paths that leave the procedure or diverge."""
     to_break: Suspended = None
     to_next: Suspended = None
     breaks_outer: bool = False
@@ -46,12 +50,13 @@ def _any_of(options: Iterable[_Paths]) -> _Paths:
 
 
 def _shifted(before: Suspended, paths: _Paths) -> _Paths:
+    """The same paths, with the results `before` suspended at the start of each."""
     through, out, to_break, to_next = (_after(before, suspended) for suspended in paths[:4])
     return _Paths(through, out, to_break, to_next, paths.breaks_outer)
 
 
 def _or_diverges(paths: _Paths) -> _Paths:
-    """Where no path leads anywhere, what was suspended before must still count."""
+    """Treat an expression with no path as diverging, so that earlier results still count."""
     return paths if any(paths[:4]) else _Paths(out=NEVER)
 
 
@@ -66,7 +71,7 @@ def _suspends(paths: _Paths) -> bool:
 
 
 def call_count(interp: AbstractInterpreter) -> Count:
-    """For a frame that has evaluated its whole procedure."""
+    """The count of a call. Precondition: `interp` has evaluated its whole procedure."""
     procedure = interp.scope.procedure
     counter = _PathCounter(interp)
     paths = counter.sequence(procedure.body)
@@ -95,7 +100,7 @@ class _PathCounter:
             return _Paths()
         paths = self._exiting(expr) if expr in self.exiting else _Paths(_ZERO)
         if self.count(expr) == NEVER and paths.through:
-            # What was suspended before control was lost still counts.
+            # The expression diverges, but the results that it suspended first still count.
             diverging = Count(
                 min(paths.through.most, max(paths.through.least, 1)), paths.through.most
             )
@@ -105,6 +110,7 @@ class _PathCounter:
         return paths
 
     def _exiting(self, expr: tree.Expr) -> _Paths:
+        """The paths through an expression that contains an exit, such as `return` or `break`."""
         match expr:
             case tree.Fail():
                 return _Paths(out=_ZERO)
@@ -152,7 +158,7 @@ class _PathCounter:
         return _shifted(before, inner._replace(through=_ZERO))
 
     def _loop(self, rounds: Count, clause: tree.Expr | None, body: _Paths) -> _Paths:
-        """A loop whose control clause allows so many rounds of `body`."""
+        """The paths through a loop whose control clause allows `rounds` iterations of `body`."""
         control = self.paths(clause)
         if not rounds.most:
             body = _Paths()
@@ -163,7 +169,7 @@ class _PathCounter:
             earlier = counts.bounds(0, multiply(max(rounds.most - 1, 0), each.most))
         else:
             whole, most, earlier = _ZERO if rounds.can_fail else None, 0, _ZERO
-        # The clause may leave at any round.
+        # The control clause may exit in any iteration.
         left = _shifted(counts.bounds(0, most), control._replace(through=None))
         paths = _any_of([left, _shifted(earlier, body._replace(through=None))])
         diverging = whole if whole and not whole.ends else None

@@ -1,4 +1,4 @@
-"""Abstract evaluation of a whole procedure, or of one expression taken out of it."""
+"""The entry points: abstract interpretation of a procedure, or of one expression alone."""
 
 from __future__ import annotations
 
@@ -23,13 +23,13 @@ from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
 TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
-"""Importing them declares the rules by which a frame evaluates each kind of node."""
+"""Importing these modules registers their transfer functions."""
 
 
 def analyze_procedure(
     solver: SolverInterface, scope: Scope, parameters: Sequence[int], unset: int
 ) -> Facts:
-    """`unset` has the bits of the globals that may still have their first null at a call."""
+    """Interpret a procedure once. `unset` has the globals that may still be null on entry."""
     procedure = scope.procedure
     interp = AbstractInterpreter(solver, scope)
     given = {each.name: types for each, types in zip(procedure.parameters, parameters, strict=True)}
@@ -55,7 +55,7 @@ def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:
     skipped = interp.state
     interp.solve_statement(clause)
     if interp.state and not interp.control_transfers:
-        # No later call can begin before the clause is done, so each finds what it set.
+        # No other call can start during the clause, so later calls see the globals that it set.
         skipped &= interp.state | interp.locals_mask
     interp.state |= skipped
 

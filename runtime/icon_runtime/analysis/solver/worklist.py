@@ -1,138 +1,88 @@
-"""What a procedure's analysis needs to know of the rest of the program, and the fixed point."""
+"""The worklist iteration to a fixed point, which both solvers share."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable
 from math import inf
 
 from icon_runtime.analysis.domain import counts
-from icon_runtime.analysis.domain.results import Facts, Summary
-from icon_runtime.analysis.transfer.calls import Arguments
-from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.analysis.domain.results import CallSummary, Facts
+from icon_runtime.analysis.transfer.interface import SolverInterface
+from icon_runtime.program.model import Program, Scope
 
-_GROWTHS = 3
-"""A count that has grown so often is taken to have no bound."""
-CALLABLE = frozenset({"procedure", "record", "function"})
+_WIDEN_AFTER = 3
+"""A summary's count is widened to have no bound after it has grown this many times."""
 
 
-class Solver(ABC):
-    """Every fact starts at its most hopeful and only grows. When one grows, each procedure that
-    has read it is analysed again."""
+class Solver(SolverInterface):
+    """Analyses procedures on demand, and again whenever a fact that they read has grown.
+
+    A fact is a procedure's summary or the types of a cell. Each starts at the bottom of its lattice
+    and only grows.
+    """
 
     def __init__(self, program: Program) -> None:
         self.program = program
         self.facts: dict[str, Facts] = {}
-        self.summaries: dict[str, Summary] = {}
-        self._growths: dict[str, int] = defaultdict(int)
+        self.summaries: dict[str, CallSummary] = {}
+        self._growth_counts: dict[str, int] = defaultdict(int)
         self._readers: dict[Hashable, dict[str, None]] = defaultdict(dict)
-        self._stale: dict[str, None] = {}
+        self._worklist: dict[str, None] = {}
         self._active: dict[str, None] = {}
+        """The procedures under analysis, outermost first."""
         self._current: str | None = None
 
-    def summary(self, name: str) -> Summary:
-        """Within a procedure's analysis it is provisional; otherwise it is final."""
+    def summary(self, name: str) -> CallSummary:
+        """A procedure's summary. It is provisional during an analysis, and final otherwise."""
         if name not in self.summaries:
-            self.summaries[name] = Summary()
-            self._stale[name] = None
+            self.summaries[name] = CallSummary()
+            self._worklist[name] = None
         self._update(name)
         if not self._active:
-            while self._stale:
-                self._update(next(reversed(self._stale)))
+            while self._worklist:
+                self._update(next(reversed(self._worklist)))
         self._depend(("summary", name))
         return self.summaries[name]
 
     def _depend(self, fact: Hashable) -> None:
+        """Record that the procedure under analysis has read a fact."""
         if self._current:
             self._readers[fact][self._current] = None
 
-    def _grew(self, fact: Hashable) -> None:
-        self._stale.update(self._readers.pop(fact, ()))
+    def _invalidate_readers(self, fact: Hashable) -> None:
+        """Put each procedure that has read a fact back on the worklist."""
+        self._worklist.update(self._readers.pop(fact, ()))
 
     def _update(self, name: str) -> None:
-        while name in self._stale and name not in self._active:
-            del self._stale[name]
+        """Analyse a procedure until it is off the worklist, unless it is already under analysis."""
+        while name in self._worklist and name not in self._active:
+            del self._worklist[name]
             caller, self._current = self._current, name
             self._active[name] = None
             try:
-                self.facts[name] = facts = self._evaluate(self.program.procedures[name])
+                self.facts[name] = facts = self._analyze(self.program.procedures[name])
             finally:
                 del self._active[name]
                 self._current = caller
-            self._record(name, facts.summary)
+            self._join_summary(name, facts.summary)
 
-    def _record(self, name: str, new: Summary) -> None:
+    def _join_summary(self, name: str, new: CallSummary) -> None:
         old = self.summaries[name]
         count = counts.either(old.count, new.count)
         if count != old.count:
-            self._growths[name] += 1
-            if self._growths[name] > _GROWTHS:
+            self._growth_counts[name] += 1
+            if self._growth_counts[name] > _WIDEN_AFTER:
                 least = min(count.least, 1) if count.least < old.count.least else count.least
                 count = counts.Count(least, inf if count.most > 1 else count.most, count.ends)
-        joined = Summary(
+        joined = CallSummary(
             count, old.types | new.types, old.variable or new.variable, old.unset | new.unset
         )
         if joined != old:
             self.summaries[name] = joined
-            self._grew(("summary", name))
+            self._invalidate_readers(("summary", name))
 
     @abstractmethod
-    def _evaluate(self, scope: Scope) -> Facts: ...
-
-    @abstractmethod
-    def call(self, name: str, arguments: Arguments, unset: int) -> Summary:
-        """A procedure is called while some globals may still have their first null."""
-
-    @abstractmethod
-    def is_constant(self, symbol: Symbol) -> bool: ...
-
-    @abstractmethod
-    def is_local(self, scope: Scope, name: str) -> bool:
-        """Whether an undeclared name is to be taken for a local."""
-
-    @abstractmethod
-    def read(self, key: Hashable) -> int:
-        """The types that a cell can hold, apart from the first null of a variable."""
-
-    @abstractmethod
-    def or_else(self, types: int, usual: int) -> int:
-        """An operation's types. If it has none, because it must be an error, maybe the usual."""
-
-    @abstractmethod
-    def errors_fail(self) -> bool:
-        """Whether `&error` may be set, so that an operation that is an error fails instead."""
-
-    @abstractmethod
-    def reflects(self) -> bool:
-        """Whether a call may reach an operator, or `variable`, by its name."""
-
-    @abstractmethod
-    def has_captures(self) -> bool: ...
-
-    def unset_bit(self, key: Hashable) -> int:
-        """The bit that says that a global or static may still have its first null."""
-        return 0
-
-    # The rest tell the world what a procedure does. Only one that sees all of them can learn.
-
-    def write(self, key: Hashable, types: int) -> None:
-        return
-
-    def hand_out(self, key: Hashable) -> None:
-        """A cell's variable leaves a procedure, for any other to assign to."""
-        return
-
-    def expose(self, key: Hashable) -> None:
-        """A cell's value is used. If it is a procedure, any unknown call may be a call of it."""
-        return
-
-    def construct(self, record: str, arguments: Arguments) -> None:
-        return
-
-    def reflect(self) -> None:
-        """Something is looked up by a name that is computed."""
-        return
-
-    def capture(self) -> None:
-        return
+    def _analyze(self, scope: Scope) -> Facts:
+        """Run the abstract interpreter over a procedure once, or reuse an earlier result."""

@@ -8,7 +8,7 @@ from icon_runtime.syntax import tree
 
 
 def unwrapped(expr: tree.Expr) -> tree.Expr:
-    """What is inside any parentheses that only group."""
+    """An expression without the parentheses that only group it."""
     while isinstance(expr, tree.Parentheses) and len(expr.items) == 1:
         expr = expr.items[0]
     return expr
@@ -29,6 +29,22 @@ def breaks(loop: tree.Expr) -> Iterator[tree.Break]:
         elif isinstance(node, tree.Create | tree.Capture):
             continue
         pending += [(child, depth) for child in tree.child_list(node)]
+
+
+def has_exit(expr: tree.Expr) -> bool:
+    """Whether control can leave an expression other than by a result or by failure."""
+    pending: list[tuple[tree.Node, int]] = [(expr, 0)]
+    while pending:
+        node, loops = pending.pop()
+        if isinstance(node, tree.Return | tree.Suspend | tree.Fail):
+            return True
+        if isinstance(node, tree.Break | tree.Next):
+            if not loops:
+                return True
+            loops -= 1
+        loops += isinstance(node, tree.LOOPS)
+        pending += [(child, loops) for child in tree.child_list(node)]
+    return False
 
 
 def passed_on(expr: tree.Expr) -> list[tree.Expr]:
@@ -58,7 +74,7 @@ def passed_on(expr: tree.Expr) -> list[tree.Expr]:
 
 
 def origins(expr: tree.Expr) -> Iterator[tree.Expr]:
-    """The expressions that first produce the results of `expr`."""
+    """The subexpressions that first produce the results of `expr`: `x` and `y` for `x | y`."""
     pending = [expr]
     while pending:
         current = pending.pop()

@@ -1,20 +1,25 @@
-"""Abstract evaluation of one procedure: the types of its locals, and where failure goes.
+"""The abstract interpreter for one procedure: the types of its locals, and where failure goes.
 
-A *state* is an integer. Bit 0 says that control can be here, each local has `WIDTH` bits of
-types, and above those a bit for each global says that it may still have its first null. So 0 is
-the state of dead code, and `|` joins two paths.
+The *abstract state* is one integer. From the lowest bit up, it has:
 
-Failure is followed as Icon follows it. `Frame.target` is the label of whatever would be resumed
-now. Each generator makes a new label, and passes what it gets on to the one before. A label may
-be read before all that is sent to it has arrived, so a statement is evaluated again, assuming
-what arrived the last time, until nothing new does.
+- one bit that says that control can be here;
+- `WIDTH` bits for each tracked local, which are its set of types;
+- one bit for each global or static, which says that it may still have its initial null.
+
+So 0 is the state of dead code, and `|` joins two paths. In a procedure whose only local is `x`, the
+state after `x := 1 | "a"` is `1 | (INTEGER | STRING) << 1`.
+
+Failure follows Icon's own rule. `AbstractInterpreter.on_failure` is the join point of whatever
+would be resumed now. Each generator makes a new join point, whose successor is the previous one.
+A join point may be read before every state has reached it, as at the head of a loop, so each
+top-level statement is iterated to a fixed point.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import Count
@@ -26,294 +31,314 @@ from icon_runtime.analysis.domain.results import (
 )
 from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, WIDTH
 from icon_runtime.analysis.effects.summary import effects_of
+from icon_runtime.analysis.transfer.interface import (
+    ERROR,
+    ESCAPED_VARIABLES,
+    EVERY_VARIABLE,
+    SolverInterface,
+)
 from icon_runtime.program.model import DYNAMIC, Scope
 from icon_runtime.syntax import tree
 
-if TYPE_CHECKING:
-    from icon_runtime.analysis.solver.worklist import Solver
-
-_PASSES = 16
-"""After so many passes over a statement, nothing is assumed of its locals. It bounds the work."""
+_WIDEN_AFTER = 16
+"""After this many passes over a statement, its locals are widened to have any type."""
 _SLOT = ANY | OUTER
 
-HANDED = "handed out"
-EVERY_VARIABLE = "every variable"
-ERROR = "&error"
-"""Keys of cells, besides those of globals, statics and the parts of structures."""
-OF_LOCAL = "of a local"
-"""The key of a typed place that a procedure cannot hand out."""
+NON_ESCAPING = "non-escaping"
+"""The key of an untracked location that is a local, or part of one, and so cannot escape."""
 
-_Rule = Callable[["AbstractInterpreter", Any], AbstractResult]
-_R = TypeVar("_R", bound=_Rule)
-_RULES: dict[type, _Rule] = {}
+_TransferFunction = Callable[["AbstractInterpreter", Any], AbstractResult]
+_R = TypeVar("_R", bound=_TransferFunction)
+_TRANSFER_FUNCTIONS: dict[type, _TransferFunction] = {}
 
 
-def rule(*kinds: type[tree.Expr]) -> Callable[[_R], _R]:
-    """Declare the decorated function as the way to evaluate some kinds of node."""
+def transfer(*kinds: type[tree.Expr]) -> Callable[[_R], _R]:
+    """Register the decorated function as the transfer function for some kinds of node."""
 
     def declare(function: _R) -> _R:
-        _RULES.update(dict.fromkeys(kinds, function))
+        _TRANSFER_FUNCTIONS.update(dict.fromkeys(kinds, function))
         return function
 
     return declare
 
 
-class Label:
+class JoinPoint:
     """A point that failure or a jump reaches, with the join of the states that reach it."""
 
-    __slots__ = ("add", "keep", "onward", "state")
+    __slots__ = ("add", "keep", "state", "successors")
 
-    def __init__(self, *onward: Label) -> None:
+    def __init__(self, *successors: JoinPoint) -> None:
         self.state = 0
-        self.onward = onward
+        self.successors = successors
         self.keep, self.add = -1, 0
-        """How a state is changed as it is passed on: a reversible assignment is undone."""
+        """Successors get `state & keep | add`, which is how a reversible assignment is undone."""
 
-    def send(self, state: int) -> None:
+    def propagate(self, state: int) -> None:
+        """Join a state into this point and its successors."""
         pending = [(self, state)]
         while pending:
-            label, state = pending.pop()
-            if state & ~label.state:
-                label.state |= state
-                state = state & label.keep | label.add
-                pending += [(each, state) for each in label.onward]
+            point, state = pending.pop()
+            if state & ~point.state:
+                point.state |= state
+                state = state & point.keep | point.add
+                pending += [(each, state) for each in point.successors]
 
 
-Arm = tuple[int, Label, AbstractResult]
-"""One way for an expression to produce results: the state, what to resume, and the results."""
+AbstractBranch = tuple[int, JoinPoint, AbstractResult]
+"""One way to produce results: the state, the point that failure goes to, and the results."""
 
 
 @dataclass
-class Loop:
-    outer: Label
-    """What is resumed when the loop fails."""
-    again: Label | None = None
-    """Where `next` goes. In the control clause of `every` it only fails."""
-    arms: list[Arm] = field(default_factory=list)
+class AbstractLoop:
+    """An enclosing loop, for `break` and `next`."""
+
+    outer: JoinPoint
+    """Where control goes when the loop fails."""
+    on_next: JoinPoint | None = None
+    """Where `next` goes. None in the control clause of `every`, where `next` only fails."""
+    branches: list[AbstractBranch] = field(default_factory=list)
+    """One for each `break`."""
 
 
 class AbstractInterpreter:
-    def __init__(self, world: Solver, scope: Scope) -> None:
-        self.world = world
+    """One pass over a procedure. The transfer functions drive it, and it records their results."""
+
+    def __init__(self, solver: SolverInterface, scope: Scope) -> None:
+        self.solver = solver
         self.scope = scope
-        self.outcomes: dict[tree.Expr, AbstractResult] = {}
-        self.own: dict[tree.Expr, Count] = {}
-        self.slots = {name: 1 + WIDTH * i for i, name in enumerate(_followed(world, scope))}
-        self.globals_at = 1 + WIDTH * len(self.slots)
-        self.locals_bits = (1 << self.globals_at) - 1
+        self.results: dict[tree.Expr, AbstractResult] = {}
+        self.own_counts: dict[tree.Expr, Count] = {}
+        """Each operation's count for one choice of operands, unless that is exactly one."""
+        self.slots = {name: 1 + WIDTH * i for i, name in enumerate(_tracked_locals(solver, scope))}
+        """The bit offset of each tracked local in the state."""
+        self.globals_shift = 1 + WIDTH * len(self.slots)
+        self.locals_mask = (1 << self.globals_shift) - 1
         self.state = 0
-        self.target = Label()
-        self.loops: list[Loop] = []
+        self.on_failure = JoinPoint()
+        self.loops: list[AbstractLoop] = []
         self.epoch = 0
-        """It advances wherever a variable that is not a local may change."""
+        """Incremented wherever a variable that is not a local may change."""
         self.exits = 0
-        """It advances at each `return`, `suspend`, `fail`, `break` and `next`."""
+        """Incremented at each `return`, `suspend`, `fail`, `break` and `next`."""
         self.exiting: set[tree.Expr] = set()
-        """The expressions that hold one of those."""
-        self.departures = 0
-        """It advances wherever another procedure or a co-expression may run."""
+        """The expressions that contain one of those exits."""
+        self.control_transfers = 0
+        """Incremented wherever another procedure or a co-expression may run."""
         self.result_types = 0
         self.result_variable = False
         self.unset_on_exit = 0
-        self.reads_outer = False
-        self.errors_fail = world.errors_fail()
+        self.reads_earlier_values = False
+        self.errors_fail = solver.errors_fail()
         self._assumed: dict[Hashable, int] = {}
-        self._read: list[tuple[Hashable, Label, int]] = []
+        """For each edge of `enter_from`, the state that reached it in earlier passes."""
+        self._read: list[tuple[Hashable, JoinPoint, int]] = []
+        """The edges of this pass, each with the state that was assumed there."""
         self._widened = 0
 
     def visit(self, expr: tree.Expr) -> AbstractResult:
-        """Evaluate `expr` from the present state, to the state in which it produces a result."""
+        """Evaluate `expr` from the current state, to the state in which it produces a result."""
         if not self.state:
             return NOTHING
         exits = self.exits
-        self.own.pop(expr, None)
-        outcome = self.outcomes[expr] = _RULES[type(expr)](self, expr)
-        if not outcome.count.most:
+        self.own_counts.pop(expr, None)
+        result = self.results[expr] = _TRANSFER_FUNCTIONS[type(expr)](self, expr)
+        if not result.count.most:
             self.state = 0
         if self.exits != exits:
             self.exiting.add(expr)
-        return outcome
+        return result
 
-    def bounded(self, expr: tree.Expr) -> tuple[AbstractResult, int]:
-        """Evaluate `expr` for one result. Also gives the state in which it fails."""
-        outer = self.target
-        self.target = failed = Label()
-        outcome = self.visit(expr)
-        if outcome.count.most > 1:
-            # A shape tells of the whole sequence, even where the context takes one result.
+    def visit_bounded(self, expr: tree.Expr) -> tuple[AbstractResult, int]:
+        """Evaluate `expr` for one result. Gives its abstract result, and the state if it fails."""
+        outer = self.on_failure
+        self.on_failure = failed = JoinPoint()
+        result = self.visit(expr)
+        if result.count.most > 1:
+            # A shape describes the whole sequence, so resume it although the context will not.
             self.fail()
-        self.target = outer
-        return outcome, failed.state if outcome.count.can_fail else 0
+        self.on_failure = outer
+        return result, failed.state if result.count.can_fail else 0
 
-    def statement(self, expr: tree.Expr) -> AbstractResult:
-        outcome, failed = self.bounded(expr)
+    def visit_statement(self, expr: tree.Expr) -> AbstractResult:
+        """Evaluate a bounded expression after which control goes on, even if it fails."""
+        result, failed = self.visit_bounded(expr)
         self.state |= failed
-        return outcome
+        return result
 
-    def settle(self, expr: tree.Expr) -> AbstractResult:
-        """Evaluate an outermost statement until its labels have heard all there is to hear."""
+    def solve_statement(self, expr: tree.Expr) -> AbstractResult:
+        """Iterate a top-level statement to a fixed point, and widen after `_WIDEN_AFTER` passes."""
         entry = self.state
         passes = self._widened = 0
         while True:
             self.state = entry
-            outcome = self.statement(expr)
-            late = [(key, label) for key, label, read in self._read if label.state & ~read]
+            result = self.visit_statement(expr)
+            grown = [(key, point) for key, point, read in self._read if point.state & ~read]
             self._read.clear()
-            if not late:
+            if not grown:
                 self._assumed.clear()
-                return outcome
-            for key, label in late:
-                self._assumed[key] = self._assumed.get(key, 0) | label.state
+                return result
+            for key, point in grown:
+                self._assumed[key] = self._assumed.get(key, 0) | point.state
             passes += 1
-            if passes == _PASSES:
-                self._widened = entry | self.locals_bits
+            if passes == _WIDEN_AFTER:
+                self._widened = entry | self.locals_mask
 
-    def join(self, key: Hashable, label: Label) -> None:
-        """Control also comes here from `label`, now or later."""
-        self.state |= label.state | self._assumed.get(key, 0) | self._widened
-        self._read.append((key, label, self.state))
+    def enter_from(self, key: Hashable, point: JoinPoint) -> None:
+        """Add a control edge from `point` to here. `key` identifies the edge across passes."""
+        self.state |= point.state | self._assumed.get(key, 0) | self._widened
+        self._read.append((key, point, self.state))
         self.epoch += 1
 
     def fail(self) -> None:
-        """Control may fail from the present state."""
+        """Add a failure edge from the current state."""
         if self.state:
-            self.target.send(self.state)
+            self.on_failure.propagate(self.state)
 
     def produce(self, node: tree.Expr, count: Count, *, may_raise: bool = True) -> Count:
-        """An operation is about to produce its own results. Gives their real count."""
+        """Add the failure and resumption edges of an operation that has `count` results.
+
+        Gives the count, which allows for failure too if the operation `may_raise` an error that
+        `&error` can turn into failure.
+        """
         if may_raise and self.errors_fail:
             count = counts.or_failure(count)
-        self.note(node, count)
+        self.record_count(node, count)
         if count.can_fail:
             self.fail()
         if count.most > 1:
-            self.target = Label(self.target)
-            self.join(node, self.target)
+            self.on_failure = JoinPoint(self.on_failure)
+            self.enter_from(node, self.on_failure)
         return count
 
-    def note(self, node: tree.Expr, count: Count) -> None:
+    def record_count(self, node: tree.Expr, count: Count) -> None:
+        """Join `count` into the operation's entry in `own_counts`."""
         if count != counts.ONE:
-            self.own[node] = counts.either(self.own.get(node, count), count)
+            self.own_counts[node] = counts.either(self.own_counts.get(node, count), count)
 
-    def arm(self, outcome: AbstractResult) -> Arm:
-        return self.state, self.target, outcome
+    def branch(self, result: AbstractResult) -> AbstractBranch:
+        """The branch that ends here with `result`, for a later `merge`."""
+        return self.state, self.on_failure, result
 
-    def merge(self, arms: list[Arm]) -> AbstractResult:
-        """Go on from whichever of the arms was taken."""
+    def merge(self, branches: list[AbstractBranch]) -> AbstractResult:
+        """Continue from the join of some branches, and give the join of their results."""
         self.state = 0
         merged = NOTHING
-        targets: dict[Label, None] = {}
-        for state, target, outcome in arms:
-            merged = merged.beside(outcome, counts.either(merged.count, outcome.count))
+        failure_points: dict[JoinPoint, None] = {}
+        for state, on_failure, result in branches:
+            merged = merged.join(result, counts.either(merged.count, result.count))
             if state:
                 self.state |= state
-                targets[target] = None
-        self.target = next(iter(targets)) if len(targets) == 1 else Label(*targets)
+                failure_points[on_failure] = None
+        self.on_failure = (
+            next(iter(failure_points)) if len(failure_points) == 1 else JoinPoint(*failure_points)
+        )
         return merged
 
-    def place(self, where: LocationKind, key: Any, types: int) -> AbstractLocation:
-        return AbstractLocation(where, key, types, self.epoch)
+    def location(self, kind: LocationKind, key: Any, types: int) -> AbstractLocation:
+        return AbstractLocation(kind, key, types, self.epoch)
 
     def cell(self, key: Hashable) -> AbstractLocation:
         return AbstractLocation(LocationKind.CELL, key, self._cell_types(key), self.epoch)
 
     def _cell_types(self, key: Hashable) -> int:
-        unset = self.state >> self.globals_at & self.world.unset_bit(key)
-        return self.world.read(key) | (NULL if unset else 0)
+        unset = self.state >> self.globals_shift & self.solver.unset_bit(key)
+        return self.solver.read(key) | (NULL if unset else 0)
 
-    def peek(self, place: AbstractLocation) -> int:
+    def current_types(self, location: AbstractLocation) -> int:
         """The types that a variable has now."""
-        if place.where is LocationKind.LOCAL:
-            return self.state >> place.key & _SLOT  # type: ignore[no-any-return]
-        if place.where is LocationKind.CELL and place.epoch != self.epoch:
-            return self._cell_types(place.key)
-        return place.fresh
+        if location.where is LocationKind.LOCAL:
+            return self.state >> location.key & _SLOT  # type: ignore[no-any-return]
+        if location.where is LocationKind.CELL and location.epoch != self.epoch:
+            return self._cell_types(location.key)
+        return location.produced_types
 
-    def value(self, outcome: AbstractResult) -> int:
+    def dereference(self, result: AbstractResult) -> int:
         """Dereference the results now, and give their types."""
-        types = outcome.values
-        for place in outcome.places:
-            now = self.peek(place)
-            place.seen |= now
+        types = result.values
+        for location in result.places:
+            now = self.current_types(location)
+            location.seen_types |= now
             types |= now
-            if place.where is LocationKind.CELL:
-                self.world.expose(place.key)
+            if location.where is LocationKind.CELL:
+                self.solver.take_address(location.key)
         if types & OUTER:
-            self.reads_outer = True
+            self.reads_earlier_values = True
         return types & ANY
 
-    def narrow(self, outcome: AbstractResult, types: int) -> None:
-        """The variable that an expression produced turns out to hold one of `types`."""
-        if len(outcome.places) == 1 and not outcome.values:
-            place = outcome.places[0]
-            if place.where is LocationKind.LOCAL:
-                self.state &= ~((ANY & ~types) << place.key)
-            elif place.where is LocationKind.CELL and not types & NULL:
-                self._is_set(place.key)
+    def narrow(self, result: AbstractResult, types: int) -> None:
+        """Restrict a variable to `types` after a test, if `result` is exactly one variable."""
+        if len(result.places) == 1 and not result.values:
+            location = result.places[0]
+            if location.where is LocationKind.LOCAL:
+                self.state &= ~((ANY & ~types) << location.key)
+            elif location.where is LocationKind.CELL and not types & NULL:
+                self._mark_initialized(location.key)
 
-    def _is_set(self, key: Hashable) -> None:
-        self.state &= ~(self.world.unset_bit(key) << self.globals_at)
+    def _mark_initialized(self, key: Hashable) -> None:
+        self.state &= ~(self.solver.unset_bit(key) << self.globals_shift)
 
     def assign(
-        self, places: tuple[AbstractLocation, ...], types: int, *, certain: bool = True
+        self, locations: tuple[AbstractLocation, ...], types: int, *, certain: bool = True
     ) -> None:
-        """One of the variables gets a value, or if not `certain`, may do."""
-        certain = certain and len(places) == 1
-        for place in places:
-            where = place.where
-            if where is LocationKind.LOCAL:
+        """Assign to one of `locations`: a strong update if `certain` and there is only one."""
+        certain = certain and len(locations) == 1
+        for location in locations:
+            kind = location.where
+            if kind is LocationKind.LOCAL:
                 if certain:
-                    self.state &= ~(_SLOT << place.key)
-                self.state |= types << place.key
+                    self.state &= ~(_SLOT << location.key)
+                self.state |= types << location.key
                 continue
             self.epoch += 1
-            if where is LocationKind.CELL:
-                self.world.write(place.key, types & ANY)
+            if kind is LocationKind.CELL:
+                self.solver.write(location.key, types & ANY)
                 if certain:
-                    self._is_set(place.key)
-            elif where is LocationKind.HANDED:
-                self.world.write(HANDED, types & ANY)
-            elif where is LocationKind.NAMED:
-                self.world.write(EVERY_VARIABLE, ANY)
-                self.world.write(HANDED, ANY)
+                    self._mark_initialized(location.key)
+            elif kind is LocationKind.HANDED:
+                self.solver.write(ESCAPED_VARIABLES, types & ANY)
+            elif kind is LocationKind.NAMED:
+                self.solver.write(EVERY_VARIABLE, ANY)
+                self.solver.write(ESCAPED_VARIABLES, ANY)
                 self.forget_locals()
-            elif place.key == ERROR:
-                self.world.write(ERROR, ANY)
+            elif location.key == ERROR:
+                self.solver.write(ERROR, ANY)
 
     def forget_locals(self) -> None:
-        self.state |= self.locals_bits
+        """Let every local have any type."""
+        self.state |= self.locals_mask
 
-    def hand_out(self, outcome: AbstractResult) -> tuple[int, bool]:
-        """Results leave a procedure or co-expression. Gives their types, and if any is a variable.
+    def escape(self, result: AbstractResult) -> tuple[int, bool]:
+        """Let results escape from a procedure or co-expression.
 
-        Locals are dereferenced. Other variables leave as they are, to be read at any later time.
+        Locals are dereferenced. Other variables escape as variables, to be read or assigned at any
+        later time. Gives the results' types, and whether any of them is still a variable.
         """
         self.epoch += 1
-        self.departures += 1
+        self.control_transfers += 1
         variable = False
-        for place in outcome.places:
-            if place.where is LocationKind.LOCAL or place.key == OF_LOCAL:
+        for location in result.places:
+            if location.where is LocationKind.LOCAL or location.key == NON_ESCAPING:
                 continue
             variable = True
-            if place.where is LocationKind.NAMED:
-                self.world.hand_out(EVERY_VARIABLE)
-            elif place.where is LocationKind.CELL or place.key == ERROR:
-                self.world.hand_out(place.key)
-        return self.value(outcome), variable
+            if location.where is LocationKind.NAMED:
+                self.solver.escape(EVERY_VARIABLE)
+            elif location.where is LocationKind.CELL or location.key == ERROR:
+                self.solver.escape(location.key)
+        return self.dereference(result), variable
 
-    def leave(self) -> None:
-        """Control may go back to the caller from the present state."""
-        self.departures += 1
-        self.unset_on_exit |= self.state >> self.globals_at
+    def return_to_caller(self) -> None:
+        """Record that control may go back to the caller from the current state."""
+        self.control_transfers += 1
+        self.unset_on_exit |= self.state >> self.globals_shift
 
 
-def _followed(world: Solver, scope: Scope) -> list[str]:
-    """The locals whose types are followed from point to point. Others may hold anything."""
+def _tracked_locals(solver: SolverInterface, scope: Scope) -> list[str]:
+    """The locals whose types are in the abstract state. The others may hold anything."""
     if effects_of(scope).captures:
         # A captured expression can run, and assign to the locals, during any call.
         return []
     return [
         name
         for name, symbol in scope.symbols.items()
-        if symbol.kind in DYNAMIC and (symbol.kind != "undeclared" or world.is_local(scope, name))
+        if symbol.kind in DYNAMIC and (symbol.kind != "undeclared" or solver.is_local(scope, name))
     ]

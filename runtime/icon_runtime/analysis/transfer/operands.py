@@ -1,4 +1,4 @@
-"""What the rules for operations share: evaluating operands, and reading their constants."""
+"""What the transfer functions share: evaluating operands, and reading their constants."""
 
 from __future__ import annotations
 
@@ -20,9 +20,6 @@ from icon_runtime.builtins.declaration import Results
 from icon_runtime.machine.values.conversions import WORD, as_string
 from icon_runtime.syntax import tree
 
-ELEMENTS, ENTRIES, ANY_FIELD = "list elements", "table values", "any field"
-"""The cells that stand for the parts of all structures. A field's is its name, after a dot."""
-
 Test = Callable[[Any, Any], Any]
 
 
@@ -35,35 +32,40 @@ def count_of(results: Results) -> Count:
     return ONE if count == ONE else count
 
 
-def integers(outcome: AbstractResult) -> Constants:
-    """Its constants, if they are all integers that fit a word."""
-    constants = outcome.constants
-    if constants and outcome.values == INTEGER and all(-WORD <= n < WORD for n in constants):
+def integers(result: AbstractResult) -> Constants:
+    """A result's constants, if they are all integers that fit a word."""
+    constants = result.constants
+    if constants and result.values == INTEGER and all(-WORD <= n < WORD for n in constants):
         return constants
     return None
 
 
-def texts(outcome: AbstractResult) -> Constants:
-    return outcome.constants and tuple(map(as_string, outcome.constants))
+def texts(result: AbstractResult) -> Constants:
+    """A result's constants, converted to strings."""
+    return result.constants and tuple(map(as_string, result.constants))
 
 
 def operands(
-    frame: AbstractInterpreter, exprs: Sequence[tree.Expr]
+    interp: AbstractInterpreter, exprs: Sequence[tree.Expr]
 ) -> tuple[list[AbstractResult], Count]:
     """Evaluate operands from left to right. The count is that of their combinations."""
     count = ONE
-    outcomes = []
+    results = []
     for expr in exprs:
-        outcomes.append(outcome := frame.visit(expr))
-        count = counts.product(count, outcome.count)
-    return outcomes, count
+        results.append(result := interp.visit(expr))
+        count = counts.product(count, result.count)
+    return results, count
 
 
-def handed(frame: AbstractInterpreter, types: int = ANY) -> tuple[AbstractLocation, ...]:
-    return (frame.place(LocationKind.HANDED, None, types),)
+def escaped_locations(
+    interp: AbstractInterpreter, types: int = ANY
+) -> tuple[AbstractLocation, ...]:
+    """The locations of a variable that a call or an activation produces."""
+    return (interp.location(LocationKind.HANDED, None, types),)
 
 
-def tested(test: Test, xs: Constants, ys: Constants) -> Count:
+def comparison_count(test: Test, xs: Constants, ys: Constants) -> Count:
+    """The count of a comparison, which is exact if it has the same answer for all constants."""
     if not (xs and ys):
         return MAYBE
     answers = [test(x, y) for x in xs for y in ys]

@@ -11,10 +11,12 @@ from itertools import pairwise
 
 from icon_runtime.syntax import tree
 
-Line = tuple[str, int]
+SourceLine = tuple[str, int]
+"""A file's name and a line number."""
+Line = SourceLine
 
 
-def line_of(node: tree.Expr) -> Line:
+def line_of(node: tree.Expr) -> SourceLine:
     """The line that icont gives to a node. Some take that of their operand."""
     while True:
         match node:
@@ -86,7 +88,7 @@ def _successions(node: tree.Expr) -> Iterator[tuple[tree.Expr, tree.Expr]]:
         yield node.subject, node
 
 
-def following(procedure: tree.Procedure) -> dict[tree.Expr, Line]:
+def following(procedure: tree.Procedure) -> dict[tree.Expr, SourceLine]:
     """For each operation that another follows at once, the other's line."""
     return {
         _ending(first): line_of(second)

@@ -7,16 +7,38 @@ from collections.abc import Sequence
 
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.effects.features import Features, features
-from icon_runtime.compiler import assignment, calls, control, dispatch, primaries
 from icon_runtime.compiler.assumptions import Assumptions
+from icon_runtime.compiler.declarations import translate_procedure, translate_record
+from icon_runtime.compiler.emit.unit import UnitBuilder
+from icon_runtime.compiler.expressions import (
+    access,
+    assignment,
+    calls,
+    coexpressions,
+    control,
+    dispatch,
+    loops,
+    primaries,
+    returns,
+    scanning,
+)
 from icon_runtime.compiler.options import CompileOptions
-from icon_runtime.compiler.output import Output
-from icon_runtime.compiler.procedures import translate_procedure, translate_record
 from icon_runtime.machine.code import CallableGlobal, CompiledUnit
-from icon_runtime.program.model import Program
+from icon_runtime.program.model import Program, Scope
 
-_FAMILIES = (assignment, calls, control, dispatch, primaries)
-"""Importing these registers the handler of every kind of expression."""
+_FAMILIES = (
+    access,
+    assignment,
+    calls,
+    coexpressions,
+    control,
+    dispatch,
+    loops,
+    primaries,
+    returns,
+    scanning,
+)
+"""Importing these modules registers the handler of every kind of expression."""
 
 
 def compile_unit(
@@ -30,39 +52,62 @@ def compile_unit(
 ) -> CompiledUnit:
     """Compile the globals with these names. Run it under `stack.deep`.
 
-    With an analysis they are the whole program. Without, they may join a program that is
-    running, whose sites end before `first_site` and whose features are `also`.
+    With an analysis, they are the whole program. Without one, they may be added to a running
+    program, whose sites end before `first_site` and whose features are `also`.
     """
+    unit = build_unit(program, names, options, analysis=analysis, first_site=first_site, also=also)
+    code = compile(ast.Module(unit.functions, []), "<icon>", "exec", dont_inherit=True)
+    return CompiledUnit(code, unit.sites, unit.links, unit.entries, list(names))
+
+
+def build_unit(
+    program: Program,
+    names: Sequence[str],
+    options: CompileOptions,
+    *,
+    analysis: Analysis | None,
+    first_site: int = 1,
+    also: Features = Features(),  # noqa: B008 - a tuple
+    keep_ir: bool = False,
+) -> UnitBuilder:
+    """Do all of `compile_unit` except the step from Python `ast` to bytecode."""
     scopes = [program.procedures[name] for name in names if name in program.procedures]
     used = Features(*map(max, features(scopes, analysis), also))
     # The debugger can give a variable a value of any type.
-    facts = Assumptions(program, analysis, used, trust_types=not options.ports)
+    assumptions = Assumptions(program, analysis, used, trust_types=not options.ports)
     if analysis:
         records = [program.records[name] for name in names if name in program.records]
-        facts.fields = {field.name for record in records for field in record.fields}
-    output = Output(facts, options, first_site)
-    entries = []
+        assumptions.fields = {field.name for record in records for field in record.fields}
+    unit = UnitBuilder(assumptions, options, first_site, keep_ir=keep_ir)
     for name in names:
         if record := program.records.get(name):
-            translate_record(output, record)
-            entries.append(CallableGlobal(name, "record constructor", len(record.fields)))
+            translate_record(unit, record)
+            unit.entries.append(CallableGlobal(name, "record constructor", len(record.fields)))
         elif name in program.globals and program.globals[name].kind == "function":
-            entries.append(CallableGlobal(name, "function"))
+            unit.entries.append(CallableGlobal(name, "function"))
     for scope in scopes:
         procedure = scope.procedure
-        translate_procedure(output, scope, variables=False)
+        translate_procedure(unit, scope, variables=False)
         arity = len(procedure.parameters) * (-1 if procedure.variadic else 1)
-        entries.append(
-            CallableGlobal(procedure.name.name, "procedure", arity, facts.suspends(procedure))
+        generates = assumptions.suspends(procedure)
+        unit.entries.append(CallableGlobal(procedure.name.name, "procedure", arity, generates))
+    _add_variable_versions(unit, scopes, whole_program=analysis is not None)
+    return unit
+
+
+def _add_variable_versions(unit: UnitBuilder, scopes: list[Scope], *, whole_program: bool) -> None:
+    """Translate a second time each procedure whose results some call needs as variables.
+
+    One such version can call for others, so this repeats until none is missing.
+    """
+
+    def is_needed(name: str) -> bool:
+        unknown_callers = unit.any_variable_version or not whole_program
+        return name in unit.variable_versions or (
+            unknown_callers and unit.assumptions.returns_variables(name)
         )
+
     waiting = {scope.procedure.name.name: scope for scope in scopes}
-    while needed := [
-        name
-        for name in waiting
-        if name in output.variable_versions
-        or ((output.any_variable_version or not analysis) and facts.returns_variables(name))
-    ]:
+    while needed := list(filter(is_needed, waiting)):
         for name in needed:
-            translate_procedure(output, waiting.pop(name), variables=True)
-    code = compile(ast.Module(output.functions, []), "<icon>", "exec", dont_inherit=True)
-    return CompiledUnit(code, output.sites, output.links, entries, list(names))
+            translate_procedure(unit, waiting.pop(name), variables=True)

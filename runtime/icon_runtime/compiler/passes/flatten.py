@@ -1,0 +1,154 @@
+"""Two passes that leave only the jumps that are needed.
+
+`flatten` removes dead code and forks. `straighten` removes each jump to where control would go
+anyway, and ties as many of the others as it can to a loop's `break` and `continue`.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable, Container
+
+from icon_runtime.compiler.ir import templates
+from icon_runtime.compiler.ir.ops import (
+    BlockLabel,
+    BlockOp,
+    CallOp,
+    Code,
+    ForkOp,
+    IfOp,
+    JoinOp,
+    JumpOp,
+    LoopOp,
+    Op,
+    OutlinedOp,
+    PortsOp,
+    ReturnOp,
+    SeqOp,
+    YieldOp,
+)
+
+_SMALL = 12
+"""Code of up to this many statements is copied into each arm of a fork. More would let a chain of
+alternations grow exponentially."""
+
+
+def _is_small(code: Code) -> bool:
+    size, most, pending = 0, _SMALL, [code]
+    while pending:
+        for op in pending.pop():
+            if isinstance(op, PortsOp):
+                # The debug build takes more statements to say the same.
+                most = 2 * _SMALL
+            elif (size := size + 1) > most or isinstance(op, OutlinedOp):
+                return False
+            if isinstance(op, IfOp):
+                pending += op.body, op.otherwise
+            elif isinstance(op, (LoopOp, BlockOp)):
+                pending.append(op.body)
+    return True
+
+
+def _given(op: Op, value: ast.expr, kept: str, last_uses: Container[ast.AST]) -> Op | None:
+    """The step with `value` in place of the name that it is `kept` in, if it only hands that on."""
+    match op:
+        case ReturnOp(ast.Name() as name) if name.id == kept and name in last_uses:
+            return ReturnOp(value)
+        case ast.Assign(targets, ast.Name() as name) if name.id == kept and name in last_uses:
+            return ast.Assign(targets, value, **templates.position(op.lineno))
+        case YieldOp(ast.Expr(ast.Yield(ast.Name() as name)) as statement):
+            if name.id == kept and name in last_uses:
+                at = templates.position(statement.lineno)
+                return YieldOp(ast.Expr(ast.Yield(value, **at), **at))
+    return None
+
+
+def extend_forwarding(out: Code, more: Code, last_uses: Container[ast.AST]) -> None:
+    """Add code. A value that was just kept goes straight to its last use, if that comes first."""
+    match out[-1:], more:
+        case [ast.Assign([ast.Name(kept)], value)], [first, *rest]:
+            if direct := _given(first, value, kept, last_uses):
+                out[-1], more = direct, rest
+    out += more
+
+
+class _Flattener:
+    def __init__(self, new_name: Callable[[], str], last_uses: Container[ast.AST]) -> None:
+        self._last_uses = last_uses
+        self._new_name = new_name
+        self._joins: dict[ForkOp, tuple[Code, bool]] = {}
+        self._exited: set[BlockLabel] = set()
+
+    def flat(self, code: Code) -> tuple[Code, bool]:
+        """The code, and whether control never reaches its end."""
+        out: Code = []
+        return out, self._add(code, out)
+
+    def _add(self, code: Code, out: Code) -> bool:
+        for op in code:
+            leaves = False
+            match op:
+                case SeqOp():
+                    leaves = self._add(op.body, out)
+                case IfOp():
+                    body, body_leaves = self.flat(op.body)
+                    otherwise, otherwise_leaves = self.flat(op.otherwise)
+                    if body_leaves and all(isinstance(each, PortsOp) for each in otherwise):
+                        # They can share a test with the ports that follow.
+                        out += [IfOp(op.test, body, [], True), *otherwise]
+                    else:
+                        out.append(IfOp(op.test, body, otherwise, body_leaves))
+                    leaves = body_leaves and otherwise_leaves
+                case LoopOp():
+                    body, once = self.flat(op.body)
+                    leaves = op.iterable is None
+                    out += body if once and leaves else [LoopOp(op.target, op.iterable, body)]
+                case BlockOp():
+                    body, leaves = self.flat(op.body)
+                    if op.label in self._exited:
+                        out.append(BlockOp(op.label, body))
+                        leaves = False
+                    else:
+                        out += body
+                case JumpOp() | ReturnOp():
+                    if isinstance(op, JumpOp):
+                        self._exited.add(op.label)
+                    out.append(op)
+                    leaves = True
+                case ForkOp():
+                    leaves = self._fork(op, out)
+                case JoinOp():
+                    rest, leaves = self._joins[op.fork]
+                    extend_forwarding(out, rest, self._last_uses)
+                case PortsOp() if (
+                    out and isinstance(last := out[-1], PortsOp) and last.flag == op.flag
+                ):
+                    out[-1] = PortsOp(op.flag, last.calls + op.calls)
+                case _:
+                    out.append(op)
+            if leaves:
+                return True
+        return False
+
+    def _fork(self, fork: ForkOp, out: Code) -> bool:
+        rest, leaves = self.flat(fork.rest)
+        label = BlockLabel()
+        if fork.joins <= 1 or _is_small(rest):
+            self._joins[fork] = rest, leaves
+        elif leaves or fork.exclusive:
+            joined = {"joined": templates.name(self._new_name())}
+            mark = templates.statements("joined = True", templates.NOWHERE, joined)
+            self._joins[fork] = [*mark, JumpOp(label)], True
+            out += templates.statements("joined = False", templates.NOWHERE, joined)
+            body, always = self.flat(fork.body)
+            out.append(BlockOp(label, body))
+            out += rest if always else [IfOp(joined["joined"], rest, [], leaves)]
+            return always and leaves
+        else:
+            self._joins[fork] = [CallOp(label)], False
+            out.append(OutlinedOp(label, rest))
+        return self._add(fork.body, out)
+
+
+def flatten(code: Code, new_name: Callable[[], str], last_uses: Container[ast.AST]) -> Code:
+    return _Flattener(new_name, last_uses).flat(code)[0]

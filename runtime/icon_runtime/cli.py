@@ -35,6 +35,7 @@ options:
   --invocable      keep every procedure callable by its name, as icont -fs does
   --ports[=WHERE]  trace each expression's start, results, resumptions and failure on standard
                    error. WHERE lists procedures and lines: walk,10-20,lib.icn:7
+  --emit FORM      print the compiled program and do not run it. FORM is python or ir
   --limit N        show at most N results of -e or at the prompt (default 100)
   --strict         reject what icont does not accept: captured expressions
   --version        print the version
@@ -42,14 +43,14 @@ options:
 
 `link` and `$include` search IPATH and LPATH. TRACE gives &trace its first value."""
 
-_FOR_PROGRAMS = ("--ports", "--project", "--with", "--invocable")
+_FOR_PROGRAMS = ("--ports", "--project", "--with", "--invocable", "--emit")
 
 
-class _Usage(Exception):
+class _BadCommandLine(Exception):
     """The command line is wrong."""
 
 
-class _Request:
+class _CommandLine:
     def __init__(self, words: list[str]) -> None:
         self.strict = False
         self.limit = 100
@@ -57,6 +58,7 @@ class _Request:
         self.project: str | None = None
         self.others: list[str] = []
         self.invocable = False
+        self.emit: str | None = None
         self.mode = self.operand = ""
         self.arguments = words = list(words)
         for_program = ""
@@ -65,7 +67,7 @@ class _Request:
             word = words.pop(0)
             option, equals, value = word.partition("=")
             if self.mode and option not in ("--strict", "--limit", *_FOR_PROGRAMS):
-                raise _Usage(f"{word!r} is unexpected after {self.mode}")
+                raise _BadCommandLine(f"{word!r} is unexpected after {self.mode}")
             for_program = option if option in _FOR_PROGRAMS else for_program
             if word in ("-h", "--help", "--version", "-i", "-"):
                 self.mode = word
@@ -81,31 +83,35 @@ class _Request:
                 self.others.append(value if equals else self._value(option))
             elif word == "--invocable":
                 self.invocable = True
+            elif option == "--emit":
+                self.emit = value if equals else self._value(option)
+                if self.emit not in ("python", "ir"):
+                    raise _BadCommandLine(f"--emit needs python or ir, not {self.emit!r}")
             elif option == "--limit":
                 value = value if equals else self._value(option)
                 if not (value.isdecimal() and len(value) < 10 and int(value)):
-                    raise _Usage(f"--limit needs a positive number, not {value!r}")
+                    raise _BadCommandLine(f"--limit needs a positive number, not {value!r}")
                 self.limit = int(value)
             elif word.startswith("-"):
-                raise _Usage(f"there is no option {word}")
+                raise _BadCommandLine(f"there is no option {word}")
             else:
                 self.mode, self.operand = "--", word
         if not self.mode:
             if not (sys.stdin and sys.stdin.isatty()):
-                raise _Usage("no program was given")
+                raise _BadCommandLine("no program was given")
             self.mode = "-i"
         if self.project is not None and self.mode in ("-e", "-i", "-P", "-"):
-            raise _Usage("--project needs a file")
+            raise _BadCommandLine("--project needs a file")
         if self.mode in ("-e", "-i") and for_program:
-            raise _Usage(f"{for_program} needs a whole program; try -P")
+            raise _BadCommandLine(f"{for_program} needs a whole program; try -P")
 
     def _value(self, option: str) -> str:
         if not self.arguments:
-            raise _Usage(f"{option} needs something after it")
+            raise _BadCommandLine(f"{option} needs something after it")
         return self.arguments.pop(0)
 
 
-def _run_program(request: _Request) -> int:
+def _run_program(request: _CommandLine) -> int:
     from icon_runtime.command.programs import Job, run_program
 
     path = request.operand if request.mode == "--" else None
@@ -132,10 +138,14 @@ def _run_program(request: _Request) -> int:
         except NoProgram as error:
             print(f"icon-run: {error}", file=sys.stderr)
             return 1
+    if request.emit:
+        from icon_runtime.command.emit import emit_program
+
+        return emit_program(job, request.emit)
     return run_program(job)
 
 
-def _print_sequence(request: _Request) -> int:
+def _print_sequence(request: _CommandLine) -> int:
     from icon_runtime.command.prompt import Prompt
 
     gc.enable()
@@ -145,7 +155,7 @@ def _print_sequence(request: _Request) -> int:
     return ending.status
 
 
-def _obey(request: _Request) -> int:
+def _obey(request: _CommandLine) -> int:
     if request.mode in ("-h", "--help", "--version"):
         print(f"icon-run {__version__}" if request.mode == "--version" else HELP)
         return 0
@@ -163,8 +173,8 @@ def _obey(request: _Request) -> int:
 
 def main() -> NoReturn:
     try:
-        status = _obey(_Request(sys.argv[1:]))
-    except _Usage as error:
+        status = _obey(_CommandLine(sys.argv[1:]))
+    except _BadCommandLine as error:
         print(f"icon-run: {error}\n{USAGE}", file=sys.stderr)
         status = 2
     except KeyboardInterrupt:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from icon_runtime.analysis import analyze
+from icon_runtime.compiler.emit.unit import UnitBuilder
 from icon_runtime.compiler.options import CompileOptions
-from icon_runtime.compiler.units import compile_unit
+from icon_runtime.compiler.units import build_unit, compile_unit
 from icon_runtime.machine.code import CompiledUnit
 from icon_runtime.program.model import Program
 from icon_runtime.program.reachability import linked_globals
@@ -24,3 +25,9 @@ def translate(program: Program, options: CompileOptions) -> CompiledUnit:
     """Compile all that `main` can reach, of a program with no problems. Run it under `deep`."""
     analysis = analyze(program, whole_program=True)
     return compile_unit(program, linked_globals(program), options, analysis=analysis)
+
+
+def build(program: Program, options: CompileOptions) -> UnitBuilder:
+    """Like `translate`, but keep the IR and the Python `ast` for `listings`."""
+    analysis = analyze(program, whole_program=True)
+    return build_unit(program, linked_globals(program), options, analysis=analysis, keep_ir=True)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from icon_runtime.compiler.build.translator import Translator
-from icon_runtime.compiler.emit.results import Result, Rvalue, Want
+from icon_runtime.compiler.emit.results import Result, Rvalue, Want, literal
 from icon_runtime.compiler.ir.ops import JumpOp
 from icon_runtime.syntax import tree
 
@@ -42,6 +42,12 @@ def evaluate_operands(t: Translator, nodes: Sequence[tree.Expr], *wants: Want) -
 def operand_values(t: Translator, *nodes: tree.Expr) -> list[Rvalue]:
     """Evaluate all the operands, and then dereference each."""
     return [t.vars.atom(result) for result in evaluate_operands(t, nodes)]
+
+
+def fit_arguments(arguments: Sequence[Rvalue], count: int, variadic: bool) -> list[Rvalue]:
+    """Pad arguments with null to `count`, and drop any extra ones unless the callee is variadic."""
+    filled = [*arguments, *[literal(None)] * (count - len(arguments))]
+    return filled if variadic else filled[:count]
 
 
 def bounded(t: Translator, node: tree.Expr, want: Want = Want.NOTHING) -> Result:

@@ -3,111 +3,26 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Sequence
 
 from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.builtins.declaration import INTEGER as WORD_CONVERSION
-from icon_runtime.builtins.declaration import VARIABLE, BuiltinFunction, Effect, Parameter
 from icon_runtime.compiler.build.operands import (
     evaluate_operands,
+    fit_arguments,
     operand_values,
     preserves_variables,
 )
 from icon_runtime.compiler.build.translator import Translator, translates
-from icon_runtime.compiler.emit.results import (
-    CSET,
-    LIST,
-    DynamicResult,
-    Result,
-    Rvalue,
-    Want,
-    literal,
-)
-from icon_runtime.compiler.intrinsics import patterns, scanning_functions
+from icon_runtime.compiler.emit.results import LIST, DynamicResult, Result, Rvalue, Want
+from icon_runtime.compiler.expressions.builtin_calls import call_builtin
 from icon_runtime.compiler.ir import templates
 from icon_runtime.machine.code import Port, code_key
-from icon_runtime.machine.values.core import Cset, List, Table
-from icon_runtime.machine.values.errors import IconError
 from icon_runtime.syntax import tree
-
-_TYPE_OF_CLASS = {int: "integer", float: "real", str: "string"}
-_TYPE_OF_CLASS |= {Cset: "cset", List: "list", Table: "table"}
-
-
-def _fitted(arguments: Sequence[Rvalue], count: int, variadic: bool) -> list[Rvalue]:
-    filled = [*arguments, *[literal(None)] * (count - len(arguments))]
-    return filled if variadic else filled[:count]
-
-
-def _converted(t: Translator, function: BuiltinFunction, index: int, argument: Rvalue) -> ast.expr:
-    parameter: Parameter = function.parameters[index]
-    conversion = parameter.conversion
-    if isinstance(argument.expr, ast.Constant):
-        try:
-            converted = parameter.convert(argument.expr.value)
-        except IconError:
-            pass
-        else:
-            if isinstance(converted, Cset):
-                return t.unit.link("cset", converted.text)
-            if converted is None or isinstance(converted, (int, float, str)):
-                return templates.constant(converted)
-    if not conversion.convert and (
-        parameter.default in (None, ...) or "null" not in argument.types
-    ):
-        return argument.expr
-    slow = t.code.expr("f(x)", f=t.unit.link("parameter", function.name, index), x=argument)
-    tests = None
-    if conversion is WORD_CONVERSION:
-        tests = t.types.small_integer(argument)
-    elif conversion.unchanged is str and argument.types == CSET:
-        return t.code.expr("x.text", x=argument)
-    elif conversion.unchanged in _TYPE_OF_CLASS:
-        tests = t.types.guards((argument, _TYPE_OF_CLASS[conversion.unchanged]))
-    return t.types.choose(tests, argument.expr, slow)
-
-
-def _function(t: Translator, node: tree.Call, function: BuiltinFunction, want: Want) -> Result:
-    if match := scanning_functions.matching(t, node, function.name, want):
-        return match
-    wants = [Want.VARIABLE if p.conversion is VARIABLE else Want.VALUE for p in function.fixed]
-    results = evaluate_operands(t, node.arguments, *wants)
-    given = [
-        Rvalue(t.vars.as_dynamic(result).expr)
-        if wants[index : index + 1] == [Want.VARIABLE]
-        else t.vars.atom(result)
-        for index, result in enumerate(results)
-    ]
-    arguments = _fitted(given, len(function.fixed), function.variadic)
-    t.sites.at(node, function.name + "()", *arguments)
-    applied = t.code.expr("f, (*given,)", f=function.name, given=given)
-    t.code.extend(t.ports.code_for(Port.APPLY, node, applied, form=function.name + "()"))
-    if t.unit.inline and len(given) == 1 and function.name in scanning_functions.INLINE:
-        return scanning_functions.INLINE[function.name](t, node, given[0], want)
-    if found := scanning_functions.analysis(t, node, function.name, given):
-        return found
-    code = t.unit.link("implementation" if t.unit.inline else "converting", function.name)
-    if function.effects & Effect.HOST:
-        t.unit.debugger_entries.add(code.id)
-    passed = [
-        _converted(t, function, index, argument)
-        if t.unit.inline and index < len(function.fixed)
-        else argument.expr
-        for index, argument in enumerate(arguments)
-    ]
-    if t.unit.inline and (quick := patterns.call(t, function, given, code, passed)):
-        return quick
-    if function.generates:
-        outcome: ast.expr = t.flow.generate(node, t.flow.call_generator(code, passed))
-    else:
-        outcome = t.flow.call(code, passed, can_fail=not function.results.least).expr
-    return DynamicResult(outcome) if function.variable else Rvalue(outcome, function.types)
 
 
 def _procedure(t: Translator, node: tree.Call, name: str, want: Want) -> Result:
     procedure = t.assumptions.program.procedures[name].procedure
     count = len(procedure.parameters) - procedure.variadic
-    arguments = _fitted(
+    arguments = fit_arguments(
         [*map(t.vars.load, evaluate_operands(t, node.arguments))], count, procedure.variadic
     )
     variables = want > Want.VALUE and t.assumptions.returns_variables(name)
@@ -129,7 +44,7 @@ def _procedure(t: Translator, node: tree.Call, name: str, want: Want) -> Result:
 
 def _record(t: Translator, node: tree.Call, name: str) -> Result:
     count = len(t.assumptions.program.records[name].fields)
-    fields = _fitted([*map(t.vars.load, evaluate_operands(t, node.arguments))], count, False)
+    fields = fit_arguments([*map(t.vars.load, evaluate_operands(t, node.arguments))], count, False)
     t.sites.at(node, name + "()")
     made = t.code.expr("code(*fields)", code=templates.name(code_key(name)), fields=fields)
     return Rvalue(t.code.spill(made), frozenset({"record"}))
@@ -164,7 +79,7 @@ def _invoke(
 def _call(t: Translator, node: tree.Call, want: Want) -> Result:
     if symbol := t.assumptions.fixed_callee(node.callee, t.scope):
         if symbol.kind == "function":
-            return _function(t, node, FUNCTIONS[symbol.name], want)
+            return call_builtin(t, node, FUNCTIONS[symbol.name], want)
         if symbol.kind == "record":
             return _record(t, node, symbol.name)
         return _procedure(t, node, symbol.name, want)

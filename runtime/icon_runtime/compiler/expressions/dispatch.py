@@ -7,7 +7,7 @@ from icon_runtime.compiler.build.translator import Translator, translates
 from icon_runtime.compiler.emit.results import Result, Want, literal
 from icon_runtime.compiler.expressions import access, operators
 from icon_runtime.compiler.expressions.coexpressions import activation
-from icon_runtime.compiler.intrinsics.scanning_functions import tab_match
+from icon_runtime.compiler.intrinsics.matching import tab_match
 from icon_runtime.syntax import tree
 
 

@@ -8,6 +8,7 @@ from icon_runtime.compiler.build.operands import evaluate_operands
 from icon_runtime.compiler.build.translator import Translator, translates
 from icon_runtime.compiler.emit.results import (
     CSET,
+    INTEGER,
     LIST,
     KeywordLvalue,
     NamedLvalue,
@@ -69,8 +70,9 @@ def _keyword(t: Translator, node: tree.Keyword, want: Want) -> Result:
     if keyword.variable:
         return KeywordLvalue(node.name, keyword.types)
     if not keyword.implementation:
+        # The keywords without one give the line number and the name of the source file.
         file, line = t.sites.following.get(node, node.mark.reported)
-        return literal(line if node.name == "line" else from_os(file))
+        return literal(line if keyword.types == INTEGER else from_os(file))
     if keyword.effects is Effect.NONE:
         if keyword.results.most == 0:
             return t.code.leave()

@@ -31,7 +31,13 @@ def emit_program(job: Job, form: str) -> int:
         return 1
     options = CompileOptions(ports=job.ports is not None, tracing="TRACE" in os.environ)
     listing = _LISTINGS[form](build(program, options))
-    # Python source is UTF-8, whatever the locale.
-    with open(1, "wb", closefd=False) as output:
-        output.write(listing.encode(errors="backslashreplace"))
+    try:
+        with open(1, "wb", closefd=False) as output:
+            # Python source is UTF-8, whatever the locale.
+            output.write(listing.encode(errors="backslashreplace"))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        print(f"icon-run: cannot write the listing: {error.strerror}", file=sys.stderr)
+        return 1
     return 0

@@ -1,6 +1,7 @@
-"""Procedures, and the ways out of them.
+"""Translates procedures and record constructors into Python functions.
 
-One that never suspends is a plain function, which returns `FAIL` to fail. Another is a generator.
+A procedure that never suspends is a plain function, which returns `FAIL` to fail. Any other is a
+Python generator.
 """
 
 from __future__ import annotations
@@ -40,15 +41,19 @@ def _set_to_null(t: Translator, keys: list[str]) -> list[ast.stmt]:
 
 
 def translate_procedure(unit: UnitBuilder, scope: Scope, *, variables: bool) -> None:
-    """Add its function. The version whose results stay `variables` shares the other's statics."""
+    """Add a procedure's function to the unit.
+
+    With `variables` this is its second version, which does not dereference its results. The two
+    versions share their statics.
+    """
     procedure, routine = scope.procedure, _routine(unit, scope)
     t = Translator(unit, scope, routine, procedure.name.span, variables=variables)
     start = t.code.position
     parameters = [local_key(name) for name in routine.parameters]
-    begun = static_key(routine.name, "(initial)")
+    initialised = static_key(routine.name, "(initial)")
     if not variables:
         statics = [static_key(routine.name, name) for name in routine.statics]
-        unit.functions += _set_to_null(t, [begun, *statics] if procedure.initial else statics)
+        unit.functions += _set_to_null(t, [initialised, *statics] if procedure.initial else statics)
     if procedure.variadic:
         t.code.emit("rest = new_list(list(rest))", rest=templates.name(parameters[-1]))
     t.code.extend([*_set_to_null(t, [local_key(name) for name in routine.locals])])
@@ -58,8 +63,8 @@ def translate_procedure(unit: UnitBuilder, scope: Scope, *, variables: bool) -> 
     t.ports.report(Port.CALL, procedure)
     if procedure.initial:
         with t.code.nested():
-            t.flow.require(t.code.expr("not begun", begun=templates.name(begun)))
-            t.vars.store(NamedLvalue(templates.name(begun), "", "global"), True)
+            t.flow.require(t.code.expr("not initialised", initialised=templates.name(initialised)))
+            t.vars.store(NamedLvalue(templates.name(initialised), "", "global"), True)
             statement(t, procedure.initial)
     for node in procedure.body:
         statement(t, node)
@@ -72,6 +77,7 @@ def translate_procedure(unit: UnitBuilder, scope: Scope, *, variables: bool) -> 
 
 
 def translate_record(unit: UnitBuilder, record: tree.Record) -> None:
+    """Add a record's constructor to the unit."""
     name, at = record.name.name, templates.NOWHERE
     fields = tuple(field.name for field in record.fields)
     given = {

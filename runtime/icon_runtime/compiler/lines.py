@@ -1,7 +1,7 @@
-"""The lines that iconx reports, in an expression that spans several.
+"""The lines that iconx reports in an expression that spans several.
 
-For an error, a traced call and `&line`, it gives the line of the instruction that comes *next*.
-That differs from the operation's own line where another operation follows at once.
+For an error, a traced call and `&line`, iconx gives the line of the *next* instruction. That
+differs from the operation's own line where another operation follows at once.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ Line = SourceLine
 
 
 def line_of(node: tree.Expr) -> SourceLine:
-    """The line that icont gives to a node. Some take that of their operand."""
+    """Return the line that icont gives to a node. Some nodes take the line of an operand."""
     while True:
         match node:
             case tree.Limitation(operand=inner) | tree.Not(operand=inner):
@@ -33,7 +33,7 @@ def line_of(node: tree.Expr) -> SourceLine:
 
 
 def _operands(node: tree.Node) -> Sequence[tree.Expr]:
-    """Those that run back to back, just before the node's own instruction."""
+    """Return the operands whose code runs back to back, just before the node's own instruction."""
     match node:
         case tree.Binary():
             return node.left, node.right
@@ -65,7 +65,7 @@ def _operands(node: tree.Node) -> Sequence[tree.Expr]:
 
 
 def _ending(node: tree.Expr) -> tree.Expr:
-    """The expression whose instruction is the last of this one's."""
+    """Return the subexpression that owns the node's last instruction."""
     while True:
         match node:
             case tree.Parentheses(items=(inner,)) | tree.Compound(items=(*_, inner)):
@@ -81,6 +81,7 @@ def _ending(node: tree.Expr) -> tree.Expr:
 
 
 def _successions(node: tree.Expr) -> Iterator[tuple[tree.Expr, tree.Expr]]:
+    """Yield each pair of expressions in `node` of which the second directly follows the first."""
     if operands := _operands(node):
         yield operands[-1], node
         yield from (pair for pair in pairwise(operands) if isinstance(pair[1], tree.Keyword))
@@ -89,7 +90,7 @@ def _successions(node: tree.Expr) -> Iterator[tuple[tree.Expr, tree.Expr]]:
 
 
 def following(procedure: tree.Procedure) -> dict[tree.Expr, SourceLine]:
-    """For each operation that another follows at once, the other's line."""
+    """Map each operation that another follows at once to the line of that other."""
     return {
         _ending(first): line_of(second)
         for node in tree.walk(procedure)

@@ -13,7 +13,7 @@ class CompileOptions(NamedTuple):
     ticks: bool = False
     """Count each call and each turn of a loop: a clock for replay, and a budget."""
     fast_paths: bool = False
-    """With ports and ticks: skip the ports that are off, many at a time. See `lanes`."""
+    """With ports and ticks: add a version of the code without ports. See `passes.fast_paths`."""
     checks_sizes: bool = False
     """Inline nothing, so that every operation checks the size of its result."""
     tracing: bool = False

@@ -14,7 +14,7 @@ from icon_runtime.syntax.source import Problem
 
 
 def faults(program: Program, *, strict: bool) -> list[Problem]:
-    """Why a program cannot run. If `strict`, what icont would reject counts too."""
+    """Return the reasons why a program cannot run. With `strict`, add what icont would reject."""
     if program.problems or not strict:
         return list(program.problems)
     declarations = (each for module in program.modules for each in module.declarations)
@@ -22,7 +22,7 @@ def faults(program: Program, *, strict: bool) -> list[Problem]:
 
 
 def translate(program: Program, options: CompileOptions) -> CompiledUnit:
-    """Compile all that `main` can reach, of a program with no problems. Run it under `deep`."""
+    """Compile all that `main` can reach. The program must have no faults. Run it under `deep`."""
     analysis = analyze(program, whole_program=True)
     return compile_unit(program, linked_globals(program), options, analysis=analysis)
 

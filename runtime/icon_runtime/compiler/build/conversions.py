@@ -9,13 +9,14 @@ from icon_runtime.compiler.emit.results import CSET, INTEGER, STRING, Rvalue
 
 
 def string_expr(t: Translator, value: Rvalue) -> ast.expr:
+    """Return an expression for an operand as a string. Precondition: `t.unit.inline`."""
     return t.types.choose(
         t.types.guards((value, "string")), value.expr, t.code.expr("to_string(x)", x=value)
     )
 
 
 def as_string(t: Translator, value: Rvalue) -> Rvalue:
-    """An operand converted, or error 103."""
+    """Convert an operand to a string, or raise error 103."""
     if value.types == STRING:
         return value
     if not t.unit.inline:
@@ -24,7 +25,10 @@ def as_string(t: Translator, value: Rvalue) -> Rvalue:
 
 
 def as_integer(t: Translator, value: Rvalue) -> Rvalue:
-    """A count or position. A large integer is an error, which `position` raises."""
+    """Convert a count or a position. Precondition: `t.unit.inline`.
+
+    A large integer passes unchecked, so the caller must raise its error.
+    """
     tests = t.types.guards((value, "integer"))
     if tests == []:
         return t.vars.snapshot(value)
@@ -34,6 +38,7 @@ def as_integer(t: Translator, value: Rvalue) -> Rvalue:
 
 
 def as_cset(t: Translator, value: Rvalue) -> Rvalue:
+    """Convert an operand to a cset. Precondition: `t.unit.inline`."""
     if isinstance(value.constant, str):
         return Rvalue(t.unit.link("cset", value.constant), CSET)
     tests = t.types.guards((value, "cset"))

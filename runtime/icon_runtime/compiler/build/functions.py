@@ -16,7 +16,7 @@ from icon_runtime.compiler.passes.straighten import straighten
 
 
 def outgoing(t: Translator, result: Result) -> ast.expr:
-    """A result as it leaves a call: a local gives its value, and other variables stay variables."""
+    """Return a result as it leaves a routine: a local is dereferenced, and no other variable is."""
     if isinstance(result, DynamicResult):
         return t.code.spill(t.code.expr("leaving(x)", x=result))
     if isinstance(result, Rvalue) or (isinstance(result, NamedLvalue) and result.kind == "local"):

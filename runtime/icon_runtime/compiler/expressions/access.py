@@ -24,7 +24,7 @@ from icon_runtime.compiler.emit.results import (
     likely,
     operand,
 )
-from icon_runtime.compiler.emit.type_tests import SMALL
+from icon_runtime.compiler.emit.type_tests import SMALL, Guards
 from icon_runtime.compiler.expressions.operators import binary
 from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.ir.ops import IfOp, JumpOp
@@ -36,11 +36,15 @@ _SUBSCRIPTED = SCALARS | {"list", "table", "record"}
 
 
 def _base_want(want: Want) -> Want:
+    """Return what is wanted of `x` in `x[i]`, given what is wanted of `x[i]`."""
     return Want.CONTAINER if want > Want.VALUE else Want.VALUE
 
 
-def _subject(t: Translator, base: Result, value: Rvalue) -> ast.expr:
-    """The base as a variable if it holds a string, whose parts are then variables too."""
+def _base_operand(t: Translator, base: Result, value: Rvalue) -> ast.expr:
+    """Return the base to pass to the runtime: the variable if it holds a string, else the value.
+
+    Part of a string is a variable only if the string itself is in one.
+    """
     if isinstance(base, Rvalue) or "string" not in value.types:
         return value.expr
     if value.types == STRING:
@@ -48,7 +52,8 @@ def _subject(t: Translator, base: Result, value: Rvalue) -> ast.expr:
     return t.code.expr("x if v.__class__ is str else v", x=t.vars.as_object(base), v=value)
 
 
-def _in_range(t: Translator, base: Rvalue, kind: str, key: Rvalue) -> list[ast.expr] | None:
+def _in_range(t: Translator, base: Rvalue, kind: str, key: Rvalue) -> Guards:
+    """Return guards that the base has type `kind`, and that `key` is an index within it."""
     tests = t.types.guards((base, kind), (key, "integer"))
     if tests is None or key.constant == 0:
         return None
@@ -59,23 +64,26 @@ def _in_range(t: Translator, base: Rvalue, kind: str, key: Rvalue) -> list[ast.e
 
 
 def _counts_back(key: Rvalue) -> bool:
+    """Whether an index is a negative constant, which counts from the end."""
     return isinstance(key.constant, int) and key.constant < 0
 
 
-def _index(t: Translator, base: Rvalue, key: Rvalue) -> ast.expr:
-    """The index into a list's items of a subscript that is in range."""
+def _items_index(t: Translator, base: Rvalue, key: Rvalue) -> ast.expr:
+    """Return the index into a list's `items` for a subscript that is in range."""
     pattern = "x.before + x.size + 1 + i" if _counts_back(key) else "x.before + i"
     return t.code.expr(pattern, x=base, i=key)
 
 
-def _plain_key(t: Translator, base: Rvalue, key: Rvalue) -> list[ast.expr] | None:
+def _table_guards(t: Translator, base: Rvalue, key: Rvalue) -> Guards:
+    """Return guards that the base is a table and the key is not a real."""
     tests = t.types.guards((base, "table"))
     if tests is not None and "real" in key.types:
         tests.append(t.types.test(key, "real", has=False))
     return tests
 
 
-def _element(t: Translator, base: Rvalue, key: Rvalue) -> Rvalue:
+def _subscript_value(t: Translator, base: Rvalue, key: Rvalue) -> Rvalue:
+    """Write `x[i]` for its value, with inline cases for lists, tables and strings."""
     origin = "subscript", operand(base.expr), base.origin, operand(key.expr)
     if not t.unit.inline:
         return replace(t.flow.call("subscript_value", (base, key), can_fail=True), origin=origin)
@@ -85,8 +93,10 @@ def _element(t: Translator, base: Rvalue, key: Rvalue) -> Rvalue:
         character = t.code.expr("x[i]" if _counts_back(key) else "x[i - 1]", **given)
         outcome = t.types.choose(_in_range(t, base, "string", key), character, outcome)
     entry = t.code.expr("x.entries.get(i, x.default)", **given)
-    outcome = t.types.choose(_plain_key(t, base, key), entry, outcome)
-    item = t.code.expr("x.items[i]", x=base, i=key if _counts_back(key) else _index(t, base, key))
+    outcome = t.types.choose(_table_guards(t, base, key), entry, outcome)
+    item = t.code.expr(
+        "x.items[i]", x=base, i=key if _counts_back(key) else _items_index(t, base, key)
+    )
     outcome = t.types.choose(_in_range(t, base, "list", key), item, outcome)
     only_table = base.types & _SUBSCRIPTED == {"table"}
     return Rvalue(
@@ -94,27 +104,31 @@ def _element(t: Translator, base: Rvalue, key: Rvalue) -> Rvalue:
     )
 
 
-def _slot(t: Translator, base: Result, value: Rvalue, key: Rvalue) -> SlotLvalue:
+def _any_slot(t: Translator, base: Result, value: Rvalue, key: Rvalue) -> SlotLvalue:
+    """Write `x[i]` as the target of an assignment, for a base of any type."""
     slot = SlotLvalue(t.temps.new(), t.temps.new(), t.temps.new())
     given = {"box": slot.box, "key": slot.key, "old": slot.old, "x": value, "i": key}
     code = t.code.statements(
         "key = 0\nif (box := boxed(subscript(subject, i))) is not FAIL: old = box[0]",
-        subject=_subject(t, base, value),
+        subject=_base_operand(t, base, value),
         **given,
     )
     for tests, pattern in (
-        (_plain_key(t, value, key), "box = x.entries; key = i; old = box.get(i, x.default)"),
+        (_table_guards(t, value, key), "box = x.entries; key = i; old = box.get(i, x.default)"),
         (_in_range(t, value, "list", key), "box = x.items; key = index; old = box[key]"),
     ):
         code = t.types.branch(
-            tests, t.code.statements(pattern, index=_index(t, value, key), **given), code
+            tests, t.code.statements(pattern, index=_items_index(t, value, key), **given), code
         )
     t.code.extend(code)
     t.flow.require(t.code.expr("box is not FAIL", box=slot.box))
     return slot
 
 
-def _item(t: Translator, owner: Rvalue, index: ast.expr, want: Want) -> SlotLvalue | ListLvalue:
+def _list_element(
+    t: Translator, owner: Rvalue, index: ast.expr, want: Want
+) -> SlotLvalue | ListLvalue:
+    """Return the variable at an index into a list's `items`."""
     if want is Want.TARGET:
         box, key = t.code.spill(t.code.expr("x.items", x=owner)), t.code.spill(index)
         return SlotLvalue(box, key, t.code.expr("box[key]", box=box, key=key))
@@ -127,14 +141,14 @@ def _item(t: Translator, owner: Rvalue, index: ast.expr, want: Want) -> SlotLval
     return ListLvalue(owner.expr, slot, last)
 
 
-def _of_known_type(t: Translator, value: Rvalue, key: Rvalue, want: Want) -> Result | None:
-    """An element as a variable, where the subscript is an error unless the base has one type."""
+def _known_element(t: Translator, value: Rvalue, key: Rvalue, want: Want) -> Result | None:
+    """Write `x[i]` as a variable, if the base can only be a list, or only a table, or an error."""
     kinds = value.types & _SUBSCRIPTED
     if kinds == LIST:
         slow, index = t.code.expr("list_index(x, i)", x=value, i=key), t.temps.new()
-        found = t.types.choose(_in_range(t, value, "list", key), _index(t, value, key), slow)
+        found = t.types.choose(_in_range(t, value, "list", key), _items_index(t, value, key), slow)
         t.flow.require(t.code.expr("(index := found) >= 0", index=index, found=found))
-        return _item(t, value, index, want)
+        return _list_element(t, value, index, want)
     if kinds == {"table"} and "real" not in key.types:
         if kinds != value.types:
             t.code.emit("if x.__class__ is not Table: subscript(x, i)", x=value, i=key)
@@ -150,31 +164,31 @@ def _subscript(t: Translator, node: tree.Subscript, want: Want) -> Result:
     value, key = t.vars.atom(base), t.vars.atom(index)
     t.sites.at(node, "[]", value, key)
     if want <= Want.VALUE or (want is Want.CONTAINER and "string" not in t.assumptions.types(node)):
-        return _element(t, value, key)
+        return _subscript_value(t, value, key)
     if (
         t.unit.fuse
         and want is not Want.CONTAINER
-        and (known := _of_known_type(t, value, key, want))
+        and (known := _known_element(t, value, key, want))
     ):
         return known
     if t.unit.inline and want is Want.TARGET:
-        return _slot(t, base, value, key)
-    subject = _subject(t, base, value)
+        return _any_slot(t, base, value, key)
+    subject = _base_operand(t, base, value)
     if t.unit.inline and want is Want.CONTAINER:
-        element = _element(t, value, key)
+        element = _subscript_value(t, value, key)
         t.code.emit(
             "if x.__class__ is str: x = subscript(subject, i)", x=element, subject=subject, i=key
         )
         return DynamicResult(element.expr, TYPES, element.origin)
     if (tests := _in_range(t, value, "list", key)) is None:
         return DynamicResult(t.flow.call("subscript", (subject, key), can_fail=True).expr)
-    fast = t.code.expr("element(x, index)", x=value, index=_index(t, value, key))
+    fast = t.code.expr("element(x, index)", x=value, index=_items_index(t, value, key))
     slow = t.code.expr("subscript(subject, i)", subject=subject, i=key)
     return DynamicResult(t.flow.unless_failed(t.types.choose(tests, fast, slow)))
 
 
 def section_operands(t: Translator, node: tree.Section, want: Want) -> tuple[Result, list[Rvalue]]:
-    """The base, and the values of the base and of the two positions."""
+    """Evaluate a section's operands. Returns the base, and the values of it and both positions."""
     base, *bounds = evaluate_operands(t, (node.base, node.first, node.second), want)
     first, second = map(t.vars.atom, bounds)
     if node.op != ":":
@@ -184,7 +198,8 @@ def section_operands(t: Translator, node: tree.Section, want: Want) -> tuple[Res
     return base, values
 
 
-def _substring(t: Translator, text: Rvalue, first: Rvalue, second: Rvalue) -> Rvalue | None:
+def _string_section(t: Translator, text: Rvalue, first: Rvalue, second: Rvalue) -> Rvalue | None:
+    """Write `s[i:j]` for its value as a Python slice, or return None if that cannot apply."""
     tests = t.types.guards((text, "string"), (first, "integer"), (second, "integer"))
     if tests is None or _counts_back(first):
         return None
@@ -205,9 +220,9 @@ def _substring(t: Translator, text: Rvalue, first: Rvalue, second: Rvalue) -> Rv
 @translates(tree.Section)
 def _section(t: Translator, node: tree.Section, want: Want) -> Result:
     base, (value, first, second) = section_operands(t, node, _base_want(want))
-    subject = _subject(t, base, value) if want > Want.VALUE else value.expr
+    subject = _base_operand(t, base, value) if want > Want.VALUE else value.expr
     origin = "section", operand(value.expr), value.origin, operand(first.expr), operand(second.expr)
-    if subject is value.expr and (text := _substring(t, value, first, second)):
+    if subject is value.expr and (text := _string_section(t, value, first, second)):
         return replace(text, origin=origin)
     section = t.flow.call("section", (subject, first, second), STRING | LIST, can_fail=True)
     return replace(section, origin=origin) if subject is value.expr else DynamicResult(section.expr)
@@ -233,7 +248,7 @@ def _field(t: Translator, node: tree.Field, want: Want) -> Result:
 
 
 def each_index(t: Translator, more: str, subject: Rvalue, **given: object) -> ast.Name:
-    """Count `i` from 0 for as long as a test of `i` and `x` holds."""
+    """Generate `i` from 0 while the pattern `more` holds. In the pattern, `x` is `subject`."""
     index = t.code.spill(-1)
     exhausted = t.code.open_block()
     t.flow.loop()
@@ -243,7 +258,7 @@ def each_index(t: Translator, more: str, subject: Rvalue, **given: object) -> as
 
 
 def _each_item(t: Translator, owner: Rvalue) -> ast.expr:
-    """`List.indexes`, inline."""
+    """Generate the index of each element in a list's `items`, as `List.indexes` does."""
     if t.read_only or not t.assumptions.features.pushes:
         return t.code.expr("x.before + i + 1", x=owner, i=each_index(t, "i < x.size", owner))
     front = t.code.spill(t.code.expr("x.before + x.origin", x=owner))
@@ -255,6 +270,7 @@ def _each_item(t: Translator, owner: Rvalue) -> ast.expr:
 
 
 def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
+    """Write `!x`."""
     # A string in a variable is read again on each resumption.
     base = t.translate(node.operand, _base_want(want) if t.read_only else Want.CONTAINER)
     value = t.vars.atom(base)
@@ -263,20 +279,22 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
         owner = t.vars.snapshot(value)
         index = _each_item(t, owner)
         if want > Want.VALUE:
-            return _item(t, owner, t.code.spill(index), Want.VARIABLE)
+            return _list_element(t, owner, t.code.spill(index), Want.VARIABLE)
         return Rvalue(
             t.code.spill(t.code.expr("x.items[index]", x=owner, index=index)), TYPES, FROM_VARIABLE
         )
     if want > Want.VALUE:
         return DynamicResult(
-            t.flow.generate(node, t.flow.call_generator("elements", [_subject(t, base, value)]))
+            t.flow.generate(
+                node, t.flow.call_generator("elements", [_base_operand(t, base, value)])
+            )
         )
     in_name = isinstance(base, NamedLvalue) and base.kind != "field"
     if t.unit.fuse and in_name and not t.read_only and value.types == STRING:
         return Rvalue(
             t.code.spill(t.code.expr("x[i]", x=value, i=each_index(t, "i < len(x)", value))), STRING
         )
-    subject = value.expr if t.read_only else _subject(t, base, value)
+    subject = value.expr if t.read_only else _base_operand(t, base, value)
     types = STRING if value.types <= {"string", "cset", "file"} else TYPES
     origin = FROM_VARIABLE if "list" in value.types else None
     return Rvalue(
@@ -284,22 +302,25 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
     )
 
 
-def below(t: Translator, size: object) -> ast.expr:
-    """A random number from 0 to `size - 1`, as `randomness.below` gives it."""
+def random_below(t: Translator, size: object) -> ast.expr:
+    """Return a random number from 0 to `size - 1`, as `randomness.below` gives it."""
     given = {"a": MULTIPLIER, "c": INCREMENT, "mask": MASK, "scale": SCALE, "size": size}
     t.code.emit("M.random = (a * M.random + c) & mask", **given)
     return t.code.expr("floor(M.random * scale * size)", **given)
 
 
 def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:
+    """Write `?x`."""
     base = t.translate(node.operand, _base_want(want))
     value = t.vars.atom(base)
     t.sites.at(node, "?", value)
     if t.unit.inline and value.types == INTEGER and 0 < (value.constant or 0) < SMALL:
-        return Rvalue(t.code.spill(t.code.expr("chosen + 1", chosen=below(t, value))), INTEGER)
+        return Rvalue(
+            t.code.spill(t.code.expr("chosen + 1", chosen=random_below(t, value))), INTEGER
+        )
     if want <= Want.VALUE:
         return t.flow.call("random_value", [value], can_fail=True)
-    subject = _subject(t, base, value)
+    subject = _base_operand(t, base, value)
     chosen = t.flow.call(t.unit.link("operator", "?", 1), [subject], can_fail=True)
     return (
         chosen if value.types <= {"integer", "real", "cset", "set"} else DynamicResult(chosen.expr)

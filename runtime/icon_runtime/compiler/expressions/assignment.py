@@ -29,12 +29,14 @@ from icon_runtime.syntax import tree
 
 
 def _target(t: Translator, node: tree.Assignment | tree.Augmented, want: Want) -> Result:
+    """Evaluate the left side, in the cheapest form that the right side cannot invalidate."""
     at_once = want <= Want.VALUE and preserves_variables(t, node.value)
     simple = node.op not in ("<-", ":=:", "<->", "?", "@")
     return t.translate(node.target, Want.TARGET if at_once and simple else Want.VARIABLE)
 
 
 def _assign(t: Translator, node: tree.Expr, target: Result, source: Result, want: Want) -> Result:
+    """Write `:=` for operands that have been evaluated."""
     if isinstance(target, NamedLvalue):
         t.vars.store(target, t.vars.consume(t.vars.load(source)))
         return replace(target, types=TYPES)
@@ -57,7 +59,10 @@ def _assign(t: Translator, node: tree.Expr, target: Result, source: Result, want
     return DynamicResult(variable.expr)
 
 
-def _reversibly(t: Translator, node: tree.Expr, changes: list[tuple[DirectLvalue, Rvalue]]) -> None:
+def _assign_reversibly(
+    t: Translator, node: tree.Expr, changes: list[tuple[DirectLvalue, Rvalue]]
+) -> None:
+    """Store each value, and restore the old ones on backtrack."""
     t.histories.begin(node, undo_only=True)
     olds = [t.vars.snapshot(target) for target, _ in changes]
     for target, value in changes:
@@ -72,7 +77,7 @@ def _reversibly(t: Translator, node: tree.Expr, changes: list[tuple[DirectLvalue
 def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
     if substring := substrings.assignment(t, node, want):
         return substring
-    if pieces := _appended(t, node):
+    if pieces := _appended_pieces(t, node):
         return _append_all(t, node, pieces)
     target = _target(t, node, want)
     exchange = node.op in (":=:", "<->")
@@ -88,7 +93,7 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
             for variable, value in changes:
                 t.vars.store(variable, value)
         else:
-            _reversibly(t, node, changes)
+            _assign_reversibly(t, node, changes)
         return changes[0][1] if want <= Want.VALUE else replace(target, types=TYPES)
     operands = (
         t.vars.as_dynamic(target),
@@ -110,7 +115,11 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
 
 
 def _append_to_local(t: Translator, node: tree.Expr, target: NamedLvalue, tail: Rvalue) -> None:
-    """Python itself makes a local let go of its string, unless the local is in a closure."""
+    """Write `||:=` for a local that holds a string.
+
+    CPython does `x += tail` in place only if no closure captures `x`. That is not known yet, so
+    this writes the general form, and records the short one for `finish` to put in its place.
+    """
     t.sites.at(node, "||", Rvalue(target.expr), tail)
     given = {"x": target, "tail": t.vars.snapshot(as_string(t, tail)), "text": t.temps.new()}
     pattern = "if True: text = x; x = ''; text += tail; x = text; text = None"
@@ -125,8 +134,11 @@ def _append_to_local(t: Translator, node: tree.Expr, target: NamedLvalue, tail: 
 def _append(
     t: Translator, node: tree.Expr, target: DirectLvalue | SlotLvalue, tail: Rvalue
 ) -> None:
-    """`||:=`. Python extends a string in place, in amortised constant time, if nothing else
-    refers to it: so the variable lets go of it meanwhile, and no temporary keeps it after."""
+    """Write `||:=` so that it takes amortised constant time.
+
+    CPython extends a string in place if nothing else refers to it. So the variable is cleared
+    during the `+=`, and the temporary is cleared after it.
+    """
     if isinstance(target, NamedLvalue) and target.kind == "local" and target.types == STRING:
         _append_to_local(t, node, target, tail)
         return
@@ -149,6 +161,7 @@ def _append(
 def _append_to_object(
     t: Translator, node: tree.Expr, target: DynamicResult, tail: Rvalue
 ) -> Result:
+    """Write `||:=` for a `Variable` object: in place if possible, else as `x := x || tail`."""
     with t.code.nested():
         t.flow.require(t.code.expr("not appended(x, tail)", x=target, tail=tail))
         _assign(
@@ -162,11 +175,12 @@ def _append_to_object(
 
 
 def _is_plain_text(t: Translator, node: tree.Expr) -> bool:
+    """Whether a node is sure to convert to a string, and neither writes nor generates."""
     return t.assumptions.types(node) <= SCALARS and not any(t.assumptions.effects(node, t.scope))
 
 
-def _appended(t: Translator, node: tree.Assignment) -> list[tree.Expr]:
-    """`a` and `b` of `s := s || a || b`, if it can be nothing but `s ||:= a || b`."""
+def _appended_pieces(t: Translator, node: tree.Assignment) -> list[tree.Expr]:
+    """Return `a` and `b` of `s := s || a || b`, if that is sure to equal `s ||:= a || b`."""
     first, pieces = node.value, []
     while isinstance(first, tree.Binary) and first.op == "||":
         pieces.append(first.right)
@@ -180,6 +194,7 @@ def _appended(t: Translator, node: tree.Assignment) -> list[tree.Expr]:
 
 
 def _append_all(t: Translator, node: tree.Assignment, pieces: list[tree.Expr]) -> Result:
+    """Write `s := s || a || b` as `s ||:= a || b`."""
     target = t.translate(node.target, Want.VARIABLE)
     assert isinstance(target, NamedLvalue)
     tail, *more = (as_string(t, *operand_values(t, piece)) for piece in pieces)

@@ -20,6 +20,7 @@ from icon_runtime.syntax import tree
 
 
 def _procedure(t: Translator, node: tree.Call, name: str, want: Want) -> Result:
+    """Write a direct call of a procedure."""
     procedure = t.assumptions.program.procedures[name].procedure
     count = len(procedure.parameters) - procedure.variadic
     arguments = fit_arguments(
@@ -43,6 +44,7 @@ def _procedure(t: Translator, node: tree.Call, name: str, want: Want) -> Result:
 
 
 def _record(t: Translator, node: tree.Call, name: str) -> Result:
+    """Write a direct call of a record constructor."""
     count = len(t.assumptions.program.records[name].fields)
     fields = fit_arguments([*map(t.vars.load, evaluate_operands(t, node.arguments))], count, False)
     t.sites.at(node, name + "()")
@@ -51,7 +53,7 @@ def _record(t: Translator, node: tree.Call, name: str) -> Result:
 
 
 def _selection(t: Translator, node: tree.Call, number: int, want: Want) -> Result:
-    """`2(a, b, c)`."""
+    """Write `2(a, b, c)`, which evaluates every argument and produces one of them."""
     chosen: Result | None = None
     for index, argument in enumerate(node.arguments, 1):
         if index == number:
@@ -66,6 +68,7 @@ def _selection(t: Translator, node: tree.Call, number: int, want: Want) -> Resul
 def _invoke(
     t: Translator, node: tree.Expr, callee: Rvalue, arguments: ast.expr, want: Want
 ) -> Result:
+    """Write an indirect call. `arguments` is an expression for a tuple."""
     t.ports.report(Port.APPLY, node, t.code.expr("f, given", f=callee, given=arguments))
     if want <= Want.VALUE and not t.assumptions.features.passes_variables:
         return Rvalue(t.flow.generate(node, t.flow.call_generator("invoke", (callee, arguments))))

@@ -1,4 +1,7 @@
-"""Code that runs apart from its procedure: co-expressions and captured expressions."""
+"""Co-expressions and captured expressions, whose bodies become Python generators of their own.
+
+A co-expression gets copies of its procedure's locals. A captured expression shares them.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +23,8 @@ from icon_runtime.machine.values.core import FAIL
 from icon_runtime.syntax import tree
 
 
-def _inner(t: Translator, node: tree.Create | tree.Capture) -> Translator:
-    """A translator for the body. It has only the locals that the body can tell it has."""
+def _body_translator(t: Translator, node: tree.Create | tree.Capture) -> Translator:
+    """Return a translator for the body. It omits the locals that the body cannot observe."""
     used = {name.name for name in tree.walk(node) if isinstance(name, tree.Name)}
     outer, copies = t.routine, isinstance(node, tree.Create)
     everything = t.assumptions.features.reflective
@@ -34,7 +37,8 @@ def _inner(t: Translator, node: tree.Create | tree.Capture) -> Translator:
     return Translator(t.unit, t.scope, routine, node.mark, variables=True)
 
 
-def _answer(body: Translator, node: tree.Create, port: Port, result: ast.expr) -> None:
+def _yield_to_activator(body: Translator, node: tree.Create, port: Port, result: ast.expr) -> None:
+    """Pass a result, or `FAIL` once the body is exhausted, to the activating co-expression."""
     body.sites.at(node, "" if port is Port.PRODUCE else "exhausted")
     body.ports.report(
         port, node, body.ports.value_of(DynamicResult(result)) if port is Port.PRODUCE else None
@@ -48,14 +52,17 @@ def _answer(body: Translator, node: tree.Create, port: Port, result: ast.expr) -
 
 @translates(tree.Create)
 def _create(t: Translator, node: tree.Create, want: Want) -> Result:
-    body = _inner(t, node)
+    body = _body_translator(t, node)
     start = body.code.position
     body.ticks.emit()
     with body.code.nested():
-        _answer(body, node, Port.PRODUCE, outgoing(body, body.translate(node.body, Want.VARIABLE)))
+        _yield_to_activator(
+            body, node, Port.PRODUCE, outgoing(body, body.translate(node.body, Want.VARIABLE))
+        )
     if t.unit.tracing or t.options.ports:
+        # Each activation after exhaustion must be reported too.
         body.flow.loop()
-        _answer(body, node, Port.EXHAUSTED, templates.constant(FAIL))
+        _yield_to_activator(body, node, Port.EXHAUSTED, templates.constant(FAIL))
     title = t.unit.unique("create")
     copies = [local_key(name) for name in body.routine.parameters + body.routine.locals]
     t.unit.functions.append(finish(body, title, copies, start, generates=True))
@@ -71,6 +78,7 @@ def _create(t: Translator, node: tree.Create, want: Want) -> Result:
 
 
 def activation(t: Translator, node: tree.Expr, transmitted: Result, target: Result) -> Result:
+    """Write `x @ c`."""
     coexpression = t.vars.atom(target)
     sent = Rvalue(outgoing(t, transmitted))
     if isinstance(transmitted, NamedLvalue) and transmitted.kind == "local":
@@ -87,7 +95,7 @@ def activation(t: Translator, node: tree.Expr, transmitted: Result, target: Resu
 
 @translates(tree.Capture)
 def _capture(t: Translator, node: tree.Capture, want: Want) -> Result:
-    body = _inner(t, node)
+    body = _body_translator(t, node)
     start = body.code.position
     body.ticks.emit()
     result = body.vars.as_dynamic(body.translate(node.body, Want.VARIABLE))

@@ -17,8 +17,8 @@ from icon_runtime.machine.values.core import type_name
 from icon_runtime.syntax import tree
 
 _LITERALS = (tree.NumberLiteral, tree.StringLiteral)
-_FEW = 3
-"""More literals than this, as alternatives, are quicker as a loop."""
+_MAX_LITERAL_ARMS = 3
+"""An alternation of more literals than this is faster as a loop over a tuple."""
 
 
 @translates(tree.Parentheses)
@@ -55,7 +55,7 @@ def _if(t: Translator, node: tree.If, want: Want) -> Result:
         t.flow.first_result(lambda: bounded(t, node.condition))
         return t.translate(node.then, want)
     if t.options.ports:
-        # With ports, no condition is a plain test.
+        # Ports keep the condition from being one Python test, so the arms are written in turn.
         arms = Arms(t, want, exclusive=True)
         chosen = t.code.open_block()
         with t.code.nested():
@@ -73,7 +73,8 @@ def _if(t: Translator, node: tree.If, want: Want) -> Result:
     return arms.join()
 
 
-def _selects(t: Translator, subject: Result, selector: tree.Expr) -> None:
+def _match_label(t: Translator, subject: Result, selector: tree.Expr) -> None:
+    """Fail unless a result of a case clause's label is identical to the subject."""
     value = t.vars.atom(bounded(t, selector, Want.VALUE))
     t.sites.at(selector)
     t.flow.require(identical(t, t.vars.atom(subject), value))
@@ -94,7 +95,9 @@ def _case(t: Translator, node: tree.Case, want: Want) -> Result:
         with t.code.nested():
             with t.ports.testing_case_label(node, clause):
                 if clause.selector:
-                    t.flow.require(t.flow.succeeds(partial(_selects, t, subject, clause.selector)))
+                    t.flow.require(
+                        t.flow.succeeds(partial(_match_label, t, subject, clause.selector))
+                    )
             arms.add(clause.body)
             t.code.leave(JumpOp(chosen))
     return arms.join()
@@ -108,7 +111,7 @@ def _alternation(t: Translator, node: tree.Alternation, want: Want) -> Result:
         rest = rest.right
     alternatives.append(rest)
     literals = [each.value for each in alternatives if isinstance(each, _LITERALS)]
-    if t.unit.fuse and len(literals) == len(alternatives) > _FEW:
+    if t.unit.fuse and len(literals) == len(alternatives) > _MAX_LITERAL_ARMS:
         types = frozenset(map(type_name, literals))
         return Rvalue(t.flow.for_each(t.code.expr("(*literals,)", literals=literals)), types)
     arms = Arms(t, want, exclusive=False)
@@ -125,10 +128,10 @@ def _repeated(t: Translator, node: tree.RepeatedAlternation, want: Want) -> Resu
     t.histories.begin(node)
     exhausted = t.code.open_block()
     t.flow.loop()
-    barren = t.code.spill(True)
-    t.code.on_backtrack([IfOp(barren, [JumpOp(exhausted)])])
+    no_result = t.code.spill(True)
+    t.code.on_backtrack([IfOp(no_result, [JumpOp(exhausted)])])
     result = t.translate(node.operand, want)
-    t.code.emit("barren = False", barren=barren)
+    t.code.emit("no_result = False", no_result=no_result)
     return result
 
 
@@ -141,6 +144,7 @@ def _limitation(t: Translator, node: tree.Limitation, want: Want) -> Result:
     left = t.code.spill(limit)
     reached, outer = t.code.open_block(), len(t.code.suspended)
     result = t.translate(node.operand, want)
+    # On the last result that the limit allows, the operand can no longer be resumed.
     t.code.suspended = t.code.suspended[:outer] + t.histories.guarded(outer, left, range(2, WORD))
     last: ast.expr = t.code.expr("not (left := left - 1)", left=left)
     t.code.on_backtrack([JumpOp(reached) if limit.constant == 1 else IfOp(last, [JumpOp(reached)])])
@@ -156,7 +160,7 @@ def _to_by(t: Translator, node: tree.ToBy, want: Want) -> Result:
     lower, upper = t.types.small_integer(first), t.types.small_integer(last)
     constant_step = step.types == INTEGER and 0 < abs(step.constant or 0) < WORD
     if lower is not None and upper is not None and constant_step:
-        # A large integer is an error here.
+        # The guards send a large integer to `to_by`, which raises the error.
         tests = lower + upper
         pattern = "range(a, b + 1)" if step.constant == 1 else "range(a, b + sign, step)"
         sign = templates.constant(1 if step.constant > 0 else -1)

@@ -14,7 +14,11 @@ from icon_runtime.syntax import tree
 
 
 def _loop(t: Translator, want: Want, write: Callable[[EnclosingLoop, BlockLabel], None]) -> Result:
-    """A loop fails, unless it is broken. The value of `break` is evaluated outside the loop."""
+    """Write what all loops share. `write` emits the turns, and jumps to its label to end the loop.
+
+    A loop fails unless `break` leaves it. The operand of each `break` is evaluated outside the
+    loop, as one arm of the loop's result.
+    """
     arms = Arms(t, want, exclusive=True)
     finished = t.code.open_block()
     with t.code.nested():
@@ -33,14 +37,14 @@ def _loop(t: Translator, want: Want, write: Callable[[EnclosingLoop, BlockLabel]
     return arms.join()
 
 
-def _again(t: Translator, node: tree.Expr) -> Code:
+def _again_port(t: Translator, node: tree.Expr) -> Code:
     return t.ports.code_for(Port.AGAIN, node, leads=t.ports.leads(node))
 
 
-def _round(t: Translator, loop: EnclosingLoop, node: tree.Expr) -> BlockLabel:
-    """Begin an endless Python loop, and give the label that ends one turn of it."""
+def _begin_turn(t: Translator, loop: EnclosingLoop, node: tree.Expr) -> BlockLabel:
+    """Enter an endless Python loop, and return the label that ends one turn of it."""
     t.flow.loop()
-    t.code.on_backtrack(_again(t, node))
+    t.code.on_backtrack(_again_port(t, node))
     loop.next = t.code.open_block()
     return loop.next
 
@@ -48,7 +52,7 @@ def _round(t: Translator, loop: EnclosingLoop, node: tree.Expr) -> BlockLabel:
 @translates(tree.While)
 def _while(t: Translator, node: tree.While, want: Want) -> Result:
     def write(loop: EnclosingLoop, finished: BlockLabel) -> None:
-        turn = _round(t, loop, node)
+        turn = _begin_turn(t, loop, node)
         t.code.on_backtrack([JumpOp(finished)])
         t.flow.first_result(lambda: bounded(t, node.condition))
         if node.body:
@@ -61,7 +65,7 @@ def _while(t: Translator, node: tree.While, want: Want) -> Result:
 @translates(tree.Until)
 def _until(t: Translator, node: tree.Until, want: Want) -> Result:
     def write(loop: EnclosingLoop, finished: BlockLabel) -> None:
-        _round(t, loop, node)
+        _begin_turn(t, loop, node)
         with t.code.nested():
             bounded(t, node.condition)
             t.code.leave(JumpOp(finished))
@@ -74,7 +78,7 @@ def _until(t: Translator, node: tree.Until, want: Want) -> Result:
 @translates(tree.Repeat)
 def _repeat(t: Translator, node: tree.Repeat, want: Want) -> Result:
     def write(loop: EnclosingLoop, finished: BlockLabel) -> None:
-        _round(t, loop, node)
+        _begin_turn(t, loop, node)
         statement(t, node.body)
 
     return _loop(t, want, write)
@@ -83,7 +87,7 @@ def _repeat(t: Translator, node: tree.Repeat, want: Want) -> Result:
 def for_each_result(
     t: Translator, node: tree.Every | tree.Suspend, want: Want, generate: Callable[[], object]
 ) -> Result:
-    """`every`, and `suspend`, which is `every` with something to do before the body."""
+    """Write `every`, or `suspend`, which is `every` with a `yield` before the body."""
 
     def write(loop: EnclosingLoop, finished: BlockLabel) -> None:
         generate()
@@ -91,7 +95,7 @@ def for_each_result(
             with t.code.nested():
                 loop.next = t.code.open_block()
                 statement(t, node.body)
-            t.code.extend(_again(t, node))
+            t.code.extend(_again_port(t, node))
         t.sites.trace_line()
 
     return _loop(t, want, write)

@@ -19,11 +19,12 @@ from icon_runtime.compiler.emit.results import (
     likely,
     literal,
 )
+from icon_runtime.compiler.emit.type_tests import Guards
 from icon_runtime.machine.operations.operators import OPERATORS
 from icon_runtime.syntax import tree
 
-_TOTAL = {"+": "a + b", "-": "a - b", "*": "a * b"}
-_ON_REALS = {**_TOTAL, "/": "a / b"}
+_ON_INTEGERS = {"+": "a + b", "-": "a - b", "*": "a * b"}
+_ON_REALS = {**_ON_INTEGERS, "/": "a / b"}
 _ON_CSETS = ("++", "--", "**")
 _ON_NATURALS = {"/": "a // b", "%": "a % b"}
 """Python rounds down and Icon towards zero, so they agree where nothing is negative."""
@@ -40,7 +41,7 @@ _SIZES = {"string": "len(x)", "list": "x.size", "table": "len(x.entries)", "set"
 
 
 def identical(t: Translator, left: Rvalue, right: Rvalue) -> ast.expr:
-    """A Python test for `===`. Only 1 and 1.0 are equal to Python and different to Icon."""
+    """Return a Python test for `===`. Python's `==` differs only in taking 1 and 1.0 as equal."""
     if left.types == NULL or right.types == NULL:
         other = right if left.types == NULL else left
         if isinstance(other.expr, ast.Constant):
@@ -55,18 +56,20 @@ def identical(t: Translator, left: Rvalue, right: Rvalue) -> ast.expr:
 
 
 def _general(t: Translator, op: str, *operands: Rvalue) -> Rvalue:
+    """Write an operator as a call of the runtime, with no inline case."""
     operator = OPERATORS[op, len(operands)]
     function = t.unit.link("operator", op, len(operands))
     return t.flow.call(function, operands, type_set(operator.types), can_fail=operator.can_fail)
 
 
-def _slow(t: Translator, op: str, *operands: Rvalue) -> ast.expr:
+def _runtime_call(t: Translator, op: str, *operands: Rvalue) -> ast.expr:
+    """Return the call that an inline case falls back to."""
     function = t.unit.link("operator", op, len(operands))
     return t.code.expr("function(*operands)", function=function, operands=operands)
 
 
-def _reals(t: Translator, left: Rvalue, right: Rvalue) -> list[ast.expr] | None:
-    """Tests that one is a real and the other a real too, or an integer that makes an exact one."""
+def _real_guards(t: Translator, left: Rvalue, right: Rvalue) -> Guards:
+    """Return guards that one operand is a real, and the other a real or a small integer."""
     if left.types <= {"integer", "string", "cset"} and right.types <= {"integer", "string", "cset"}:
         return None
     whole = [value for value in (left, right) if value.types == INTEGER]
@@ -79,12 +82,12 @@ def _reals(t: Translator, left: Rvalue, right: Rvalue) -> list[ast.expr] | None:
 def _compare(t: Translator, op: str, left: Rvalue, right: Rvalue, want: Want) -> Rvalue:
     kind, pattern = _COMPARISONS[op]
     tests = t.types.guards((left, kind), (right, kind))
-    # The result is the right operand converted, which an integer beside a real is not yet.
+    # The result is the converted right operand, and the inline case cannot make an integer a real.
     if tests is None and kind == "integer" and not (want and right.types == INTEGER):
-        tests = _reals(t, left, right)
+        tests = _real_guards(t, left, right)
     if tests is None:
         return _general(t, op, left, right)
-    holds, slow = t.code.expr(pattern, a=left, b=right), _slow(t, op, left, right)
+    holds, slow = t.code.expr(pattern, a=left, b=right), _runtime_call(t, op, left, right)
     if not (tests and want):
         t.flow.require(t.types.choose(tests, holds, t.code.expr("slow is not FAIL", slow=slow)))
         return right
@@ -97,8 +100,8 @@ def _compare(t: Translator, op: str, left: Rvalue, right: Rvalue, want: Want) ->
 
 def _arithmetic(t: Translator, op: str, left: Rvalue, right: Rvalue) -> Rvalue:
     given = {"a": left, "b": right}
-    outcome, types = _slow(t, op, left, right), _NUMBERS
-    if op in _ON_REALS and (tests := _reals(t, left, right)) is not None:
+    outcome, types = _runtime_call(t, op, left, right), _NUMBERS
+    if op in _ON_REALS and (tests := _real_guards(t, left, right)) is not None:
         real = t.temps.scratch()
         tests += [right.expr] if op == "/" else []
         exact = t.code.expr(_ON_REALS[op], **given)
@@ -106,7 +109,7 @@ def _arithmetic(t: Translator, op: str, left: Rvalue, right: Rvalue) -> Rvalue:
         outcome = t.types.choose(tests, real, outcome)
     if (tests := t.types.guards((left, "integer"), (right, "integer"))) is not None:
         types = types if tests else INTEGER
-        fast = t.code.expr(_TOTAL.get(op) or _ON_NATURALS[op], **given)
+        fast = t.code.expr(_ON_INTEGERS.get(op) or _ON_NATURALS[op], **given)
         if op in _ON_NATURALS:
             tests.append(
                 t.code.expr("a >= 0" if (right.constant or 0) > 0 else "a >= 0 < b", **given)
@@ -118,7 +121,7 @@ def _arithmetic(t: Translator, op: str, left: Rvalue, right: Rvalue) -> Rvalue:
 
 
 def _folded(t: Translator, op: str, *operands: Rvalue) -> Rvalue | None:
-    """An operation on csets that are known. Programs write `&letters ++ &digits` in loops."""
+    """Fold an operation on constant csets, since programs write `&letters ++ &digits` in loops."""
     values = [t.unit.constant_value(operand) for operand in operands]
     if None in values:
         return None
@@ -138,7 +141,7 @@ def binary(
     if t.unit.inline and op == "||":
         joined = t.code.expr("a + b", a=string_expr(t, left), b=string_expr(t, right))
         return Rvalue(t.code.spill(joined), STRING)
-    if t.unit.inline and (op in _TOTAL or op in _ON_NATURALS):
+    if t.unit.inline and (op in _ON_INTEGERS or op in _ON_NATURALS):
         return _arithmetic(t, op, left, right)
     return (op in _ON_CSETS and _folded(t, op, left, right)) or _general(t, op, left, right)
 
@@ -152,7 +155,7 @@ def unary(t: Translator, node: tree.Unary, operand: Rvalue) -> Rvalue:
     t.sites.at(node, op, operand)
     if not t.unit.inline or op not in "+-*":
         return (op == "~" and _folded(t, op, operand)) or _general(t, op, operand)
-    outcome = _slow(t, op, operand)
+    outcome = _runtime_call(t, op, operand)
     if op == "*":
         if operand.types == STRING:
             # A temporary that kept the string would stop `||:=` from extending it in place.
@@ -168,6 +171,7 @@ def unary(t: Translator, node: tree.Unary, operand: Rvalue) -> Rvalue:
 
 
 def null_test(t: Translator, node: tree.Unary, want: Want) -> Result:
+    """Write `/x` or `\\x`."""
     result = t.translate(node.operand, max(want, Want.VALUE))
     t.sites.at(node)
     value = t.vars.atom(result)

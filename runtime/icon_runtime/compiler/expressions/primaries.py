@@ -70,7 +70,7 @@ def _keyword(t: Translator, node: tree.Keyword, want: Want) -> Result:
     if keyword.variable:
         return KeywordLvalue(node.name, keyword.types)
     if not keyword.implementation:
-        # The keywords without one give the line number and the name of the source file.
+        # Only the keywords for the source line and file have no implementation.
         file, line = t.sites.following.get(node, node.mark.reported)
         return literal(line if keyword.types == INTEGER else from_os(file))
     if keyword.effects is Effect.NONE:

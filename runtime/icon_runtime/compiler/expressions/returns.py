@@ -18,17 +18,19 @@ from icon_runtime.syntax import tree
 
 
 def _result_want(t: Translator) -> Want:
-    """Inside a scan, a result such as `&pos` is dereferenced after the caller's is back."""
+    """Inside a scan the result stays a variable: `&pos` is read after the caller's is restored."""
     return Want.VARIABLE if t.returns_variables or t.code.scans or t.unit.tracing else Want.VALUE
 
 
 def _returned_value(t: Translator, result: Result, verb: str) -> ast.expr:
+    """Trace a result if need be, and return the expression to return or yield for it."""
     if t.unit.tracing:
         t.code.emit("trace_leaving(verb, result)", verb=verb, result=outgoing(t, result))
     return outgoing(t, result) if t.returns_variables else t.vars.consume(t.vars.load(result))
 
 
 def fail_procedure(t: Translator, node: tree.Expr | tree.Procedure) -> Result:
+    """Write `fail`, or the failure at the end of a procedure."""
     t.ports.report(Port.FAILED, node)
     t.flow.leave_scans(node, 0)
     if t.unit.tracing:

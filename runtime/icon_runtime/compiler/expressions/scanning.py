@@ -10,9 +10,15 @@ from icon_runtime.machine.code import Port
 from icon_runtime.syntax import tree
 
 EXCHANGE = "M.subject, subject = subject, M.subject; M.pos, pos = pos, M.pos"
+"""The pattern that swaps the current scanning environment with a saved one."""
 
 
 def scan(t: Translator, node: tree.Expr, subject: Rvalue, body: tree.Expr, want: Want) -> Result:
+    """Write a scan of an evaluated subject.
+
+    The outer `&subject` and `&pos` are saved in two temporaries. They are exchanged with the inner
+    ones when the body produces a result, and again when it is resumed.
+    """
     t.sites.at(node, "scan", subject)
     text = as_string(t, subject)
     outer = {

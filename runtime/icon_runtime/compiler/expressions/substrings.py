@@ -8,18 +8,20 @@ from typing import NamedTuple
 from icon_runtime.compiler.build.operands import evaluate_operands, operand_values
 from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import STRING, NamedLvalue, Rvalue, Want, literal, operand
-from icon_runtime.compiler.expressions.access import below, each_index, section_operands
+from icon_runtime.compiler.expressions.access import each_index, random_below, section_operands
 from icon_runtime.syntax import tree
 
 
-class _Part(NamedTuple):
+class _SubstringRange(NamedTuple):
+    """Part of the string in a variable. `start` is an offset from 0."""
+
     whole: NamedLvalue
     start: ast.Name
     length: ast.Name
 
 
-def _whole(t: Translator, node: tree.Expr) -> str | None:
-    """The name of the variable, if this selects part of one that is sure to hold a string."""
+def _string_variable(t: Translator, node: tree.Expr) -> str | None:
+    """If the node selects part of a variable that is sure to hold a string, return its name."""
     match node:
         case tree.Subscript(base=base) | tree.Section(base=base):
             pass
@@ -32,7 +34,8 @@ def _whole(t: Translator, node: tree.Expr) -> str | None:
     )
 
 
-def _part(t: Translator, node: tree.Expr) -> _Part:
+def _select(t: Translator, node: tree.Expr) -> _SubstringRange:
+    """Evaluate `s[i]`, `s[i:j]`, `!s` or `?s` to a range, or fail."""
     start, length = t.temps.new(), t.code.expr("1")
     if isinstance(node, tree.Section):
         whole, (text, first, second) = section_operands(t, node, Want.CONTAINER)
@@ -62,20 +65,22 @@ def _part(t: Translator, node: tree.Expr) -> _Part:
         else:
             t.flow.require(text.expr)
             t.code.emit(
-                "start = chosen", start=start, chosen=below(t, t.code.expr("len(x)", x=text))
+                "start = chosen", start=start, chosen=random_below(t, t.code.expr("len(x)", x=text))
             )
     assert isinstance(whole, NamedLvalue)
-    return _Part(whole, start, t.code.spill(length))
+    return _SubstringRange(whole, start, t.code.spill(length))
 
 
-def _replace(t: Translator, part: _Part, value: Rvalue) -> ast.expr:
+def _spliced(t: Translator, part: _SubstringRange, value: Rvalue) -> ast.expr:
+    """Return an expression for the whole string, with the range replaced by a value."""
     return t.code.expr(
         "spliced(x, i, n, value)", x=part.whole, i=part.start, n=part.length, value=value
     )
 
 
-def _exchange(t: Translator, node: tree.Assignment) -> _Part:
-    left, right = _part(t, node.target), _part(t, node.value)
+def _exchange(t: Translator, node: tree.Assignment) -> _SubstringRange:
+    """Write `s[i] :=: s[j]`."""
+    left, right = _select(t, node.target), _select(t, node.value)
     t.sites.at(node, node.op)
     t.vars.store(
         left.whole, t.code.expr("swapped(x, i, j)", x=left.whole, i=left.start, j=right.start)
@@ -83,29 +88,29 @@ def _exchange(t: Translator, node: tree.Assignment) -> _Part:
     return left
 
 
-def _assign(t: Translator, node: tree.Assignment) -> _Part:
-    part = _part(t, node.target)
+def _assign(t: Translator, node: tree.Assignment) -> _SubstringRange:
+    part = _select(t, node.target)
     (value,) = operand_values(t, node.value)
     value = t.vars.snapshot(value)
     t.sites.at(node, node.op)
     given = {"x": part.whole, "i": part.start, "n": part.length, "value": value}
     if node.op == "<-":
         old = Rvalue(t.code.spill(t.code.expr("part_of(x, i, n, value)", **given)))
-    t.vars.store(part.whole, _replace(t, part, value))
+    t.vars.store(part.whole, _spliced(t, part, value))
     t.code.emit("n = len(value)" if value.types == STRING else "n = len(to_string(value))", **given)
     if node.op == "<-":
-        undo = t.vars.store_code(part.whole, _replace(t, part, old))
+        undo = t.vars.store_code(part.whole, _spliced(t, part, old))
         t.code.on_backtrack(undo + t.code.statements("n = len(old)", n=part.length, old=old))
     return part
 
 
 def assignment(t: Translator, node: tree.Assignment, want: Want) -> Rvalue | None:
-    """None, with nothing written, if the assignment is not of this kind."""
-    if not (t.unit.fuse and want <= Want.VALUE and (name := _whole(t, node.target))):
+    """Write an assignment to a substring. For any other, write nothing and return None."""
+    if not (t.unit.fuse and want <= Want.VALUE and (name := _string_variable(t, node.target))):
         return None
     if node.op in (":=", "<-"):
         part = _assign(t, node)
-    elif node.op == ":=:" and _whole(t, node.value) == name and not _has_section(node):
+    elif node.op == ":=:" and _string_variable(t, node.value) == name and not _has_section(node):
         part = _exchange(t, node)
     else:
         return None

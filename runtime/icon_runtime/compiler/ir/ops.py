@@ -1,7 +1,7 @@
-"""Control flow as the compiler emits it: Python statements, plus the jumps that Python lacks.
+"""The operations of the IR. The package's docstring has an example.
 
-Failure needs no jump. The code for what follows an expression sits inside the expression's own
-`If` or `For`, and failing is falling out of it.
+`SeqOp`, `ForkOp` and `JoinOp` exist only until the pass `flatten`, and it makes `OutlinedOp` and
+`CallOp`. Operations compare by identity.
 """
 
 from __future__ import annotations
@@ -14,18 +14,22 @@ Code: TypeAlias = "list[Op]"
 
 
 class BlockLabel:
+    """Identifies a block or an outlined function."""
+
     __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
 class SeqOp:
-    """A place where code can be added later."""
+    """Runs its body. The builder uses it as a placeholder, to add code at this point later."""
 
     body: Code = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
 class IfOp:
+    """Runs `body` if a Python test holds, and `otherwise` if not."""
+
     test: ast.expr
     body: Code = field(default_factory=list)
     otherwise: Code = field(default_factory=list)
@@ -35,42 +39,48 @@ class IfOp:
 
 @dataclass(slots=True, eq=False)
 class LoopOp:
-    """`for target in iterable`, or with neither an endless loop."""
+    """`for target in iterable`, or an endless loop if both are None."""
 
     target: ast.Name | None = None
     iterable: ast.expr | None = None
     body: Code = field(default_factory=list)
     done: BlockLabel | None = None
     again: BlockLabel | None = None
-    """What `break` and `continue` reach, once `simplify` has worked that out."""
+    """`done` and `again` are the targets of `break` and `continue`. `straighten` sets them."""
 
 
 @dataclass(slots=True, eq=False)
 class BlockOp:
+    """Runs its body, which a `JumpOp` can leave early."""
+
     label: BlockLabel
     body: Code = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
 class JumpOp:
-    """Go to the end of the enclosing block that has this label."""
+    """Goes to the end of the enclosing block that has this label."""
 
     label: BlockLabel
 
 
 @dataclass(slots=True, eq=False)
 class ReturnOp:
+    """Returns from the routine, even from inside an outlined function."""
+
     value: ast.expr | None
 
 
 @dataclass(slots=True, eq=False)
 class YieldOp:
+    """A `yield` statement. Lowering must know which functions have one."""
+
     statement: ast.stmt
 
 
 @dataclass(slots=True, eq=False)
 class PortsOp:
-    """Reports to the observer, made only while a flag is on."""
+    """Calls that report to the observer. They run only while the Python global `flag` is true."""
 
     flag: str
     calls: list[ast.stmt]
@@ -78,23 +88,29 @@ class PortsOp:
 
 @dataclass(slots=True, eq=False)
 class ForkOp:
-    """Code with several ways to succeed. Each is a `Join`, which runs `rest` and carries on."""
+    """Code with several ways to succeed, each of which is a `JoinOp` in `body`.
+
+    `rest` is the code that follows a success. In `write(1 | 2)` it is the call of `write`.
+    """
 
     body: Code = field(default_factory=list)
     rest: Code = field(default_factory=list)
     joins: int = 0
+    """The number of `JoinOp`s in `body`."""
     exclusive: bool = False
-    """After a join there is nothing left to do in `body`."""
+    """Once control comes back from `rest`, nothing more in `body` runs."""
 
 
 @dataclass(slots=True, eq=False)
 class JoinOp:
+    """Runs the `rest` of a fork, and continues here if control falls out of that."""
+
     fork: ForkOp
 
 
 @dataclass(slots=True, eq=False)
 class OutlinedOp:
-    """Defines a local function for code that several `Call`s share."""
+    """Defines an outlined function: code that several `CallOp`s share instead of copying it."""
 
     label: BlockLabel
     body: Code
@@ -102,6 +118,8 @@ class OutlinedOp:
 
 @dataclass(slots=True, eq=False)
 class CallOp:
+    """Runs the outlined function that has this label."""
+
     label: BlockLabel
 
 

@@ -1,8 +1,10 @@
 """Python `ast` nodes made from fixed patterns, so that the compiler reads like the code it makes.
 
-A pattern is parsed once. Filling it replaces names by nodes, and never makes source text, so
-nothing in an Icon program can be mistaken for Python. A name that is not replaced is one of
-`loading.SUPPORT`. Every node gets a site's number as its line.
+    expression("len(x) + n", at, {"x": name("v_s"), "n": 1})    # len(v_s) + 1
+
+Filling a pattern replaces names by nodes and never makes source text, so nothing in an Icon program
+can be mistaken for Python. A name that is not replaced is a Python builtin or a global that
+`loading` provides. Each pattern is parsed once, and cached by its text for the life of the process.
 """
 
 from __future__ import annotations
@@ -15,7 +17,9 @@ from typing import Any
 from icon_runtime.machine.values.core import FAIL
 
 AstPosition = dict[str, Any]
+"""The position fields of an `ast` node. The line number is the number of a site."""
 _Maker = Callable[[dict[str, Any], AstPosition], Any]
+"""A compiled pattern. It takes the replacements and a position, and makes the nodes."""
 LOAD, STORE = ast.Load(), ast.Store()
 
 
@@ -24,8 +28,9 @@ def position(site: int) -> AstPosition:
 
 
 NOWHERE = position(0)
+"""The position of code that belongs to no Icon operation."""
 SCRATCH = "tmp"
-"""A local that keeps nothing from one operation to the next. Each local slows a call a little."""
+"""The local that all operations share for brief use, since each extra local slows a call."""
 
 
 def name(identifier: str) -> ast.Name:
@@ -37,7 +42,7 @@ def constant(value: Any) -> ast.Constant:
 
 
 def _node(value: Any) -> Any:
-    """What a pattern was given: a node, a compile-time result that has one, or a constant."""
+    """Return the node for a replacement: an `ast` node, a result with an `expr`, or a constant."""
     if isinstance(value, ast.AST):
         return value
     return value.expr if hasattr(value, "expr") else constant(value)
@@ -61,7 +66,7 @@ def _name_maker(pattern: ast.Name) -> _Maker:
 
 
 def _list_maker(patterns: list[Any]) -> _Maker:
-    """`*name` as the last item stands for all the items of a list."""
+    """In a pattern, a final `*name` stands for all the items of the list given as `name`."""
     if patterns and isinstance(last := patterns[-1], ast.Starred):
         assert isinstance(last.value, ast.Name)
         key, first = last.value.id, _list_maker(patterns[:-1])
@@ -105,6 +110,7 @@ def statements(pattern: str, at: AstPosition, given: dict[str, Any]) -> list[ast
 
 
 def all_of(tests: list[ast.expr], at: AstPosition) -> ast.expr:
+    """Join tests with `and`."""
     if not tests:
         return constant(True)
     return tests[0] if len(tests) == 1 else ast.BoolOp(ast.And(), tests, **at)

@@ -1,10 +1,16 @@
-"""Lets the debug build run quickly where nobody is looking.
+"""Code versioning for the debug build, so that it runs quickly where no port is on.
 
-The debugger gets control only at a port that is on, or where the code *wakes* it: at a tick, and
-wherever other Icon code or the outside world may run. Between two such places no flag and no type
-changes behind the program's back. So a stretch of code that ends at one is written twice. The
-*quiet lane* has no ports, and takes the inferred types for granted. It is used while the lane's
-flag is off. The two keep the same locals, so control can change lanes at any stretch.
+The debugger gets control at a port that is on, and where the code *may stop*: at a tick, and
+wherever other Icon code or the host may run. Only then can it change a flag or a value. So each
+*region* of code, which runs up to a place that may stop, is written in two versions:
+
+    if k1_7:    # the region's flag
+        ...     # the full version, with ports and type tests
+    else:
+        ...     # the fast path, which has no ports and trusts the inferred types
+
+The debugger sets a region's flag when one of its ports is on, or once the user has edited a value.
+The two versions use the same locals, so control can change version at any region.
 """
 
 from __future__ import annotations
@@ -30,9 +36,9 @@ from icon_runtime.compiler.passes.flatten import extend_forwarding
 from icon_runtime.compiler.passes.folding import folded
 
 _WORTHWHILE = 2
-"""A lane costs one test, so it must save at least this many."""
+"""A fast path costs one test, so it must save at least this many."""
 _OPS_PER_TEST = 12
-"""How many steps may be copied to save a test. This keeps the size of the code linear."""
+"""How many ops may be copied to save a test. This keeps the size of the code linear."""
 _TYPE_TEST = 2
 """A test of a type costs as much as this many tests of a flag."""
 
@@ -50,17 +56,21 @@ _NewFlag = Callable[[frozenset[str]], ast.Name]
 
 
 class _CopyCost(NamedTuple):
+    """What a fast path for some code would cost and save."""
+
     size: int = 0
     may_stop: bool = False
     saving: int = 0
-    """Of a quiet lane, as far as it goes."""
+    """The tests that a fast path would save, up to the first place that may stop."""
 
     def beside(self, other: _CopyCost) -> _CopyCost:
+        """Combine the costs of the two arms of an `if`."""
         return _CopyCost(
             self.size + other.size, self.may_stop or other.may_stop, self.saving + other.saving
         )
 
     def then(self, other: _CopyCost) -> _CopyCost:
+        """Combine the costs of consecutive code. A fast path ends where the code may stop."""
         return self._replace(size=self.size + other.size) if self.may_stop else self.beside(other)
 
 
@@ -75,7 +85,7 @@ class _Versioner:
         self._new_flag = new_flag
         self._costs: dict[Op, _CopyCost] = {}
         self._left_out: list[set[str]] = []
-        """For each quiet lane that is being written, the flags of its ports."""
+        """For each fast path that is being written, the flags of the ports that it omits."""
 
     def _of_python(self, root: ast.AST | None) -> _CopyCost:
         may_stop, saving = False, 0
@@ -113,14 +123,14 @@ class _Versioner:
             case ReturnOp():
                 return self._of_python(op.value)
             case OutlinedOp() | ast.FunctionDef():
-                # A function is defined once.
+                # A definition must not be copied, so its size counts as huge.
                 return _CopyCost(1 << 30, True)
             case ast.stmt():
                 return self._of_python(op)
         return _CopyCost(1, True)
 
     def versioned(self, code: Code) -> Code:
-        """Code that is right whichever flags are on."""
+        """Divide code into regions, and version each. The result is right for any flags."""
         out: Code = []
         region: Code = []
         for op in _reachable(code):
@@ -143,6 +153,7 @@ class _Versioner:
         return op
 
     def _two_versions(self, region: Code) -> Code:
+        """Return a region with its fast path, or without one if that would save too little."""
         if self._of_code(region).saving < _WORTHWHILE:
             return [self._versioned_inside(s) if self._cost(s).may_stop else s for s in region]
         self._left_out.append(set())
@@ -150,7 +161,7 @@ class _Versioner:
         return [IfOp(self._new_flag(frozenset(self._left_out.pop())), region, fast)]
 
     def _fast(self, code: Code) -> Code:
-        """Code that is right if the lane's flag is off when it starts."""
+        """Return the fast path, which is right if the region's flag is off when it starts."""
         out: Code = []
         code = _reachable(code)
         for index, op in enumerate(code, 1):
@@ -161,7 +172,10 @@ class _Versioner:
         return out
 
     def _with_ports_after(self, op: Op, rest: Code) -> tuple[Op, Code]:
-        """Where only one arm of an `If` wakes, only that arm needs the ports that follow."""
+        """If only one arm of an `IfOp` may stop, move the ports that follow into both arms.
+
+        The fast path can then drop them from the other arm.
+        """
         if not isinstance(op, IfOp) or self._of_python(op.test).may_stop:
             return op, rest
         if self._of_code(op.body).may_stop and self._of_code(op.otherwise).may_stop:
@@ -192,5 +206,5 @@ class _Versioner:
 
 
 def add_fast_paths(code: Code, facts: FastPathFacts, new_flag: _NewFlag) -> Code:
-    """`code` has been flattened."""
+    """Precondition: `code` has been flattened."""
     return _Versioner(facts, new_flag).versioned(code)

@@ -1,7 +1,7 @@
-"""Two passes that leave only the jumps that are needed.
+"""Removes forks, placeholders, unreachable code, and blocks that no jump leaves.
 
-`flatten` removes dead code and forks. `straighten` removes each jump to where control would go
-anyway, and ties as many of the others as it can to a loop's `break` and `continue`.
+The code after a fork is copied to each join if it is small. Otherwise it is placed after the fork
+behind a flag, if control never returns to the fork, or else it becomes an outlined function.
 """
 
 from __future__ import annotations
@@ -38,7 +38,7 @@ def _is_small(code: Code) -> bool:
     while pending:
         for op in pending.pop():
             if isinstance(op, PortsOp):
-                # The debug build takes more statements to say the same.
+                # A build with ports takes more statements for the same Icon code.
                 most = 2 * _SMALL
             elif (size := size + 1) > most or isinstance(op, OutlinedOp):
                 return False
@@ -49,25 +49,25 @@ def _is_small(code: Code) -> bool:
     return True
 
 
-def _given(op: Op, value: ast.expr, kept: str, last_uses: Container[ast.AST]) -> Op | None:
-    """The step with `value` in place of the name that it is `kept` in, if it only hands that on."""
+def _forwarded(op: Op, value: ast.expr, spilled: str, last_uses: Container[ast.AST]) -> Op | None:
+    """If `op` only passes on the last use of `spilled`, return it with `value` in that place."""
     match op:
-        case ReturnOp(ast.Name() as name) if name.id == kept and name in last_uses:
+        case ReturnOp(ast.Name() as name) if name.id == spilled and name in last_uses:
             return ReturnOp(value)
-        case ast.Assign(targets, ast.Name() as name) if name.id == kept and name in last_uses:
+        case ast.Assign(targets, ast.Name() as name) if name.id == spilled and name in last_uses:
             return ast.Assign(targets, value, **templates.position(op.lineno))
         case YieldOp(ast.Expr(ast.Yield(ast.Name() as name)) as statement):
-            if name.id == kept and name in last_uses:
+            if name.id == spilled and name in last_uses:
                 at = templates.position(statement.lineno)
                 return YieldOp(ast.Expr(ast.Yield(value, **at), **at))
     return None
 
 
 def extend_forwarding(out: Code, more: Code, last_uses: Container[ast.AST]) -> None:
-    """Add code. A value that was just kept goes straight to its last use, if that comes first."""
+    """Append `more` to `out`. A spill that ends `out` is merged with a last use that comes next."""
     match out[-1:], more:
-        case [ast.Assign([ast.Name(kept)], value)], [first, *rest]:
-            if direct := _given(first, value, kept, last_uses):
+        case [ast.Assign([ast.Name(spilled)], value)], [first, *rest]:
+            if direct := _forwarded(first, value, spilled, last_uses):
                 out[-1], more = direct, rest
     out += more
 
@@ -77,14 +77,16 @@ class _Flattener:
         self._last_uses = last_uses
         self._new_name = new_name
         self._joins: dict[ForkOp, tuple[Code, bool]] = {}
+        """For each fork, the code for its joins, and whether control never reaches its end."""
         self._exited: set[BlockLabel] = set()
 
     def flat(self, code: Code) -> tuple[Code, bool]:
-        """The code, and whether control never reaches its end."""
+        """Return the flattened code, and whether control never reaches its end."""
         out: Code = []
         return out, self._add(code, out)
 
     def _add(self, code: Code, out: Code) -> bool:
+        """Append flattened code to `out`. Returns whether control never reaches its end."""
         for op in code:
             leaves = False
             match op:
@@ -94,7 +96,7 @@ class _Flattener:
                     body, body_leaves = self.flat(op.body)
                     otherwise, otherwise_leaves = self.flat(op.otherwise)
                     if body_leaves and all(isinstance(each, PortsOp) for each in otherwise):
-                        # They can share a test with the ports that follow.
+                        # Out of the `else`, these ports can share a test with the next ones.
                         out += [IfOp(op.test, body, [], True), *otherwise]
                     else:
                         out.append(IfOp(op.test, body, otherwise, body_leaves))
@@ -131,6 +133,7 @@ class _Flattener:
         return False
 
     def _fork(self, fork: ForkOp, out: Code) -> bool:
+        """Choose what each join of a fork becomes, and then add the fork as `_add` does."""
         rest, leaves = self.flat(fork.rest)
         label = BlockLabel()
         if fork.joins <= 1 or _is_small(rest):

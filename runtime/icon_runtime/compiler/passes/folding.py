@@ -38,6 +38,6 @@ def _fold(node: Any, outcomes: Mapping[ast.AST, bool]) -> Any:
 
 
 def folded(node: _Node, outcomes: Mapping[ast.AST, bool]) -> _Node:
-    """A copy. Nodes are shared between pieces of code, so none is changed."""
+    """Return a simplified copy. Nodes are shared between pieces of code, so none is changed."""
     copy: _Node = _fold(node, outcomes)
     return copy

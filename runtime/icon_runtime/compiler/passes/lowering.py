@@ -1,8 +1,8 @@
-"""From simplified flow to a Python function.
+"""Turns straightened IR into the body of a Python function.
 
-A jump out of several loops sets a flag that each of them tests. Code that is shared, or nested
-more deeply than Python allows, becomes a *part*: a local function that returns a number to say
-which jump, if any, its caller should make.
+A jump out of several loops sets a flag that each of them tests. Code that is shared, or nested more
+deeply than Python allows, is *outlined*: it becomes a local function, which returns a number to say
+which jump, if any, its caller must make.
 """
 
 from __future__ import annotations
@@ -28,16 +28,19 @@ from icon_runtime.compiler.ir.ops import (
 from icon_runtime.compiler.ir.templates import NOWHERE, name
 from icon_runtime.machine.code import PART, local_key
 
-_LOOPS = 16
+_MAX_LOOPS = 16
 """CPython refuses more than 20 nested blocks."""
-_DEPTH = 60
+_MAX_DEPTH = 60
+"""Code that is nested more deeply is outlined, to stay within the limits of CPython's compiler."""
 _RETURN = BlockLabel()
+"""The target of a return from inside an outlined function."""
 
 
 @dataclass
-class _OpenLoop:
+class _PyLoop:
     loop: LoopOp
     escapes: dict[BlockLabel, None] = field(default_factory=dict)
+    """The labels of outer loops that code in this loop jumps to, as an ordered set."""
 
     def jump(self, label: BlockLabel) -> ast.stmt | None:
         if label is self.loop.done:
@@ -46,12 +49,13 @@ class _OpenLoop:
 
 
 @dataclass
-class _Function:
+class _PyFunction:
     title: str = ""
-    """A part's name."""
+    """The name of an outlined function. It is empty for the routine's own function."""
     body: list[ast.stmt] = field(default_factory=list)
-    loops: list[_OpenLoop] = field(default_factory=list)
+    loops: list[_PyLoop] = field(default_factory=list)
     exits: dict[BlockLabel, int] = field(default_factory=dict)
+    """The number that an outlined function returns for each jump out of it."""
     yields: bool = False
 
 
@@ -60,6 +64,7 @@ def _fill(pattern: str, **given: object) -> list[ast.stmt]:
 
 
 def _names(body: list[ast.stmt]) -> Iterator[ast.Name]:
+    """Yield the names in a function's body, but not those in the functions that it defines."""
     pending: list[ast.AST] = list(body)
     while pending:
         node = pending.pop()
@@ -73,14 +78,14 @@ class _Lowering:
     def __init__(self, new_name: Callable[[], str]) -> None:
         self._new_name = new_name
         self._flags: dict[BlockLabel, ast.Name] = {}
-        self._shared: dict[BlockLabel, _Function] = {}
+        self._shared: dict[BlockLabel, _PyFunction] = {}
         self._result = name(new_name())
-        self.parts: list[_Function] = []
+        self.outlined: list[_PyFunction] = []
 
-    def block(self, code: Code, within: _Function, depth: int) -> list[ast.stmt]:
+    def block(self, code: Code, within: _PyFunction, depth: int) -> list[ast.stmt]:
         out: list[ast.stmt] = []
-        if depth > _DEPTH:
-            return out + self._call(self._part(code, out), within) if code else out
+        if depth > _MAX_DEPTH:
+            return out + self._call(self._outline(code, out), within) if code else out
         for op in code:
             match op:
                 case ast.stmt():
@@ -90,9 +95,9 @@ class _Lowering:
                 case IfOp():
                     body = self.block(op.body, within, depth + 1) or _fill("pass")
                     otherwise = self.block(op.otherwise, within, depth + 1)
-                    out.append(ast.If(op.test, body, otherwise, **_place_of(op.test)))
-                case LoopOp() if len(within.loops) >= _LOOPS:
-                    out += self._call(self._part([op], out), within)
+                    out.append(ast.If(op.test, body, otherwise, **_position_of(op.test)))
+                case LoopOp() if len(within.loops) >= _MAX_LOOPS:
+                    out += self._call(self._outline([op], out), within)
                 case LoopOp():
                     out += self._loop(op, within, depth)
                 case JumpOp():
@@ -101,12 +106,12 @@ class _Lowering:
                     out += _fill("result = value", result=self._result, value=op.value)
                     out += self._exit(_RETURN, within)
                 case ReturnOp():
-                    out.append(ast.Return(op.value, **_place_of(op.value)))
+                    out.append(ast.Return(op.value, **_position_of(op.value)))
                 case YieldOp():
                     within.yields = True
                     out.append(op.statement)
                 case OutlinedOp():
-                    self._shared[op.label] = self._part(op.body, out)
+                    self._shared[op.label] = self._outline(op.body, out)
                 case CallOp():
                     out += self._call(self._shared[op.label], within)
         return out
@@ -116,7 +121,7 @@ class _Lowering:
             self._flags[label] = name(self._new_name())
         return self._flags[label]
 
-    def _exit(self, label: BlockLabel, within: _Function) -> list[ast.stmt]:
+    def _exit(self, label: BlockLabel, within: _PyFunction) -> list[ast.stmt]:
         if within.loops and (jump := within.loops[-1].jump(label)):
             return [jump]
         if any(open_loop.jump(label) for open_loop in within.loops):
@@ -126,14 +131,16 @@ class _Lowering:
             return _fill("return result", result=self._result)
         return _fill("return code", code=within.exits.setdefault(label, len(within.exits) + 1))
 
-    def _loop(self, loop: LoopOp, within: _Function, depth: int) -> list[ast.stmt]:
-        within.loops.append(_OpenLoop(loop))
+    def _loop(self, loop: LoopOp, within: _PyFunction, depth: int) -> list[ast.stmt]:
+        within.loops.append(_PyLoop(loop))
         body = self.block(loop.body, within, depth + 1) or _fill("pass")
         escapes = within.loops.pop().escapes
         out: list[ast.stmt] = []
         if loop.target and loop.iterable:
             target = ast.Name(loop.target.id, templates.STORE, **NOWHERE)
-            out.append(ast.For(target, loop.iterable, body, [], None, **_place_of(loop.iterable)))
+            out.append(
+                ast.For(target, loop.iterable, body, [], None, **_position_of(loop.iterable))
+            )
         else:
             out.append(ast.While(templates.constant(True), body, [], **NOWHERE))
         for label in escapes:
@@ -144,33 +151,33 @@ class _Lowering:
             out.append(ast.If(self._flag(label), [jump or ast.Break(**NOWHERE)], [], **NOWHERE))
         return out
 
-    def _part(self, code: Code, out: list[ast.stmt]) -> _Function:
-        part = _Function(PART + self._new_name())
-        part.body = self.block(code, part, 0)
-        self.parts.append(part)
-        out.append(templates.function(part.title, [], part.body, NOWHERE))
-        return part
+    def _outline(self, code: Code, out: list[ast.stmt]) -> _PyFunction:
+        callee = _PyFunction(PART + self._new_name())
+        callee.body = self.block(code, callee, 0)
+        self.outlined.append(callee)
+        out.append(templates.function(callee.title, [], callee.body, NOWHERE))
+        return callee
 
-    def _call(self, part: _Function, within: _Function) -> list[ast.stmt]:
-        within.yields |= part.yields
+    def _call(self, callee: _PyFunction, within: _PyFunction) -> list[ast.stmt]:
+        within.yields |= callee.yields
         code = name(self._new_name())
-        pattern = "code = yield from part()" if part.yields else "code = part()"
-        out = _fill(pattern, code=code, part=name(part.title))
-        for label, number in part.exits.items():
+        pattern = "code = yield from callee()" if callee.yields else "code = callee()"
+        out = _fill(pattern, code=code, callee=name(callee.title))
+        for label, number in callee.exits.items():
             test = templates.expression("code == n", NOWHERE, {"code": code, "n": number})
             out.append(ast.If(test, self._exit(label, within), [], **NOWHERE))
         return out
 
 
-def _place_of(node: ast.expr | None) -> templates.AstPosition:
+def _position_of(node: ast.expr | None) -> templates.AstPosition:
     return templates.position(node.lineno) if node else NOWHERE
 
 
 def _share_names(
-    top: _Function, parts: list[_Function], stored_globals: set[str], borrows_locals: bool
+    top: _PyFunction, outlined: list[_PyFunction], stored_globals: set[str], borrows_locals: bool
 ) -> None:
-    """Give `top` every name that two of the functions use, and let the others assign to it."""
-    functions = [top, *parts]
+    """Make each name that several functions use a local of `top`, and `nonlocal` in the rest."""
+    functions = [top, *outlined]
     names = [list(_names(function.body)) for function in functions]
     users = Counter(key for found in names for key in {node.id for node in found})
     owned: set[str] = set()
@@ -194,17 +201,17 @@ def lower(
     generates: bool,
     borrows_locals: bool,
 ) -> tuple[list[ast.stmt], bool]:
-    """From flattened code: the body of a Python function, and whether it has parts.
+    """Return the body of a Python function, and whether it defines outlined functions.
 
-    If it `borrows_locals`, an enclosing function has them.
+    With `borrows_locals`, the Icon locals belong to an enclosing Python function.
     """
-    lowering, top = _Lowering(new_name), _Function()
+    lowering, top = _Lowering(new_name), _PyFunction()
     top.body = lowering.block(code, top, 0) or _fill("pass")
     if generates and not top.yields:
         top.body += _fill("return; yield")
-    if lowering.parts or borrows_locals:
-        _share_names(top, lowering.parts, stored_globals, borrows_locals)
+    if lowering.outlined or borrows_locals:
+        _share_names(top, lowering.outlined, stored_globals, borrows_locals)
     if stored_globals:
-        for function in (top, *lowering.parts):
+        for function in (top, *lowering.outlined):
             function.body.insert(0, ast.Global(sorted(stored_globals), **NOWHERE))
-    return top.body, bool(lowering.parts)
+    return top.body, bool(lowering.outlined)

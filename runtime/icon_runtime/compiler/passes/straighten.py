@@ -1,4 +1,7 @@
-"""x"""
+"""Removes each jump to where control would go anyway, and attaches the others to loops.
+
+Afterwards there are no blocks. Each jump goes to the `done` or `again` label of an enclosing loop.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ _CHAIN = 6
 
 
 class _Straightener:
-    """Works backwards, knowing at each step the label, if any, at which control arrives next."""
+    """Walks code backwards, tracking the label, if any, that control reaches after each op."""
 
     def __init__(self) -> None:
         self._same_as: dict[BlockLabel, BlockLabel] = {}
@@ -21,6 +24,7 @@ class _Straightener:
         return label
 
     def straight(self, code: Code, end: BlockLabel | None) -> Code:
+        """`end` is the label that control reaches by falling out of `code`, if there is one."""
         backwards: Code = []
         following, chain = end, 0
         for op in reversed(code):
@@ -53,7 +57,7 @@ class _Straightener:
         body = self.straight(block.body, end)
         if following or end not in self._used:
             return body
-        # Python can leave only a loop, so this one runs once.
+        # Python can jump only out of a loop, so the block becomes a loop that runs once.
         return [LoopOp(body=[*body, JumpOp(end)], done=end)]
 
     def _loop(self, loop: LoopOp, following: BlockLabel | None) -> LoopOp:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable
 
-from icon_ls.hover.help import describe_types, signature
+from icon_ls.hover.help import describe_types
+from icon_ls.text.labels import signature
 from icon_runtime.analysis.domain.shapes import shape_of
 from icon_runtime.analysis.domain.typesets import named
 from icon_runtime.analysis.transfer.operands import count_of

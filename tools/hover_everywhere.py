@@ -11,8 +11,8 @@ import time
 import traceback
 from pathlib import Path
 
-from icon_ls.features.cursor import lex_range
 from icon_ls.hover import hover
+from icon_ls.text.as_written import lex_range
 from icon_runtime.analysis import analyze
 from icon_runtime.program.loader import Loader
 from icon_runtime.system.stack import deep

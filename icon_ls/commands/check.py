@@ -16,7 +16,7 @@ from icon_ls.workspace.snapshots import ProgramCache
 from icon_runtime.program.loader import Loader, real_path
 from icon_runtime.program.origins import Origins
 from icon_runtime.project.projects import Projects, current_folder
-from icon_runtime.project.specs import shown
+from icon_runtime.project.specs import display_path
 from icon_runtime.syntax import files
 from icon_runtime.syntax.files import absolute
 from icon_runtime.syntax.source import Source, Span
@@ -78,7 +78,9 @@ def _path_formatter(names: dict[Path, str], checked: Path) -> Callable[[Path], s
     A file named on the command line keeps that spelling. Another is relative if `checked` is.
     """
     here = [] if checked.is_absolute() else current_folder()
-    return lambda path: names.get(real_path(path)) or (shown(path, here[0]) if here else str(path))
+    return lambda path: (
+        names.get(real_path(path)) or (display_path(path, here[0]) if here else str(path))
+    )
 
 
 def _format_diagnostic(

@@ -13,7 +13,7 @@ from icon_ls.workspace.folders import named_sources
 from icon_runtime.program.loader import Loader, real_path
 from icon_runtime.project import manifest
 from icon_runtime.project.projects import Projects, current_folder
-from icon_runtime.project.specs import ProgramSpec, shown
+from icon_runtime.project.specs import ProgramSpec, display_path
 from icon_runtime.syntax.files import absolute
 
 
@@ -31,7 +31,7 @@ def run(path: Path, *, as_json: bool) -> int:
     for source in sources:
         found = projects.around(source).programs_of(source)
         programs |= {(real_path(each.entry), each.name): each for each in found}
-        orphans += [] if found else [shown(source, base)]
+        orphans += [] if found else [display_path(source, base)]
     for spec in sorted(programs.values(), key=lambda each: each.entry):
         print(json.dumps(_json_fields(spec, base)) if as_json else _text(spec, base))
     if not as_json and orphans:
@@ -56,13 +56,13 @@ def _json_fields(spec: ProgramSpec, base: Path) -> dict[str, Any]:
     place = spec.place and spec.place.source.path
     return {
         "name": spec.name,
-        "main": shown(spec.entry, base),
-        "files": [shown(each, base) for each in own],
+        "main": display_path(spec.entry, base),
+        "files": [display_path(each, base) for each in own],
         "library": [str(each) for each in library],
-        "missing": [shown(each.path, base) for each in spec.missing],
+        "missing": [display_path(each.path, base) for each in spec.missing],
         "invocable": spec.invocable,
         "basis": spec.basis,
-        "path": place and shown(place, base),
+        "path": place and display_path(place, base),
         "line": spec.place and spec.place.line,
         "problems": spec.gaps(base),
     }
@@ -70,7 +70,7 @@ def _json_fields(spec: ProgramSpec, base: Path) -> dict[str, Any]:
 
 def _text(spec: ProgramSpec, base: Path) -> str:
     own, library = _split(spec)
-    heading = f"{spec.name}, from {spec.source_of_knowledge(base)}"
+    heading = f"{spec.name}, from {spec.evidence(base)}"
     lines = [heading + "; every procedure is invocable" * spec.invocable]
     for path in own:
         how = "linked" if path in spec.modules else "included"
@@ -78,7 +78,7 @@ def _text(spec: ProgramSpec, base: Path) -> str:
             how = "main" if path == spec.entry else "inferred" if spec.basis == "inferred" else ""
         elif path.suffix.lower() != ".icn" and path not in spec.modules:
             how = "named by $include or #line"
-        lines.append(shown(path, base) + f" ({how})" * bool(how))
+        lines.append(display_path(path, base) + f" ({how})" * bool(how))
     if library:
         lines.append(f"and {plural(len(library), 'file')} of the library")
     return "\n   ".join([*lines, *(f"Not fully known: {each}" for each in spec.gaps(base))])

@@ -124,7 +124,7 @@ def _declared_variable(analysis: Analysis, scope: Scope, declared: tree.Identifi
     paragraphs = [expressions.describe_name(analysis, scope, declared.name) or ""]
     uses = [
         outcome.shape.types
-        for expr, outcome in analysis.facts(scope).outcomes.items()
+        for expr, outcome in analysis.facts(scope).results.items()
         if isinstance(expr, tree.Name) and expr.name == declared.name
     ]
     if types := frozenset[str]().union(*uses):

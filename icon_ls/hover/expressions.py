@@ -50,9 +50,11 @@ def _results(found: ResultSequence) -> str:
 def _variables(target: HoverTarget) -> str:
     """Says whether the expression's results are values or variables."""
     outcome = target.outcome(target.expr)
-    if not outcome.places:
+    if not outcome.locations:
         return "as a value"
-    doubtful = outcome.values or any(each.where is LocationKind.HANDED for each in outcome.places)
+    doubtful = outcome.values or any(
+        each.kind is LocationKind.ESCAPED for each in outcome.locations
+    )
     return "as a value or a variable" if doubtful else "as a variable"
 
 

@@ -225,6 +225,6 @@ def _cause(target: HoverTarget, node: tree.Expr, count: Count, is_whole: bool) -
             return "a subscript fails if it is out of range"
         if is_test:
             return "the comparison can fail"
-        if target.analysis.errors_fail and count.most == 1:
+        if target.analysis.errors_as_failure and count.most == 1:
             return "the program sets `&error`, so an error here can become failure"
     return f"{'the operation' if is_whole and len(operands(node)) > 2 else subject} {_has(count)}"

@@ -9,7 +9,7 @@ from icon_ls.text.wording import excerpt
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import Count
-from icon_runtime.analysis.domain.results import AbstractResult, Facts
+from icon_runtime.analysis.domain.results import AbstractResult, ProcedureFacts
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
@@ -24,7 +24,7 @@ class HoverTarget:
     scope: Scope
     path: list[tree.Node]
     """The nodes from the procedure down to the expression."""
-    _facts: list[Facts] = field(default_factory=list)
+    _facts: list[ProcedureFacts] = field(default_factory=list)
 
     @property
     def expr(self) -> tree.Expr:
@@ -34,18 +34,18 @@ class HoverTarget:
 
     @property
     def is_reachable(self) -> bool:
-        return self.expr in self.analysis.facts(self.scope).outcomes
+        return self.expr in self.analysis.facts(self.scope).results
 
-    def _facts_of(self, expr: tree.Expr) -> Facts:
+    def _facts_of(self, expr: tree.Expr) -> ProcedureFacts:
         """Analysis results that cover an expression, even if the expression is unreachable."""
         for facts in self._facts:
-            if expr in facts.outcomes:
+            if expr in facts.results:
                 return facts
         self._facts.append(self.analysis.facts_around(self.scope, expr))
         return self._facts[-1]
 
     def outcome(self, expr: tree.Expr) -> AbstractResult:
-        return self._facts_of(expr).outcomes[expr]
+        return self._facts_of(expr).results[expr]
 
     def count(self, expr: tree.Expr) -> Count:
         """Bounds on the number of an expression's results."""
@@ -53,4 +53,4 @@ class HoverTarget:
 
     def own_count(self, expr: tree.Expr) -> Count:
         """Bounds on the number of an operation's results for one choice of operands."""
-        return self._facts_of(expr).own.get(expr, counts.ONE)
+        return self._facts_of(expr).own_counts.get(expr, counts.ONE)

@@ -74,7 +74,7 @@ def _only_dead_code_uses(analysis: Analysis, name: str) -> bool:
         scope for other, scope in procedures.items() if name in scope.globals and other != name
     ]
     for scope in users:
-        if any(isinstance(e, tree.Name) and e.name == name for e in analysis.facts(scope).outcomes):
+        if any(isinstance(e, tree.Name) and e.name == name for e in analysis.facts(scope).results):
             return False
         view = ProcedureView(analysis, scope)
         dead = [each.span for each in unreachable.check(view)]

@@ -13,7 +13,7 @@ from icon_ls.rules.settings import ProjectSettings
 from icon_ls.rules.suppression import Suppressions
 from icon_ls.rules.view import ProcedureView, Query
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.domain.results import Facts
+from icon_runtime.analysis.domain.results import ProcedureFacts
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.program.linker import linked_names, real_path
 from icon_runtime.program.model import Scope
@@ -29,7 +29,7 @@ class _Checked(NamedTuple):
     diagnostics: list[Diagnostic]
 
 
-_checked: WeakKeyDictionary[Facts, _Checked] = WeakKeyDictionary()
+_checked: WeakKeyDictionary[ProcedureFacts, _Checked] = WeakKeyDictionary()
 
 
 def diagnose(

@@ -53,7 +53,7 @@ class ProcedureView:
         self.procedure = scope.procedure
         self.facts = analysis.facts(scope)
         self.may_be_declared = analysis.program.may_be_declared
-        self.errors_fail = analysis.errors_fail
+        self.errors_as_failure = analysis.errors_as_failure
         self.answers: dict[Query, Any] = {}
         """The result of each `query` so far, which the checker compares after an edit."""
         self.parents: dict[tree.Node, tree.Node] = {}
@@ -83,20 +83,20 @@ class ProcedureView:
 
     def reachable(self, *kinds: type[_N]) -> list[_N]:
         """Like `nodes`, but only those that control can reach."""
-        return [node for node in self.nodes(*kinds) if node in self.facts.outcomes]
+        return [node for node in self.nodes(*kinds) if node in self.facts.results]
 
     def count(self, expr: tree.Expr) -> Count:
         """Bounds on the number of an expression's results. `NEVER` if it is unreachable."""
-        outcome = self.facts.outcomes.get(expr)
+        outcome = self.facts.results.get(expr)
         return outcome.count if outcome else counts.NEVER
 
     def own_count(self, expr: tree.Expr) -> Count:
         """Bounds on the number of an operation's results for one choice of operands."""
-        return self.facts.own.get(expr, counts.ONE)
+        return self.facts.own_counts.get(expr, counts.ONE)
 
     def types(self, expr: tree.Expr) -> int:
         """The possible types of an expression's results, as a `typesets` mask. 0 if it has none."""
-        outcome = self.facts.outcomes.get(expr)
+        outcome = self.facts.results.get(expr)
         return outcome.types if outcome and outcome.count.most else 0
 
     def callee(self, call: tree.Node) -> Symbol | None:

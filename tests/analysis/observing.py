@@ -18,7 +18,7 @@ from icon_runtime.execution.running import conclude, run_main
 from icon_runtime.inspection.snippets import OverBudget, budget
 from icon_runtime.machine.code import Port
 from icon_runtime.machine.host.system import SystemHost
-from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.reporting.frames import procedure_frame
 from icon_runtime.machine.state import M, fresh_machine
 from icon_runtime.machine.values.core import RecordValue, type_name
 from icon_runtime.program.reachability import linked_globals
@@ -51,7 +51,7 @@ class ShapeObserver:
         port = site.port
         if port not in (Port.START, Port.RESULT, Port.FAIL):
             return
-        key = site.node, id(owner(sys._getframe(1)))
+        key = site.node, id(procedure_frame(sys._getframe(1)))
         if port is Port.START:
             self._counts[key] = 0
             self.evaluations += 1

@@ -79,11 +79,11 @@ def test_random_procedures_that_leave_loops():
         assert violations == [], seed
 
 
-@pytest.mark.parametrize("errors_fail", [False, True])
-def test_random_programs_that_compute(errors_fail):
+@pytest.mark.parametrize("errors_as_failure", [False, True])
+def test_random_programs_that_compute(errors_as_failure):
     for seed in range(6):
         text = programs.program(
-            seed, 5, depth=4, errors_fail=errors_fail, errors=0.03 * errors_fail
+            seed, 5, depth=4, errors_as_failure=errors_as_failure, errors=0.03 * errors_as_failure
         )
         observer, violations = observe(load_text(text))
         assert observer.evaluations > 100

@@ -11,7 +11,7 @@ from icon_runtime.builtins.declaration import SCALARS, Effect, Gives, Needs, Sto
 from icon_runtime.execution.loading import SUPPORT, LoadedProgram
 from icon_runtime.machine.host.requests import Host
 from icon_runtime.machine.host.system import SystemHost
-from icon_runtime.machine.operations.invocation import fitted
+from icon_runtime.machine.operations.invocation import fit_arguments
 from icon_runtime.machine.state import M, fresh_machine
 from icon_runtime.machine.values import core
 from icon_runtime.machine.values.conversions import as_numeric
@@ -96,7 +96,7 @@ def may_store(function, arguments, into, value):
 
 def run(function, arguments):
     procedure = function.procedure()
-    outcome = procedure.code(*fitted(procedure, arguments))
+    outcome = procedure.code(*fit_arguments(procedure, arguments))
     if function.generates:
         return list(islice(outcome, 9))
     return [] if outcome is FAIL else [outcome]

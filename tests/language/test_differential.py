@@ -14,7 +14,7 @@ from support.programs import program
 
 SEEDS = range(int(os.environ.get("SEEDS", 16)))
 CASES = 50
-VARIANTS = [{}] * 5 + [{"errors": 0.01}] * 2 + [{"errors": 0.01, "errors_fail": True}]
+VARIANTS = [{}] * 5 + [{"errors": 0.01}] * 2 + [{"errors": 0.01, "errors_as_failure": True}]
 _ON_RESUMPTION = re.compile(r"Run-time error 205\n.*\ninvalid value\noffending value: \d+\n")
 
 

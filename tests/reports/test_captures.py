@@ -5,7 +5,8 @@ from types import CodeType
 
 import pytest
 
-from icon_runtime.compiler.pipeline import Options, translate
+from icon_runtime.compiler.options import CompileOptions
+from icon_runtime.compiler.pipeline import translate
 from icon_runtime.program.loader import load_file
 from icon_runtime.system.stack import deep
 from reports import expressions
@@ -311,7 +312,7 @@ def test_procedures_that_capture_nothing_pay_nothing(tmp_path, program):
         text = program.read_text().replace("procedure main(", "procedure old_main(")
         path = tmp_path / "test.icn"
         path.write_text(f"{text}procedure main(n)\n   !{made}\n   old_main(n)\nend\n")
-        unit = deep(lambda: translate(load_file(path), Options()))
+        unit = deep(lambda: translate(load_file(path), CompileOptions()))
         functions = (each for each in unit.code.co_consts if isinstance(each, CodeType))
         return {f.co_name: (f.co_cellvars, f.co_code) for f in functions if f.co_name[:2] == "p_"}
 

@@ -133,7 +133,7 @@ def test_the_arguments_of_a_control_operation_are_labelled_with_their_source(cli
     assert client.go().procedure == "shout"
     assert labels(client.threads().values()) == ARGUMENTS
     assert labels(client.values("Co-expressions").values()) == ARGUMENTS[1:]
-    assert [frame["name"] for frame in client.frames(thread=1)] == ["Colseq", "main"]
+    assert [frame["name"] for frame in client.frames(thread=1)] == ["Colseq(list_1(2))", "main"]
 
 
 def test_a_refreshed_argument_keeps_its_label(client, debug):

@@ -17,17 +17,17 @@ import re
 
 PRELUDE = """\
 record box(count, text, item)
-global gi, gs, gx, GL, fuel
+global gi, gs, gx, GL, tick_budget
 
 procedure reset(n)
    write("case ", n)
    &random := n; &subject := "ab cab"; &pos := 1 + n % 3
-   gi := 2; gs := "bca"; gx := &null; GL := [4, 5]; fuel := 20
+   gi := 2; gs := "bca"; gx := &null; GL := [4, 5]; tick_budget := 20
    return
 end
 
 procedure more()
-   return 0 < (fuel -:= 1)
+   return 0 < (tick_budget -:= 1)
 end
 
 procedure show(x)
@@ -281,10 +281,10 @@ def _declaration(heading, steps):
     return f"procedure {heading}\n{LOCALS}{lines}end\n"
 
 
-def program(seed, cases=20, *, depth=5, errors=0.0, errors_fail=False, trace=False):
+def program(seed, cases=20, *, depth=5, errors=0.0, errors_as_failure=False, trace=False):
     """A program's text. `errors` is the chance that an operand is of the wrong type.
 
-    A `errors_fail` program sets `&error`, and one with `trace` sets `&trace`.
+    A `errors_as_failure` program sets `&error`, and one with `trace` sets `&trace`.
     """
     maker = _Maker(seed, depth, errors)
     parts = [PRELUDE]
@@ -292,7 +292,7 @@ def program(seed, cases=20, *, depth=5, errors=0.0, errors_fail=False, trace=Fal
         parts.append(maker.procedure(f"p{number}", KINDS[number % 3], depth - 2))
     parts += [maker.case(number, depth) for number in range(1, cases + 1)]
     steps = ["start := integer(args[1]) | 1"]
-    steps += ["&error := -1"] * errors_fail + ["&trace := -1"] * trace
+    steps += ["&error := -1"] * errors_as_failure + ["&trace := -1"] * trace
     steps += [
         f"if start <= {number} then every reset({number}) & show(case{number}() \\ 10)"
         for number in range(1, cases + 1)

@@ -147,7 +147,8 @@ def test_the_debugger_shows_its_frames_and_steps_over_it(folder):
         assert client.launch(folder / "main.icn", stopOnEntry=True).wait().line == 3
         assert client.go("stepIn")[1:3] == ("double", 7)
         _, sealed, _ = client.frames()
-        assert (sealed["name"], sealed["line"], sealed["presentationHint"]) == ("each", 8, "subtle")
+        assert sealed["name"] == "each(list_2(2), procedure double)"
+        assert (sealed["line"], sealed["presentationHint"]) == (8, "subtle")
         assert "path" not in sealed["source"]
         assert client.values(client.scope("Locals", 1))["x"] == "1"
         reference = sealed["source"]["sourceReference"]

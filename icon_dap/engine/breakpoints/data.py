@@ -23,12 +23,12 @@ from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.run import Run
 from icon_runtime.inspection.display import readable
 from icon_runtime.machine.code import Port, local_key
-from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.reporting.frames import procedure_frame
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.core import Value, same
 from icon_runtime.machine.values.variables import Variable
 
-_UNDOING = (Port.SPENT, Port.REJECT, Port.FAIL, Port.RESUME)
+_UNDOING = (Port.DEPLETED, Port.REJECT, Port.FAIL, Port.RESUME)
 """A change first seen at one of these ports is reported as made by backtracking."""
 
 
@@ -128,7 +128,7 @@ class _LocalObserver(_DataObserver):
         routine = site.routine
         if not routine or routine.name != self._procedure or routine.kind == "capture":
             return None
-        frame = owner(frame)
+        frame = procedure_frame(frame)
         new = frame.f_locals.get(self._key)
         fresh = site.port is Port.CALL or (
             routine.kind == "create" and site.port is Port.START and site.node is routine.node.body

@@ -185,10 +185,10 @@ class RowBuilder:
 
     def _generators(self, call: CallFrame) -> list[Row]:
         rows, origins = [], self._stacks.run.build.origins
-        names = Counter(quoted(each.held.node) for each in call.generators)
+        names = Counter(quoted(each.generator.node) for each in call.generators)
         for each in call.generators:
-            name = quoted(each.held.node)
-            span, at, own = map(origins.of, (each.held.node.span, each.waits_at, call.span))
+            name = quoted(each.generator.node)
+            span, at, own = map(origins.of, (each.generator.node.span, each.waits_at, call.span))
             name += f" at {span.line}:{span.column}" * (names[name] > 1)
             file = "" if at.source is own.source else f" of {os.path.basename(at.source.name)}"
             text = f"{sequence(results_so_far(each))} waits at line {at.line}{file}"
@@ -213,7 +213,7 @@ class RowBuilder:
         if call.scans[0].subject.get():
             rows.append(Row("(scanning)", self._scanning(call)[2].text))
         if call.generators:
-            text = ", ".join(quoted(each.held.node) for each in call.generators)
+            text = ", ".join(quoted(each.generator.node) for each in call.generators)
             rows.append(
                 Row("(generators)", text, children=RowChildren(partial(self._generators, call)))
             )

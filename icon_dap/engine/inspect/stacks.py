@@ -47,7 +47,7 @@ _CURRENT = ScanVariables(KEYWORD_VARIABLES["subject"], KEYWORD_VARIABLES["pos"])
 class GeneratorView(NamedTuple):
     """A generator that is suspended in some call, and its results so far."""
 
-    held: SuspendedGenerator
+    generator: SuspendedGenerator
     """The compiler's description of the generator."""
     first: list[Value]
     """The generator's first results, followed by its latest."""
@@ -57,7 +57,7 @@ class GeneratorView(NamedTuple):
 
     @property
     def waits_at(self) -> Span:
-        span: Span = self.call.span if self.call else self.held.node.span
+        span: Span = self.call.span if self.call else self.generator.node.span
         return span
 
 
@@ -107,33 +107,38 @@ class CallFrame:
     def generators(self) -> list[GeneratorView]:
         """The generators that are suspended in this call, with the next to be resumed first."""
         frame, found = self.frame, list[GeneratorView]()
-        for held in reversed(frame.site.held):
+        for generator in reversed(frame.site.suspended):
             # A guard in a branch that was not taken is None, and `None in range(...)` is slow.
-            guards = ((frame.read(name), within) for name, within in held.guards)
+            guards = ((frame.read(name), within) for name, within in generator.guards)
             if not all(value is not None and value in within for value, within in guards):
                 continue
-            callee = _suspended_procedure(frame.read(held.iterator)) if held.iterator else None
+            callee = (
+                _suspended_procedure(frame.read(generator.iterator)) if generator.iterator else None
+            )
             if callee == ():
                 continue
             call = None
             if isinstance(callee, Frame):
                 call_id = self.id._replace(generators=(*self.id.generators, len(found)))
-                around = [*_saved(frame, held.scans[len(frame.site.scans) :])[::-1], *self.scans]
+                around = [
+                    *_saved(frame, generator.scans[len(frame.site.scans) :])[::-1],
+                    *self.scans,
+                ]
                 call = CallFrame(callee, call_id, _suspended_scans(callee) + around)
-            found.append(GeneratorView(held, *_results(frame, held), call))
+            found.append(GeneratorView(generator, *_results(frame, generator), call))
         return found
 
 
-def _results(frame: Frame, held: SuspendedGenerator) -> tuple[list[Value], int]:
+def _results(frame: Frame, generator: SuspendedGenerator) -> tuple[list[Value], int]:
     """A generator's first results followed by its latest, and how many it has produced."""
-    latest, first, total = peek(frame.read(held.latest)), list[Value](), 1
-    if held.history and held.total:
-        chain, total = frame.read(held.history), frame.read(held.total)
+    latest, first, total = peek(frame.read(generator.latest)), list[Value](), 1
+    if generator.history and generator.total:
+        chain, total = frame.read(generator.history), frame.read(generator.total)
         while chain:
             first.insert(0, chain[0])
             chain = chain[1]
-    elif held.iterator:
-        numbers = frame.read(held.iterator)
+    elif generator.iterator:
+        numbers = frame.read(generator.iterator)
         total = (latest - numbers.start) // numbers.step + 1
         first = list(numbers[: min(total, HISTORY)])
     return first + [latest] * (total > len(first)), total
@@ -221,7 +226,7 @@ class CallStacks:
         frame = suspended(coexpression.results)
         if not frame:
             return []
-        left = max((held.scans for held in frame.site.held), key=len, default=())
+        left = max((generator.scans for generator in frame.site.suspended), key=len, default=())
         scans = [*_saved(frame, left)[::-1], _CURRENT]
         calls = [CallFrame(frame, CallId(coexpression.serial, 1), scans)]
         while inner := next((each.call for each in calls[-1].generators if each.call), None):

@@ -14,7 +14,7 @@ from icon_dap.engine.running.run import Run, StopAtMoment
 from icon_dap.engine.stepping.observers import active_frames, is_line_stop
 from icon_runtime.inspection.narration import is_redundant
 from icon_runtime.machine.code import Port, Site
-from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.reporting.frames import procedure_frame
 from icon_runtime.machine.values.core import Value
 
 Found = tuple[Moment, StopCause]
@@ -27,7 +27,7 @@ def begins_call(site: Site) -> bool:
     routine = site.routine
     if not routine or routine.kind == "procedure":
         return site.port is Port.CALL
-    return site.port is Port.START and site.leads and site.node is _first(routine.node.body)
+    return site.port is Port.START and site.starts_line and site.node is _first(routine.node.body)
 
 
 def _first(node: object) -> object:
@@ -101,7 +101,7 @@ class PreviousLine(MomentFinder):
         """
 
     def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
-        site, call = self.run.build.sites[moment.site], id(owner(frame))
+        site, call = self.run.build.sites[moment.site], id(procedure_frame(frame))
         self.at_present(moment.site, frame)
         line = self._latest[call][2] if call in self._latest else 0
         # A resumption is a stop only on another line, so skip it until the call's line is known.
@@ -112,7 +112,7 @@ class PreviousLine(MomentFinder):
 
     def at_present(self, number: int, frame: FrameType) -> None:
         if begins_call(self.run.build.sites[number]):
-            self._latest.pop(id(owner(frame)), None)
+            self._latest.pop(id(procedure_frame(frame)), None)
 
     def found(self) -> Found | None:
         calls = (id(frame.python) for frame in active_frames(CallStacks(self.run)))
@@ -151,7 +151,7 @@ class CallStart(MomentFinder):
 
     def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
         if moment.site in self._starts:
-            self._began[id(owner(frame))] = moment
+            self._began[id(procedure_frame(frame))] = moment
 
     def at_present(self, number: int, frame: FrameType) -> None:
         self.consider(self._present, frame, None)

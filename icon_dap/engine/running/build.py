@@ -38,7 +38,7 @@ def is_ucode(site: Site) -> bool:
 def begins_line(site: Site) -> bool:
     """Whether a line breakpoint, or a step by line, stops here."""
     return (
-        (site.port is Port.START and site.leads)
+        (site.port is Port.START and site.starts_line)
         or site.port is Port.AGAIN
         or (site.port is Port.FAILED and isinstance(site.node, tree.Procedure))
     )
@@ -57,7 +57,7 @@ class DebugBuild:
             program, CompileOptions(ports=True, ticks=True, fast_paths=True, tracing=tracing)
         )
         slow_paths = {
-            key: recipe[1] for key, recipe in self.unit.links.items() if recipe[0] == "lane"
+            key: recipe[1] for key, recipe in self.unit.links.items() if recipe[0] == "fast path"
         }
         self.slow_path_flags = frozenset(slow_paths)
         """The flags that turn off the fast paths. With all on, no inferred type is trusted."""
@@ -97,7 +97,7 @@ class DebugBuild:
         self._procedure_flags = {name: self.flags_of(n) for name, n in self.by_procedure.items()}
         used = features((program.procedures[name] for name in self.by_procedure), None)
         self.ignored_keywords = {
-            "error": not used.errors_fail,
+            "error": not used.errors_as_failure,
             "trace": not (tracing or used.tracing),
         }
         """For `&error` and `&trace`, whether the code was compiled to ignore the keyword."""

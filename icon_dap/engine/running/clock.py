@@ -14,36 +14,36 @@ _LONGEST = 200_000
 class TickClock:
     """A run's time in ticks, which is the same in every replay.
 
-    The tick budget is an iterator, the global `fuel`. At each tick, compiled code takes an item
-    from it, or calls the global `alarm` if it is empty.
+    The tick budget is an iterator, the global `tick_budget`. At each tick, compiled code takes an
+    item from it, or calls the global `on_budget_spent` if it is empty.
     """
 
     def __init__(self, namespace: dict[str, Any]) -> None:
         self._namespace = namespace
         self._lock = threading.Lock()
-        self._fuel = namespace["fuel"] = repeat(False, 0)
+        self._budget = namespace["tick_budget"] = repeat(False, 0)
         self._empty_at = 0
-        """The time at which the last item of `fuel` is taken."""
+        """The time at which the last item of `tick_budget` is taken."""
 
     @property
     def now(self) -> int:
         with self._lock:
-            return self._empty_at - length_hint(self._fuel)
+            return self._empty_at - length_hint(self._budget)
 
-    def count_alarm(self) -> None:
-        """Count the tick that called `alarm`, which took nothing from `fuel`."""
+    def count_last_tick(self) -> None:
+        """Count the tick that called `on_budget_spent`, which took nothing from `tick_budget`."""
         with self._lock:
             self._empty_at += 1
 
-    def set_alarm(self, time: float) -> None:
-        """Refill the budget so that `alarm` is called by the tick that reaches `time`."""
+    def set_deadline(self, time: float) -> None:
+        """Refill the budget, so that the tick that reaches `time` calls `on_budget_spent`."""
         with self._lock:
-            now = self._empty_at - length_hint(self._fuel)
+            now = self._empty_at - length_hint(self._budget)
             ticks = int(max(0, min(time - now - 1, _LONGEST)))
-            self._fuel = self._namespace["fuel"] = repeat(False, ticks)
+            self._budget = self._namespace["tick_budget"] = repeat(False, ticks)
             self._empty_at = now + ticks
 
     def interrupt(self) -> None:
-        """Empty the budget, so that the next tick calls `alarm`. Any thread may call this."""
+        """Empty the budget, so that the next tick calls `on_budget_spent`. Thread-safe."""
         with self._lock:
-            self._empty_at -= len(list(self._fuel))
+            self._empty_at -= len(list(self._budget))

@@ -80,7 +80,7 @@ class Run:
         M.reset(self.host)
         self.loaded = LoadedProgram(self.note_coexpression)
         self.loaded.load(build.unit)
-        self.loaded.namespace.update(port=self._port, alarm=self._alarm)
+        self.loaded.namespace.update(port=self._port, on_budget_spent=self._on_budget_spent)
         self.clock = TickClock(self.loaded.namespace)
         self.snippets: dict[object, Any] = {}
         """The user's expressions that have been compiled into this run: see `compile_query`."""
@@ -161,7 +161,7 @@ class Run:
         requests can be served. `should_interrupt` catches an interrupt that came before the budget
         was refilled.
         """
-        self.clock.set_alarm(self._next_start)
+        self.clock.set_deadline(self._next_start)
         if should_interrupt():
             self.clock.interrupt()
         stop: StopCause | None = self._resumed.switch()
@@ -212,9 +212,9 @@ class Run:
         self._resumed = getcurrent()
         self._controller.switch(stop)
 
-    def _alarm(self) -> None:
+    def _on_budget_spent(self) -> None:
         """Compiled code calls this at a tick when the budget is empty."""
-        self.clock.count_alarm()
+        self.clock.count_last_tick()
         if self.clock.now >= self._next_start:
             self.observe(self._observers)
         self._switch_to_controller(None)
@@ -235,8 +235,8 @@ class Run:
 
     def _before_slow_call(self) -> None:
         """Count a tick and report a pseudo-port, so that a pause during the call has a moment."""
-        if next(self.loaded.namespace["fuel"], True):
-            self._alarm()
+        if next(self.loaded.namespace["tick_budget"], True):
+            self._on_budget_spent()
         self._port(WAITING_SITE, None)
 
     def _wait(self, future: Future[Any]) -> None:
@@ -270,4 +270,4 @@ class Run:
                 self.is_replaying = False
             self._schedule_next_edit()
             self.observe(self._observers)
-            self.clock.set_alarm(self._next_start)
+            self.clock.set_deadline(self._next_start)

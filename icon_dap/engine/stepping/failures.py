@@ -38,7 +38,7 @@ class FailureTracker:
             self._cause, self._ran_out = "", False
             if port is Port.RESULT and self._node and contains(node, self._node):
                 self._node = None
-        elif port is Port.SPENT:
+        elif port is Port.DEPLETED:
             own = not (value or isinstance(node, tree.Alternation | tree.RepeatedAlternation))
             if own or not self._cause:
                 self._cause, self._ran_out = describe(site, value), bool(value)

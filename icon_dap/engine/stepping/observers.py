@@ -13,7 +13,7 @@ from icon_dap.engine.running.run import Run
 from icon_dap.engine.stepping.failures import FailureTracker
 from icon_runtime.inspection.narration import is_generator, is_redundant
 from icon_runtime.machine.code import Port, Site
-from icon_runtime.machine.reporting.frames import Frame, owner
+from icon_runtime.machine.reporting.frames import Frame, procedure_frame
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.core import Value
 from icon_runtime.syntax import tree
@@ -62,7 +62,7 @@ class StepObserver(PortObserver):
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
         if number == WAITING_SITE:
             return None
-        frame, site = owner(frame), self._run.build.sites[number]
+        frame, site = procedure_frame(frame), self._run.build.sites[number]
         if is_ucode(site):
             return None
         if frame is self._start_frame:

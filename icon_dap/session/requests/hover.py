@@ -47,7 +47,7 @@ def _state_in_progress(context: RequestContext, text: str, call: CallFrame) -> s
         inner = calls[-call_id.depth - 1].frame
         return f"running as {inner.routine.name}({listed(inner.arguments())})"
     for each in call.generators:
-        if _matches(each.held.node, text):
+        if _matches(each.generator.node, text):
             return f"suspended after {sequence(results_so_far(each))}"
     return None
 

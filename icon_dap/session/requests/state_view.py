@@ -39,7 +39,7 @@ def _state(context: RequestContext, arguments: Arguments) -> Message:
         waits_at = context.shown(each.waits_at)
         generators.append(
             {
-                "text": quoted(each.held.node),
+                "text": quoted(each.generator.node),
                 "path": context.positions.source(waits_at.source).get("path", ""),
                 **context.positions.start(waits_at),
                 "results": results_so_far(each),

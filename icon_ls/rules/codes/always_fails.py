@@ -14,7 +14,7 @@ from icon_runtime.syntax import tree
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
-    failing = [node for node, own in view.facts.own.items() if own == counts.FAILS]
+    failing = [node for node, own in view.facts.own_counts.items() if own == counts.FAILS]
     for node in [*failing, *view.reachable(tree.Not, *tree.LOOPS)]:
         if view.count(node) != counts.FAILS or not view.is_needed(node):
             continue

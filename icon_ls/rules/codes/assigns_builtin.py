@@ -67,7 +67,7 @@ def _is_deliberate(
     value = assignment.value
     while isinstance(value, tree.Assignment):
         value = value.value
-    outcome = view.facts.outcomes.get(value)
+    outcome = view.facts.results.get(value)
     selects = outcome is not None and outcome.constants in ((1,), (-1,))
     if name in ("write", "writes") and (selects or view.types(value) & typesets.PROCEDURE):
         return True

@@ -14,7 +14,7 @@ from icon_runtime.syntax import tree
 
 def black_holes(view: ProcedureView) -> Iterator[tuple[tree.Expr, tree.Expr]]:
     """Each operation that backtracks for ever, with its endless operand."""
-    outcomes = view.facts.outcomes
+    outcomes = view.facts.results
     for source, outcome in outcomes.items():
         if outcome.count.ends or not outcome.count.most:
             continue

@@ -62,7 +62,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
                     Fix(f"Change to `{meant}`", tuple(Replacement(u.span, meant) for u in uses)),
                 )
         supplied = not (meant or declared) and _may_be_supplied(view, name, called)
-        certain = called and view.in_known_program and not view.errors_fail
+        certain = called and view.in_known_program and not view.errors_as_failure
         yield Finding(uses[0].span, message, fixes, "info" if supplied else None, certain)
 
 

@@ -11,12 +11,12 @@ from icon_runtime.syntax import tree
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
-    if view.errors_fail:
+    if view.errors_as_failure:
         return
     for node in view.reachable(tree.Assignment, tree.Augmented):
         for target in targets(node):
-            outcome = view.facts.outcomes.get(target)
-            if outcome and outcome.count.most and not outcome.places:
+            outcome = view.facts.results.get(target)
+            if outcome and outcome.count.most and not outcome.locations:
                 message = f"run-time error: {quote(target)} is a value, not a variable"
                 yield Finding(target.span, message + _advice(view, target))
 

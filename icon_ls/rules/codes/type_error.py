@@ -67,7 +67,7 @@ _KINDS = (
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
-    if view.errors_fail:
+    if view.errors_as_failure:
         return
     for node in view.reachable(*_KINDS):
         for operand, need, user in _requirements(view, node):
@@ -147,7 +147,7 @@ def _of_function(name: str, call: tree.Call) -> list[tuple[tree.Expr, _Requireme
 
 
 def _constants(view: ProcedureView, expr: tree.Expr) -> tuple[object, ...]:
-    outcome = view.facts.outcomes.get(expr)
+    outcome = view.facts.results.get(expr)
     return (outcome and outcome.constants) or ()
 
 

@@ -29,7 +29,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             continue
         message += ", so this is a run-time error"
         span = node.field.span
-        certain = view.in_known_program and not view.errors_fail
+        certain = view.in_known_program and not view.errors_as_failure
         if meant := nearest(name, fields):
             fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
             yield Finding(span, f"{message}; did you mean `{meant}`?", fixes, None, certain)

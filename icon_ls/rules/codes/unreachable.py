@@ -22,7 +22,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
                 # The next statement may have been meant as part of the unparsable one.
                 if view.count(items[index + 1]) == counts.NEVER:
                     break
-            elif last in view.facts.outcomes and view.count(last) == counts.NEVER:
+            elif last in view.facts.results and view.count(last) == counts.NEVER:
                 dead = [each for each in items[index + 1 :] if not isinstance(each, tree.Empty)]
                 if dead and not _explained_elsewhere(view, last, dead[0]):
                     yield _finding(view, last, dead)

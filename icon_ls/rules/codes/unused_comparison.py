@@ -35,8 +35,8 @@ def check(view: ProcedureView) -> Iterator[Finding]:
 def _is_variable(view: ProcedureView, expr: tree.Expr) -> bool:
     if isinstance(expr, tree.Unary) and expr.op in "/\\":
         return _is_variable(view, expr.operand)
-    outcome = view.facts.outcomes.get(expr)
-    return isinstance(expr, _VARIABLES) and bool(outcome and outcome.places)
+    outcome = view.facts.results.get(expr)
+    return isinstance(expr, _VARIABLES) and bool(outcome and outcome.locations)
 
 
 def _drives_backtracking(view: ProcedureView, node: tree.Binary) -> bool:

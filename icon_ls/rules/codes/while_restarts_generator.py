@@ -9,7 +9,8 @@ from icon_ls.rules.structures import constructs, mutated_structure
 from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain import typesets
-from icon_runtime.analysis.effects.expressions import Effects, effects_in
+from icon_runtime.analysis.effects.expressions import effects_in
+from icon_runtime.analysis.effects.model import Effects
 from icon_runtime.analysis.structure.passing import origins
 from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.builtins.declaration import Effect

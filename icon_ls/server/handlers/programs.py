@@ -21,7 +21,7 @@ def programs(session: LspSession, params: extensions.ProgramsParams) -> list[dic
             "main": session.file_uri(spec.entry),
             "files": [session.file_uri(each) for each in spec.members],
             "basis": spec.basis,
-            "learntFrom": spec.source_of_knowledge(spec.search.cwd),
+            "learntFrom": spec.evidence(spec.search.cwd),
             "problems": spec.gaps(spec.search.cwd),
             "selected": spec is snapshot.specs[0] and key_of(spec) in picked,
         }

@@ -21,9 +21,9 @@ theirs. So the module-level caches have weak keys, and nothing is ever invalidat
     Cache                            Holds                    Key              Dropped with
     effects.summary._from_text       effects, from the text   procedure node   the node
     effects.summary._for_compiler    effects of every node    analysis, scope  the analysis
-    effects.expressions._of_callees  effects, using types     `Facts`          the facts
+    effects.expressions._of_callees  effects, using types     `ProcedureFacts` the facts
     solver.modular._shared_cache     effects on globals       `Scope`          the scope
-    solver.modular._facts_cache      the last 4 `Facts`       `Scope`          the scope
+    solver.modular._facts_cache      the last 4 `ProcedureFacts``Scope`          the scope
     Solver.facts, Solver.summaries   the current solution     procedure name   the analysis
     ModularSolver.assumptions        program-wide facts       (one value)      the analysis
     Analysis._results, _unreachable  abstract results         expression       the analysis

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_runtime.analysis.domain.results import UNKNOWN, AbstractResult, Facts
+from icon_runtime.analysis.domain.results import UNKNOWN, AbstractResult, ProcedureFacts
 from icon_runtime.analysis.domain.shapes import Shape
 from icon_runtime.analysis.domain.typesets import ANY
 from icon_runtime.analysis.solver.modular import ModularSolver
@@ -42,7 +42,7 @@ class Analysis:
         if whole_program and "main" in program.procedures and not program.problems:
             self._solver = WholeProgramSolver(program)
             for name, facts in self._solver.facts.items():
-                self._results.update(facts.outcomes)
+                self._results.update(facts.results)
                 self._loaded.add(program.procedures[name])
 
     def shape(self, expr: tree.Expr) -> Shape:
@@ -65,11 +65,11 @@ class Analysis:
         return self._solver.is_constant(symbol)
 
     @property
-    def errors_fail(self) -> bool:
+    def errors_as_failure(self) -> bool:
         """Whether `&error` can be assigned, so that an error may become failure."""
-        return self._solver.errors_fail()
+        return self._solver.errors_as_failure()
 
-    def facts(self, scope: Scope) -> Facts:
+    def facts(self, scope: Scope) -> ProcedureFacts:
         """The modular solver's facts for a procedure: the same object until they change."""
         name = scope.procedure.name.name
         if self.program.procedures.get(name) is not scope:
@@ -80,13 +80,13 @@ class Analysis:
         self._modular.summary(name)
         return self._modular.facts[name]
 
-    def facts_around(self, scope: Scope, expr: tree.Expr) -> Facts:
+    def facts_around(self, scope: Scope, expr: tree.Expr) -> ProcedureFacts:
         """Facts that include `expr`. If it is dead code, it is analysed alone to get them."""
         facts = self.facts(scope)
-        if expr in facts.outcomes:
+        if expr in facts.results:
             return facts
         interp = analyze_expression(self._modular, scope, expr)
-        return Facts(UNKNOWN, interp.results, interp.own_counts)
+        return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
 
     def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
         """The procedure, record or function that a node calls, if that is constant."""
@@ -101,7 +101,7 @@ class Analysis:
         for scope in self._likely_scopes(expr):
             if scope not in self._loaded:
                 self._loaded.add(scope)
-                self._results.update(self.facts(scope).outcomes)
+                self._results.update(self.facts(scope).results)
                 if expr in self._results:
                     return self._results[expr]
             for node in tree.walk(scope.procedure):

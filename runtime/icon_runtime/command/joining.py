@@ -10,7 +10,7 @@ from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource
 from icon_runtime.project import choice
 from icon_runtime.project.choice import NoProgram
 from icon_runtime.project.projects import Projects
-from icon_runtime.project.specs import shown
+from icon_runtime.project.specs import display_path
 from icon_runtime.syntax import files
 
 __all__ = ["NoProgram", "join"]
@@ -39,5 +39,5 @@ def join(job: Job, project: str | None, others: Sequence[str], invocable: bool) 
         source = files.read_bytes(spec.entry)
     except UnreadableSource as error:
         raise NoProgram(str(error)) from None
-    name = shown(spec.entry, search.cwd)
+    name = display_path(spec.entry, search.cwd)
     return job._replace(source=source, name=name, path=name)

@@ -40,7 +40,7 @@ class Assumptions:
         self._trusted = analysis if trust_types else None
         self._effect_flags: dict[Scope, dict[tree.Node, int]] = {}
         self._writing = may.WRITE | (may.RUN_CAPTURE if used.captures else 0)
-        self._following: dict[tree.Procedure, dict[tree.Expr, lines.Line]] = {}
+        self._following: dict[tree.Procedure, dict[tree.Expr, lines.SourceLine]] = {}
         self.fields: set[str] | None = None
         """The fields of the records that are linked, if they are all known."""
 
@@ -62,7 +62,7 @@ class Assumptions:
         """Whether a procedure contains `suspend`, and so compiles to a Python generator."""
         return bool(effects_in_tree(procedure).flags & may.SUSPEND)
 
-    def following(self, procedure: tree.Procedure) -> dict[tree.Expr, lines.Line]:
+    def following(self, procedure: tree.Procedure) -> dict[tree.Expr, lines.SourceLine]:
         if procedure not in self._following:
             self._following[procedure] = lines.following(procedure)
         return self._following[procedure]

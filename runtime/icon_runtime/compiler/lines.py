@@ -13,7 +13,6 @@ from icon_runtime.syntax import tree
 
 SourceLine = tuple[str, int]
 """A file's name and a line number."""
-Line = SourceLine
 
 
 def line_of(node: tree.Expr) -> SourceLine:

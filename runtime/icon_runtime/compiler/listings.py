@@ -29,7 +29,7 @@ _LINKS = {
     "global": "the variable {1}",
     "record": "the class of the record {0}",
     "records made": "the count of records {0}",
-    "lane": "a flag that turns a fast path off",
+    "fast path": "a flag that turns a fast path off",
 }
 """What each kind of link is. The fields are the rest of its recipe."""
 

@@ -22,7 +22,7 @@ from icon_runtime.machine.code import (
 from icon_runtime.machine.operations import access, arithmetic, assignment, invocation
 from icon_runtime.machine.operations.operators import OPERATORS, move_back, start_of
 from icon_runtime.machine.reporting import tracing
-from icon_runtime.machine.reporting.frames import owner
+from icon_runtime.machine.reporting.frames import procedure_frame
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import variables
 from icon_runtime.machine.values.coexpressions import CoExpression, Scheduler, activate
@@ -47,9 +47,9 @@ from icon_runtime.machine.values.variables import (
     LocalVariable,
     RecordField,
     Variable,
+    deref_local,
     element,
     element_at,
-    leaving,
     peek,
 )
 
@@ -59,7 +59,7 @@ _ORIGINS = "$origins"
 
 def create(body: Callable[..., Iterator[Any]], copies: tuple[Value, ...]) -> CoExpression:
     """`create e`. It records the call site of the creating procedure, for tracebacks."""
-    caller = owner(sys._getframe(1)).f_back
+    caller = procedure_frame(sys._getframe(1)).f_back
     while caller and SITES not in caller.f_globals:
         caller = caller.f_back
     if not caller:
@@ -80,7 +80,7 @@ _SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
         Variable,
         element,
         element_at,
-        leaving,
+        deref_local,
         peek,
         new_list,
     ),
@@ -91,9 +91,9 @@ _SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
     *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
     assignment.replaced,
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
-    *(invocation.attempt, invocation.attempt_each, invocation.spread),
+    *(invocation.call_or_fail, invocation.generate_or_fail, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),
-    *(tracing.trace_activation, tracing.trace_answer, tracing.trace_call),
+    *(tracing.trace_activation, tracing.trace_coexpression_result, tracing.trace_call),
     *(tracing.trace_leaving, tracing.trace_resumption),
 )
 SUPPORT: dict[str, Any] = {"M": M, "MAPPINGS": MAPPINGS, "PLAIN_TYPES": PLAIN_TYPES}
@@ -116,14 +116,18 @@ class LoadedProgram:
 
     Instrumented code uses these names in `namespace`, which a debugger or a time limit supplies:
 
-    - Code compiled with ticks calls `alarm()` whenever `next(fuel, True)` is true.
+    - Code compiled with ticks calls `on_budget_spent()` whenever `next(tick_budget, True)` is true.
     - Code compiled with ports calls `port(site, value)` at each port whose flag is on. Where the
-      code also has a fast version without ports (a "lane"), the lane's flag must be on as well.
+      code also has a fast path without ports, the flag of that path must be on as well.
     """
 
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
         self.sites = [Site("", 0, None)]
-        self.namespace: dict[str, Any] = {**SUPPORT, SITES: self.sites, "fuel": repeat(False)}
+        self.namespace: dict[str, Any] = {
+            **SUPPORT,
+            SITES: self.sites,
+            "tick_budget": repeat(False),
+        }
         self.namespace[_ORIGINS] = {}
         self._records: dict[tuple[str, tuple[str, ...]], type[RecordValue]] = {}
         M.function = _runnable_function
@@ -177,7 +181,7 @@ class LoadedProgram:
     def _link(self, kind: str, name: str, *details: Any) -> Any:
         """The object that a recipe in `CompiledUnit.links` describes."""
         match kind:
-            case "lane":
+            case "fast path":
                 return False
             case "cset":
                 return cset_of(name)

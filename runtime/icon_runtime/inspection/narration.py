@@ -24,20 +24,20 @@ def contains(outer: tree.Node, inner: tree.Node) -> bool:
 def is_redundant(site: Site, previous: Site | None) -> bool:
     """Whether a port repeats what adjacent ports say, so that steps and traces skip it.
 
-    FAIL repeats the same expression's REJECT or SPENT, and APPLY is covered by the call's START and
-    RESULT.
+    FAIL repeats the same expression's REJECT or DEPLETED, and APPLY is covered by the call's START
+    and RESULT.
     """
     return site.port is Port.APPLY or (
         site.port is Port.FAIL
         and previous is not None
         and previous.node is site.node
-        and previous.port in (Port.REJECT, Port.SPENT)
+        and previous.port in (Port.REJECT, Port.DEPLETED)
     )
 
 
 def is_generator(site: Site) -> bool:
     """At a `RESULT` or `RESUME` port: whether the expression's own operation is suspended."""
-    return bool(site.held) and site.held[-1].node is site.node
+    return bool(site.suspended) and site.suspended[-1].node is site.node
 
 
 def describe(site: Site, value: Value) -> str:
@@ -54,15 +54,15 @@ def describe(site: Site, value: Value) -> str:
         case Port.REJECT if isinstance(node, tree.Binary | tree.Augmented) and len(value) == 2:
             left, right = map(_shown, value)
             return f"{text} failed" if node.op == "@" else f"{left} {node.op} {right} failed"
-        case Port.SPENT if value and _can_retry(site):
+        case Port.DEPLETED if value and _can_retry(site):
             return f"{text} has no more results for these operands{_restoration_note(node)}"
-        case Port.SPENT if value:
+        case Port.DEPLETED if value:
             return f"{text} failed: no more results after {value}{_restoration_note(node)}"
-        case Port.REJECT | Port.SPENT if _can_retry(site):
+        case Port.REJECT | Port.DEPLETED if _can_retry(site):
             return f"{text} failed for these operands"
         case Port.FAIL if isinstance(node, tree.LOOPS):
             return f"{text} is done, and so failed"
-        case Port.FAIL | Port.REJECT | Port.SPENT:
+        case Port.FAIL | Port.REJECT | Port.DEPLETED:
             return f"{text} failed"
         case Port.APPLY:
             callee, arguments = value
@@ -97,7 +97,7 @@ def listed(arguments: Iterable[Value], characters: int = _MAX_CHARACTERS) -> str
 
 def _can_retry(site: Site) -> bool:
     """Whether an operand is still suspended, so that the expression may yet have a result."""
-    return bool(site.held) and contains(site.node, site.held[-1].node)
+    return bool(site.suspended) and contains(site.node, site.suspended[-1].node)
 
 
 def _restoration_note(node: tree.Expr) -> str:

@@ -112,10 +112,10 @@ def budget(
     loaded: LoadedProgram,
     ticks: float,
     seconds: float,
-    unwanted: Callable[[], bool] = lambda: False,
+    cancelled: Callable[[], bool] = lambda: False,
     space: int | None = None,
 ) -> Iterator[None]:
-    """Raise `OverBudget` in the program's code once a limit is passed, or `unwanted()` is true.
+    """Raise `OverBudget` in the program's code once a limit is passed, or `cancelled()` is true.
 
     The code must be compiled with ticks. `space` is in bytes: memory use is checked at ticks, and
     twice `space` is a hard limit between them.
@@ -124,20 +124,20 @@ def budget(
     deadline, used = next_check + seconds, memory.in_use() if space else 0
     next_check += _CHECK_INTERVAL_SECONDS
 
-    def alarm() -> None:
+    def on_budget_spent() -> None:
         nonlocal ticks, next_check
         ticks -= 1
         if (now := time.monotonic()) > next_check or ticks < 0:
-            if ticks < 0 or now > deadline or unwanted():
+            if ticks < 0 or now > deadline or cancelled():
                 raise OverBudget
             if space and memory.in_use() > used + space:
                 raise OutOfMemory
             next_check = now + _CHECK_INTERVAL_SECONDS
 
-    outer = namespace["fuel"], namespace.get("alarm")
-    namespace.update(fuel=iter(()), alarm=alarm)
+    outer = namespace["tick_budget"], namespace.get("on_budget_spent")
+    namespace.update(tick_budget=iter(()), on_budget_spent=on_budget_spent)
     try:
         with memory.ceiling(used, 2 * space) if space else nullcontext():
             yield
     finally:
-        namespace["fuel"], namespace["alarm"] = outer
+        namespace["tick_budget"], namespace["on_budget_spent"] = outer

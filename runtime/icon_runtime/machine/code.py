@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 SITES = "$sites"
 """The key of the list of sites in a program's namespace. A Python line number indexes it."""
-PART = "part"
+OUTLINED_PREFIX = "part"
 """The name prefix of an outlined function, which runs a piece of its caller's Icon procedure."""
 HISTORY = 11
 """How many of a generator's first results the debug build remembers."""
@@ -41,8 +41,8 @@ class Port(Enum):
     """An event in evaluation that the debug build reports, as in Prolog's box model.
 
     For example, in `every 1 to 2` the expression `1 to 2` passes through START, RESULT (1), RESUME,
-    RESULT (2), RESUME, SPENT and FAIL. Each port of each expression has its own `Site`, and reports
-    one value. `inspection.narration` describes ports in words.
+    RESULT (2), RESUME, DEPLETED and FAIL. Each port of each expression has its own `Site`, and
+    reports one value. `inspection.narration` describes ports in words.
     """
 
     # Every expression has these four.
@@ -52,7 +52,7 @@ class Port(Enum):
     FAIL = auto()
     REJECT = auto()
     """An operation fails for its current operands. The port's value is those operands."""
-    SPENT = auto()
+    DEPLETED = auto()
     """A generator is exhausted for its current operands. The value is its number of results."""
     APPLY = auto()
     """A possible built-in function is about to be called. The value is (callee, arguments)."""
@@ -144,9 +144,9 @@ class Site(NamedTuple):
     port: Port | None = None
     flag: str = ""
     """The name of the Python global that enables this port and the others on its line."""
-    leads: bool = False
+    starts_line: bool = False
     """Whether the site belongs to the first expression that starts on its line."""
-    held: tuple[SuspendedGenerator, ...] = ()
+    suspended: tuple[SuspendedGenerator, ...] = ()
     """The generators that are suspended while this site runs, oldest first."""
     scans: tuple[tuple[str, str], ...] = ()
     """For each open scan, outermost first, the locals that save the outer subject and position."""

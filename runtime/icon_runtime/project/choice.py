@@ -12,7 +12,7 @@ from icon_runtime.program.loader import Loader, SearchPath
 from icon_runtime.project import manifest
 from icon_runtime.project.listings import module_path, stored_form
 from icon_runtime.project.projects import Projects
-from icon_runtime.project.specs import ProgramSpec, shown, with_modules
+from icon_runtime.project.specs import ProgramSpec, display_path, with_modules
 
 _MAX_NAMES_SHOWN = 8
 
@@ -38,7 +38,9 @@ def named_modules(words: Sequence[str], search: SearchPath) -> tuple[Path, ...]:
         if not (stored or word.lower().endswith(".icn")):
             stored = Loader(search).find_link(os.fsencode(word).decode("latin-1"), None)
         if not stored:
-            raise NoProgram(f"cannot read {shown(path, search.cwd)}: no such file or directory")
+            raise NoProgram(
+                f"cannot read {display_path(path, search.cwd)}: no such file or directory"
+            )
         found.append(stored)
     return tuple(found)
 
@@ -86,6 +88,7 @@ def program_to_run(
 
 def _names(programs: list[ProgramSpec], file: Path) -> str:
     names = [
-        f"{each.name} ({shown(each.entry, file.parent)})" for each in programs[:_MAX_NAMES_SHOWN]
+        f"{each.name} ({display_path(each.entry, file.parent)})"
+        for each in programs[:_MAX_NAMES_SHOWN]
     ]
     return ", ".join(names + ["…"] * (len(programs) > _MAX_NAMES_SHOWN))

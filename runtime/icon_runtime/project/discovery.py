@@ -14,7 +14,7 @@ from icon_runtime.project.graph import Closure, LinkGraph
 from icon_runtime.project.inference import Inference
 from icon_runtime.project.listings import Listing, stored_form
 from icon_runtime.project.manifest import FILE_NAME, Manifest
-from icon_runtime.project.specs import Missing, ProgramSpec, shown, with_modules
+from icon_runtime.project.specs import Missing, ProgramSpec, display_path, with_modules
 from icon_runtime.syntax.source import Span
 
 
@@ -262,7 +262,7 @@ class Project:
         if not (declarers and closure.modules):
             return ""
         name = min(self._undefined(closure) & declarers.keys(), default=None)
-        where = name and shown(declarers[name], path.parent)
+        where = name and display_path(declarers[name], path.parent)
         return f"it uses `{name}` of {where}, which nothing joins to it" if name else ""
 
     # Queries

@@ -59,10 +59,10 @@ class ProgramSpec:
     def is_known(self) -> bool:
         return not (self.missing or self.ambiguity or self.doubt)
 
-    def source_of_knowledge(self, base: Path) -> str:
+    def evidence(self, base: Path) -> str:
         """A phrase that says how the program was discovered."""
         if self.place and self.place.source.path:
-            return f"line {self.place.line} of {shown(self.place.source.path, base)}"
+            return f"line {self.place.line} of {display_path(self.place.source.path, base)}"
         if self.basis == "inferred":
             return "the names that it leaves undefined"
         return "its links" if len(self.modules) > 1 else "its main procedure"
@@ -74,13 +74,14 @@ class ProgramSpec:
         return reasons + [self.doubt] * bool(self.doubt)
 
 
-def shown(path: Path, base: Path) -> str:
+def display_path(path: Path, base: Path) -> str:
     """A path for a message: relative to `base`, if it is under `base`."""
     return str(path.relative_to(base) if path.is_relative_to(base) else path)
 
 
 def _series(paths: list[Path] | tuple[Path, ...], base: Path) -> str:
-    *most, last = [f"`{shown(each, base)}`" for each in paths[:8]] + ["others"] * (len(paths) > 8)
+    names = [f"`{display_path(each, base)}`" for each in paths[:8]]
+    *most, last = [*names, "others"] if len(paths) > 8 else names
     return f"{', '.join(most)} and {last}" if most else last
 
 

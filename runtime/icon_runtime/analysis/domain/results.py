@@ -26,7 +26,7 @@ class LocationKind(Enum):
     """Storage with one set of types for the whole run. The solver knows it by the key."""
     UNTRACKED = auto()
     """A substring, a keyword or a captured local, whose types an assignment does not change."""
-    HANDED = auto()
+    ESCAPED = auto()
     """Any variable that has escaped: the result of a call or of an activation."""
     NAMED = auto()
     """Any variable that has a name, as `variable(s)` may be."""
@@ -39,10 +39,10 @@ class AbstractLocation:
     the first `x` is produced with the old types of `x`, but is read as a real.
     """
 
-    __slots__ = ("epoch", "key", "produced_types", "seen_types", "where")
+    __slots__ = ("epoch", "key", "kind", "produced_types", "seen_types")
 
     def __init__(self, kind: LocationKind, key: Any, types: int, epoch: int) -> None:
-        self.where = kind
+        self.kind = kind
         self.key = key
         self.produced_types = types
         """The variable's types when the expression produced it."""
@@ -59,7 +59,7 @@ class AbstractResult:
     `1 | "a"` would also have the constants `(1, "a")`.
     """
 
-    __slots__ = ("constants", "count", "places", "values")
+    __slots__ = ("constants", "count", "locations", "values")
 
     def __init__(
         self,
@@ -71,7 +71,7 @@ class AbstractResult:
         self.count = count
         self.values = values
         """The types of the results that are not variables."""
-        self.places = locations
+        self.locations = locations
         """The results that are variables."""
         self.constants = constants
 
@@ -79,7 +79,7 @@ class AbstractResult:
         """A copy with another count."""
         if count is self.count:
             return self
-        return AbstractResult(count, self.values, self.places, self.constants)
+        return AbstractResult(count, self.values, self.locations, self.constants)
 
     def join(self, other: AbstractResult, count: Count) -> AbstractResult:
         """The union of two abstract results, with the given count."""
@@ -95,20 +95,20 @@ class AbstractResult:
         ):
             constants = self.constants + other.constants
         return AbstractResult(
-            count, self.values | other.values, self.places + other.places, constants
+            count, self.values | other.values, self.locations + other.locations, constants
         )
 
     @property
     def types(self) -> int:
         """The types of the values and of the variables."""
         types = self.values
-        for location in self.places:
+        for location in self.locations:
             types |= location.seen_types
         return types & ANY
 
     @property
     def shape(self) -> Shape:
-        return shape_of(self.count, self.types, bool(self.places))
+        return shape_of(self.count, self.types, bool(self.locations))
 
 
 NOTHING = AbstractResult(counts.NEVER, 0)
@@ -134,11 +134,11 @@ UNKNOWN = CallSummary(counts.MANY, ANY, True, -1)
 
 
 @dataclass(frozen=True, eq=False)
-class Facts:
+class ProcedureFacts:
     """What one analysis of a procedure found."""
 
     summary: CallSummary
-    outcomes: dict[tree.Expr, AbstractResult]
+    results: dict[tree.Expr, AbstractResult]
     """The abstract result of each expression that control can reach."""
-    own: dict[tree.Expr, Count]
+    own_counts: dict[tree.Expr, Count]
     """Each operation's count for one choice of operands. A count of exactly one is left out."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from weakref import WeakKeyDictionary
 
-from icon_runtime.analysis.domain.results import Facts
+from icon_runtime.analysis.domain.results import ProcedureFacts
 from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.model import EffectContext, Effects, SolvedProgram
 from icon_runtime.analysis.effects.summary import summarize
@@ -12,9 +12,7 @@ from icon_runtime.analysis.structure.passing import has_exit
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
-__all__ = ["Effects", "effects", "effects_in", "is_self_contained"]
-
-_of_callees: WeakKeyDictionary[Facts, Effects] = WeakKeyDictionary()
+_of_callees: WeakKeyDictionary[ProcedureFacts, Effects] = WeakKeyDictionary()
 
 
 def effects(analysis: SolvedProgram, scope: Scope, expr: tree.Expr) -> Effects:
@@ -47,7 +45,7 @@ def is_self_contained(analysis: SolvedProgram, scope: Scope, expr: tree.Expr) ->
     The caller must still refuse two things when it evaluates `expr`: input or output by a called
     procedure, which may be only on an error path; and `&subject` for a null `s` in `find(a, s)`.
     """
-    if analysis.errors_fail or has_exit(expr) or analysis.reads_earlier_values(scope, expr):
+    if analysis.errors_as_failure or has_exit(expr) or analysis.reads_earlier_values(scope, expr):
         return False
     own = _typed_effects(analysis, scope, expr, analysis.facts_around(scope, expr))
     if own.flags & may.USE_HOST:
@@ -65,8 +63,10 @@ def _callee_effects(analysis: SolvedProgram, scope: Scope) -> Effects:
     return _of_callees[facts]
 
 
-def _typed_effects(analysis: SolvedProgram, scope: Scope, root: tree.Node, facts: Facts) -> Effects:
+def _typed_effects(
+    analysis: SolvedProgram, scope: Scope, root: tree.Node, facts: ProcedureFacts
+) -> Effects:
     context = EffectContext(
-        scope.symbols, analysis.is_constant, analysis.program.may_be_declared, facts.outcomes
+        scope.symbols, analysis.is_constant, analysis.program.may_be_declared, facts.results
     )
     return summarize(root, context).total

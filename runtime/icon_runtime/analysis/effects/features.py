@@ -15,7 +15,7 @@ from icon_runtime.program.model import Scope
 class Features(NamedTuple):
     """Costly parts of the language, which a program pays for only if it can reach them."""
 
-    errors_fail: bool = False
+    errors_as_failure: bool = False
     """`&error` may be set, so that any operation may fail."""
     tracing: bool = False
     """Calls may be traced, or their depth read."""
@@ -43,7 +43,7 @@ def features(scopes: Iterable[Scope], analysis: SolvedProgram | None) -> Feature
     # An activation does not restore the scanning environment, so a co-expression may change it.
     changes_subject = by_name or bool(flags & (may.ASSIGN_SUBJECT | may.CREATE))
     return Features(
-        errors_fail=any_keyword or Needs.ERRORS_AS_FAILURE in needs,
+        errors_as_failure=any_keyword or Needs.ERRORS_AS_FAILURE in needs,
         tracing=any_keyword or Needs.TRACING in needs,
         reflective=Needs.NAMED_LOCALS in needs,
         passes_variables=bool(flags & may.PASS_VARIABLES),

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from icon_runtime.analysis.domain.results import CallSummary, Facts
+from icon_runtime.analysis.domain.results import CallSummary, ProcedureFacts
 from icon_runtime.analysis.domain.typesets import ANY, PROCEDURE
 from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.model import EVERY_NAME, Effects
@@ -40,7 +40,7 @@ class _CachedFacts(NamedTuple):
 
     assumptions: _ProgramAssumptions
     callees: dict[str, CallSummary]
-    facts: Facts
+    facts: ProcedureFacts
 
 
 _facts_cache: WeakKeyDictionary[Scope, list[_CachedFacts]] = WeakKeyDictionary()
@@ -76,7 +76,7 @@ class ModularSolver(Solver):
             frozenset(assigned), reflects, program.complete, program.options.nearby
         )
 
-    def _analyze(self, scope: Scope) -> Facts:
+    def _analyze(self, scope: Scope) -> ProcedureFacts:
         versions = _facts_cache.setdefault(scope, [])
         for cached in versions:
             if cached.assumptions == self.assumptions and all(
@@ -115,7 +115,7 @@ class ModularSolver(Solver):
         """Go on with the usual types, so that one mistake does not cause further diagnostics."""
         return types or usual
 
-    def errors_fail(self) -> bool:
+    def errors_as_failure(self) -> bool:
         return self._is_reassigned(ERROR)
 
     def reflects(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from icon_runtime.analysis.domain.results import CallSummary, Facts
+from icon_runtime.analysis.domain.results import CallSummary, ProcedureFacts
 from icon_runtime.analysis.domain.typesets import ANY, LIST, NULL, PROCEDURE, STRING
 from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.callees import CALLABLE
@@ -50,7 +50,7 @@ class WholeProgramSolver(Solver):
             self.write(ELEMENTS, STRING | NULL if main.variadic else STRING)
         self.call("main", [LIST], self._all_unset)
 
-    def _analyze(self, scope: Scope) -> Facts:
+    def _analyze(self, scope: Scope) -> ProcedureFacts:
         return analyze_procedure(self, scope, *self._entries[scope.procedure.name.name])
 
     def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
@@ -94,7 +94,7 @@ class WholeProgramSolver(Solver):
     def recover_types(self, types: int, usual: int) -> int:
         return types
 
-    def errors_fail(self) -> bool:
+    def errors_as_failure(self) -> bool:
         return bool(self._cell(ERROR))
 
     def reflects(self) -> bool:

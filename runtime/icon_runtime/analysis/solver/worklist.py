@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from math import inf
 
 from icon_runtime.analysis.domain import counts
-from icon_runtime.analysis.domain.results import CallSummary, Facts
+from icon_runtime.analysis.domain.results import CallSummary, ProcedureFacts
 from icon_runtime.analysis.transfer.interface import SolverInterface
 from icon_runtime.program.model import Program, Scope
 
@@ -25,7 +25,7 @@ class Solver(SolverInterface):
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.facts: dict[str, Facts] = {}
+        self.facts: dict[str, ProcedureFacts] = {}
         self.summaries: dict[str, CallSummary] = {}
         self._growth_counts: dict[str, int] = defaultdict(int)
         self._readers: dict[Hashable, dict[str, None]] = defaultdict(dict)
@@ -84,5 +84,5 @@ class Solver(SolverInterface):
             self._invalidate_readers(("summary", name))
 
     @abstractmethod
-    def _analyze(self, scope: Scope) -> Facts:
+    def _analyze(self, scope: Scope) -> ProcedureFacts:
         """Run the abstract interpreter over a procedure once, or reuse an earlier result."""

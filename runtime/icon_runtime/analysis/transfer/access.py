@@ -43,9 +43,9 @@ def _selected(
     locations = []
     if types & SCALAR:
         # Only a variable that holds a string has substrings that are variables.
-        if whole.places and types & STRING:
+        if whole.locations and types & STRING:
             local = all(
-                p.where is LocationKind.LOCAL or p.key == NON_ESCAPING for p in whole.places
+                p.kind is LocationKind.LOCAL or p.key == NON_ESCAPING for p in whole.locations
             )
             locations.append(
                 interp.location(LocationKind.UNTRACKED, NON_ESCAPING if local else None, STRING)
@@ -98,7 +98,7 @@ def elements(
     values = (ANY if types & SET else 0) | (STRING if types & FILE else 0)
     result = _selected(interp, count, operand, types, values)
     if invokes:
-        result.places += escaped_locations(interp)
+        result.locations += escaped_locations(interp)
     return result
 
 

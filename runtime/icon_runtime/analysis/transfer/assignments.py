@@ -32,7 +32,7 @@ def _assignment(interp: AbstractInterpreter, node: tree.Assignment) -> AbstractR
     if node.op in ("<-", "<->"):
         _undo_on_resumption(interp, [variable for variable, _ in changes])
     for variable, types in changes:
-        interp.assign(variable.places, types)
+        interp.assign(variable.locations, types)
         if len(changes) > 1 and own is not ONE:
             # An exchange can fail half way.
             interp.fail()
@@ -58,7 +58,7 @@ def _augmented(interp: AbstractInterpreter, node: tree.Augmented) -> AbstractRes
         return AbstractResult(count, 0)
     types = interp.dereference(result)
     count = counts.product(count, _assignment_count(interp, node, target))
-    interp.assign(target.places, types)
+    interp.assign(target.locations, types)
     return _assignment_result(interp, count, target, types, True)
 
 
@@ -67,11 +67,11 @@ def _assignment_count(
 ) -> Count:
     """The count of one assignment. It fails only for `&pos`, which an unknown variable may be."""
     fails = raises = False
-    for location in target.places:
-        if location.where is LocationKind.UNTRACKED:
+    for location in target.locations:
+        if location.kind is LocationKind.UNTRACKED:
             fails |= location.key == "&pos"
             raises = True
-        elif location.where in (LocationKind.HANDED, LocationKind.NAMED):
+        elif location.kind in (LocationKind.ESCAPED, LocationKind.NAMED):
             fails = raises = True
     return interp.produce(node, MAYBE if fails else ONE, may_raise=raises or bool(target.values))
 
@@ -79,13 +79,13 @@ def _assignment_count(
 def _undo_on_resumption(interp: AbstractInterpreter, variables: list[AbstractResult]) -> None:
     interp.on_failure = point = JoinPoint(interp.on_failure)
     for variable in variables:
-        for location in variable.places:
+        for location in variable.locations:
             old = interp.current_types(location)
-            if location.where is LocationKind.LOCAL:
+            if location.kind is LocationKind.LOCAL:
                 point.add |= old << location.key
-                if len(variable.places) == 1 and not variable.values:
+                if len(variable.locations) == 1 and not variable.values:
                     point.keep &= ~((ANY | OUTER) << location.key)
-            elif location.where is LocationKind.NAMED:
+            elif location.kind is LocationKind.NAMED:
                 point.add |= interp.locals_mask
             else:
                 interp.assign((location,), old, certain=False)
@@ -97,26 +97,26 @@ def _assignment_result(
     """An assignment's result, which is its target. `alone` is false for an exchange."""
 
     def updated(location: AbstractLocation) -> AbstractLocation:
-        if location.where is LocationKind.CELL:
+        if location.kind is LocationKind.CELL:
             return (
                 interp.location(LocationKind.CELL, location.key, types)
                 if alone
                 else interp.cell(location.key)
             )
-        if location.where is LocationKind.LOCAL:
+        if location.kind is LocationKind.LOCAL:
             return interp.location(
                 LocationKind.LOCAL, location.key, types if alone else interp.current_types(location)
             )
         return interp.location(
-            location.where, location.key, location.produced_types | _gained_types(location, types)
+            location.kind, location.key, location.produced_types | _gained_types(location, types)
         )
 
     # Assignment to a value is an error. A stand-in variable prevents further diagnostics.
-    locations = tuple(map(updated, target.places)) or (
+    locations = tuple(map(updated, target.locations)) or (
         interp.location(LocationKind.UNTRACKED, NON_ESCAPING, types),
     )
     return AbstractResult(count, 0, locations)
 
 
 def _gained_types(location: AbstractLocation, types: int) -> int:
-    return 0 if location.where is LocationKind.UNTRACKED else types
+    return 0 if location.kind is LocationKind.UNTRACKED else types

@@ -81,8 +81,8 @@ def _invoke(
 
 def _constant_callee(interp: AbstractInterpreter, callee: AbstractResult) -> Symbol | None:
     """The procedure, record or function that the callee is sure to be."""
-    if len(callee.places) == 1 and not callee.values:
-        symbol = callee.places[0].key
+    if len(callee.locations) == 1 and not callee.values:
+        symbol = callee.locations[0].key
         if isinstance(symbol, Symbol) and interp.solver.is_constant(symbol):
             return symbol
     return None
@@ -105,7 +105,7 @@ def _selection(
     for choice in choices:
         count = FAILS if choice is FAILURE else ONE
         result = result.join(choice, counts.either(result.count, count))
-    for location in result.places:
+    for location in result.locations:
         # A later argument may have assigned to it.
         location.seen_types |= interp.current_types(location)
     interp.produce(node, result.count, may_raise=False)
@@ -123,7 +123,7 @@ def _unknown_call(
     interp.epoch += 1
     interp.control_transfers += 1
     arguments: tuple[AbstractLocation, ...] = tuple(
-        location for each in given for location in each.places
+        location for each in given for location in each.locations
     )
     operator = callee & (STRING | CSET | PROCEDURE) and interp.solver.reflects()
     if operator:

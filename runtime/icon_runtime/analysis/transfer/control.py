@@ -25,7 +25,7 @@ def _broken(interp: AbstractInterpreter, node: tree.Broken) -> AbstractResult:
     interp.forget_locals()
     interp.exits += 1
     interp.produce(node, MANY)
-    result = AbstractResult(MANY, ANY, (interp.location(LocationKind.HANDED, None, ANY),))
+    result = AbstractResult(MANY, ANY, (interp.location(LocationKind.ESCAPED, None, ANY),))
     for name in node.names:
         interp.visit(name)
     for loop in interp.loops:
@@ -98,7 +98,7 @@ def _limitation(interp: AbstractInterpreter, node: tree.Limitation) -> AbstractR
     sizes = integers(limit)
     known = sizes is not None and min(sizes) >= 0
     least, most = (min(sizes), max(sizes)) if sizes and known else (0, inf)
-    least = 0 if interp.errors_fail and most >= 1 << 63 else least
+    least = 0 if interp.errors_as_failure and most >= 1 << 63 else least
     outer = interp.on_failure
     if least == 0:
         interp.fail()

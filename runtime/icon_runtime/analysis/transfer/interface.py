@@ -54,7 +54,7 @@ class SolverInterface(Protocol):
         """
 
     @abstractmethod
-    def errors_fail(self) -> bool:
+    def errors_as_failure(self) -> bool:
         """Whether `&error` may be set, so that an operation that is an error fails instead."""
 
     @abstractmethod

@@ -128,7 +128,7 @@ class AbstractInterpreter:
         self.result_variable = False
         self.unset_on_exit = 0
         self.reads_earlier_values = False
-        self.errors_fail = solver.errors_fail()
+        self.errors_as_failure = solver.errors_as_failure()
         self._assumed: dict[Hashable, int] = {}
         """For each edge of `enter_from`, the state that reached it in earlier passes."""
         self._read: list[tuple[Hashable, JoinPoint, int]] = []
@@ -200,7 +200,7 @@ class AbstractInterpreter:
         Gives the count, which allows for failure too if the operation `may_raise` an error that
         `&error` can turn into failure.
         """
-        if may_raise and self.errors_fail:
+        if may_raise and self.errors_as_failure:
             count = counts.or_failure(count)
         self.record_count(node, count)
         if count.can_fail:
@@ -246,20 +246,20 @@ class AbstractInterpreter:
 
     def current_types(self, location: AbstractLocation) -> int:
         """The types that a variable has now."""
-        if location.where is LocationKind.LOCAL:
+        if location.kind is LocationKind.LOCAL:
             return self.state >> location.key & _SLOT  # type: ignore[no-any-return]
-        if location.where is LocationKind.CELL and location.epoch != self.epoch:
+        if location.kind is LocationKind.CELL and location.epoch != self.epoch:
             return self._cell_types(location.key)
         return location.produced_types
 
     def dereference(self, result: AbstractResult) -> int:
         """Dereference the results now, and give their types."""
         types = result.values
-        for location in result.places:
+        for location in result.locations:
             now = self.current_types(location)
             location.seen_types |= now
             types |= now
-            if location.where is LocationKind.CELL:
+            if location.kind is LocationKind.CELL:
                 self.solver.take_address(location.key)
         if types & OUTER:
             self.reads_earlier_values = True
@@ -267,11 +267,11 @@ class AbstractInterpreter:
 
     def narrow(self, result: AbstractResult, types: int) -> None:
         """Restrict a variable to `types` after a test, if `result` is exactly one variable."""
-        if len(result.places) == 1 and not result.values:
-            location = result.places[0]
-            if location.where is LocationKind.LOCAL:
+        if len(result.locations) == 1 and not result.values:
+            location = result.locations[0]
+            if location.kind is LocationKind.LOCAL:
                 self.state &= ~((ANY & ~types) << location.key)
-            elif location.where is LocationKind.CELL and not types & NULL:
+            elif location.kind is LocationKind.CELL and not types & NULL:
                 self._mark_initialized(location.key)
 
     def _mark_initialized(self, key: Hashable) -> None:
@@ -283,7 +283,7 @@ class AbstractInterpreter:
         """Assign to one of `locations`: a strong update if `certain` and there is only one."""
         certain = certain and len(locations) == 1
         for location in locations:
-            kind = location.where
+            kind = location.kind
             if kind is LocationKind.LOCAL:
                 if certain:
                     self.state &= ~(_SLOT << location.key)
@@ -294,7 +294,7 @@ class AbstractInterpreter:
                 self.solver.write(location.key, types & ANY)
                 if certain:
                     self._mark_initialized(location.key)
-            elif kind is LocationKind.HANDED:
+            elif kind is LocationKind.ESCAPED:
                 self.solver.write(ESCAPED_VARIABLES, types & ANY)
             elif kind is LocationKind.NAMED:
                 self.solver.write(EVERY_VARIABLE, ANY)
@@ -316,13 +316,13 @@ class AbstractInterpreter:
         self.epoch += 1
         self.control_transfers += 1
         variable = False
-        for location in result.places:
-            if location.where is LocationKind.LOCAL or location.key == NON_ESCAPING:
+        for location in result.locations:
+            if location.kind is LocationKind.LOCAL or location.key == NON_ESCAPING:
                 continue
             variable = True
-            if location.where is LocationKind.NAMED:
+            if location.kind is LocationKind.NAMED:
                 self.solver.escape(EVERY_VARIABLE)
-            elif location.where is LocationKind.CELL or location.key == ERROR:
+            elif location.kind is LocationKind.CELL or location.key == ERROR:
                 self.solver.escape(location.key)
         return self.dereference(result), variable
 

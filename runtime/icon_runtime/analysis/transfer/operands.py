@@ -61,7 +61,7 @@ def escaped_locations(
     interp: AbstractInterpreter, types: int = ANY
 ) -> tuple[AbstractLocation, ...]:
     """The locations of a variable that a call or an activation produces."""
-    return (interp.location(LocationKind.HANDED, None, types),)
+    return (interp.location(LocationKind.ESCAPED, None, types),)
 
 
 def comparison_count(test: Test, xs: Constants, ys: Constants) -> Count:

@@ -64,8 +64,8 @@ def _null_test(
 ) -> AbstractResult:
     passing = NULL if node.op == "/" else ANY & ~NULL
     locations = tuple(
-        interp.location(each.where, each.key, _narrowed(interp, each, passing))
-        for each in operand.places
+        interp.location(each.kind, each.key, _narrowed(interp, each, passing))
+        for each in operand.locations
     )
     count = ONE if types & passing else NEVER
     if types & ~passing:
@@ -82,7 +82,7 @@ def _null_test(
 def _narrowed(interp: AbstractInterpreter, location: AbstractLocation, passing: int) -> int:
     """A variable's types after a null test. Only a local or a cell can be narrowed."""
     types = interp.current_types(location) & ANY
-    return types & passing if location.where in (LocationKind.LOCAL, LocationKind.CELL) else types
+    return types & passing if location.kind in (LocationKind.LOCAL, LocationKind.CELL) else types
 
 
 def _sign(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, Facts
+from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, ProcedureFacts
 from icon_runtime.analysis.domain.typesets import LIST, NULL
 from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.summary import effects_of
@@ -28,7 +28,7 @@ TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
 
 def analyze_procedure(
     solver: SolverInterface, scope: Scope, parameters: Sequence[int], unset: int
-) -> Facts:
+) -> ProcedureFacts:
     """Interpret a procedure once. `unset` has the globals that may still be null on entry."""
     procedure = scope.procedure
     interp = AbstractInterpreter(solver, scope)
@@ -44,11 +44,11 @@ def analyze_procedure(
         interp.solve_statement(statement)
     interp.return_to_caller()
     if effects_of(scope).flags & may.BE_UNPARSED:
-        return Facts(UNKNOWN, interp.results, interp.own_counts)
+        return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
     summary = CallSummary(
         call_count(interp), interp.result_types, interp.result_variable, interp.unset_on_exit
     )
-    return Facts(summary, interp.results, interp.own_counts)
+    return ProcedureFacts(summary, interp.results, interp.own_counts)
 
 
 def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:

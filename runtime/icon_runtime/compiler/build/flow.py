@@ -90,20 +90,20 @@ class FlowWriter:
         can_fail: bool = False,
     ) -> Rvalue:
         """Call a runtime function that has at most one result, and may raise an Icon error."""
-        outcome = self._call("attempt(f, *operands)", function, operands)
-        if can_fail or self._unit.assumptions.features.errors_fail:
+        outcome = self._call("call_or_fail(f, *operands)", function, operands)
+        if can_fail or self._unit.assumptions.features.errors_as_failure:
             return Rvalue(self.unless_failed(outcome), types)
         return Rvalue(self._code.spill(outcome), types)
 
     def call_generator(self, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
         """Return an iterable of the results of a runtime generator, to pass to `generate`."""
-        return self._call("attempt_each(f, *operands)", function, operands)
+        return self._call("generate_or_fail(f, *operands)", function, operands)
 
     def _call(self, guarded: str, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
         """`guarded` is the pattern to use if `&error` can turn errors into failure."""
         if isinstance(function, str):
             function = templates.name(function)
-        pattern = guarded if self._unit.assumptions.features.errors_fail else "f(*operands)"
+        pattern = guarded if self._unit.assumptions.features.errors_as_failure else "f(*operands)"
         return self._code.expr(pattern, f=function, operands=operands)
 
     # Stopping at the first result

@@ -18,7 +18,7 @@ from icon_runtime.compiler.passes.straighten import straighten
 def outgoing(t: Translator, result: Result) -> ast.expr:
     """Return a result as it leaves a routine: a local is dereferenced, and no other variable is."""
     if isinstance(result, DynamicResult):
-        return t.code.spill(t.code.expr("leaving(x)", x=result))
+        return t.code.spill(t.code.expr("deref_local(x)", x=result))
     if isinstance(result, Rvalue) or (isinstance(result, NamedLvalue) and result.kind == "local"):
         return t.vars.atom(result).expr
     return t.vars.as_dynamic(result).expr
@@ -43,7 +43,7 @@ def finish(
     code = flatten(t.code.root, t.temps.new_name, unit.last_uses if unit.fuse else ())
     if t.options.fast_paths:
         facts = FastPathFacts(unit.debugger_entries, unit.expected_outcomes, unit.last_uses)
-        code = add_fast_paths(code, facts, lambda flags: unit.link("lane", flags))
+        code = add_fast_paths(code, facts, lambda flags: unit.link("fast path", flags))
     if unit.ir is not None:
         unit.ir.append(FunctionIR(title, parameters, code))
     body, has_outlined = lower(

@@ -76,7 +76,7 @@ class SiteRecorder:
         if self.following.get(node, self._line) != self._line and _is_last(node, form):
             site = site._replace(following=self.following[node])
         if self._unit.options.ports:
-            site = site._replace(node=node, held=self._code.suspended, scans=self._code.scans)
+            site = site._replace(node=node, suspended=self._code.suspended, scans=self._code.scans)
             self.operation = node, [each.expr for each in operands]
         self._code.position = templates.position(self._unit.add_site(site))
         self._adopt_dereferences(site, origins)

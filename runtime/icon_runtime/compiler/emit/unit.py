@@ -26,7 +26,7 @@ class UnitBuilder:
     ) -> None:
         self.assumptions: Final = assumptions
         self.options: Final = options
-        self.inline: Final = not (options.checks_sizes or assumptions.features.errors_fail)
+        self.inline: Final = not (options.checks_sizes or assumptions.features.errors_as_failure)
         """Common cases are written in place. Otherwise each operation calls the runtime."""
         self.fuse: Final = self.inline and not options.ports
         """Several operations may become one piece of code, since no port lies between them."""
@@ -48,7 +48,7 @@ class UnitBuilder:
         """Some indirect call needs variables, so any procedure may have to return them."""
 
         # The builder leaves these facts for the passes.
-        self.debugger_entries = {"alarm", "activate", "invoke", "invoke_on_variables"}
+        self.debugger_entries = {"on_budget_spent", "activate", "invoke", "invoke_on_variables"}
         """The Python names of the functions during which the debugger may get control."""
         self.expected_outcomes: dict[ast.AST, bool] = {}
         """The outcome of each test that is constant unless the debugger's user edits a value."""

@@ -44,7 +44,7 @@ def _yield_to_activator(body: Translator, node: tree.Create, port: Port, result:
         port, node, body.ports.value_of(DynamicResult(result)) if port is Port.PRODUCE else None
     )
     if body.unit.tracing:
-        body.code.emit("trace_answer(result)", result=result)
+        body.code.emit("trace_coexpression_result(result)", result=result)
     yield_result(body, result)
     body.sites.trace_line()
     body.ticks.emit()

@@ -38,7 +38,7 @@ def _loop(t: Translator, want: Want, write: Callable[[EnclosingLoop, BlockLabel]
 
 
 def _again_port(t: Translator, node: tree.Expr) -> Code:
-    return t.ports.code_for(Port.AGAIN, node, leads=t.ports.leads(node))
+    return t.ports.code_for(Port.AGAIN, node, starts_line=t.ports.starts_line(node))
 
 
 def _begin_turn(t: Translator, loop: EnclosingLoop, node: tree.Expr) -> BlockLabel:

@@ -67,7 +67,7 @@ class HistoryWriter:
         if total is None:
             history, total = code.spill(code.expr("None")), code.spill(0)
             generator = generator._replace(history=history.id, total=total.id)
-        code.on_backtrack(self._ports.code_for(Port.SPENT, node, total))
+        code.on_backtrack(self._ports.code_for(Port.DEPLETED, node, total))
         self._started[node] = generator
 
     def record(self, node: tree.Expr, result: Result) -> None:

@@ -67,7 +67,7 @@ class PortWriter:
             self._leaders.add(node)
         return node in self._leaders or self._unit.options.leaves or not _is_leaf(node)
 
-    def leads(self, node: tree.Expr) -> bool:
+    def starts_line(self, node: tree.Expr) -> bool:
         return node in self._leaders
 
     @contextmanager
@@ -86,7 +86,7 @@ class PortWriter:
 
     def begin(self, node: tree.Expr) -> None:
         """Write the ports that come before a node's code: START, and FAIL on backtrack."""
-        self._code.extend(self.code_for(Port.START, node, leads=self.leads(node)))
+        self._code.extend(self.code_for(Port.START, node, starts_line=self.starts_line(node)))
         self._code.on_backtrack(self.code_for(Port.FAIL, node))
         self._open.append(node)
         self._sites.end_operation()
@@ -101,7 +101,13 @@ class PortWriter:
     # Single ports
 
     def code_for(
-        self, port: Port, node: tree.Node, value: Any = None, *, leads: bool = False, form: str = ""
+        self,
+        port: Port,
+        node: tree.Node,
+        value: Any = None,
+        *,
+        starts_line: bool = False,
+        form: str = "",
     ) -> Code:
         """Return the code of a port, without appending it."""
         if not self._unit.options.ports:
@@ -111,7 +117,9 @@ class PortWriter:
             span = node.end if port is Port.FAILED else node.name.span
         flag = f"on {span.source.name}:{span.line}"
         site = Site(*span.reported, self._sites.routine, form, node=node, port=port, flag=flag)
-        site = site._replace(leads=leads, held=self._code.suspended, scans=self._code.scans)
+        site = site._replace(
+            starts_line=starts_line, suspended=self._code.suspended, scans=self._code.scans
+        )
         number = self._unit.add_site(site)
         given = {"number": number, "value": value}
         call = templates.statements("port(number, value)", templates.position(number), given)

@@ -1,7 +1,8 @@
 """Ticks: the clock that replay and time budgets count in.
 
 There is a tick at each call, each resumption and each turn of a loop, so no code runs for long
-without one. A tick takes an item from the iterator `fuel`, and calls `alarm` when that runs out.
+without one. A tick takes an item from the iterator `tick_budget`, and calls `on_budget_spent` when
+that runs out.
 """
 
 from __future__ import annotations
@@ -16,4 +17,4 @@ class TickWriter:
 
     def emit(self) -> None:
         if self._enabled:
-            self._code.emit("if next(fuel, True): alarm()")
+            self._code.emit("if next(tick_budget, True): on_budget_spent()")

@@ -26,7 +26,7 @@ from icon_runtime.compiler.ir.ops import (
     YieldOp,
 )
 from icon_runtime.compiler.ir.templates import NOWHERE, name
-from icon_runtime.machine.code import PART, local_key
+from icon_runtime.machine.code import OUTLINED_PREFIX, local_key
 
 _MAX_LOOPS = 16
 """CPython refuses more than 20 nested blocks."""
@@ -152,7 +152,7 @@ class _Lowering:
         return out
 
     def _outline(self, code: Code, out: list[ast.stmt]) -> _PyFunction:
-        callee = _PyFunction(PART + self._new_name())
+        callee = _PyFunction(OUTLINED_PREFIX + self._new_name())
         callee.body = self.block(code, callee, 0)
         self.outlined.append(callee)
         out.append(templates.function(callee.title, [], callee.body, NOWHERE))

@@ -63,7 +63,7 @@ def _set_and_shift(target: Variable, value: Value, other: Variable) -> bool:
         isinstance(target, Substring)
         and isinstance(other, Substring)
         and other.start > target.start
-        and target.base.place() == other.base.place()
+        and target.base.identity() == other.base.identity()
     ):
         return target.set(value)
     length = target.length

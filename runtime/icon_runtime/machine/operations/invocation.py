@@ -51,7 +51,7 @@ def procedure_named(name: str, arity: int) -> ProcedureValue | None:
     return built_in(name, arity)
 
 
-def fitted(procedure: ProcedureValue, arguments: Sequence[Any]) -> Sequence[Any]:
+def fit_arguments(procedure: ProcedureValue, arguments: Sequence[Any]) -> Sequence[Any]:
     """The arguments, truncated or padded with null values to the procedure's arity."""
     wanted = procedure.arity if procedure.arity >= 0 else -procedure.arity - 1
     if len(arguments) < wanted:
@@ -66,7 +66,7 @@ def invoke(callee: Value, arguments: Sequence[Value]) -> Iterable[Value]:
             return arguments[callee - 1 : callee]
         return values_of(invoke_on_variables(callee, arguments))
     if len(arguments) != callee.arity != -1:
-        arguments = fitted(callee, arguments)
+        arguments = fit_arguments(callee, arguments)
     result = callee.code(*arguments)
     return result if callee.generates else () if result is FAIL else (result,)
 
@@ -83,7 +83,7 @@ def invoke_on_variables(callee: Value, arguments: Sequence[Any]) -> Iterable[Any
             raise IconError(106, callee if name is None else name)
     if not callee.takes_variables:
         arguments = [deref(argument) for argument in arguments]
-    result = callee.variable_code(*fitted(callee, arguments))
+    result = callee.variable_code(*fit_arguments(callee, arguments))
     return result if callee.generates else () if result is FAIL else (result,)
 
 
@@ -103,7 +103,7 @@ def _convert_to_failure(error: IconError) -> bool:
     return True
 
 
-def attempt(operation: Callable[..., Any], *operands: Any) -> Any:
+def call_or_fail(operation: Callable[..., Any], *operands: Any) -> Any:
     """Call an operation, converting a run-time error to failure if `&error` is nonzero."""
     try:
         return operation(*operands)
@@ -113,8 +113,8 @@ def attempt(operation: Callable[..., Any], *operands: Any) -> Any:
         raise
 
 
-def attempt_each(operation: Callable[..., Iterable[Any]], *operands: Any) -> Iterator[Any]:
-    """Like `attempt`, for an operation that is a generator."""
+def generate_or_fail(operation: Callable[..., Iterable[Any]], *operands: Any) -> Iterator[Any]:
+    """Like `call_or_fail`, for an operation that is a generator."""
     try:
         yield from operation(*operands)
     except IconError as error:

@@ -7,7 +7,15 @@ from collections.abc import Iterable, Iterator
 from types import FrameType, GeneratorType, TracebackType
 from typing import Any
 
-from icon_runtime.machine.code import PART, SITES, Operand, Routine, Site, local_key, static_key
+from icon_runtime.machine.code import (
+    OUTLINED_PREFIX,
+    SITES,
+    Operand,
+    Routine,
+    Site,
+    local_key,
+    static_key,
+)
 from icon_runtime.machine.values.core import Value
 from icon_runtime.machine.values.variables import GlobalVariable, LocalVariable, Variable
 
@@ -81,14 +89,14 @@ class Frame:
         return [self.read(local_key(name)) for name in self.routine.parameters]
 
 
-def is_part(frame: FrameType) -> bool:
-    """Whether a Python frame runs an outlined function; see `code.PART`."""
-    return frame.f_code.co_name.startswith(PART)
+def is_outlined(frame: FrameType) -> bool:
+    """Whether a Python frame runs an outlined function; see `code.OUTLINED_PREFIX`."""
+    return frame.f_code.co_name.startswith(OUTLINED_PREFIX)
 
 
-def owner(frame: FrameType) -> FrameType:
+def procedure_frame(frame: FrameType) -> FrameType:
     """The Python frame of the procedure itself, given that frame or an outlined function's."""
-    while is_part(frame) and frame.f_back:
+    while is_outlined(frame) and frame.f_back:
         frame = frame.f_back
     return frame
 
@@ -102,7 +110,7 @@ def _frames(python_frames: Iterable[_FrameAndLine]) -> Iterator[Frame]:
         if not parts:
             site: Site = sites[line or 0]
         parts.append(frame)
-        if not is_part(frame):
+        if not is_outlined(frame):
             if site.routine:
                 yield Frame(parts, site, site.routine)
             parts = []

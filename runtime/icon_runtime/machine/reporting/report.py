@@ -9,7 +9,7 @@ from typing import Any
 from icon_runtime.machine.code import Origin
 from icon_runtime.machine.operations.access import field_error, section, subscript
 from icon_runtime.machine.operations.assignment import Box
-from icon_runtime.machine.operations.invocation import fitted, procedure_named
+from icon_runtime.machine.operations.invocation import fit_arguments, procedure_named
 from icon_runtime.machine.reporting.frames import Frame
 from icon_runtime.machine.reporting.image import brief
 from icon_runtime.machine.state import M
@@ -64,7 +64,7 @@ def _invocation(callee: Value, arguments: Sequence[Any], error: IconError) -> st
     if not isinstance(callee, ProcedureValue) and (name := as_string(callee)) is not None:
         callee = procedure_named(name, len(arguments)) or name
     if isinstance(callee, ProcedureValue):
-        arguments = error.operands or callee.as_shown(fitted(callee, arguments))
+        arguments = error.operands or callee.as_shown(fit_arguments(callee, arguments))
     title = callee.name if isinstance(callee, ProcedureValue) else brief(callee)
     return f"{title}({','.join(map(brief, arguments))})"
 

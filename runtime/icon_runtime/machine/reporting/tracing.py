@@ -78,7 +78,7 @@ def trace_activation(transmitted: Any, target: Any) -> None:
     _trace_switch(f": {brief(transmitted)} @", target)
 
 
-def trace_answer(result: Any) -> None:
+def trace_coexpression_result(result: Any) -> None:
     """Trace a co-expression's result or failure, as it returns to its activator."""
     _trace_switch(
         "failed to" if result is FAIL else f"returned {brief(result)} to", M.current.source

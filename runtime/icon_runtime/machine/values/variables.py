@@ -28,7 +28,7 @@ class Variable:
         """Assign, and return whether that succeeded. Only an assignment to `&pos` can fail."""
         raise NotImplementedError
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         """A key that is equal for any two objects that refer to the same variable."""
         raise NotImplementedError
 
@@ -53,7 +53,7 @@ class LocalVariable(Variable):
         self.cell.cell_contents = value
         return True
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         return (id(self.cell),)
 
     def is_local(self) -> bool:
@@ -77,7 +77,7 @@ class GlobalVariable(Variable):
         self.namespace[self.key] = value
         return True
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         return (self.key,)
 
 
@@ -108,7 +108,7 @@ class ListElement(Variable):
         self.last = value
         return True
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         return (self.list, self.slot)
 
 
@@ -146,7 +146,7 @@ class TableEntry(Variable):
         self.table.entries[(key,) if key.__class__ is float else key] = value
         return True
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         return (self.table, to_key(self.key))
 
 
@@ -164,7 +164,7 @@ class RecordField(Variable):
         setattr(self.record, self.slot, value)
         return True
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         return (self.record, self.slot)
 
 
@@ -210,8 +210,8 @@ class Substring(Variable):
         self.length = len(part)
         return True
 
-    def place(self) -> tuple[object, ...]:
-        return (*self.base.place(), self.start, self.length)
+    def identity(self) -> tuple[object, ...]:
+        return (*self.base.identity(), self.start, self.length)
 
     def is_local(self) -> bool:
         return self.base.is_local()
@@ -234,7 +234,7 @@ class KeywordVariable(Variable):
         setattr(M, self.attribute, self.convert(value))
         return True
 
-    def place(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         return (self.name,)
 
 
@@ -277,6 +277,6 @@ def peek(result: Any) -> Value:
         return ""
 
 
-def leaving(result: Any) -> Any:
+def deref_local(result: Any) -> Any:
     """Dereference a local variable that a procedure or co-expression is about to produce."""
     return result.get() if isinstance(result, Variable) and result.is_local() else result

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from icon_runtime import __version__
-from icon_runtime.stack import deep
+from icon_runtime.system.stack import deep
 
 
 def _port(text: str) -> int:
@@ -78,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _protect_expression(words: list[str]) -> list[str]:
-    """An expression may start with a minus sign, and is then no option."""
+    """Insert `--` before the argument of `shape`, so that `-x` is not parsed as an option."""
     if words[:1] != ["shape"] or "--" in words:
         return words
     options = [word for word in words[1:] if word in ("--json", "--help", "-h")]
@@ -89,12 +89,12 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.command is None:
         from icon_ls.server import serve
 
-        # A thread is still reading the input, which Python could trip over as it shut down.
+        # Skip interpreter shutdown, which can fail while the reader thread is blocked on the input.
         os._exit(serve(arguments.tcp))
     if arguments.command == "shape":
-        from icon_ls import shape_command
+        from icon_ls.commands import shape
 
-        return shape_command.run(arguments.expression, as_json=arguments.json)
+        return shape.run(arguments.expression, as_json=arguments.json)
     if arguments.command == "explain":
         from icon_ls.rules.manual import explanation
 
@@ -104,22 +104,23 @@ def _run(arguments: argparse.Namespace) -> int:
         print(f"icon-ls: no diagnostic has the code {arguments.code!r}", file=sys.stderr)
         return 2
     if arguments.command == "programs":
-        from icon_ls import programs_command
+        from icon_ls.commands import programs
 
-        return programs_command.run(arguments.path, as_json=arguments.json)
+        return programs.run(arguments.path, as_json=arguments.json)
     if arguments.command == "format":
-        from icon_ls import format_command
+        from icon_ls.commands import format
 
-        return format_command.run(arguments.paths, check=arguments.check)
-    from icon_ls import check_command
-    from icon_ls.workspace.options import Options
+        return format.run(arguments.paths, check=arguments.check)
+    from icon_ls.commands import check
+    from icon_ls.workspace.options import EditorOptions
 
-    options = Options(strict=arguments.strict)
-    return check_command.run(arguments.paths, options, as_json=arguments.json)
+    options = EditorOptions(strict=arguments.strict)
+    return check.run(arguments.paths, options, as_json=arguments.json)
 
 
 def _prepare_streams() -> None:
-    # In this order, each that is missing takes its usual descriptor.
+    """Replace missing standard streams with the null device, and set the output encoding."""
+    # Opened in this order, each missing stream gets its usual file descriptor.
     for name, mode in [("stdin", "r"), ("stdout", "w"), ("stderr", "w")]:
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
@@ -130,8 +131,9 @@ def _prepare_streams() -> None:
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
 
 
-def _give_up(error: OSError) -> int:
-    # Python would try the output again as it ends.
+def _exit_status_for(error: OSError) -> int:
+    """Report an I/O error and return the exit status: 141 (as for SIGPIPE) if the pipe closed."""
+    # Python flushes standard output at exit, which would raise the same error again.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL):
         return 141
@@ -142,7 +144,7 @@ def _give_up(error: OSError) -> int:
 def main(words: Sequence[str] | None = None) -> int:
     _prepare_streams()
     arguments = _parser().parse_args(_protect_expression(list(words or sys.argv[1:])))
-    # Trees are many small objects that live long, and the default would keep scanning them.
+    # Syntax trees are many long-lived objects, which the default thresholds rescan too often.
     gc.set_threshold(20_000, 10, 50)
     try:
         status = deep(_run, arguments)
@@ -150,5 +152,5 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        return _give_up(error)
+        return _exit_status_for(error)
     return status

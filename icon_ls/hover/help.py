@@ -1,43 +1,19 @@
-"""What a name stands for: signatures, comments and help, for hover and completion."""
+"""Markdown help for globals, built-ins, keywords and types, for hover and completion."""
 
 from __future__ import annotations
 
-from icon_ls.hover.comments import comment
-from icon_ls.markdown import code, code_block, escape
-from icon_ls.wording import series, type_names
+from icon_ls.hover.doc_comments import doc_comment
+from icon_ls.text.labels import signature
+from icon_ls.text.markdown import code, code_block, escape
+from icon_ls.text.wording import series, type_names
 from icon_runtime.analysis import Analysis, Shape
-from icon_runtime.analysis.operands import count_of
-from icon_runtime.analysis.shapes import shape_of
-from icon_runtime.analysis.typesets import named
+from icon_runtime.analysis.domain.shapes import shape_of
+from icon_runtime.analysis.domain.typesets import named
+from icon_runtime.analysis.transfer.operands import count_of
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import TYPES, Function, Parameter
-from icon_runtime.machine.image import image
-from icon_runtime.machine.values import FAIL
+from icon_runtime.builtins.declaration import TYPES
 from icon_runtime.syntax import tree
 from icon_runtime.ucode import DecompiledSource
-
-
-def parameter_labels(callee: Function | tree.Procedure | tree.Record) -> list[str]:
-    if isinstance(callee, Function):
-        return [_label(each) for each in callee.parameters]
-    if isinstance(callee, tree.Record):
-        return [each.name for each in callee.fields]
-    labels = [each.name for each in callee.parameters]
-    return [*labels[:-1], labels[-1] + "[]"] if callee.variadic and labels else labels
-
-
-def _label(parameter: Parameter) -> str:
-    label = parameter.name + ("…" if parameter.rest else "")
-    if parameter.conversion.name != "any":
-        label += f": {parameter.conversion.name}"
-    if parameter.shown or parameter.default not in (FAIL, None):
-        label += f" = {parameter.shown or image(parameter.default)}"
-    return label
-
-
-def signature(callee: Function | tree.Procedure | tree.Record) -> str:
-    name = callee.name if isinstance(callee, Function) else callee.name.name
-    return f"{name}({', '.join(parameter_labels(callee))})"
 
 
 def describe_global(analysis: Analysis, name: str) -> str | None:
@@ -75,7 +51,7 @@ def describe_types(types: frozenset[str]) -> str:
 
 
 def describe_comment(text: str) -> str:
-    """The layout of several lines may matter."""
+    """A doc comment as Markdown. Several lines go in a code block, to keep their layout."""
     return code_block(text, "text") if "\n" in text else escape(text)
 
 
@@ -89,10 +65,11 @@ def _declared(
     declaration: tree.Procedure | tree.Record | tree.Global,
     *notes: str,
 ) -> str:
+    """Markdown for a declaration: its heading, its doc comment, notes, and the file it is from."""
     source = declaration.span.source
     if source is not analysis.module.source:
         is_ucode = isinstance(source, DecompiledSource)
         name = source.path.name if source.path and not is_ucode else source.name
         notes = (*notes, f"From {code(name)}" + ", which is ucode" * is_ucode + ".")
-    parts = code_block(heading), describe_comment(comment(declaration)), " ".join(notes)
+    parts = code_block(heading), describe_comment(doc_comment(declaration)), " ".join(notes)
     return "\n\n".join(filter(None, parts))

@@ -1,4 +1,4 @@
-"""Runs the rules over a file, and after an edit only over what the edit can have changed."""
+"""Runs the rules over a file. After an edit, only the affected procedures are checked again."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from icon_ls.rules.body import Body, Question
+from icon_ls.rules.cascades import without_cascades
 from icon_ls.rules.catalog import RULES
-from icon_ls.rules.follow_on import independent
 from icon_ls.rules.model import Diagnostic, Severity
-from icon_ls.rules.settings import Settings
-from icon_ls.rules.silence import Silencers
+from icon_ls.rules.settings import ProjectSettings
+from icon_ls.rules.suppression import Suppressions
+from icon_ls.rules.view import ProcedureView, Query
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.outcomes import Facts
-from icon_runtime.analysis.survey import survey
+from icon_runtime.analysis.domain.results import ProcedureFacts
+from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.program.linker import linked_names, real_path
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -23,35 +23,37 @@ from icon_runtime.syntax.source import Problem, Source
 
 
 class _Checked(NamedTuple):
-    answers: dict[Question, Any]
+    """A procedure's cached diagnostics, and the query results on which they depend."""
+
+    answers: dict[Query, Any]
     diagnostics: list[Diagnostic]
 
 
-_checked: WeakKeyDictionary[Facts, _Checked] = WeakKeyDictionary()
+_checked: WeakKeyDictionary[ProcedureFacts, _Checked] = WeakKeyDictionary()
 
 
 def diagnose(
     analysis: Analysis,
-    settings: Settings,
+    settings: ProjectSettings,
     checkpoint: Callable[[], object] = lambda: None,
     others: Sequence[Analysis] = (),
 ) -> list[Diagnostic]:
-    """The errors that bear on the analysis's module, and the rules' findings in it, in order.
+    """The syntax and link errors that affect a module, and the rules' findings, in source order.
 
-    `others` are of the same file in its other programs. An error counts if any program has it,
-    and a finding only if all do. `checkpoint` is called between procedures, and may raise to
-    abandon the work.
+    `others` are analyses of the same file in its other programs. An error is reported if any
+    program has it, and a finding only if all do. `checkpoint` is called between procedures, and may
+    raise to abandon the work.
     """
     source = analysis.module.source
     problems = _problems(analysis, settings.strict)
     for other in others:
-        problems += [each for each in other.program.problems if source in _places(each)]
+        problems += [each for each in other.program.problems if source in _sources_of(each)]
     found = [
         Diagnostic(each.span, _severity(each.code), each.code, each.message, other=each.other)
         for each in problems
     ]
     is_unicon = any(each.code == "unicon" for each in found)
-    # Part of a procedure is missing where it includes a file that cannot be found.
+    # Skip a procedure with an unresolved `$include`, since part of its text is missing.
     gaps = [each.span for each in found if each.code == "unresolved-include"]
     if not (is_unicon or analysis.module.directives.overflowed):
         for scope in _own_scopes(analysis):
@@ -63,12 +65,12 @@ def diagnose(
                 findings = findings and _shared(findings, other, scope.procedure)
             found += findings
     disabled = settings.disabled if settings.strict else settings.disabled | {"not-portable"}
-    silencers = Silencers()
+    suppressions = Suppressions()
     # A macro can put one piece of text in the tree many times.
     distinct = {
         (each.span.source.name, each.span.start, each.code, each.message): each
         for each in found
-        if each.code not in RULES or not (each.code in disabled or silencers.silence(each))
+        if each.code not in RULES or not (each.code in disabled or suppressions.suppresses(each))
     }
     return [distinct[key] for key in sorted(distinct)]
 
@@ -81,6 +83,7 @@ def _own_scopes(analysis: Analysis) -> Iterator[Scope]:
 
 
 def _shared(findings: list[Diagnostic], other: Analysis, own: tree.Procedure) -> list[Diagnostic]:
+    """Keep the findings that the same procedure also has in another program."""
     scope = other.program.procedures.get(own.name.name)
     if scope is None or scope.procedure.span != own.span:
         return findings
@@ -92,12 +95,16 @@ def _shared(findings: list[Diagnostic], other: Analysis, own: tree.Procedure) ->
     ]
 
 
-def _places(problem: Problem) -> tuple[Source, ...]:
+def _sources_of(problem: Problem) -> tuple[Source, ...]:
     return (problem.span.source, problem.other.source) if problem.other else (problem.span.source,)
 
 
 def _problems(analysis: Analysis, strict: bool) -> list[Problem]:
-    """The main file has all those of its program. Another has those of the files that it uses."""
+    """The syntax and link errors to report for a file.
+
+    The main file gets all the errors of its program. Another file gets its own, and those of the
+    files that it links or includes.
+    """
     program, source = analysis.program, analysis.module.source
     problems = [*program.problems, *(_unportable_modules(analysis) if strict else ())]
     if not problems or source is program.main_module.source:
@@ -110,14 +117,18 @@ def _problems(analysis: Analysis, strict: bool) -> list[Problem]:
         modules += [each for each in linked if each and each not in modules]
     used = {source, *(module.source for module in modules)}
     used.update(each.source for module in modules for each in module.directives.inclusions)
-    return [each for each in problems if source in _places(each) or used.issuperset(_places(each))]
+    return [
+        each
+        for each in problems
+        if source in _sources_of(each) or used.issuperset(_sources_of(each))
+    ]
 
 
 def _unportable_modules(analysis: Analysis) -> list[Problem]:
-    """The first captured expression in each other module."""
+    """A `not-portable` error for the first captured expression in each other module."""
     own, first = set(_own_scopes(analysis)), {}
     for scope in reversed(analysis.program.procedures.values()):
-        if scope not in own and survey(scope).captures:
+        if scope not in own and effects_of(scope).captures:
             first[scope.module] = scope.procedure
     return [unportable(procedure)[0] for procedure in first.values()]
 
@@ -127,20 +138,21 @@ def _severity(code: str) -> Severity:
 
 
 def _of_procedure(analysis: Analysis, scope: Scope) -> list[Diagnostic]:
+    """A procedure's diagnostics, from the cache unless its facts or a query's result changed."""
     facts = analysis.facts(scope)
     known = _checked.get(facts)
     if known is None or any(
-        question(analysis, *arguments) != answer
-        for (question, arguments), answer in known.answers.items()
+        function(analysis, *arguments) != answer
+        for (function, arguments), answer in known.answers.items()
     ):
-        body = Body(analysis, scope)
-        known = _checked[facts] = _Checked(body.answers, list(_run_rules(body)))
+        view = ProcedureView(analysis, scope)
+        known = _checked[facts] = _Checked(view.answers, list(_run_rules(view)))
     return known.diagnostics
 
 
-def _run_rules(body: Body) -> Iterator[Diagnostic]:
-    found = [(rule, each) for rule in RULES.values() if rule.check for each in rule.check(body)]
-    for rule, (span, message, fixes, severity, certain, *_) in independent(body, found):
+def _run_rules(view: ProcedureView) -> Iterator[Diagnostic]:
+    found = [(rule, each) for rule in RULES.values() if rule.check for each in rule.check(view)]
+    for rule, (span, message, fixes, severity, certain, *_) in without_cascades(view, found):
         here = all(edit.span.source is span.source for fix in fixes for edit in fix.edits)
         yield Diagnostic(
             span,

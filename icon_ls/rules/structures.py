@@ -1,27 +1,28 @@
-"""The operations that make a structure, and those that change one in place."""
+"""Recognises the operations that create a structure, and those that mutate one."""
 
 from __future__ import annotations
 
-from icon_ls.rules.body import Body
-from icon_runtime.analysis.survey import unwrapped
-from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.builtins.declaration import Effect
+from icon_ls.rules.builtin_groups import MUTATING
+from icon_ls.rules.view import ProcedureView
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
 
-_CHANGING = {name for name, each in FUNCTIONS.items() if each.effects & Effect.CHANGES_STRUCTURE}
 _CONSTRUCTORS = frozenset({"list", "set", "table"})
 
 
-def constructs(body: Body, expr: tree.Expr) -> bool:
-    symbol = body.callee(expr := unwrapped(expr))
+def constructs(view: ProcedureView, expr: tree.Expr) -> bool:
+    """Whether an expression creates a new list, set, table or record."""
+    symbol = view.callee(expr := unwrapped(expr))
     is_record = symbol is not None and symbol.kind == "record"
-    return isinstance(expr, tree.ListLiteral) or is_record or body.function(expr) in _CONSTRUCTORS
+    return (
+        isinstance(expr, tree.ListLiteral) or is_record or view.builtin_name(expr) in _CONSTRUCTORS
+    )
 
 
-def changed(node: tree.Node) -> tree.Expr | None:
-    """The structure that an operation changes."""
+def mutated_structure(node: tree.Node) -> tree.Expr | None:
+    """The operand whose structure an operation mutates, or None."""
     match node:
-        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in _CHANGING:
+        case tree.Call(callee=tree.Name(name=name), arguments=(first, *_)) if name in MUTATING:
             return first
         case tree.Assignment(target=target) | tree.Augmented(target=target):
             while isinstance(target, tree.Unary) and target.op in ("/", "\\"):

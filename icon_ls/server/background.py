@@ -1,4 +1,4 @@
-"""What the server does between messages: diagnostics first, then indexing."""
+"""The work done between messages: publishing diagnostics, then indexing, then polling files."""
 
 from __future__ import annotations
 
@@ -8,26 +8,31 @@ from time import monotonic
 
 from lsprotocol import types
 
-from icon_ls.server.diagnostics import Publisher
-from icon_ls.server.protocol import Interrupted
-from icon_ls.server.session import Session
+from icon_ls.server.diagnostics import DiagnosticPublisher
+from icon_ls.server.protocol.dispatch import Interrupted
+from icon_ls.server.session import LspSession
 
-_AFTER_A_CHANGE = 0.01
-"""Seconds of quiet to wait for, since a request often follows a keystroke at once."""
-_BEFORE_INDEXING = 0.1
-_POLL = 2.0
-"""Not every client watches files, and none watches folders outside its workspace."""
+_DIAGNOSTICS_DELAY = 0.01
+"""Seconds to wait after a change, since a request often follows a keystroke at once."""
+_INDEXING_DELAY = 0.1
+_POLL_INTERVAL = 2.0
+"""Seconds between checks for changes on disk.
+
+Not every client watches files, and none watches folders outside its workspace.
+"""
 _FEW_FILES = 20
-"""So few are indexed too quickly for progress to be worth showing."""
+"""No progress bar is shown for indexing this many files or fewer."""
 
 
-class Background:
-    def __init__(self, session: Session) -> None:
+class BackgroundWork:
+    """The server's `IdleWorker`. Each call of `work` handles one document or one file."""
+
+    def __init__(self, session: LspSession) -> None:
         self._session = session
-        self._publisher = Publisher(session)
+        self._publisher = DiagnosticPublisher(session)
         self._revision = 0
         self._changed_at = self._polled_at = monotonic()
-        self._layout = -1
+        self._index_revision = -1
         self._unindexed: list[Path] = []
         self._progress: _Progress | None = None
 
@@ -35,40 +40,42 @@ class Background:
         files, now = self._session.files, monotonic()
         if self._revision != files.revision:
             self._revision, self._changed_at = files.revision, now
-            self._publisher.look_again()
+            self._publisher.schedule_all()
         if self._publisher.has_work:
-            due = self._changed_at + _AFTER_A_CHANGE
-        elif self._layout != files.layout or self._unindexed:
-            due = self._changed_at + _BEFORE_INDEXING
+            due = self._changed_at + _DIAGNOSTICS_DELAY
+        elif self._index_revision != files.index_revision or self._unindexed:
+            due = self._changed_at + _INDEXING_DELAY
         else:
-            due = self._polled_at + _POLL
+            due = self._polled_at + _POLL_INTERVAL
         return max(due - now, 0)
 
     def work(self) -> None:
         files = self._session.files
         if self._publisher.has_work:
             self._publisher.work()
-        elif self._layout != files.layout or self._unindexed:
+        elif self._index_revision != files.index_revision or self._unindexed:
             self._index()
         else:
             self._polled_at = monotonic()
-            self._publisher.look_again()
-            files.drop_spare_trees()
+            self._publisher.schedule_all()
+            files.evict_unused()
 
     def _index(self) -> None:
         session, files = self._session, self._session.files
-        if self._layout != files.layout:
-            # A fault here must not be met again and again.
-            known, self._layout = self._layout, files.layout
+        if self._index_revision != files.index_revision:
+            # Advance the revision first, so that an exception is not retried for ever.
+            known, self._index_revision = self._index_revision, files.index_revision
             try:
                 self._unindexed = files.paths_to_index()[::-1]
             except Interrupted:
-                self._layout = known
+                self._index_revision = known
                 raise
             if len(self._unindexed) > _FEW_FILES and session.client.has("window.workDoneProgress"):
-                self._progress = self._progress or _Progress(session, f"index-{self._layout}")
+                self._progress = self._progress or _Progress(
+                    session, f"index-{self._index_revision}"
+                )
         elif self._unindexed:
-            files.digest(self._unindexed.pop())
+            files.summary(self._unindexed.pop())
         if self._progress:
             self._progress.report(len(self._unindexed))
             if not self._unindexed:
@@ -76,9 +83,9 @@ class Background:
 
 
 class _Progress:
-    """Nothing is reported until the client has accepted the token."""
+    """The progress bar for indexing. Reports start once the client has accepted the token."""
 
-    def __init__(self, session: Session, token: str) -> None:
+    def __init__(self, session: LspSession, token: str) -> None:
         self._bar, self._token = session.work_done_progress, token
         self._done = self._percentage = 0
         self._begun = self._ended = False

@@ -1,4 +1,4 @@
-"""Publishes diagnostics."""
+"""Converts diagnostics to LSP, and publishes them for the open documents."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
-from icon_ls.features.links import way_to
+from icon_ls.features.links import link_leading_to
 from icon_ls.rules import Diagnostic
 from icon_ls.server.explanations import explanation_uri
-from icon_ls.server.extensions import PROGRAMS_CHANGED
-from icon_ls.server.protocol import Interrupted
-from icon_ls.server.session import Session
+from icon_ls.server.protocol.dispatch import Interrupted
+from icon_ls.server.protocol.extensions import PROGRAMS_CHANGED
+from icon_ls.server.session import LspSession
 from icon_ls.workspace.documents import Document
-from icon_ls.workspace.snapshots import Snapshot
+from icon_ls.workspace.snapshots import FileSnapshot
 from icon_runtime.program.model import Program
 from icon_runtime.program.origins import Origins
 from icon_runtime.project.specs import ProgramSpec
@@ -33,13 +33,17 @@ _MOST_SHOWN = 1000
 
 
 class _Published(NamedTuple):
-    snapshot: Snapshot
+    """The inputs of a document's last diagnostics. Nothing is sent while these are unchanged."""
+
+    snapshot: FileSnapshot
     others: tuple[Program, ...]
     version: int
 
 
-class Publisher:
-    def __init__(self, session: Session) -> None:
+class DiagnosticPublisher:
+    """Keeps a queue of the documents to check, and checks one at each call of `work`."""
+
+    def __init__(self, session: LspSession) -> None:
         self._session = session
         self._pending: list[str] = []
         self._published: dict[str, _Published] = {}
@@ -51,8 +55,8 @@ class Publisher:
     def has_work(self) -> bool:
         return bool(self._pending)
 
-    def look_again(self) -> None:
-        """The document that was changed last comes first, after any that were closed."""
+    def schedule_all(self) -> None:
+        """Queue every document: closed ones to clear first, then the most recently changed."""
         documents = self._session.files.documents
         self._pending = [*documents, *(uri for uri in self._published if uri not in documents)]
 
@@ -85,14 +89,15 @@ class Publisher:
         now = _Published(snapshot, snapshot.load_others(), document.version)
         if now == last:
             return
-        # An editor asks again for what it shows only when the document itself has changed.
+        # An editor requests tokens, hints and lenses again only after an edit to the document. If
+        # another file changed, the server must ask it to refresh them.
         self._displays_are_stale |= bool(last and last.version == now.version)
         try:
             found = now.snapshot.diagnostics(session.files.checkpoint)
         except Interrupted:
             raise
         except Exception:
-            # The errors that need no analysis are better than diagnostics of an older text.
+            # Fall back to syntax and link errors, rather than leave stale diagnostics.
             session.protocol.log_fault()
             problems = now.snapshot.program.problems
             found = [Diagnostic(each.span, "error", each.code, each.message) for each in problems]
@@ -109,7 +114,8 @@ class Publisher:
         )
 
 
-def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Diagnostic:
+def convert(session: LspSession, snapshot: FileSnapshot, found: Diagnostic) -> types.Diagnostic:
+    """Convert a diagnostic. One in another file is shown at the `link` that leads there."""
     span, message, related = found.span, found.message, []
     if span.source is not snapshot.source:
         related.append((span, message))
@@ -118,7 +124,7 @@ def convert(session: Session, snapshot: Snapshot, found: Diagnostic) -> types.Di
         span = (
             found.other
             if found.other and is_here
-            else way_to(snapshot.program, snapshot.source, span.source)
+            else link_leading_to(snapshot.program, snapshot.source, span.source)
         )
     elif found.other:
         related.append((found.other, "the other declaration"))

@@ -1,4 +1,4 @@
-"""Changes to sources, as edits of the text that the client has."""
+"""Converts replacements of spans into LSP edits."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from pathlib import Path
 
 from lsprotocol import types
 
-from icon_ls.server.session import Session
+from icon_ls.server.session import LspSession
 from icon_runtime.syntax.source import Source, Span
 
 
-def text_edit(session: Session, span: Span, text: str) -> types.TextEdit:
+def text_edit(session: LspSession, span: Span, text: str) -> types.TextEdit:
+    """An edit that uses the line endings of the client's text."""
     source = span.source
     if span.start == len(source.text) and not session.files.line_ends(source).last:
         text = "\n" + text
@@ -20,7 +21,7 @@ def text_edit(session: Session, span: Span, text: str) -> types.TextEdit:
     return types.TextEdit(session.range(span), text)
 
 
-def workspace_edit(session: Session, changes: Iterable[tuple[Span, str]]) -> types.WorkspaceEdit:
+def workspace_edit(session: LspSession, changes: Iterable[tuple[Span, str]]) -> types.WorkspaceEdit:
     edits: dict[Source, list[types.TextEdit]] = {}
     for span, text in changes:
         edits.setdefault(span.source, []).append(text_edit(session, span, text))
@@ -34,8 +35,8 @@ def workspace_edit(session: Session, changes: Iterable[tuple[Span, str]]) -> typ
     )
 
 
-def creation(path: Path, text: str) -> types.WorkspaceEdit:
-    """A new file. The client must support the resource operation `create`."""
+def create_file(path: Path, text: str) -> types.WorkspaceEdit:
+    """An edit that creates a file. The client must support the resource operation `create`."""
     start, uri = types.Position(0, 0), path.as_uri()
     filling = types.TextDocumentEdit(
         types.OptionalVersionedTextDocumentIdentifier(uri, None),
@@ -44,7 +45,9 @@ def creation(path: Path, text: str) -> types.WorkspaceEdit:
     return types.WorkspaceEdit(document_changes=[types.CreateFile(uri), filling])
 
 
-def _versioned(session: Session, source: Source) -> types.OptionalVersionedTextDocumentIdentifier:
+def _versioned(
+    session: LspSession, source: Source
+) -> types.OptionalVersionedTextDocumentIdentifier:
     document = session.files.document_of(source)
     version = document.version if document else None
     return types.OptionalVersionedTextDocumentIdentifier(session.uri(source), version)

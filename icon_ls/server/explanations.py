@@ -1,4 +1,4 @@
-"""A diagnostic's code links to a file that explains it, so that it needs no network."""
+"""Writes each diagnostic code's explanation to a local file, for editors to link to offline."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from functools import cache
 
 from icon_ls.rules.manual import explanation
 from icon_runtime import __version__
-from icon_runtime.syntax.cache import cache_folder
+from icon_runtime.system.cache_folder import cache_folder
 
 
 @cache
 def explanation_uri(code: str) -> str | None:
-    """None if the file cannot be written."""
+    """The URI of a code's explanation. None if there is none, or if it cannot be written."""
     page, path = explanation(code), cache_folder() / f"diagnostics-{__version__}" / f"{code}.md"
     if page is None:
         return None

@@ -4,43 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.body import Body
-from icon_ls.rules.edits import declaring
 from icon_ls.rules.model import Finding, Rule
-from icon_runtime.analysis import Analysis, typesets
+from icon_ls.rules.quick_fixes import declare_local
+from icon_ls.rules.view import ProcedureView
+from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.domain import typesets
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
 
 
-def check(body: Body) -> Iterator[Finding]:
-    for name, uses in body.occurrences.items():
-        if body.scope.symbols[name].kind != "function" or body.may_be_declared(name):
+def check(view: ProcedureView) -> Iterator[Finding]:
+    for name, uses in view.occurrences.items():
+        if view.scope.symbols[name].kind != "function" or view.may_be_declared(name):
             continue
-        assigned = [each for each in uses if each in body.assignments]
-        if not assigned or any(_replaces(body, name, body.assignments[n]) for n in assigned):
+        assigned = [each for each in uses if each in view.assignments]
+        if not assigned or any(_is_deliberate(view, name, view.assignments[n]) for n in assigned):
             continue
         message = (
             f"`{name}` is a built-in function, which is a global variable, so this replaces the "
             "function for the whole program"
         )
-        if any(_is_called(body, each) for each in uses):
+        if any(_is_called(view, each) for each in uses):
             yield Finding(assigned[0].span, message + ", this procedure's own call included")
         else:
-            fixes = declaring(body.procedure, name)
-            harmless = body.in_known_program and not body.ask(
-                _matters, name, body.procedure.name.name
+            fixes = declare_local(view.procedure, name)
+            harmless = view.in_known_program and not view.query(
+                _is_harmful, name, view.procedure.name.name
             )
             message += "; declare a local instead"
             yield Finding(assigned[0].span, message, fixes, "hint" if harmless else None)
 
 
-def _is_called(body: Body, use: tree.Name) -> bool:
-    return isinstance(parent := body.parents[use], tree.CALLS) and parent.callee is use
+def _is_called(view: ProcedureView, use: tree.Name) -> bool:
+    return isinstance(parent := view.parents[use], tree.CALLS) and parent.callee is use
 
 
-def _matters(analysis: Analysis, name: str, owner: str) -> bool:
-    """Whether anything calls the function, or the procedure's callees share the variable."""
+def _is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
+    """Whether anything calls the function, or the callees of `owner` share the variable."""
     program = analysis.program
     own = [each for each, scope in program.procedures.items() if scope.module is analysis.module]
     linked = (program.procedures.get(each) for each in linked_globals(program, ["main", *own]))
@@ -57,24 +58,26 @@ def _matters(analysis: Analysis, name: str, owner: str) -> bool:
     return False
 
 
-def _replaces(body: Body, name: str, assignment: tree.Assignment | tree.Augmented) -> bool:
-    """Whether it is meant to: `write := writes`, or `write := 1` to turn output off."""
+def _is_deliberate(
+    view: ProcedureView, name: str, assignment: tree.Assignment | tree.Augmented
+) -> bool:
+    """Whether an assignment means to replace the function: `write := writes`, `write := 1`."""
     if not isinstance(assignment, tree.Assignment):
         return False
     value = assignment.value
     while isinstance(value, tree.Assignment):
         value = value.value
-    outcome = body.facts.outcomes.get(value)
+    outcome = view.facts.results.get(value)
     selects = outcome is not None and outcome.constants in ((1,), (-1,))
-    if name in ("write", "writes") and (selects or body.types(value) & typesets.PROCEDURE):
+    if name in ("write", "writes") and (selects or view.types(value) & typesets.PROCEDURE):
         return True
-    reads = [each for each in body.occurrences[name] if each not in body.assignments]
-    only_called = bool(reads) and all(_is_called(body, each) for each in reads)
+    reads = [each for each in view.occurrences[name] if each not in view.assignments]
+    only_called = bool(reads) and all(_is_called(view, each) for each in reads)
     if selects and (only_called or not FUNCTIONS[name].runs):
         return True
-    symbol = body.scope.symbols[value.name] if isinstance(value, tree.Name) else None
+    symbol = view.scope.symbols[value.name] if isinstance(value, tree.Name) else None
     named = symbol is not None and symbol.kind in ("procedure", "function", "record")
-    return named or assignment.op in (":=:", "<->") or body.types(value) == typesets.PROCEDURE
+    return named or assignment.op in (":=:", "<->") or view.types(value) == typesets.PROCEDURE
 
 
 RULE = Rule(

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_runtime.analysis.closed_world import ClosedWorld
-from icon_runtime.analysis.open_world import OpenWorld
-from icon_runtime.analysis.outcomes import UNKNOWN, Facts, Outcome
-from icon_runtime.analysis.procedures import evaluate, evaluate_alone
-from icon_runtime.analysis.shapes import Shape
-from icon_runtime.analysis.survey import unwrapped
-from icon_runtime.analysis.typesets import ANY
-from icon_runtime.analysis.world import World
+from icon_runtime.analysis.domain.results import UNKNOWN, AbstractResult, ProcedureFacts
+from icon_runtime.analysis.domain.shapes import Shape
+from icon_runtime.analysis.domain.typesets import ANY
+from icon_runtime.analysis.solver.modular import ModularSolver
+from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
+from icon_runtime.analysis.solver.worklist import Solver
+from icon_runtime.analysis.structure.callees import constant_callee
+from icon_runtime.analysis.transfer.procedures import analyze_expression, analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
@@ -19,101 +19,102 @@ from icon_runtime.syntax import tree
 def analyze(
     program: Program, module: tree.Module | None = None, *, whole_program: bool = False
 ) -> Analysis:
-    """With `whole_program`, the claims hold for a run that starts at `main`, and no other.
+    """Analyse a program. Call this function, and the methods of its result, under `stack.deep`.
 
-    Without it, nothing is assumed of parameters, globals and structures, and a procedure is
-    analysed when it is first asked about. Questions are then about `module`, which is the first
-    if it is not given. Call it, and the analysis, under `stack.deep`.
+    With `whole_program`, the answers hold only for a run that starts at `main`. Without it, nothing
+    is assumed of parameters, globals and structures, and a procedure is analysed when it is first
+    asked about. Questions must then be about `module`, which defaults to the first.
     """
     return Analysis(program, module or program.modules[0], whole_program)
 
 
 class Analysis:
+    """The results of analysing one version of a program. Make one with `analyze`."""
+
     def __init__(self, program: Program, module: tree.Module, whole_program: bool) -> None:
         self.program = program
         self.module = module
-        self._open = OpenWorld(program, module)
-        self._world: World = self._open
-        self._outcomes: dict[tree.Expr, Outcome] = {}
-        self._unreachable: dict[tree.Expr, Outcome] = {}
+        self._modular = ModularSolver(program, module)
+        self._solver: Solver = self._modular
+        self._results: dict[tree.Expr, AbstractResult] = {}
+        self._unreachable: dict[tree.Expr, AbstractResult] = {}
         self._loaded: set[Scope] = set()
         if whole_program and "main" in program.procedures and not program.problems:
-            self._world = ClosedWorld(program)
-            for name, facts in self._world.facts.items():
-                self._outcomes.update(facts.outcomes)
+            self._solver = WholeProgramSolver(program)
+            for name, facts in self._solver.facts.items():
+                self._results.update(facts.results)
                 self._loaded.add(program.procedures[name])
 
     def shape(self, expr: tree.Expr) -> Shape:
-        """For dead code, it is the shape that the code would have if control reached it."""
-        outcome = self._outcomes.get(expr) or self._unreachable.get(expr) or self._find(expr)
-        return outcome.shape if outcome else UNKNOWN.shape
+        """An expression's shape. Dead code gets the shape that it would have if it were reached."""
+        result = self._results.get(expr) or self._unreachable.get(expr) or self._find(expr)
+        return result.shape if result else UNKNOWN.shape
 
     def reachable(self, expr: tree.Expr) -> bool:
-        """Whether control can reach it from the start of its procedure."""
+        """Whether control can reach an expression from the start of its procedure."""
         self.shape(expr)
-        return expr in self._outcomes
+        return expr in self._results
 
     def summary(self, procedure_name: str) -> Shape:
         """The shape of a call whose arguments have one result each."""
-        summary = self._world.summaries.get(procedure_name)
-        return (summary or self._open.summary(procedure_name)).shape
+        summary = self._solver.summaries.get(procedure_name)
+        return (summary or self._modular.summary(procedure_name)).shape
 
     def is_constant(self, symbol: Symbol) -> bool:
-        """Whether it is a procedure, record or function to which nothing can assign."""
-        return self._world.is_constant(symbol)
+        """Whether a symbol is a procedure, record or function to which nothing can assign."""
+        return self._solver.is_constant(symbol)
 
     @property
-    def errors_fail(self) -> bool:
+    def errors_as_failure(self) -> bool:
         """Whether `&error` can be assigned, so that an error may become failure."""
-        return self._world.errors_fail()
+        return self._solver.errors_as_failure()
 
-    def facts(self, scope: Scope) -> Facts:
-        """A procedure's facts in the open world: the same object for as long as they hold."""
+    def facts(self, scope: Scope) -> ProcedureFacts:
+        """The modular solver's facts for a procedure: the same object until they change."""
         name = scope.procedure.name.name
         if self.program.procedures.get(name) is not scope:
-            # A second procedure of one name is no part of the program, and nothing calls it.
-            return evaluate(self._open, scope, [ANY] * len(scope.procedure.parameters), 0)
-        self._open.summary(name)
-        return self._open.facts[name]
+            # A duplicate declaration is not part of the program, so no summary is kept for it.
+            return analyze_procedure(
+                self._modular, scope, [ANY] * len(scope.procedure.parameters), 0
+            )
+        self._modular.summary(name)
+        return self._modular.facts[name]
 
-    def facts_around(self, scope: Scope, expr: tree.Expr) -> Facts:
-        """Facts that cover an expression: in dead code, those of a run that begins with it."""
+    def facts_around(self, scope: Scope, expr: tree.Expr) -> ProcedureFacts:
+        """Facts that include `expr`. If it is dead code, it is analysed alone to get them."""
         facts = self.facts(scope)
-        if expr in facts.outcomes:
+        if expr in facts.results:
             return facts
-        frame = evaluate_alone(self._open, scope, expr)
-        return Facts(UNKNOWN, frame.outcomes, frame.own)
+        interp = analyze_expression(self._modular, scope, expr)
+        return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
 
     def callee(self, scope: Scope, call: tree.Node) -> Symbol | None:
-        """The procedure, record or function that a node calls, if it is a call of no other."""
-        if isinstance(call, tree.CALLS) and isinstance(name := unwrapped(call.callee), tree.Name):
-            symbol = scope.symbols.get(name.name)
-            if symbol and self.is_constant(symbol):
-                return symbol
-        return None
+        """The procedure, record or function that a node calls, if that is constant."""
+        return constant_callee(call, scope.symbols, self.is_constant)
 
     def reads_earlier_values(self, scope: Scope, expr: tree.Expr) -> bool:
-        """Whether it may use a value that a local had before it began."""
-        return evaluate_alone(self._open, scope, expr).reads_outer
+        """Whether `expr` may read a value that a local had before `expr` began."""
+        return analyze_expression(self._modular, scope, expr).reads_earlier_values
 
-    def _find(self, expr: tree.Expr) -> Outcome | None:
+    def _find(self, expr: tree.Expr) -> AbstractResult | None:
+        """Analyse the procedure that contains `expr`, and then its dead code if need be."""
         for scope in self._likely_scopes(expr):
             if scope not in self._loaded:
                 self._loaded.add(scope)
-                self._outcomes.update(self.facts(scope).outcomes)
-                if expr in self._outcomes:
-                    return self._outcomes[expr]
+                self._results.update(self.facts(scope).results)
+                if expr in self._results:
+                    return self._results[expr]
             for node in tree.walk(scope.procedure):
                 if isinstance(node, tree.Expr) and not (
-                    node in self._outcomes or node in self._unreachable
+                    node in self._results or node in self._unreachable
                 ):
-                    self._unreachable.update(evaluate_alone(self._open, scope, node).outcomes)
+                    self._unreachable.update(analyze_expression(self._modular, scope, node).results)
             if expr in self._unreachable:
                 return self._unreachable[expr]
         return None
 
     def _likely_scopes(self, expr: tree.Expr) -> Iterator[Scope]:
-        """The procedures around its text, then the rest, one of which may `$include` it."""
+        """The procedures that may contain `expr`: by position first, then through `$include`."""
         source, start = expr.span.source, expr.span.start
         others = []
         for scope in self.program.procedures.values():

@@ -8,14 +8,15 @@ from icon_runtime.builtins.declaration import (
     INTEGER,
     MAYBE,
     NEVER_RETURNS,
+    ONE,
     STRING,
     Effect,
     Parameter,
     function,
 )
-from icon_runtime.machine.errors import Exit, IconError
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import FAIL, Value
+from icon_runtime.machine.values.core import FAIL, Value
+from icon_runtime.machine.values.errors import IconError, ProgramExit
 
 _S = Parameter("s", STRING)
 
@@ -75,6 +76,7 @@ def getenv(name: str) -> Value:
     _S,
     types="integer",
     effects=Effect.HOST,
+    results=ONE,
     help="Runs the shell command `s` and gives its status: 256 times its exit code.",
 )
 def system(command: str) -> int:
@@ -86,6 +88,7 @@ def system(command: str) -> int:
     Parameter("i", INTEGER),
     types="null",
     effects=Effect.HOST,
+    results=ONE,
     help="Waits for `i` milliseconds.",
 )
 def delay(milliseconds: int) -> None:
@@ -101,7 +104,7 @@ def delay(milliseconds: int) -> None:
     help="Ends the program with exit code `i`.",
 )
 def exit_(code: int) -> NoReturn:
-    raise Exit(code & 255)
+    raise ProgramExit(code & 255)
 
 
 @function(
@@ -121,6 +124,7 @@ def runerr(number: int, value: Value = FAIL, *_: Value) -> NoReturn:
     "errorclear",
     types="null",
     effects=Effect.STATE,
+    results=ONE,
     help="Forgets the last error, so that `&errornumber`, `&errortext` and `&errorvalue` fail.",
 )
 def errorclear() -> None:

@@ -1,4 +1,4 @@
-"""`--project`, `--with` and `--invocable`: a run of more files than one links."""
+"""`--project`, `--with` and `--invocable`: running a program with files that it does not link."""
 
 from __future__ import annotations
 
@@ -10,14 +10,18 @@ from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource
 from icon_runtime.project import choice
 from icon_runtime.project.choice import NoProgram
 from icon_runtime.project.projects import Projects
-from icon_runtime.project.specs import shown
+from icon_runtime.project.specs import display_path
 from icon_runtime.syntax import files
 
 __all__ = ["NoProgram", "join"]
 
 
 def join(job: Job, project: str | None, others: Sequence[str], invocable: bool) -> Job:
-    """`project` is the value of that option, or None without it. Raises `NoProgram`."""
+    """The job for the whole program that `job`'s file belongs to. Raises `NoProgram`.
+
+    `project` is the value of `--project`, or None if that option is absent. `others` are the
+    modules named by `--with`.
+    """
     search = SearchPath.from_environment()
     given = files.absolute(job.path or job.name)
     file = choice.stored_file(given)
@@ -35,5 +39,5 @@ def join(job: Job, project: str | None, others: Sequence[str], invocable: bool) 
         source = files.read_bytes(spec.entry)
     except UnreadableSource as error:
         raise NoProgram(str(error)) from None
-    name = shown(spec.entry, search.cwd)
+    name = display_path(spec.entry, search.cwd)
     return job._replace(source=source, name=name, path=name)

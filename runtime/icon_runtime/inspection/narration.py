@@ -8,12 +8,12 @@ from itertools import islice
 from icon_runtime.inspection.display import quoted, readable
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.state import M
-from icon_runtime.machine.values import Value
-from icon_runtime.machine.variables import peek
+from icon_runtime.machine.values.core import Value
+from icon_runtime.machine.values.variables import peek
 from icon_runtime.syntax import tree
 
-_CHARACTERS = 60
-_ARGUMENTS = 8
+_MAX_CHARACTERS = 60
+_MAX_ARGUMENTS = 8
 
 
 def contains(outer: tree.Node, inner: tree.Node) -> bool:
@@ -21,26 +21,27 @@ def contains(outer: tree.Node, inner: tree.Node) -> bool:
     return a.source is b.source and a.start <= b.start and b.end <= a.end
 
 
-def is_echo(site: Site, previous: Site | None) -> bool:
-    """Whether a port adds nothing to those beside it, so that steps and traces pass over it.
+def is_redundant(site: Site, previous: Site | None) -> bool:
+    """Whether a port repeats what adjacent ports say, so that steps and traces skip it.
 
-    An expression's failure repeats that of its operation, and a call has its start and result.
+    FAIL repeats the same expression's REJECT or DEPLETED, and APPLY is covered by the call's START
+    and RESULT.
     """
     return site.port is Port.APPLY or (
         site.port is Port.FAIL
         and previous is not None
         and previous.node is site.node
-        and previous.port in (Port.REJECT, Port.SPENT)
+        and previous.port in (Port.REJECT, Port.DEPLETED)
     )
 
 
 def is_generator(site: Site) -> bool:
     """At a `RESULT` or `RESUME` port: whether the expression's own operation is suspended."""
-    return bool(site.held) and site.held[-1].node is site.node
+    return bool(site.suspended) and site.suspended[-1].node is site.node
 
 
 def describe(site: Site, value: Value) -> str:
-    """Call it while the program is at the port."""
+    """A sentence for a port and its value. Precondition: the program is stopped at that port."""
     node, text = site.node, quoted(site.node)
     name = site.routine.name if site.routine else ""
     match site.port:
@@ -53,15 +54,15 @@ def describe(site: Site, value: Value) -> str:
         case Port.REJECT if isinstance(node, tree.Binary | tree.Augmented) and len(value) == 2:
             left, right = map(_shown, value)
             return f"{text} failed" if node.op == "@" else f"{left} {node.op} {right} failed"
-        case Port.SPENT if value and _can_retry(site):
-            return f"{text} has no more results for these operands{_undoing(node)}"
-        case Port.SPENT if value:
-            return f"{text} failed: no more results after {value}{_undoing(node)}"
-        case Port.REJECT | Port.SPENT if _can_retry(site):
+        case Port.DEPLETED if value and _can_retry(site):
+            return f"{text} has no more results for these operands{_restoration_note(node)}"
+        case Port.DEPLETED if value:
+            return f"{text} failed: no more results after {value}{_restoration_note(node)}"
+        case Port.REJECT | Port.DEPLETED if _can_retry(site):
             return f"{text} failed for these operands"
         case Port.FAIL if isinstance(node, tree.LOOPS):
             return f"{text} is done, and so failed"
-        case Port.FAIL | Port.REJECT | Port.SPENT:
+        case Port.FAIL | Port.REJECT | Port.DEPLETED:
             return f"{text} failed"
         case Port.APPLY:
             callee, arguments = value
@@ -89,17 +90,18 @@ def describe(site: Site, value: Value) -> str:
     return f"{_coexpression(M.current)} {outcome} {_coexpression(M.current.source)}"
 
 
-def listed(arguments: Iterable[Value], characters: int = _CHARACTERS) -> str:
-    shown = [readable(each, characters) for each in islice(arguments, _ARGUMENTS + 1)]
-    return ", ".join(shown[:_ARGUMENTS] + ["…"] * (len(shown) > _ARGUMENTS))
+def listed(arguments: Iterable[Value], characters: int = _MAX_CHARACTERS) -> str:
+    shown = [readable(each, characters) for each in islice(arguments, _MAX_ARGUMENTS + 1)]
+    return ", ".join(shown[:_MAX_ARGUMENTS] + ["…"] * (len(shown) > _MAX_ARGUMENTS))
 
 
 def _can_retry(site: Site) -> bool:
     """Whether an operand is still suspended, so that the expression may yet have a result."""
-    return bool(site.held) and contains(site.node, site.held[-1].node)
+    return bool(site.suspended) and contains(site.node, site.suspended[-1].node)
 
 
-def _undoing(node: tree.Expr) -> str:
+def _restoration_note(node: tree.Expr) -> str:
+    """A clause that says what backtracking into `node` has restored, or "" if nothing."""
     match node:
         case tree.Unary(op="=") | tree.Call(callee=tree.Name(name="tab" | "move")):
             return f"; &pos is {M.pos} again"
@@ -111,7 +113,7 @@ def _undoing(node: tree.Expr) -> str:
 
 
 def _shown(value: Value) -> str:
-    return readable(value, _CHARACTERS)
+    return readable(value, _MAX_CHARACTERS)
 
 
 def _coexpression(value: Value) -> str:

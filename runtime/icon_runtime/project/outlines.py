@@ -1,4 +1,4 @@
-"""What a file declares, links and includes. A scan finds that far faster than a parse."""
+"""Outlines: what a file declares, links and includes, found by a scan much faster than a parse."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from icon_runtime import ucode
-from icon_runtime.analysis.survey import survey_of
+from icon_runtime.analysis.effects.summary import effects_in_tree
 from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.program.linker import linked_names
 from icon_runtime.program.loader import Loader
@@ -54,7 +54,7 @@ class Outline:
 
     @property
     def is_parsed(self) -> bool:
-        """Whether `undefined` has its answer ready."""
+        """Whether `undefined` is cached, so that calling it needs no parse."""
         return self._undefined is not None
 
     @cached_property
@@ -67,12 +67,12 @@ class Outline:
 
     @cached_property
     def words(self) -> frozenset[str]:
-        """Those outside comments and literals."""
+        """The words in the sources, outside comments and literals."""
         return frozenset(word for each in self.sources for word in _WORD.findall(each.text))
 
     @cached_property
     def free_words(self) -> frozenset[str]:
-        """Those that another module could give a meaning: a superset of its undeclared names."""
+        """The words that the file does not declare globally: a superset of its undeclared names."""
         return self.words - self.names
 
     def undefined(self, loader: Loader) -> frozenset[str]:
@@ -91,7 +91,7 @@ def _unassigned(procedure: tree.Procedure) -> frozenset[str]:
     if (found := _unassigned_names.get(procedure)) is None:
         declared = (*procedure.parameters, *procedure.locals, *procedure.statics)
         free = set(procedure.uses) - {each.name for each in declared} - FUNCTIONS.keys()
-        assigned = survey_of(procedure).initialized if free else ()
+        assigned = effects_in_tree(procedure).initialized if free else ()
         found = _unassigned_names[procedure] = frozenset(free.difference(assigned))
     return found
 
@@ -106,7 +106,7 @@ def of_ucode(path: Path) -> Outline:
 
 
 def of_module(module: tree.Module) -> Outline:
-    """For a file that is being edited, whose tree is at hand."""
+    """The outline of a file that is already parsed, such as one being edited."""
     declared = [(name.name, kind) for name, kind, _ in declared_names(module)]
     records = (each for each in module.declarations if isinstance(each, tree.Record))
     source = module.source

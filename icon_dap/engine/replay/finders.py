@@ -1,0 +1,161 @@
+"""Observers that choose an earlier moment, during a replay that runs up to the present."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from types import FrameType
+
+from icon_dap.engine.breakpoints.conditions import merged
+from icon_dap.engine.inspect.stacks import CallId, CallStacks
+from icon_dap.engine.running.build import WAITING_SITE, is_ucode, span_of
+from icon_dap.engine.running.moments import Moment
+from icon_dap.engine.running.observer import PortObserver, StopCause
+from icon_dap.engine.running.run import Run, StopAtMoment
+from icon_dap.engine.stepping.observers import active_frames, is_line_stop
+from icon_runtime.inspection.narration import is_redundant
+from icon_runtime.machine.code import Port, Site
+from icon_runtime.machine.reporting.frames import procedure_frame
+from icon_runtime.machine.values.core import Value
+
+Found = tuple[Moment, StopCause]
+"""A moment to go back to, and the cause to report on stopping there."""
+_STEP = StopCause("step")
+
+
+def begins_call(site: Site) -> bool:
+    """Whether the site is the first port of a procedure, `create` or captured expression."""
+    routine = site.routine
+    if not routine or routine.kind == "procedure":
+        return site.port is Port.CALL
+    return site.port is Port.START and site.starts_line and site.node is _first(routine.node.body)
+
+
+def _first(node: object) -> object:
+    """The first expression inside any braces and parentheses, which have no ports themselves."""
+    while items := getattr(node, "items", None):
+        node = items[0]
+    return node
+
+
+class MomentFinder(PortObserver):
+    """Considers each port from the time `since` until just before the moment `now`, then stops."""
+
+    def __init__(self, run: Run, now: Moment, since: int, flags: Collection[str]) -> None:
+        self.run = run
+        self._now = StopAtMoment(run, now)
+        self.starts_at = since
+        self.flags = {*flags, *self._now.flags}
+        self._end = now.time
+        self._time = -1
+        self._visits: dict[int, int] = {}
+
+    def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
+        if (time := self.run.clock.now) != self._time:
+            self._time, self._visits = time, {}
+        if time >= self._end and (stop := self._now.on_port(number, frame, value)):
+            self.at_present(number, frame)
+            return stop
+        visit = self._visits[number] = self._visits.get(number, 0) + 1
+        if number != WAITING_SITE:
+            self.consider(Moment(time, number, None, visit), frame, value)
+        return None
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        """Is called for each port before the present, in order."""
+        raise NotImplementedError
+
+    def at_present(self, number: int, frame: FrameType) -> None:
+        """Is called once, at the port of the present moment."""
+
+    def found(self) -> Found | None:
+        """The chosen moment, if any. Precondition: the replay has reached the present."""
+        raise NotImplementedError
+
+
+class PreviousPort(MomentFinder):
+    """Step back by expression: finds the latest port at which a step would stop."""
+
+    def __init__(self, run: Run, now: Moment, since: int) -> None:
+        super().__init__(run, now, since, run.build.source_flags)
+        self._latest: Moment | None = None
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        site = self.run.build.sites[moment.site]
+        if not (is_redundant(site, self.run.previous) or is_ucode(site)):
+            self._latest = moment
+
+    def found(self) -> Found | None:
+        return (self._latest, _STEP) if self._latest else None
+
+
+class PreviousLine(MomentFinder):
+    """Step back by line: finds the latest line of any call that is still active."""
+
+    def __init__(self, run: Run, now: Moment, since: int, procedures: Collection[str]) -> None:
+        super().__init__(run, now, since, run.build.flags_in(procedures))
+        self._count = 0
+        self._latest: dict[int, tuple[int, Moment, int]] = {}
+        """Each call's latest stop, as (order, moment, line), by the `id` of its Python frame.
+
+        A later call may reuse an `id`, so the entry is removed when a call begins.
+        """
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        site, call = self.run.build.sites[moment.site], id(procedure_frame(frame))
+        self.at_present(moment.site, frame)
+        line = self._latest[call][2] if call in self._latest else 0
+        # A resumption is a stop only on another line, so skip it until the call's line is known.
+        stops = is_line_stop(site, line) and (line or site.port is not Port.RESUME)
+        if (stops or site.port is Port.RESUMED) and not is_ucode(site):
+            self._count += 1
+            self._latest[call] = self._count, moment, span_of(site).line
+
+    def at_present(self, number: int, frame: FrameType) -> None:
+        if begins_call(self.run.build.sites[number]):
+            self._latest.pop(id(procedure_frame(frame)), None)
+
+    def found(self) -> Found | None:
+        calls = (id(frame.python) for frame in active_frames(CallStacks(self.run)))
+        latest = max((self._latest[call] for call in calls if call in self._latest), default=None)
+        return (latest[1], _STEP) if latest else None
+
+
+class PreviousHit(MomentFinder):
+    """Reverse continue: finds the latest moment at which a breakpoint would have stopped."""
+
+    def __init__(
+        self, run: Run, now: Moment, observers: Callable[[Run], Sequence[PortObserver]]
+    ) -> None:
+        self._observers = observers(run)
+        super().__init__(run, now, 0, {flag for each in self._observers for flag in each.flags})
+        self._latest: Found | None = None
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        if stop := merged([each.on_port(moment.site, frame, value) for each in self._observers]):
+            self._latest = moment, stop
+
+    def found(self) -> Found | None:
+        return self._latest
+
+
+class CallStart(MomentFinder):
+    """Restart frame: finds the moment at which a call began."""
+
+    def __init__(self, run: Run, now: Moment, since: int, call_id: CallId, procedure: str) -> None:
+        build = run.build
+        self._starts = {n for n in build.by_procedure[procedure] if begins_call(build.sites[n])}
+        super().__init__(run, now, since, build.flags_of(self._starts))
+        self._call_id = call_id
+        self._present = now
+        self._began: dict[int, Moment] = {}
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        if moment.site in self._starts:
+            self._began[id(procedure_frame(frame))] = moment
+
+    def at_present(self, number: int, frame: FrameType) -> None:
+        self.consider(self._present, frame, None)
+
+    def found(self) -> Found | None:
+        moment = self._began.get(id(CallStacks(self.run).call(self._call_id).frame.python))
+        return (moment, StopCause("restart")) if moment else None

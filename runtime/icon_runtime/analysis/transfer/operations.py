@@ -1,0 +1,229 @@
+"""Transfer functions for operators."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+
+from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain.counts import FAILS, MANY, MAYBE, NEVER, ONE, Count
+from icon_runtime.analysis.domain.results import (
+    MAX_CONSTANTS,
+    AbstractLocation,
+    AbstractResult,
+    Constants,
+    LocationKind,
+)
+from icon_runtime.analysis.domain.typesets import (
+    ANY,
+    COEXPRESSION,
+    CSET,
+    INTEGER,
+    LIST,
+    NULL,
+    NUMBER,
+    SCALAR,
+    SET,
+    STRING,
+    arithmetic,
+)
+from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.transfer.access import elements, random_element
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, transfer
+from icon_runtime.analysis.transfer.operands import (
+    Test,
+    comparison_count,
+    escaped_locations,
+    integers,
+    operands,
+    texts,
+)
+from icon_runtime.syntax import tree
+
+_ORDER: tuple[Test, ...] = (
+    *(operator.lt, operator.le, operator.eq),
+    *(operator.ge, operator.gt, operator.ne),
+)
+NUMERIC_TESTS = dict(zip(("<", "<=", "=", ">=", ">", "~="), _ORDER, strict=True))
+STRING_TESTS = dict(zip(("<<", "<<=", "==", ">>=", ">>", "~=="), _ORDER, strict=True))
+COMPARISONS = frozenset({*NUMERIC_TESTS, *STRING_TESTS, "===", "~==="})
+_FOLDED: dict[str, Test] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+
+
+@transfer(tree.Unary)
+def _unary(interp: AbstractInterpreter, node: tree.Unary) -> AbstractResult:
+    operand = interp.visit(node.operand)
+    if not interp.state:
+        return operand
+    own = _UNARY[node.op](interp, node, operand, interp.dereference(operand))
+    return own.counted(counts.product(operand.count, own.count))
+
+
+def _null_test(
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+) -> AbstractResult:
+    passing = NULL if node.op == "/" else ANY & ~NULL
+    locations = tuple(
+        interp.location(each.kind, each.key, _narrowed(interp, each, passing))
+        for each in operand.locations
+    )
+    count = ONE if types & passing else NEVER
+    if types & ~passing:
+        state = interp.state
+        interp.narrow(operand, ANY & ~passing)
+        interp.fail()
+        interp.state = state
+        count = counts.or_failure(count)
+    interp.narrow(operand, passing)
+    interp.record_count(node, count)
+    return AbstractResult(count, operand.values & passing, locations, operand.constants)
+
+
+def _narrowed(interp: AbstractInterpreter, location: AbstractLocation, passing: int) -> int:
+    """A variable's types after a null test. Only a local or a cell can be narrowed."""
+    types = interp.current_types(location) & ANY
+    return types & passing if location.kind in (LocationKind.LOCAL, LocationKind.CELL) else types
+
+
+def _sign(
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+) -> AbstractResult:
+    count = interp.produce(node, ONE, may_raise=bool(types & ~NUMBER))
+    numbers = integers(operand)
+    if numbers and node.op == "-":
+        numbers = tuple(-number for number in numbers)
+    return AbstractResult(
+        count, interp.solver.recover_types(arithmetic(types), NUMBER), (), numbers
+    )
+
+
+def _plain(
+    count: Count, result: int
+) -> Callable[[AbstractInterpreter, tree.Unary, AbstractResult, int], AbstractResult]:
+    return lambda interp, node, operand, types: AbstractResult(interp.produce(node, count), result)
+
+
+def _match(
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+) -> AbstractResult:
+    strings = texts(operand)
+    return AbstractResult(
+        interp.produce(node, ONE if strings and not any(strings) else MAYBE), STRING
+    )
+
+
+def _activation(interp: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
+    interp.epoch += 1
+    interp.control_transfers += 1
+    return AbstractResult(interp.produce(node, MAYBE), 0, escaped_locations(interp))
+
+
+_UNARY: dict[
+    str, Callable[[AbstractInterpreter, tree.Unary, AbstractResult, int], AbstractResult]
+] = {
+    ".": lambda interp, node, operand, types: AbstractResult(ONE, types, (), operand.constants),
+    "/": _null_test,
+    "\\": _null_test,
+    "+": _sign,
+    "-": _sign,
+    "!": elements,
+    "?": random_element,
+    "@": lambda interp, node, operand, types: _activation(interp, node),
+    "~": _plain(ONE, CSET),
+    "=": _match,
+    "^": _plain(ONE, COEXPRESSION),
+    "*": _plain(ONE, INTEGER),
+}
+
+
+@transfer(tree.Binary)
+def _binary(interp: AbstractInterpreter, node: tree.Binary) -> AbstractResult:
+    left = interp.visit(node.left)
+    right = interp.visit(node.right)
+    count = counts.product(left.count, right.count)
+    if not interp.state:
+        return AbstractResult(count, 0)
+    if not right.count.ends and left.constants and (first := _first_constant(node.left)):
+        # The left operand is never resumed.
+        left = AbstractResult(left.count, left.values, (), first)
+    own = operation(interp, node, left, right)
+    return own.counted(counts.product(count, own.count))
+
+
+def _first_constant(expr: tree.Expr) -> Constants:
+    """The first result, if there is one, of an expression whose results are all constants."""
+    match unwrapped(expr):
+        case tree.NumberLiteral(value=value) | tree.StringLiteral(value=value):
+            return (value,)
+        case tree.ToBy(first=tree.NumberLiteral(value=int(value))):
+            return (value,)
+        case tree.Alternation(left=tree.NumberLiteral() | tree.StringLiteral() as literal):
+            return (literal.value,)
+        case tree.Unary(op="!", operand=tree.StringLiteral(value=value)):
+            return (value[:1],)
+    return None
+
+
+def operation(
+    interp: AbstractInterpreter,
+    node: tree.Binary | tree.Augmented,
+    left: AbstractResult,
+    right: AbstractResult,
+) -> AbstractResult:
+    """A binary operator's results for one pair of operands."""
+    op = node.op
+    a, b = interp.dereference(left), interp.dereference(right)
+    if op == "@":
+        interp.escape(left)
+        return _activation(interp, node)
+    if op in ("===", "~==="):
+        same = FAILS if a and b and not a & b else ONE if a == b == NULL else MAYBE
+        if op == "~===" and same is not MAYBE:
+            same = ONE if same is FAILS else FAILS
+        return AbstractResult(
+            interp.produce(node, same, may_raise=False), a & b if op == "===" else b
+        )
+    if op in STRING_TESTS:
+        count = comparison_count(STRING_TESTS[op], texts(left), texts(right))
+        return AbstractResult(
+            interp.produce(node, count, may_raise=bool((a | b) & ~SCALAR)), STRING
+        )
+    if op == "||":
+        return AbstractResult(interp.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR)), STRING)
+    if op == "|||":
+        return AbstractResult(interp.produce(node, ONE), LIST)
+    if op in ("++", "--", "**"):
+        types = (CSET if a & SCALAR and b & SCALAR else 0) | (a & b & SET)
+        return AbstractResult(
+            interp.produce(node, ONE), interp.solver.recover_types(types, CSET | SET)
+        )
+    types = interp.solver.recover_types(arithmetic(a, b), NUMBER)
+    xs, ys = integers(left), integers(right)
+    whole = a | b == INTEGER
+    if op in NUMERIC_TESTS:
+        count = comparison_count(NUMERIC_TESTS[op], xs, ys)
+        return AbstractResult(interp.produce(node, count, may_raise=not whole), types)
+    constants = None
+    if xs and ys and op in _FOLDED and len(xs) * len(ys) <= MAX_CONSTANTS:
+        constants = tuple({_FOLDED[op](x, y) for x in xs for y in ys})
+    count = interp.produce(node, ONE, may_raise=not (whole and op in _FOLDED))
+    return AbstractResult(count, types, (), constants)
+
+
+@transfer(tree.ToBy)
+def _to_by(interp: AbstractInterpreter, node: tree.ToBy) -> AbstractResult:
+    given, count = operands(interp, [node.first, node.last, *([node.step] if node.step else [])])
+    if not interp.state:
+        return AbstractResult(count, 0)
+    for each in given:
+        interp.dereference(each)
+    firsts, lasts, steps = [*map(integers, given), (1,)][:3]
+    own, constants = MANY, None
+    if firsts and lasts and steps and 0 not in steps and len(firsts * len(lasts)) <= MAX_CONSTANTS:
+        runs = [(a, max((b - a) // s + 1, 0), s) for a in firsts for b in lasts for s in steps]
+        sizes = [size for _, size, _ in runs]
+        own = Count(min(sizes), max(sizes))
+        if 0 < sum(sizes) <= MAX_CONSTANTS:
+            constants = tuple({a + i * step for a, size, step in runs for i in range(size)})
+    own = interp.produce(node, own, may_raise=own is MANY)
+    return AbstractResult(counts.product(count, own), INTEGER, (), constants)

@@ -1,0 +1,70 @@
+"""The entry points: abstract interpretation of a procedure, or of one expression alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, ProcedureFacts
+from icon_runtime.analysis.domain.typesets import LIST, NULL
+from icon_runtime.analysis.effects import may
+from icon_runtime.analysis.effects.summary import effects_of
+from icon_runtime.analysis.transfer import (
+    access,
+    assignments,
+    calls,
+    control,
+    operations,
+    primaries,
+)
+from icon_runtime.analysis.transfer.interface import SolverInterface
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
+from icon_runtime.analysis.transfer.paths import call_count
+from icon_runtime.program.model import Scope
+from icon_runtime.syntax import tree
+
+TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
+"""Importing these modules registers their transfer functions."""
+
+
+def analyze_procedure(
+    solver: SolverInterface, scope: Scope, parameters: Sequence[int], unset: int
+) -> ProcedureFacts:
+    """Interpret a procedure once. `unset` has the globals that may still be null on entry."""
+    procedure = scope.procedure
+    interp = AbstractInterpreter(solver, scope)
+    given = {each.name: types for each, types in zip(procedure.parameters, parameters, strict=True)}
+    if procedure.variadic:
+        given[procedure.parameters[-1].name] = LIST
+    interp.state = 1 | unset << interp.globals_shift
+    for name, slot in interp.slots.items():
+        interp.state |= given.get(name, NULL) << slot
+    if procedure.initial:
+        _initial(interp, procedure.initial)
+    for statement in procedure.body:
+        interp.solve_statement(statement)
+    interp.return_to_caller()
+    if effects_of(scope).flags & may.BE_UNPARSED:
+        return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
+    summary = CallSummary(
+        call_count(interp), interp.result_types, interp.result_variable, interp.unset_on_exit
+    )
+    return ProcedureFacts(summary, interp.results, interp.own_counts)
+
+
+def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:
+    skipped = interp.state
+    interp.solve_statement(clause)
+    if interp.state and not interp.control_transfers:
+        # No other call can start during the clause, so later calls see the globals that it set.
+        skipped &= interp.state | interp.locals_mask
+    interp.state |= skipped
+
+
+def analyze_expression(
+    solver: SolverInterface, scope: Scope, expr: tree.Expr
+) -> AbstractInterpreter:
+    """Evaluate an expression, knowing nothing of the locals, and dereference its results."""
+    interp = AbstractInterpreter(solver, scope)
+    interp.state = interp.locals_mask
+    interp.solve_statement(tree.Unary(expr.span, expr.mark, ".", expr))
+    return interp

@@ -13,6 +13,7 @@ from icon_ls.hover.target import HoverTarget
 from icon_ls.text.labels import signature
 from icon_ls.text.markdown import code, code_block
 from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.inference import ProgramTypes
 from icon_runtime.program.model import Scope
 from icon_runtime.program.scopes import Resolver
 from icon_runtime.syntax import tree
@@ -26,7 +27,13 @@ class Hover(NamedTuple):
     markdown: str
 
 
-def hover(analysis: Analysis, source: Source, offset: int) -> Hover | None:
+def hover(
+    analysis: Analysis,
+    source: Source,
+    offset: int,
+    inferred: ProgramTypes | None = None,
+    program_name: str = "",
+) -> Hover | None:
     """The hover at an offset in `analysis.module`, whose source is `source`.
 
     A cursor just after a token counts as on that token.

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from icon_runtime.builtins.catalog import FUNCTIONS
-from icon_runtime.builtins.declaration import Effect, Gives, Needs
+from icon_runtime.builtins.declaration import Effect, Needs
+from icon_runtime.builtins.flows import Contents
 
 MATCHING = frozenset(
     name for name, each in FUNCTIONS.items() if each.reversible and Effect.MOVES_POS in each.effects
@@ -18,7 +19,7 @@ MUTATING = frozenset(
 REMOVING = frozenset(name for name in MUTATING if FUNCTIONS[name].stores == ())
 """The mutating functions that store nothing, such as `delete`."""
 
-POPPING = frozenset(name for name in REMOVING if FUNCTIONS[name].gives is Gives.ELEMENT)
+POPPING = frozenset(name for name in REMOVING if FUNCTIONS[name].gives == (Contents("elements"),))
 """The functions that remove an element from a list and return it, such as `pop`."""
 
 VARIABLE_LOOKUPS = frozenset(

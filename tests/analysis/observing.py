@@ -5,11 +5,15 @@ The code is compiled without the analysis, so a wrong claim cannot hide itself.
 
 import io
 import sys
+from collections import Counter
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from math import inf
 
+from analysis.contents import allows_path, paths_in
 from icon_runtime.analysis import analyze
+from icon_runtime.analysis.domain.typesets import PROCEDURE
+from icon_runtime.analysis.inference import infer
 from icon_runtime.compiler.options import CompileOptions
 from icon_runtime.compiler.pipeline import translate
 from icon_runtime.compiler.units import compile_unit
@@ -34,6 +38,8 @@ class Seen:
     least: int | None = None
     """The fewest results before a failure, if it ever failed."""
     types: set = field(default_factory=set)
+    paths: set = field(default_factory=set, repr=False)
+    """The `paths_in` its results."""
 
 
 class ShapeObserver:
@@ -41,6 +47,7 @@ class ShapeObserver:
         self.program = program
         self.seen = {}
         self.evaluations = 0
+        self._sampled = Counter()
         self.output = None
         """What the last run wrote, if it came to an end with no error."""
         options = CompileOptions(ports=True, leaves=True, ticks=True, checks_sizes=True)
@@ -62,6 +69,9 @@ class ShapeObserver:
             self._counts[key] += 1
             seen.most = max(seen.most, self._counts[key])
             seen.types.add("record" if isinstance(value, RecordValue) else type_name(value))
+            if self._sampled[site.node] < 40:
+                self._sampled[site.node] += 1
+                seen.paths.update(paths_in(value))
         elif seen.least is None or self._counts[key] < seen.least:
             seen.least = self._counts[key]
 
@@ -104,7 +114,23 @@ class ShapeObserver:
                     claim = shape if analysis.reachable(node) else "unreachable"
                     place = f"{span.source.name}:{span.line}:{span.column}"
                     found.append(f"{place} {span.text!r}: {seen} but {claim} ({whole_program=})")
-        return found
+        return found + self._wrong_contents()
+
+    def _wrong_contents(self):
+        types = infer(self.program)
+        return [
+            f"{node.span.source.name}:{node.span.line} {node.span.text!r} has {path}"
+            for scope in types.called()
+            for node, result in types.facts(scope).results.items()
+            if node in self.seen and not is_constant_callee(result)
+            for path in self.seen[node].paths
+            if not allows_path(types, result.full_types, path)
+        ]
+
+
+def is_constant_callee(result):
+    """The name in a direct call is given no site."""
+    return result.full_types == PROCEDURE
 
 
 def trusting_output(program):

@@ -57,9 +57,9 @@ EXTRAS = {
 """Each is a feature that makes the analysis assume less, so only some programs should have it."""
 _PRELUDE = """\
 record pair(left, right)
-global g, h, L, T, R, C, X, tick_budget
+global g, h, L, T, R, C, X, fuel
 procedure more()
-   return 0 < (tick_budget -:= 1)
+   return 0 < (fuel -:= 1)
 end
 procedure show(u, v, w, x, y, z)
    return write(image(u), image(v), image(w), image(x), image(y), image(z))
@@ -131,7 +131,7 @@ class _Maker:
 
 def tangle(seed, extra="plain"):
     maker = _Maker(seed, extra)
-    start = ["tick_budget := 30; L := [1]; T := table(0); R := pair(1, 2); C := create 1 to 3"]
+    start = ["fuel := 30; L := [1]; T := table(0); R := pair(1, 2); C := create 1 to 3"]
     start += ["&error := -1"] * (extra == "errors")
     return (
         _PRELUDE

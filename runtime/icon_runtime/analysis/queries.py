@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 from icon_runtime.analysis.domain.results import UNKNOWN, AbstractResult, ProcedureFacts
 from icon_runtime.analysis.domain.shapes import Shape
-from icon_runtime.analysis.domain.typesets import ANY
+from icon_runtime.analysis.domain.typesets import TOP
+from icon_runtime.analysis.inference import infer
 from icon_runtime.analysis.solver.modular import ModularSolver
-from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
-from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.callees import constant_callee
 from icon_runtime.analysis.transfer.procedures import analyze_expression, analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
@@ -35,15 +34,15 @@ class Analysis:
         self.program = program
         self.module = module
         self._modular = ModularSolver(program, module)
-        self._solver: Solver = self._modular
         self._results: dict[tree.Expr, AbstractResult] = {}
         self._unreachable: dict[tree.Expr, AbstractResult] = {}
         self._loaded: set[Scope] = set()
-        if whole_program and "main" in program.procedures and not program.problems:
-            self._solver = WholeProgramSolver(program)
-            for name, facts in self._solver.facts.items():
+        self._types = infer(program) if whole_program and not program.problems else None
+        self._solver = self._types.solver if self._types else self._modular
+        for scope in self._types.called() if self._types else ():
+            if self._types and (facts := self._types.facts(scope)):
                 self._results.update(facts.results)
-                self._loaded.add(program.procedures[name])
+                self._loaded.add(scope)
 
     def shape(self, expr: tree.Expr) -> Shape:
         """An expression's shape. Dead code gets the shape that it would have if it were reached."""
@@ -57,7 +56,7 @@ class Analysis:
 
     def summary(self, procedure_name: str) -> Shape:
         """The shape of a call whose arguments have one result each."""
-        summary = self._solver.summaries.get(procedure_name)
+        summary = self._types and self._types.summary(procedure_name)
         return (summary or self._modular.summary(procedure_name)).shape
 
     def is_constant(self, symbol: Symbol) -> bool:
@@ -75,7 +74,7 @@ class Analysis:
         if self.program.procedures.get(name) is not scope:
             # A duplicate declaration is not part of the program, so no summary is kept for it.
             return analyze_procedure(
-                self._modular, scope, [ANY] * len(scope.procedure.parameters), 0
+                self._modular, scope, [TOP] * len(scope.procedure.parameters), 0
             )
         self._modular.summary(name)
         return self._modular.facts[name]

@@ -9,12 +9,12 @@ from icon_runtime.builtins.declaration import (
     ONE,
     SCALARS,
     Effect,
-    Gives,
     Inline,
     Parameter,
     function,
     type_set,
 )
+from icon_runtime.builtins.flows import Derived
 from icon_runtime.machine.reporting.image import image
 from icon_runtime.machine.values import conversions
 from icon_runtime.machine.values.core import FAIL, Value, type_name
@@ -38,7 +38,7 @@ def _conversion(
         results=MAYBE,
         types=types,
         effects=Effect.NONE,
-        gives=Gives.NUMBER if name == "numeric" else Gives.DECLARED,
+        gives=(Derived.NUMBER,) if name == "numeric" else None,
         converts=SCALARS if is_text else type_set(types),
         succeeds_for=lambda value: convert(value) is not None,
         inline=inline,
@@ -68,6 +68,7 @@ function(
     results=ONE,
     effects=Effect.NONE,
     inline=(Inline(("any",), "PLAIN_TYPES.get(x.__class__) or x.type_name"),),
+    gives=(Derived.TYPE_NAME,),
     help="The name of the type of `x`.",
 )(type_name)
 

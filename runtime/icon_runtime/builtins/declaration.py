@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from enum import Enum, Flag, auto
-from typing import Any, Literal, NamedTuple, TypeVar
+from enum import Flag, auto
+from typing import Any, NamedTuple, TypeVar
 
+from icon_runtime.builtins.flows import Flow, Store
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import conversions
 from icon_runtime.machine.values.core import FAIL, Cset, List, ProcedureValue, Table, Value
@@ -25,7 +26,6 @@ TYPES = frozenset(
 )
 """Every type, with all records as one."""
 SCALARS = frozenset({"integer", "real", "string", "cset"})
-_CONTAINERS = frozenset({"list", "table", "record"})
 
 
 class Effect(Flag):
@@ -59,34 +59,6 @@ class Needs(Flag):
     """It adds elements at the front of a list, which shifts a `!L` that is suspended."""
     ERRORS_AS_FAILURE = auto()
     TRACING = auto()
-
-
-class Store(NamedTuple):
-    """One way in which a function puts values into a list or a table, new or old.
-
-    `put` has `Store("elements", 1, rest=True)`: every argument after the first becomes an element.
-    """
-
-    into: Literal["elements", "entries"]
-    """The elements of a list, or the values and default of a table."""
-    argument: int | None
-    """The index of the argument that is stored, or None for a value of any type."""
-    rest: bool = False
-    """The arguments after that one are stored too."""
-    only_if: frozenset[str] = TYPES
-    """It happens only if the first argument has one of these types."""
-
-
-class Gives(Enum):
-    """Where the type of a function's result comes from, within its declared `types`."""
-
-    DECLARED = auto()
-    FIRST_ARGUMENT = auto()
-    """The result has the type of the first argument."""
-    NUMBER = auto()
-    """The result has the type of the first argument once that is converted to a number."""
-    ELEMENT = auto()
-    """The result is an element of a list."""
 
 
 class Inline(NamedTuple):
@@ -203,8 +175,13 @@ class BuiltinFunction(NamedTuple):
     runs: bool = True
     """False if it is known by name only, as the graphics functions are."""
     stores: tuple[Store, ...] | None = None
-    """None means that it may put any value into any list, table or record."""
-    gives: Gives = Gives.DECLARED
+    """None means that it may put any value into any structure."""
+    gives: tuple[Flow, ...] | None = None
+    """Where its results come from. None means that they are any values of its `types`."""
+    keeps_positions: bool = False
+    """Though it changes a list, each element stays at its index."""
+    failure: str = ""
+    """When it fails or has no result, as a clause that can follow "fails if"."""
     converts: frozenset[str] = frozenset()
     """For a conversion, the types for which it cannot fail. It fails for all but `SCALARS`."""
     succeeds_for: Callable[[Value], bool | None] | None = None
@@ -315,7 +292,9 @@ def function(
     types: str = "any",
     effects: Effect = Effect.UNKNOWN,
     stores: tuple[Store, ...] | None = None,
-    gives: Gives = Gives.DECLARED,
+    gives: tuple[Flow, ...] | None = None,
+    keeps_positions: bool = False,
+    failure: str = "",
     converts: frozenset[str] = frozenset(),
     succeeds_for: Callable[[Value], bool | None] | None = None,
     needs: Needs = Needs.NONE,
@@ -327,14 +306,14 @@ def function(
 ) -> Callable[[_F], _F]:
     """Declare the decorated implementation as a built-in function: see `BuiltinFunction`.
 
-    Without `stores`, a function is taken to store anything anywhere, unless its `effects` and
-    `types` show that it neither changes a structure nor gives one. A function that reaches
+    Without `stores`, a function is taken to store anything anywhere, unless its `effects`
+    show that it changes no structure. A function that reaches
     procedures or variables by name must say so in `needs`.
     """
     result_types = type_set(types)
     if stores is None and Effect.CHANGES_STRUCTURE in effects:
         needs |= Needs.PUSHING
-    elif stores is None and result_types.isdisjoint(_CONTAINERS):
+    elif stores is None:
         stores = ()
 
     def declare(implementation: _F) -> _F:
@@ -353,6 +332,8 @@ def function(
             runs=runs,
             stores=stores,
             gives=gives,
+            keeps_positions=keeps_positions,
+            failure=failure,
             converts=converts,
             succeeds_for=succeeds_for,
             needs=needs,

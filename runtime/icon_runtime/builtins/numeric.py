@@ -15,11 +15,11 @@ from icon_runtime.builtins.declaration import (
     ONE,
     REAL,
     Effect,
-    Gives,
     Inline,
     Parameter,
     function,
 )
+from icon_runtime.builtins.flows import Derived
 from icon_runtime.machine.values.conversions import WORD
 from icon_runtime.machine.values.errors import IconError, reserve_integer
 
@@ -36,7 +36,7 @@ function(
     types="integer real",
     results=ONE,
     effects=Effect.NONE,
-    gives=Gives.NUMBER,
+    gives=(Derived.NUMBER,),
     help="The absolute value of `n`.",
 )(abs)
 function(

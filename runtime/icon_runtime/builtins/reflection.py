@@ -21,6 +21,7 @@ from icon_runtime.builtins.declaration import (
     exactly,
     function,
 )
+from icon_runtime.builtins.flows import Derived
 from icon_runtime.machine.operations.invocation import built_in, procedure_named
 from icon_runtime.machine.reporting.frames import stack
 from icon_runtime.machine.reporting.image import variable_name
@@ -99,6 +100,7 @@ def _name(variable: Any) -> str:
     results=MAYBE,
     types="procedure",
     effects=Effect.STATE,
+    gives=(Derived.PROCEDURE,),
     needs=Needs.PROCEDURES_BY_NAME,
     help="The procedure named `x`, or the operator `x` with `i` operands. If `i` is 0, the "
     "built-in function `x`, even where the program has redefined it.",

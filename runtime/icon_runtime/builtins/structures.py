@@ -10,14 +10,13 @@ from icon_runtime.builtins.declaration import (
     ONE,
     TABLE,
     Effect,
-    Gives,
     Inline,
     Needs,
     Parameter,
-    Store,
     function,
     one_of,
 )
+from icon_runtime.builtins.flows import Argument, Contents, Derived, New, Pair, Store, When
 from icon_runtime.machine.values import hashing
 from icon_runtime.machine.values.conversions import to_word
 from icon_runtime.machine.values.core import (
@@ -38,9 +37,14 @@ _X = Parameter("x")
 _XS = Parameter("x", rest=True)
 _HASHED = Parameter("X", one_of("set", "table"))
 _CHANGES = Effect.CHANGES_STRUCTURE
-_EACH_X = Store("elements", 1, rest=True)
-_SORTED = Store("elements", None, only_if=frozenset({"set", "table", "record"}))
-"""Sorting a list makes no element that was not one already."""
+_EACH_X = Store("elements", Argument(1, rest=True))
+_FIRST = (Argument(0),)
+_ELEMENTS, _KEYS, _VALUES = Contents("elements"), Contents("keys"), Contents("values")
+_SORTED_TABLE = (
+    When(1, (None, 1, 2), Pair(_KEYS, _VALUES)),
+    When(1, (3, 4), _KEYS),
+    When(1, (3, 4), _VALUES),
+)
 _MEMBER = "y if y in x.entries else FAIL"
 
 
@@ -51,7 +55,7 @@ _MEMBER = "y if y in x.entries else FAIL"
     types="list",
     results=ONE,
     effects=Effect.NONE,
-    stores=(Store("elements", 1),),
+    gives=(New("list", (Argument(1),)),),
     help="A new list of `i` elements, each `x`.",
 )
 def list_(size: int, value: Value) -> List:
@@ -69,6 +73,8 @@ def list_(size: int, value: Value) -> List:
     effects=_CHANGES,
     results=ONE,
     stores=(_EACH_X,),
+    gives=_FIRST,
+    keeps_positions=True,
     inline=(Inline(("list", "any"), "x", effect="x.items.append(y); x.size += 1"),),
     help="Adds each `x` at the right end of `L`, and gives `L`.",
 )
@@ -90,6 +96,7 @@ def put(target: List, value: Value = None, *more: Value) -> List:
     effects=_CHANGES,
     results=ONE,
     stores=(_EACH_X,),
+    gives=_FIRST,
     needs=Needs.PUSHING,
     help="Adds each `x` in turn at the left end of `L`, and gives `L`.",
 )
@@ -114,7 +121,7 @@ for _name, _end, _take in (
         types="any",
         effects=_CHANGES,
         stores=(),
-        gives=Gives.ELEMENT,
+        gives=(_ELEMENTS,),
         intrinsic="take_first" if _end == "first" else None,
         help=f"Removes the {_end} element of `L` and gives it. Fails if `L` is empty.",
     )(_take)
@@ -126,6 +133,7 @@ for _name, _end, _take in (
     types="set",
     results=ONE,
     effects=Effect.NONE,
+    gives=(New("set", (_ELEMENTS,)),),
     help="A new set of the elements of `L`.",
 )
 def set_(members: List | None) -> Set:
@@ -138,7 +146,7 @@ def set_(members: List | None) -> Set:
     types="table",
     results=ONE,
     effects=Effect.NONE,
-    stores=(Store("entries", 0),),
+    gives=(New("table", _FIRST),),
     help="A new table, which gives `x` for a key that it lacks.",
 )
 def table(default: Value) -> Table:
@@ -152,7 +160,7 @@ def table(default: Value) -> Table:
     results=MAYBE,
     types="any",
     effects=Effect.NONE,
-    stores=(),
+    gives=(Argument(1),),
     inline=(Inline(("set", "key"), _MEMBER), Inline(("table", "key"), _MEMBER)),
     intrinsic="member",
     help="`x`, if it is a member of the set `X` or a key of the table `X`.",
@@ -173,8 +181,12 @@ def member(container: Value, value: Value) -> Value:
     types="set table",
     effects=_CHANGES,
     results=ONE,
-    stores=(Store("entries", 2, only_if=frozenset({"table"})),),
-    gives=Gives.FIRST_ARGUMENT,
+    stores=(
+        Store("elements", Argument(1)),
+        Store("keys", Argument(1)),
+        Store("values", Argument(2)),
+    ),
+    gives=_FIRST,
     inline=(
         Inline(("set", "key"), "x", effect="x.entries[y] = None"),
         Inline(("table", "key", "any"), "x", effect="x.entries[y] = z"),
@@ -199,7 +211,7 @@ def insert(container: Value, key: Value, value: Value) -> Value:
     effects=_CHANGES,
     results=ONE,
     stores=(),
-    gives=Gives.FIRST_ARGUMENT,
+    gives=_FIRST,
     help="Removes the member or key `x` from `X`, if it is there. Gives `X`.",
 )
 def delete(container: Value, value: Value) -> Value:
@@ -215,7 +227,7 @@ function(
     results=MANY,
     types="any",
     effects=Effect.NONE,
-    stores=(),
+    gives=(_KEYS,),
     help="Generates the keys of `T`.",
 )(hashing.keys)
 
@@ -226,8 +238,7 @@ function(
     types="any",
     results=ONE,
     effects=Effect.NONE,
-    stores=(),
-    gives=Gives.FIRST_ARGUMENT,
+    gives=(Derived.COPY,),
     help="A new structure with the same elements as `x`. Any other value is given as it is.",
 )
 def copy(value: Value) -> Value:
@@ -273,7 +284,7 @@ def _sort_table(table: Table, how: int) -> List:
     types="list",
     results=ONE,
     effects=Effect.NONE,
-    stores=(_SORTED,),
+    gives=(New("list", (_ELEMENTS, *_SORTED_TABLE)),),
     help="A new list of the elements of `X` in order. A table gives `[key, value]` pairs by key "
     "(`i` is 1) or by value (2), or its keys and values in turn, by key (3) or by value (4).",
 )
@@ -292,7 +303,7 @@ def sort(structure: Value, how: Value) -> List:
     types="list",
     results=ONE,
     effects=Effect.NONE,
-    stores=(_SORTED,),
+    gives=(New("list", (_ELEMENTS,)),),
     help="Like `sort`, but the lists and records in `X` go by their element `i`.",
 )
 def sortf(structure: Value, field: Value) -> List:

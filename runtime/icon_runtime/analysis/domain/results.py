@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import Count
 from icon_runtime.analysis.domain.shapes import Shape, shape_of
-from icon_runtime.analysis.domain.typesets import ANY
+from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, TOP
 from icon_runtime.syntax import tree
 
 Constants = tuple[Any, ...] | None
@@ -27,7 +27,10 @@ class LocationKind(Enum):
     UNTRACKED = auto()
     """A substring, a keyword or a captured local, whose types an assignment does not change."""
     ESCAPED = auto()
-    """Any variable that has escaped: the result of a call or of an activation."""
+    """Any variable that has escaped: the result of a call or of an activation.
+
+    The key is all the types that it may come to have.
+    """
     NAMED = auto()
     """Any variable that has a name, as `variable(s)` may be."""
 
@@ -100,11 +103,16 @@ class AbstractResult:
 
     @property
     def types(self) -> int:
-        """The types of the values and of the variables."""
+        """The kinds of the values and of the variables."""
+        return self.full_types & ANY
+
+    @property
+    def full_types(self) -> int:
+        """`types` with their sites."""
         types = self.values
         for location in self.locations:
             types |= location.seen_types
-        return types & ANY
+        return types & ~OUTER
 
     @property
     def shape(self) -> Shape:
@@ -115,22 +123,50 @@ NOTHING = AbstractResult(counts.NEVER, 0)
 FAILURE = AbstractResult(counts.FAILS, 0)
 
 
+class ArgumentTypes(NamedTuple):
+    """The types of a call's arguments."""
+
+    given: tuple[int, ...]
+    more: int = 0
+    """The types of any number of further arguments, as in `p ! L`."""
+
+    def at(self, index: int) -> int:
+        """An omitted argument is null."""
+        return self.given[index] if index < len(self.given) else self.more | NULL
+
+    def rest(self, start: int) -> int:
+        """The types of all the arguments from an index on."""
+        types = self.more
+        for each in self.given[start:]:
+            types |= each
+        return types
+
+
 @dataclass(frozen=True, slots=True)
 class CallSummary:
     """What a call of a procedure may produce. The default, the bottom, never returns."""
 
     count: Count = counts.NEVER
     types: int = 0
-    variable: bool = False
+    later_types: int = 0
+    """The types that the results which are variables may come to have; 0 if there are none."""
     unset: int = 0
     """The globals and statics that may still have their initial null after the call."""
 
     @property
     def shape(self) -> Shape:
-        return shape_of(self.count, self.types, self.variable)
+        return shape_of(self.count, self.types | self.later_types, bool(self.later_types))
+
+    def join(self, other: CallSummary) -> CallSummary:
+        return CallSummary(
+            counts.either(self.count, other.count),
+            self.types | other.types,
+            self.later_types | other.later_types,
+            self.unset | other.unset,
+        )
 
 
-UNKNOWN = CallSummary(counts.MANY, ANY, True, -1)
+UNKNOWN = CallSummary(counts.MANY, TOP, TOP, -1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,9 @@
-"""Sets of types as bits, so that the types of all of a procedure's variables fit in one integer."""
+"""Sets of types as bits, so that the types of all of a procedure's variables fit in one integer.
+
+The lowest bits are the *kinds*, Icon's own types. In whole-program analysis, each higher bit is an
+allocation site or a procedure (see `sites`). A list that is made at the first site has the type set
+`LIST | FIRST_SITE`. A list of unknown origin has `LIST | OPAQUE`.
+"""
 
 from __future__ import annotations
 
@@ -17,10 +22,23 @@ NUMBER = INTEGER | REAL
 SCALAR = NUMBER | STRING | CSET
 STRUCTURE = LIST | SET | TABLE | RECORD
 
-OUTER = ANY + 1
+REFERENCE = STRUCTURE | PROCEDURE | COEXPRESSION
+"""The kinds whose values have sites."""
+
+OPAQUE = ANY + 1
+"""A value of one of the reference kinds in the set may come from any site."""
+TOP = ANY | OPAQUE
+"""Any value at all."""
+OUTER = OPAQUE << 1
 """A marker, not a type: the local's value was assigned before the analysed expression began."""
-WIDTH = len(NAMES) + 1
-"""The number of bits that one local takes in an abstract state."""
+FIRST_SITE = OUTER << 1
+WIDTH = OUTER.bit_length()
+"""The number of bits that one local takes in an abstract state, not counting sites."""
+
+
+def opaque(kinds: int) -> int:
+    """Any values of some kinds."""
+    return kinds | OPAQUE if kinds & REFERENCE else kinds
 
 
 @cache

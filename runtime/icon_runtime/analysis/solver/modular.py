@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from icon_runtime.analysis.domain.results import CallSummary, ProcedureFacts
-from icon_runtime.analysis.domain.typesets import ANY, PROCEDURE
+from icon_runtime.analysis.domain.results import ArgumentTypes, CallSummary, ProcedureFacts
+from icon_runtime.analysis.domain.typesets import OPAQUE, PROCEDURE, TOP
 from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.model import EVERY_NAME, Effects
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.callees import CALLABLE
-from icon_runtime.analysis.transfer.interface import ERROR, ArgumentTypes
+from icon_runtime.analysis.transfer.interface import ERROR
 from icon_runtime.analysis.transfer.procedures import analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.program.reachability import linked_globals
@@ -48,7 +48,7 @@ _facts_cache: WeakKeyDictionary[Scope, list[_CachedFacts]] = WeakKeyDictionary()
 _shared_cache: WeakKeyDictionary[Scope, Effects] = WeakKeyDictionary()
 
 
-class ModularSolver(Solver):
+class ModularSolver(Solver[str]):
     def __init__(self, program: Program, module: tree.Module) -> None:
         """Any procedure of `module`, or of a listed module, may be called."""
         super().__init__(program)
@@ -76,7 +76,8 @@ class ModularSolver(Solver):
             frozenset(assigned), reflects, program.complete, program.options.nearby
         )
 
-    def _analyze(self, scope: Scope) -> ProcedureFacts:
+    def _analyze(self, unit: str) -> ProcedureFacts:
+        scope = self.program.procedures[unit]
         versions = _facts_cache.setdefault(scope, [])
         for cached in versions:
             if cached.assumptions == self.assumptions and all(
@@ -84,7 +85,7 @@ class ModularSolver(Solver):
             ):
                 return cached.facts
         outer, self._callees = self._callees, {}
-        facts = analyze_procedure(self, scope, [ANY] * len(scope.procedure.parameters), 0)
+        facts = analyze_procedure(self, scope, [TOP] * len(scope.procedure.parameters), 0)
         versions[:] = [
             _CachedFacts(self.assumptions, self._callees, facts),
             *versions[: _VERSIONS - 1],
@@ -92,7 +93,7 @@ class ModularSolver(Solver):
         self._callees = outer
         return facts
 
-    def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
+    def call(self, node: tree.Expr, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
         summary = self.summary(name)
         self._callees.setdefault(name, summary)
         return summary
@@ -109,7 +110,7 @@ class ModularSolver(Solver):
         return not self.program.may_be_declared(name) and name in effects_of(scope).assigned
 
     def read(self, key: Hashable) -> int:
-        return PROCEDURE if isinstance(key, Symbol) and self.is_constant(key) else ANY
+        return PROCEDURE | OPAQUE if isinstance(key, Symbol) and self.is_constant(key) else TOP
 
     def recover_types(self, types: int, usual: int) -> int:
         """Go on with the usual types, so that one mistake does not cause further diagnostics."""

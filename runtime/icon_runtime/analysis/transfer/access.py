@@ -10,8 +10,8 @@ from icon_runtime.analysis.domain.results import (
     Constants,
     LocationKind,
 )
+from icon_runtime.analysis.domain.sites import ANY_FIELD, ELEMENTS, ENTRY, MEMBERS, VALUES, Part
 from icon_runtime.analysis.domain.typesets import (
-    ANY,
     EXPRESSION,
     FILE,
     INTEGER,
@@ -21,10 +21,11 @@ from icon_runtime.analysis.domain.typesets import (
     SCALAR,
     SET,
     STRING,
+    STRUCTURE,
     TABLE,
+    TOP,
 )
 from icon_runtime.analysis.structure.passing import unwrapped
-from icon_runtime.analysis.transfer.interface import ANY_FIELD, ELEMENTS, ENTRIES
 from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
     comparison_count,
@@ -33,13 +34,24 @@ from icon_runtime.analysis.transfer.operands import (
     operands,
     texts,
 )
+from icon_runtime.analysis.transfer.structures import combined
 from icon_runtime.syntax import tree
 
 
 def _selected(
-    interp: AbstractInterpreter, count: Count, whole: AbstractResult, types: int, values: int = 0
+    interp: AbstractInterpreter,
+    count: Count,
+    whole: AbstractResult,
+    types: int,
+    values: int = 0,
+    *,
+    key: int | None = None,
+    position: int = 0,
 ) -> AbstractResult:
-    """What a subscript, `!` or `?` selects from something of the given types."""
+    """What a subscript, `!` or `?` selects from something of the given types.
+
+    A subscript gives the types of its `key`, and its `position` if that is a positive constant.
+    """
     locations = []
     if types & SCALAR:
         # Only a variable that holds a string has substrings that are variables.
@@ -52,26 +64,37 @@ def _selected(
             )
         if whole.values & SCALAR or types & SCALAR & ~STRING:
             values |= STRING
-    for kind, key in ((LIST, ELEMENTS), (TABLE, ENTRIES), (RECORD, ANY_FIELD)):
-        if types & kind:
-            locations.append(interp.cell(key))
+    only = interp.solver.only
+    if types & LIST:
+        locations.append(interp.cell(Part(only(types, LIST), ELEMENTS, position)))
+    if types & TABLE:
+        tables = only(types, TABLE)
+        locations.append(
+            interp.cell(Part(tables, VALUES) if key is None else Part(tables, ENTRY, key))
+        )
+    if types & RECORD:
+        locations.append(interp.cell(Part(only(types, RECORD), ANY_FIELD)))
+    if types & SET and key is None:
+        values |= interp.solver.read(Part(only(types, SET), MEMBERS))
     if not (values or locations):
         locations.append(
             interp.location(
-                LocationKind.UNTRACKED, NON_ESCAPING, interp.solver.recover_types(0, ANY)
+                LocationKind.UNTRACKED, NON_ESCAPING, interp.solver.recover_types(0, TOP)
             )
         )
     return AbstractResult(count, values, tuple(locations))
 
 
 def _of_literal(
-    interp: AbstractInterpreter, count: Count, literal: tree.ListLiteral
+    interp: AbstractInterpreter, count: Count, literal: tree.ListLiteral, made: int
 ) -> AbstractResult:
     """The elements of a list literal, which no other code can have changed yet."""
     types = 0
     for element in literal.elements:
-        types |= interp.results[element].types
-    return AbstractResult(count, 0, (interp.location(LocationKind.CELL, ELEMENTS, types),))
+        types |= interp.results[element].full_types
+    return AbstractResult(
+        count, 0, (interp.location(LocationKind.CELL, Part(made, ELEMENTS), types),)
+    )
 
 
 def elements(
@@ -88,15 +111,16 @@ def elements(
     if isinstance(literal := unwrapped(node.operand), tree.ListLiteral):
         size = len(literal.elements)
         count = interp.produce(node, Count(size, size), may_raise=False)
-        return _of_literal(interp, count, literal)
+        return _of_literal(interp, count, literal, types)
     invokes = types & EXPRESSION and interp.solver.has_captures()
-    interp.control_transfers += bool(invokes)
+    if invokes:
+        interp.leave_for_unknown_code()
+    interp.require(operand, types, SCALAR | STRUCTURE | FILE | EXPRESSION)
     count = interp.produce(node, MANY)
     if types & STRING:
         # A variable that holds a string is read again at each resumption.
         interp.dereference(operand)
-    values = (ANY if types & SET else 0) | (STRING if types & FILE else 0)
-    result = _selected(interp, count, operand, types, values)
+    result = _selected(interp, count, operand, types, STRING if types & FILE else 0)
     if invokes:
         result.locations += escaped_locations(interp)
     return result
@@ -108,11 +132,12 @@ def random_element(
     """The results of `?x` for one operand."""
     literal = unwrapped(node.operand)
     if isinstance(literal, tree.ListLiteral) and literal.elements:
-        return _of_literal(interp, interp.produce(node, ONE), literal)
+        return _of_literal(interp, interp.produce(node, ONE), literal, types)
     strings = texts(operand)
+    interp.require(operand, types, SCALAR | STRUCTURE)
     own = ONE if (strings and all(strings)) or not types & ~NUMBER else MAYBE
     count = interp.produce(node, FAILS if strings and not any(strings) else own)
-    values = ANY if types & SET else 0
+    values = 0
     if types & NUMBER:
         # `?0` is a real.
         numbers = integers(operand)
@@ -126,15 +151,23 @@ def _subscript(interp: AbstractInterpreter, node: tree.Subscript) -> AbstractRes
     if not interp.state:
         return AbstractResult(count, 0)
     types = interp.dereference(base)
-    interp.dereference(index)
+    key, indexes = interp.dereference(index), integers(index)
+    interp.require(base, types, SCALAR | LIST | TABLE | RECORD)
+    if types and not types & TABLE:
+        interp.require(index, key, SCALAR)
+    position = max(indexes[0], 0) if indexes and len(indexes) == 1 else 0
     # A table has a value for every key.
-    own = MAYBE if types & (SCALAR | LIST | RECORD) else ONE
+    may_fail = types & (SCALAR | RECORD) or (
+        types & LIST and not (position and interp.solver.has_element(types, position))
+    )
+    own = MAYBE if may_fail else ONE
     if sizes := _sizes(node.base, base):
-        if indexes := integers(index):
+        if indexes:
             own = comparison_count(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
         elif not any(sizes):
             own = FAILS
-    return _selected(interp, counts.product(count, interp.produce(node, own)), base, types)
+    count = counts.product(count, interp.produce(node, own))
+    return _selected(interp, count, base, types, key=key, position=position)
 
 
 def _sizes(expr: tree.Expr, result: AbstractResult) -> Constants:
@@ -153,10 +186,12 @@ def _section(interp: AbstractInterpreter, node: tree.Section) -> AbstractResult:
     types = interp.dereference(base)
     for each in ends:
         interp.dereference(each)
+    interp.require(base, types, SCALAR | LIST)
     # Positions 1 and 0 are the two ends of any string or list.
     whole = node.op == ":" and all({*(integers(each) or [2])} <= {0, 1} for each in ends)
     count = counts.product(count, interp.produce(node, ONE if whole else MAYBE))
-    return _selected(interp, count, base, types & SCALAR, types & LIST)
+    made = combined(interp, node, LIST, types) if types & LIST else 0
+    return _selected(interp, count, base, types & SCALAR, made)
 
 
 @transfer(tree.Field)
@@ -164,6 +199,8 @@ def _field(interp: AbstractInterpreter, node: tree.Field) -> AbstractResult:
     base = interp.visit(node.base)
     if not interp.state:
         return base
-    interp.dereference(base)
+    types = interp.dereference(base)
+    interp.require(base, types, RECORD)
     count = counts.product(base.count, interp.produce(node, ONE))
-    return AbstractResult(count, 0, (interp.cell("." + node.field.name),))
+    field = Part(interp.solver.only(types, RECORD), "." + node.field.name)
+    return AbstractResult(count, 0, (interp.cell(field),))

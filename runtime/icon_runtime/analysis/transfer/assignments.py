@@ -5,7 +5,7 @@ from __future__ import annotations
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import MAYBE, ONE, Count
 from icon_runtime.analysis.domain.results import AbstractLocation, AbstractResult, LocationKind
-from icon_runtime.analysis.domain.typesets import ANY, OUTER
+from icon_runtime.analysis.domain.typesets import TOP
 from icon_runtime.analysis.transfer.control import scan_body
 from icon_runtime.analysis.transfer.interpreter import (
     NON_ESCAPING,
@@ -47,7 +47,7 @@ def _augmented(interp: AbstractInterpreter, node: tree.Augmented) -> AbstractRes
     if not interp.state:
         return target
     if node.op == "?":
-        result = scan_body(interp, node, interp.dereference(target), node.value)
+        result = scan_body(interp, node, target, node.value)
     else:
         result = interp.visit(node.value)
         if node.op != "&" and interp.state:
@@ -84,9 +84,9 @@ def _undo_on_resumption(interp: AbstractInterpreter, variables: list[AbstractRes
             if location.kind is LocationKind.LOCAL:
                 point.add |= old << location.key
                 if len(variable.locations) == 1 and not variable.values:
-                    point.keep &= ~((ANY | OUTER) << location.key)
+                    point.keep &= ~(interp.slot_mask << location.key)
             elif location.kind is LocationKind.NAMED:
-                point.add |= interp.locals_mask
+                point.add |= interp.unknown_locals
             else:
                 interp.assign((location,), old, certain=False)
 
@@ -107,8 +107,11 @@ def _assignment_result(
             return interp.location(
                 LocationKind.LOCAL, location.key, types if alone else interp.current_types(location)
             )
+        now = interp.current_types(location)
+        if location.kind is LocationKind.ESCAPED:
+            return interp.location(location.kind, location.key | types, now | types)
         return interp.location(
-            location.kind, location.key, location.produced_types | _gained_types(location, types)
+            location.kind, location.key, now if location.kind is LocationKind.UNTRACKED else TOP
         )
 
     # Assignment to a value is an error. A stand-in variable prevents further diagnostics.
@@ -116,7 +119,3 @@ def _assignment_result(
         interp.location(LocationKind.UNTRACKED, NON_ESCAPING, types),
     )
     return AbstractResult(count, 0, locations)
-
-
-def _gained_types(location: AbstractLocation, types: int) -> int:
-    return 0 if location.kind is LocationKind.UNTRACKED else types

@@ -6,8 +6,10 @@ from math import inf
 
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import FAILS, MANY, NEVER, ONE
-from icon_runtime.analysis.domain.results import FAILURE, NOTHING, AbstractResult, LocationKind
-from icon_runtime.analysis.domain.typesets import ANY, COEXPRESSION, EXPRESSION, NULL, SCALAR
+from icon_runtime.analysis.domain.results import FAILURE, NOTHING, AbstractResult, ArgumentTypes
+from icon_runtime.analysis.domain.sites import RESULTS, Part
+from icon_runtime.analysis.domain.typesets import COEXPRESSION, EXPRESSION, NULL, SCALAR, TOP
+from icon_runtime.analysis.transfer.interface import IN_COEXPRESSION, TRANSMITTED
 from icon_runtime.analysis.transfer.interpreter import (
     AbstractBranch,
     AbstractInterpreter,
@@ -15,21 +17,31 @@ from icon_runtime.analysis.transfer.interpreter import (
     JoinPoint,
     transfer,
 )
-from icon_runtime.analysis.transfer.operands import integers
+from icon_runtime.analysis.transfer.operands import escaped_locations, integers
+from icon_runtime.analysis.transfer.type_tests import type_test
 from icon_runtime.syntax import tree
 
 
 @transfer(tree.Broken)
 def _broken(interp: AbstractInterpreter, node: tree.Broken) -> AbstractResult:
-    """Text that was not parsed may assign to any local, produce anything, or leave any loop."""
-    interp.forget_locals()
+    """Text that was not parsed may use its names in any way, produce anything or leave any loop."""
+    solver = interp.solver
+    if not solver.is_whole_program:
+        interp.forget_locals()
     interp.exits += 1
-    interp.produce(node, MANY)
-    result = AbstractResult(MANY, ANY, (interp.location(LocationKind.ESCAPED, None, ANY),))
     for name in node.names:
-        interp.visit(name)
+        symbol = interp.scope.symbols.get(name.name)
+        variable = interp.visit(name)
+        if not (symbol and solver.is_constant(symbol)):
+            interp.assign(variable.locations, TOP, certain=False)
+        elif symbol.kind == "procedure" and solver.is_whole_program:
+            solver.call(
+                node, symbol.name, ArgumentTypes((), TOP), interp.state >> interp.globals_shift
+            )
+    interp.produce(node, MANY)
+    result = AbstractResult(MANY, TOP, escaped_locations(interp))
     for loop in interp.loops:
-        loop.branches.append((interp.state, loop.outer, result))
+        loop.branches.append(AbstractBranch(interp.state, loop.outer, result))
     return result
 
 
@@ -108,10 +120,12 @@ def _limitation(interp: AbstractInterpreter, node: tree.Limitation) -> AbstractR
 
 
 def scan_body(
-    interp: AbstractInterpreter, node: tree.Expr, subject: int, body: tree.Expr
+    interp: AbstractInterpreter, node: tree.Expr, subject: AbstractResult, body: tree.Expr
 ) -> AbstractResult:
-    """The results of `body` for one subject, of the given types."""
-    start = interp.produce(node, ONE, may_raise=bool(subject & ~SCALAR))
+    """The results of `body` for one subject."""
+    types = interp.dereference(subject)
+    interp.require(subject, types, SCALAR)
+    start = interp.produce(node, ONE, may_raise=bool(types & ~SCALAR))
     result = interp.visit(body)
     return result.counted(counts.product(start, result.count))
 
@@ -121,7 +135,7 @@ def _scan(interp: AbstractInterpreter, node: tree.Scan) -> AbstractResult:
     subject = interp.visit(node.subject)
     if not interp.state:
         return subject
-    body = scan_body(interp, node, interp.dereference(subject), node.body)
+    body = scan_body(interp, node, subject, node.body)
     return body.counted(counts.product(subject.count, body.count))
 
 
@@ -130,7 +144,7 @@ def _failing_branch(state: int, target: JoinPoint) -> list[AbstractBranch]:
     if not state:
         return []
     target.propagate(state)
-    return [(0, target, FAILURE)]
+    return [AbstractBranch(0, target, FAILURE)]
 
 
 @transfer(tree.If)
@@ -151,12 +165,16 @@ def _case(interp: AbstractInterpreter, node: tree.Case) -> AbstractResult:
     branches = _failing_branch(failed, outer)
     if interp.state:
         interp.dereference(subject)
+    only_literals = True  # No selector so far can have changed a variable.
     for clause in node.clauses:
         if clause.selector is None or not interp.state:
             continue
         interp.on_failure = unmatched = JoinPoint()
-        selector = interp.visit(clause.selector)
-        if interp.state:
+        test = type_test(interp, node.subject, clause.selector) if only_literals else None
+        if test:
+            test.apply()
+        elif (selector := interp.visit(clause.selector)) and interp.state:
+            only_literals = False
             interp.dereference(selector)
             interp.dereference(subject)
             interp.fail()
@@ -232,9 +250,9 @@ def _next(interp: AbstractInterpreter, node: tree.Next) -> AbstractResult:
 
 
 def _yield_to_caller(interp: AbstractInterpreter, results: AbstractResult) -> None:
-    types, variable = interp.escape(results)
+    types, later_types = interp.escape(results)
     interp.result_types |= types
-    interp.result_variable |= variable
+    interp.later_result_types |= later_types
     interp.exits += 1
     interp.return_to_caller()
 
@@ -258,14 +276,19 @@ def _fail(interp: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
 @transfer(tree.Create, tree.Capture)
 def _deferred(interp: AbstractInterpreter, node: tree.Create | tree.Capture) -> AbstractResult:
     """The body starts, now or after a refresh, with the locals as they are at this point."""
-    saved = interp.state, interp.on_failure, interp.loops, interp.exits, interp.control_transfers
+    solver = interp.solver
+    made = solver.allocate(node, COEXPRESSION) if isinstance(node, tree.Create) else EXPRESSION
+    saved = interp.state, interp.on_failure, interp.loops, interp.exits
     interp.on_failure, interp.loops = JoinPoint(), []
+    interp.state |= solver.state_bit(IN_COEXPRESSION) << interp.globals_shift
     interp.epoch += 1
     results = interp.visit(node.body)
     if interp.state:
-        interp.escape(results)
+        now, later = interp.escape(results)
+        solver.write(Part(made, RESULTS), now | later)
+        solver.write(TRANSMITTED, now | later)
         interp.fail()
-    interp.state, interp.on_failure, interp.loops, interp.exits, interp.control_transfers = saved
+    interp.state, interp.on_failure, interp.loops, interp.exits = saved
     if isinstance(node, tree.Capture):
-        interp.solver.note_capture()
-    return AbstractResult(ONE, COEXPRESSION if isinstance(node, tree.Create) else EXPRESSION)
+        solver.note_capture()
+    return AbstractResult(ONE, made)

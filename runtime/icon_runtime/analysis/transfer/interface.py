@@ -1,7 +1,7 @@
 """What the abstract interpreter needs of a solver, which knows the rest of the program.
 
 A *cell* is storage that has one set of types for the whole run. Its key is the `Symbol` of a global
-or static, a dot and the name of a field, or one of the strings below.
+or static, a `Part` of some structures, or one of the strings below.
 """
 
 from __future__ import annotations
@@ -10,29 +10,35 @@ from abc import abstractmethod
 from collections.abc import Hashable
 from typing import Protocol
 
-from icon_runtime.analysis.domain.results import CallSummary
-from icon_runtime.program.model import Scope, Symbol
+from icon_runtime.analysis.domain.results import ArgumentTypes, CallSummary
+from icon_runtime.analysis.domain.sites import AllocationSite
+from icon_runtime.analysis.domain.typesets import ANY, OPAQUE, PROCEDURE, RECORD, REFERENCE, WIDTH
+from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.syntax import tree
 
-ELEMENTS = "list elements"
-"""The elements of every list."""
-ENTRIES = "table values"
-"""The values and defaults of every table."""
-ANY_FIELD = "any field"
-"""A field that is chosen at run time, as by `r[i]`. A write to it may reach every field."""
 ESCAPED_VARIABLES = "escaped variables"
 """A write to it may reach every variable that has escaped from a procedure or co-expression."""
 EVERY_VARIABLE = "every variable"
 """A write to it may reach every variable that has a name."""
+EVERY_STRUCTURE = "every structure"
+"""A write to it may reach every part of every structure."""
+TRANSMITTED = "transmitted"
+"""Every value that any co-expression produces, or that any activation sends."""
+INTERRUPTED = "interrupted"
+"""Not a set of types: the union of the `state_bit`s wherever control may pass to unknown code."""
 ERROR = "&error"
 
-ArgumentTypes = list[int] | None
-"""The types of a call's arguments, or None if even their number is unknown."""
+IN_COEXPRESSION = "in a co-expression"
+"""The key of the `state_bit` which says that the code may be running in a co-expression."""
 
 
 class SolverInterface(Protocol):
+    program: Program
+    is_whole_program: bool = False
+
     @abstractmethod
-    def call(self, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
-        """Record a call, and give the callee's summary so far. `unset` has `unset_bit`s."""
+    def call(self, node: tree.Expr, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
+        """Record a call, and give the callee's summary so far. `unset` has `state_bit`s."""
 
     @abstractmethod
     def is_constant(self, symbol: Symbol) -> bool:
@@ -65,10 +71,51 @@ class SolverInterface(Protocol):
     def has_captures(self) -> bool:
         """Whether the program may contain a captured expression."""
 
-    # The methods below do nothing except in whole-program analysis.
+    # The defaults below know no sites and keep no cells. Whole-program analysis overrides them.
 
-    def unset_bit(self, key: Hashable) -> int:
-        """The bit which says that a global or static may still have its initial null, or 0."""
+    def type_width(self) -> int:
+        """A number of bits that has room for every type set so far."""
+        return WIDTH
+
+    def only(self, types: int, kinds: int) -> int:
+        """The part of a type set that has one of some kinds."""
+        return types & (kinds | OPAQUE if types & kinds & REFERENCE else kinds & ANY)
+
+    def sites(self, types: int) -> list[tuple[int, AllocationSite]]:
+        """The sites in a type set, each with its own type set."""
+        return []
+
+    def allocate(
+        self, node: tree.Expr, kind: int, tag: Hashable = None, elements: tuple[int, ...] = ()
+    ) -> int:
+        """The type set of the values that `node` makes. `tag` tells several such apart.
+
+        `elements` has the types of a list's first elements, in order.
+        """
+        return kind | OPAQUE
+
+    def construct(self, node: tree.Expr, record: str, arguments: ArgumentTypes) -> int:
+        """Record a call of a record constructor, and give the type set of its result."""
+        return RECORD | OPAQUE
+
+    def function_value(self, name: str) -> int:
+        """The type set of a built-in function as a value."""
+        return PROCEDURE | OPAQUE
+
+    def call_any(self, node: tree.Expr, arguments: ArgumentTypes, unset: int) -> list[str]:
+        """Record a call of a procedure that has no known site. Gives the functions it may be."""
+        return []
+
+    def has_element(self, lists: int, index: int) -> bool:
+        """Whether every list in a type set always has an element at a positive index."""
+        return False
+
+    def state_bit(self, key: Hashable) -> int:
+        """A bit of the abstract state that passes from callers to callees, or 0.
+
+        For a global or static, it says that the variable may still have its initial null. For a
+        `Scope`, it says that the procedure's `initial` clause may be running.
+        """
         return 0
 
     def write(self, key: Hashable, types: int) -> None:
@@ -77,14 +124,6 @@ class SolverInterface(Protocol):
 
     def escape(self, key: Hashable) -> None:
         """Record that a cell leaves a procedure as a variable, to which any other may assign."""
-        return
-
-    def take_address(self, key: Hashable) -> None:
-        """Record that a cell is read. If it holds a procedure, any unknown call may call that."""
-        return
-
-    def construct(self, record: str, arguments: ArgumentTypes) -> None:
-        """Record a call of a record constructor."""
         return
 
     def note_reflection(self) -> None:

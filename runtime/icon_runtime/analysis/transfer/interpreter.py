@@ -3,8 +3,8 @@
 The *abstract state* is one integer. From the lowest bit up, it has:
 
 - one bit that says that control can be here;
-- `WIDTH` bits for each tracked local, which are its set of types;
-- one bit for each global or static, which says that it may still have its initial null.
+- a slot for each tracked local, which holds its set of types;
+- the solver's `state_bit`s, such as one for each global that may still have its initial null.
 
 So 0 is the state of dead code, and `|` joins two paths. In a procedure whose only local is `x`, the
 state after `x := 1 | "a"` is `1 | (INTEGER | STRING) << 1`.
@@ -19,7 +19,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import Count
@@ -29,20 +29,21 @@ from icon_runtime.analysis.domain.results import (
     AbstractResult,
     LocationKind,
 )
-from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, WIDTH
+from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, TOP
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.transfer.interface import (
     ERROR,
     ESCAPED_VARIABLES,
+    EVERY_STRUCTURE,
     EVERY_VARIABLE,
+    INTERRUPTED,
     SolverInterface,
 )
 from icon_runtime.program.model import DYNAMIC, Scope
 from icon_runtime.syntax import tree
 
-_WIDEN_AFTER = 16
+_WIDEN_AFTER = 24
 """After this many passes over a statement, its locals are widened to have any type."""
-_SLOT = ANY | OUTER
 
 NON_ESCAPING = "non-escaping"
 """The key of an untracked location that is a local, or part of one, and so cannot escape."""
@@ -60,6 +61,10 @@ def transfer(*kinds: type[tree.Expr]) -> Callable[[_R], _R]:
         return function
 
     return declare
+
+
+class SlotsTooNarrow(Exception):
+    """The solver has made more sites than a local's slot has bits. The pass must start again."""
 
 
 class JoinPoint:
@@ -84,8 +89,13 @@ class JoinPoint:
                 pending += [(each, state) for each in point.successors]
 
 
-AbstractBranch = tuple[int, JoinPoint, AbstractResult]
-"""One way to produce results: the state, the point that failure goes to, and the results."""
+class AbstractBranch(NamedTuple):
+    """One way to produce results."""
+
+    state: int
+    on_failure: JoinPoint
+    result: AbstractResult
+    epoch: int = -1
 
 
 @dataclass
@@ -109,9 +119,13 @@ class AbstractInterpreter:
         self.results: dict[tree.Expr, AbstractResult] = {}
         self.own_counts: dict[tree.Expr, Count] = {}
         """Each operation's count for one choice of operands, unless that is exactly one."""
-        self.slots = {name: 1 + WIDTH * i for i, name in enumerate(_tracked_locals(solver, scope))}
+        width = solver.type_width()
+        self.slots = {name: 1 + width * i for i, name in enumerate(_tracked_locals(solver, scope))}
         """The bit offset of each tracked local in the state."""
-        self.globals_shift = 1 + WIDTH * len(self.slots)
+        self.slot_mask = (1 << width) - 1
+        self.globals_shift = 1 + width * len(self.slots)
+        self.unknown_locals = sum((TOP | OUTER) << slot for slot in self.slots.values()) | 1
+        """The state in which every local may hold anything."""
         self.locals_mask = (1 << self.globals_shift) - 1
         self.state = 0
         self.on_failure = JoinPoint()
@@ -122,10 +136,10 @@ class AbstractInterpreter:
         """Incremented at each `return`, `suspend`, `fail`, `break` and `next`."""
         self.exiting: set[tree.Expr] = set()
         """The expressions that contain one of those exits."""
-        self.control_transfers = 0
-        """Incremented wherever another procedure or a co-expression may run."""
+        self.returns = 0
+        """Incremented wherever control may go back to the caller."""
         self.result_types = 0
-        self.result_variable = False
+        self.later_result_types = 0
         self.unset_on_exit = 0
         self.reads_earlier_values = False
         self.errors_as_failure = solver.errors_as_failure()
@@ -181,7 +195,7 @@ class AbstractInterpreter:
                 self._assumed[key] = self._assumed.get(key, 0) | point.state
             passes += 1
             if passes == _WIDEN_AFTER:
-                self._widened = entry | self.locals_mask
+                self._widened = entry | self.unknown_locals
 
     def enter_from(self, key: Hashable, point: JoinPoint) -> None:
         """Add a control edge from `point` to here. `key` identifies the edge across passes."""
@@ -217,14 +231,18 @@ class AbstractInterpreter:
 
     def branch(self, result: AbstractResult) -> AbstractBranch:
         """The branch that ends here with `result`, for a later `merge`."""
-        return self.state, self.on_failure, result
+        return AbstractBranch(self.state, self.on_failure, result, self.epoch)
 
     def merge(self, branches: list[AbstractBranch]) -> AbstractResult:
         """Continue from the join of some branches, and give the join of their results."""
         self.state = 0
         merged = NOTHING
         failure_points: dict[JoinPoint, None] = {}
-        for state, on_failure, result in branches:
+        for state, on_failure, result, epoch in branches:
+            for location in result.locations:
+                if location.epoch == epoch:
+                    # What the later branches change does not affect this one.
+                    location.epoch = self.epoch
             merged = merged.join(result, counts.either(merged.count, result.count))
             if state:
                 self.state |= state
@@ -241,15 +259,21 @@ class AbstractInterpreter:
         return AbstractLocation(LocationKind.CELL, key, self._cell_types(key), self.epoch)
 
     def _cell_types(self, key: Hashable) -> int:
-        unset = self.state >> self.globals_shift & self.solver.unset_bit(key)
-        return self.solver.read(key) | (NULL if unset else 0)
+        bit = self.solver.state_bit(key)
+        return self.solver.read(key) | (
+            NULL if bit and self.state >> self.globals_shift & bit else 0
+        )
 
     def current_types(self, location: AbstractLocation) -> int:
         """The types that a variable has now."""
-        if location.kind is LocationKind.LOCAL:
-            return self.state >> location.key & _SLOT  # type: ignore[no-any-return]
-        if location.kind is LocationKind.CELL and location.epoch != self.epoch:
-            return self._cell_types(location.key)
+        kind = location.kind
+        if kind is LocationKind.LOCAL:
+            return self.state >> location.key & self.slot_mask  # type: ignore[no-any-return]
+        if location.epoch != self.epoch:
+            if kind is LocationKind.CELL:
+                return self._cell_types(location.key)
+            if kind is LocationKind.ESCAPED:
+                return location.produced_types | location.key  # type: ignore[no-any-return]
         return location.produced_types
 
     def dereference(self, result: AbstractResult) -> int:
@@ -259,23 +283,42 @@ class AbstractInterpreter:
             now = self.current_types(location)
             location.seen_types |= now
             types |= now
-            if location.kind is LocationKind.CELL:
-                self.solver.take_address(location.key)
         if types & OUTER:
             self.reads_earlier_values = True
-        return types & ANY
+            return types ^ OUTER
+        return types
 
     def narrow(self, result: AbstractResult, types: int) -> None:
         """Restrict a variable to `types` after a test, if `result` is exactly one variable."""
         if len(result.locations) == 1 and not result.values:
             location = result.locations[0]
             if location.kind is LocationKind.LOCAL:
-                self.state &= ~((ANY & ~types) << location.key)
+                self.state &= ~((self.slot_mask & ~types & ~OUTER) << location.key)
             elif location.kind is LocationKind.CELL and not types & NULL:
                 self._mark_initialized(location.key)
 
+    def require(self, operand: AbstractResult, types: int, kinds: int) -> None:
+        """An operand of the given types is an error unless it has one of `kinds`: narrow it.
+
+        Modular analysis does not, since diagnostics would then call a later test needless.
+        """
+        if types & ANY & ~kinds and self.solver.is_whole_program and not self.errors_as_failure:
+            self.narrow(operand, self.solver.only(types, kinds))
+
+    def set_local(self, slot: int, types: int) -> None:
+        """Add types to a local's slot."""
+        if types > self.slot_mask:
+            raise SlotsTooNarrow
+        self.state |= types << slot
+
+    def leave_for_unknown_code(self) -> None:
+        """Record that control passes to code that is not analysed as a callee from here."""
+        self.epoch += 1
+        self.solver.write(INTERRUPTED, self.state >> self.globals_shift)
+
     def _mark_initialized(self, key: Hashable) -> None:
-        self.state &= ~(self.solver.unset_bit(key) << self.globals_shift)
+        if bit := self.solver.state_bit(key):
+            self.state &= ~(bit << self.globals_shift)
 
     def assign(
         self, locations: tuple[AbstractLocation, ...], types: int, *, certain: bool = True
@@ -286,49 +329,49 @@ class AbstractInterpreter:
             kind = location.kind
             if kind is LocationKind.LOCAL:
                 if certain:
-                    self.state &= ~(_SLOT << location.key)
-                self.state |= types << location.key
+                    self.state &= ~(self.slot_mask << location.key)
+                self.set_local(location.key, types)
                 continue
             self.epoch += 1
             if kind is LocationKind.CELL:
-                self.solver.write(location.key, types & ANY)
+                self.solver.write(location.key, types & ~OUTER)
                 if certain:
                     self._mark_initialized(location.key)
             elif kind is LocationKind.ESCAPED:
-                self.solver.write(ESCAPED_VARIABLES, types & ANY)
+                self.solver.write(ESCAPED_VARIABLES, types & ~OUTER)
             elif kind is LocationKind.NAMED:
-                self.solver.write(EVERY_VARIABLE, ANY)
-                self.solver.write(ESCAPED_VARIABLES, ANY)
+                self.solver.write(EVERY_VARIABLE, TOP)
+                self.solver.write(ESCAPED_VARIABLES, TOP)
+                self.solver.write(EVERY_STRUCTURE, TOP)
                 self.forget_locals()
             elif location.key == ERROR:
                 self.solver.write(ERROR, ANY)
 
     def forget_locals(self) -> None:
         """Let every local have any type."""
-        self.state |= self.locals_mask
+        self.state |= self.unknown_locals
 
-    def escape(self, result: AbstractResult) -> tuple[int, bool]:
+    def escape(self, result: AbstractResult) -> tuple[int, int]:
         """Let results escape from a procedure or co-expression.
 
         Locals are dereferenced. Other variables escape as variables, to be read or assigned at any
-        later time. Gives the results' types, and whether any of them is still a variable.
+        later time. Gives the results' types now, and those that the variables may come to have.
         """
+        now, later = self.dereference(result), 0
         self.epoch += 1
-        self.control_transfers += 1
-        variable = False
         for location in result.locations:
             if location.kind is LocationKind.LOCAL or location.key == NON_ESCAPING:
                 continue
-            variable = True
+            later |= self.current_types(location)
             if location.kind is LocationKind.NAMED:
                 self.solver.escape(EVERY_VARIABLE)
             elif location.kind is LocationKind.CELL or location.key == ERROR:
                 self.solver.escape(location.key)
-        return self.dereference(result), variable
+        return now, later
 
     def return_to_caller(self) -> None:
         """Record that control may go back to the caller from the current state."""
-        self.control_transfers += 1
+        self.returns += 1
         self.unset_on_exit |= self.state >> self.globals_shift
 
 

@@ -14,7 +14,7 @@ from icon_runtime.analysis.domain.results import (
     Constants,
     LocationKind,
 )
-from icon_runtime.analysis.domain.typesets import ANY, INTEGER
+from icon_runtime.analysis.domain.typesets import INTEGER, TOP
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
 from icon_runtime.builtins.declaration import Results
 from icon_runtime.machine.values.conversions import WORD, as_string
@@ -58,10 +58,10 @@ def operands(
 
 
 def escaped_locations(
-    interp: AbstractInterpreter, types: int = ANY
+    interp: AbstractInterpreter, types: int = TOP, later_types: int = 0
 ) -> tuple[AbstractLocation, ...]:
     """The locations of a variable that a call or an activation produces."""
-    return (interp.location(LocationKind.ESCAPED, None, types),)
+    return (interp.location(LocationKind.ESCAPED, types | later_types, types),)
 
 
 def comparison_count(test: Test, xs: Constants, ys: Constants) -> Count:

@@ -14,14 +14,18 @@ from icon_runtime.analysis.domain.results import (
     Constants,
     LocationKind,
 )
+from icon_runtime.analysis.domain.sites import RESULTS, Part
 from icon_runtime.analysis.domain.typesets import (
     ANY,
     COEXPRESSION,
     CSET,
+    FILE,
     INTEGER,
     LIST,
     NULL,
     NUMBER,
+    OUTER,
+    PROCEDURE,
     SCALAR,
     SET,
     STRING,
@@ -29,6 +33,7 @@ from icon_runtime.analysis.domain.typesets import (
 )
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.access import elements, random_element
+from icon_runtime.analysis.transfer.interface import IN_COEXPRESSION, INTERRUPTED, TRANSMITTED
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
     Test,
@@ -38,6 +43,8 @@ from icon_runtime.analysis.transfer.operands import (
     operands,
     texts,
 )
+from icon_runtime.analysis.transfer.structures import combined
+from icon_runtime.analysis.transfer.type_tests import type_test
 from icon_runtime.syntax import tree
 
 _ORDER: tuple[Test, ...] = (
@@ -47,6 +54,9 @@ _ORDER: tuple[Test, ...] = (
 NUMERIC_TESTS = dict(zip(("<", "<=", "=", ">=", ">", "~="), _ORDER, strict=True))
 STRING_TESTS = dict(zip(("<<", "<<=", "==", ">>=", ">>", "~=="), _ORDER, strict=True))
 COMPARISONS = frozenset({*NUMERIC_TESTS, *STRING_TESTS, "===", "~==="})
+_EQUALITIES = ("==", "===", "~==", "~===")
+_OPERANDS = {"|||": LIST, "++": SCALAR | SET, "--": SCALAR | SET, "**": SCALAR | SET}
+"""What the operands of these operators must be. Most others need `SCALAR`."""
 _FOLDED: dict[str, Test] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 
@@ -62,7 +72,7 @@ def _unary(interp: AbstractInterpreter, node: tree.Unary) -> AbstractResult:
 def _null_test(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
-    passing = NULL if node.op == "/" else ANY & ~NULL
+    passing = NULL if node.op == "/" else ~NULL
     locations = tuple(
         interp.location(each.kind, each.key, _narrowed(interp, each, passing))
         for each in operand.locations
@@ -70,7 +80,7 @@ def _null_test(
     count = ONE if types & passing else NEVER
     if types & ~passing:
         state = interp.state
-        interp.narrow(operand, ANY & ~passing)
+        interp.narrow(operand, ~passing)
         interp.fail()
         interp.state = state
         count = counts.or_failure(count)
@@ -80,14 +90,17 @@ def _null_test(
 
 
 def _narrowed(interp: AbstractInterpreter, location: AbstractLocation, passing: int) -> int:
-    """A variable's types after a null test. Only a local or a cell can be narrowed."""
-    types = interp.current_types(location) & ANY
-    return types & passing if location.kind in (LocationKind.LOCAL, LocationKind.CELL) else types
+    """A variable's types after a null test. Some variables cannot be narrowed."""
+    types = interp.current_types(location) & ~OUTER
+    return (
+        types if location.kind in (LocationKind.UNTRACKED, LocationKind.NAMED) else types & passing
+    )
 
 
 def _sign(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
+    interp.require(operand, types, SCALAR)
     count = interp.produce(node, ONE, may_raise=bool(types & ~NUMBER))
     numbers = integers(operand)
     if numbers and node.op == "-":
@@ -97,10 +110,27 @@ def _sign(
     )
 
 
-def _plain(
-    count: Count, result: int
-) -> Callable[[AbstractInterpreter, tree.Unary, AbstractResult, int], AbstractResult]:
-    return lambda interp, node, operand, types: AbstractResult(interp.produce(node, count), result)
+def _size(
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+) -> AbstractResult:
+    interp.require(operand, types, ANY & ~(NULL | PROCEDURE | FILE))
+    return AbstractResult(interp.produce(node, ONE), INTEGER)
+
+
+def _complement(
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+) -> AbstractResult:
+    interp.require(operand, types, SCALAR)
+    return AbstractResult(interp.produce(node, ONE), CSET)
+
+
+def _refresh(
+    interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
+) -> AbstractResult:
+    same = interp.solver.only(types, COEXPRESSION)
+    return AbstractResult(
+        interp.produce(node, ONE), interp.solver.recover_types(same, COEXPRESSION)
+    )
 
 
 def _match(
@@ -112,10 +142,22 @@ def _match(
     )
 
 
-def _activation(interp: AbstractInterpreter, node: tree.Expr) -> AbstractResult:
-    interp.epoch += 1
-    interp.control_transfers += 1
-    return AbstractResult(interp.produce(node, MAYBE), 0, escaped_locations(interp))
+def _activation(
+    interp: AbstractInterpreter,
+    node: tree.Expr,
+    operand: AbstractResult,
+    types: int,
+    sent: int = NULL,
+) -> AbstractResult:
+    solver = interp.solver
+    interp.require(operand, types, COEXPRESSION)
+    interp.leave_for_unknown_code()
+    solver.write(TRANSMITTED, sent)
+    received = solver.read(Part(solver.only(types, COEXPRESSION), RESULTS))
+    if solver.read(INTERRUPTED) & solver.state_bit(IN_COEXPRESSION):
+        # Co-expressions activate each other, so control may come back from any of them.
+        received |= solver.read(TRANSMITTED)
+    return AbstractResult(interp.produce(node, MAYBE), 0, escaped_locations(interp, received))
 
 
 _UNARY: dict[
@@ -128,17 +170,23 @@ _UNARY: dict[
     "-": _sign,
     "!": elements,
     "?": random_element,
-    "@": lambda interp, node, operand, types: _activation(interp, node),
-    "~": _plain(ONE, CSET),
+    "@": _activation,
+    "~": _complement,
     "=": _match,
-    "^": _plain(ONE, COEXPRESSION),
-    "*": _plain(ONE, INTEGER),
+    "^": _refresh,
+    "*": _size,
 }
 
 
 @transfer(tree.Binary)
 def _binary(interp: AbstractInterpreter, node: tree.Binary) -> AbstractResult:
     left = interp.visit(node.left)
+    if node.op in _EQUALITIES and interp.state:
+        negated = node.op[0] == "~"
+        test = type_test(interp, node.left, node.right)
+        if test and not (negated and len(test.names) > 1):
+            interp.record_count(node, tested := test.apply(negated=negated))
+            return AbstractResult(counts.product(left.count, tested), STRING)
     right = interp.visit(node.right)
     count = counts.product(left.count, right.count)
     if not interp.state:
@@ -174,15 +222,15 @@ def operation(
     op = node.op
     a, b = interp.dereference(left), interp.dereference(right)
     if op == "@":
-        interp.escape(left)
-        return _activation(interp, node)
+        return _activation(interp, node, right, b, a | interp.escape(left)[1])
     if op in ("===", "~==="):
-        same = FAILS if a and b and not a & b else ONE if a == b == NULL else MAYBE
+        same = FAILS if a and b and not a & b & ANY else ONE if a == b == NULL else MAYBE
         if op == "~===" and same is not MAYBE:
             same = ONE if same is FAILS else FAILS
-        return AbstractResult(
-            interp.produce(node, same, may_raise=False), a & b if op == "===" else b
-        )
+        types = interp.solver.only(b, a & ANY) if op == "===" else b
+        return AbstractResult(interp.produce(node, same, may_raise=False), types)
+    interp.require(left, a, _OPERANDS.get(op, SCALAR))
+    interp.require(right, b, _OPERANDS.get(op, SCALAR))
     if op in STRING_TESTS:
         count = comparison_count(STRING_TESTS[op], texts(left), texts(right))
         return AbstractResult(
@@ -191,9 +239,11 @@ def operation(
     if op == "||":
         return AbstractResult(interp.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR)), STRING)
     if op == "|||":
-        return AbstractResult(interp.produce(node, ONE), LIST)
+        return AbstractResult(interp.produce(node, ONE), combined(interp, node, LIST, a | b))
     if op in ("++", "--", "**"):
-        types = (CSET if a & SCALAR and b & SCALAR else 0) | (a & b & SET)
+        types = CSET if a & SCALAR and b & SCALAR else 0
+        if a & b & SET:
+            types |= combined(interp, node, SET, a if op == "--" else a | b)
         return AbstractResult(
             interp.produce(node, ONE), interp.solver.recover_types(types, CSET | SET)
         )
@@ -216,7 +266,7 @@ def _to_by(interp: AbstractInterpreter, node: tree.ToBy) -> AbstractResult:
     if not interp.state:
         return AbstractResult(count, 0)
     for each in given:
-        interp.dereference(each)
+        interp.require(each, interp.dereference(each), SCALAR)
     firsts, lasts, steps = [*map(integers, given), (1,)][:3]
     own, constants = MANY, None
     if firsts and lasts and steps and 0 not in steps and len(firsts * len(lasts)) <= MAX_CONSTANTS:

@@ -6,16 +6,17 @@ from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import MANY, ONE
 from icon_runtime.analysis.domain.results import AbstractLocation, AbstractResult, LocationKind
 from icon_runtime.analysis.domain.typesets import (
-    ANY,
     CSET,
     INTEGER,
     LIST,
     NULL,
+    OUTER,
     REAL,
     STRING,
+    TOP,
     named,
+    opaque,
 )
-from icon_runtime.analysis.transfer.interface import ELEMENTS
 from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import count_of, operands
 from icon_runtime.builtins.catalog import KEYWORDS
@@ -52,10 +53,11 @@ def _cset(interp: AbstractInterpreter, node: tree.CsetLiteral) -> AbstractResult
 def _name(interp: AbstractInterpreter, node: tree.Name) -> AbstractResult:
     name = node.name
     if slot := interp.slots.get(name):
-        location = AbstractLocation(LocationKind.LOCAL, slot, interp.state >> slot & ANY, 0)
+        types = interp.state >> slot & interp.slot_mask & ~OUTER
+        location = AbstractLocation(LocationKind.LOCAL, slot, types, 0)
     elif (symbol := interp.scope.symbols.get(name)) is None or symbol.kind in DYNAMIC:
         interp.reads_earlier_values = True
-        location = interp.location(LocationKind.UNTRACKED, NON_ESCAPING, ANY)
+        location = interp.location(LocationKind.UNTRACKED, NON_ESCAPING, TOP)
     else:
         location = interp.cell(symbol)
     return AbstractResult(ONE, 0, (location,))
@@ -65,12 +67,12 @@ def _name(interp: AbstractInterpreter, node: tree.Name) -> AbstractResult:
 def _keyword(interp: AbstractInterpreter, node: tree.Keyword) -> AbstractResult:
     keyword = KEYWORDS.get(node.name)
     if keyword is None:
-        return AbstractResult(interp.produce(node, MANY), ANY)
+        return AbstractResult(interp.produce(node, MANY), TOP)
     count = count_of(keyword.results)
     count = interp.produce(
         node, counts.or_failure(count) if keyword.needs_graphics else count, may_raise=False
     )
-    types = named(keyword.types)
+    types = opaque(named(keyword.types))
     if keyword.assignable:
         return AbstractResult(
             count, 0, (interp.location(LocationKind.UNTRACKED, "&" + node.name, types),)
@@ -83,7 +85,7 @@ def _keyword(interp: AbstractInterpreter, node: tree.Keyword) -> AbstractResult:
 @transfer(tree.ListLiteral)
 def _list(interp: AbstractInterpreter, node: tree.ListLiteral) -> AbstractResult:
     elements, count = operands(interp, node.elements)
-    if interp.state:
-        for element in elements:
-            interp.solver.write(ELEMENTS, interp.dereference(element))
-    return AbstractResult(count, LIST)
+    if not interp.state:
+        return AbstractResult(count, 0)
+    types = tuple([interp.dereference(element) for element in elements])
+    return AbstractResult(count, interp.solver.allocate(node, LIST, None, types))

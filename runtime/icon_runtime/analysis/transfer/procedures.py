@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, ProcedureFacts
 from icon_runtime.analysis.domain.typesets import LIST, NULL
@@ -16,8 +17,8 @@ from icon_runtime.analysis.transfer import (
     operations,
     primaries,
 )
-from icon_runtime.analysis.transfer.interface import SolverInterface
-from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
+from icon_runtime.analysis.transfer.interface import INTERRUPTED, SolverInterface
+from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, SlotsTooNarrow
 from icon_runtime.analysis.transfer.paths import call_count
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -29,15 +30,24 @@ TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
 def analyze_procedure(
     solver: SolverInterface, scope: Scope, parameters: Sequence[int], unset: int
 ) -> ProcedureFacts:
-    """Interpret a procedure once. `unset` has the globals that may still be null on entry."""
+    """Interpret a procedure once. `unset` has the `state_bit`s on entry."""
+    while True:
+        with suppress(SlotsTooNarrow):
+            return _interpret(AbstractInterpreter(solver, scope), parameters, unset)
+
+
+def _interpret(
+    interp: AbstractInterpreter, parameters: Sequence[int], unset: int
+) -> ProcedureFacts:
+    scope = interp.scope
     procedure = scope.procedure
-    interp = AbstractInterpreter(solver, scope)
     given = {each.name: types for each, types in zip(procedure.parameters, parameters, strict=True)}
     if procedure.variadic:
-        given[procedure.parameters[-1].name] = LIST
+        last = procedure.parameters[-1].name
+        given[last] = interp.solver.only(given[last], LIST)
     interp.state = 1 | unset << interp.globals_shift
     for name, slot in interp.slots.items():
-        interp.state |= given.get(name, NULL) << slot
+        interp.set_local(slot, given.get(name, NULL))
     if procedure.initial:
         _initial(interp, procedure.initial)
     for statement in procedure.body:
@@ -46,15 +56,18 @@ def analyze_procedure(
     if effects_of(scope).flags & may.BE_UNPARSED:
         return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
     summary = CallSummary(
-        call_count(interp), interp.result_types, interp.result_variable, interp.unset_on_exit
+        call_count(interp), interp.result_types, interp.later_result_types, interp.unset_on_exit
     )
     return ProcedureFacts(summary, interp.results, interp.own_counts)
 
 
 def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:
-    skipped = interp.state
+    skipped, solver = interp.state, interp.solver
+    running = solver.state_bit(interp.scope)
+    interp.state |= running << interp.globals_shift
     interp.solve_statement(clause)
-    if interp.state and not interp.control_transfers:
+    interp.state &= ~(running << interp.globals_shift)
+    if interp.state and not interp.returns and not solver.read(INTERRUPTED) & running:
         # No other call can start during the clause, so later calls see the globals that it set.
         skipped &= interp.state | interp.locals_mask
     interp.state |= skipped
@@ -65,6 +78,6 @@ def analyze_expression(
 ) -> AbstractInterpreter:
     """Evaluate an expression, knowing nothing of the locals, and dereference its results."""
     interp = AbstractInterpreter(solver, scope)
-    interp.state = interp.locals_mask
+    interp.state = interp.unknown_locals
     interp.solve_statement(tree.Unary(expr.span, expr.mark, ".", expr))
     return interp

@@ -48,6 +48,15 @@ EXTRAS = {
         *['(variable("N") := E)', 'variable("N")', '":="(N, E)', '"<-"(N, E)', '"CALL"(E)'],
         *['proc("CALL")(E)', 'proc("put", 0)(L, E)', '"!"([E])', '(variable("N") <- E)'],
     ],
+    "structures": [
+        *['(type(N) == "list" & N[1])', '(type(N) == "list" & N[2] := E)', "[E, E][1 | 2]"],
+        *['(type(N) == ("list" | "table" | "pair") & !N)', '(type(N) ~== "null" & N)', "[E, E]"],
+        *['case type(N) of {"list": get(N); "pair": N.left; "table": N[E] := E; default: N}'],
+        *['(type(N) === "list" & push(N, E))', '(type(N) == "table" & (!sort(N))[1 | 2])'],
+        *['(type(N) == "pair" & copy(N).right)', '(type(N) == "procedure" & N(E))', "(N := CALL)"],
+        *["(L := [E, E])", "(T := table(E))", "(T[E] := E)", "!(set([E]) ++ set([E]))", "same(E)"],
+        *["same(E)", "box(E)[1]", "(N := box(E))", "!copy(T)", "(\\T[E] | E)", "(\\the_g() | E)"],
+    ],
     "rebinding": ["(CALL := CALL | 1 | image)", "(copy :=: image)", "(N := CALL)(E)"],
     "errors": [
         *["E + E", "E || E", "E[E]", "E.left", "(E := E)", "*E", "!E", "E(E)", "E to E \\ 3"],
@@ -69,6 +78,12 @@ procedure the_g()
 end
 procedure the_left()
    return R.left
+end
+procedure same(x)
+   return x
+end
+procedure box(x)
+   return [same(x)]
 end
 procedure each()
    suspend h | !L
@@ -94,7 +109,7 @@ class _Maker:
         def part(found):
             match found[0]:
                 case "N":
-                    return name if "&" in form else self.random.choice(_NAMES)
+                    return name if "&" in form or "type" in form else self.random.choice(_NAMES)
                 case "CALL":
                     return self.random.choice("pq")
                 case "V":

@@ -118,3 +118,28 @@ def test_the_observer_catches_a_wrong_claim():
     assert allows(true, seen)
     for wrong in [{"most": 1}, {"least": 3}, {"ends": False}, {"types": frozenset({"string"})}]:
         assert not allows(true._replace(**wrong), seen)
+
+
+OPERATIONS = [
+    *(f"{op}a" for op in "+-*~!?@^="),
+    *(f"a {op} b" for op in ("+", "/", "<", "||", "==", "|||", "++", "--", "**", "@", "?", "to")),
+    *["a +:= b", "a ||:= b", "a ?:= b"],
+    *["a[b]", "a[1:b]", "a.x", "a(b)", "image ! a", "integer(a)", "string(a)", "find(a, b)"],
+    *["put(a, b)", "insert(a, b)", "sort(a, b)", "sortf(a, b)", "left(a, b)", "map(a, b, b)"],
+]
+OPERANDS = "&null, 1, 2.5, \"x\", '1', [1], set(), table(), r(1), image, &input, create 1"
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_an_operation_narrows_its_operands_to_the_types_that_it_accepts(operation):
+    text = f"""record r(x)
+    procedure main(args)
+       local a, b, all
+       all := [{OPERANDS}]; a := all[args[1]]; b := all[args[2]]
+       {operation}
+       a; b
+    end"""
+    program = load_text(text)
+    observer, violations = observe(program, *product(range(1, 13), repeat=2))
+    assert program.procedures["main"].procedure.body[-1] in observer.seen
+    assert violations == []

@@ -7,15 +7,16 @@ from itertools import islice
 import pytest
 
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
-from icon_runtime.builtins.declaration import SCALARS, Effect, Gives, Needs, Store
+from icon_runtime.builtins.declaration import SCALARS, Effect, Needs
+from icon_runtime.builtins.flows import Argument, Contents, Derived, New, Pair, Store, When
 from icon_runtime.execution.loading import SUPPORT, LoadedProgram
 from icon_runtime.machine.host.requests import Host
 from icon_runtime.machine.host.system import SystemHost
 from icon_runtime.machine.operations.invocation import fit_arguments
 from icon_runtime.machine.state import M, fresh_machine
 from icon_runtime.machine.values import core
-from icon_runtime.machine.values.conversions import as_numeric
-from icon_runtime.machine.values.core import FAIL, List, Set, Table, new_cset, new_list
+from icon_runtime.machine.values.conversions import as_numeric, as_string, as_word
+from icon_runtime.machine.values.core import FAIL, List, Set, Table, from_key, new_cset, new_list
 from icon_runtime.machine.values.errors import IconError, ProgramExit
 
 TRIALS = 300
@@ -50,20 +51,20 @@ def kind(value):
     return "record" if isinstance(value, core.RecordValue) else core.type_name(value)
 
 
-class Pair(core.RecordValue):
+class Point(core.RecordValue):
     __slots__ = slots = ("f_a", "f_b")
     type_name, field_names, made = "pair", ("a", "b"), [0]
 
 
 def values():
-    """One of every kind. Structures hold only reals, so anything else in one has been stored."""
-    pair = Pair()
-    pair.serial, pair.f_a, pair.f_b = 1, 0.5, 0.25
+    """One of every kind. Each part of each structure holds values of its own."""
+    pair = Point()
+    pair.serial, pair.f_a, pair.f_b = 1, 0.75, 0.125
     structures = [
         new_list([0.5, 0.25]),
         new_list([]),
         Set({"m": None}),
-        Table({"k": 0.5}, 0.5),
+        Table({"k": 1.25}, 1.75),
         pair,
     ]
     others = [None, None, 2.5, M.input, M.output, M.main, M.function("abs")]
@@ -71,27 +72,58 @@ def values():
 
 
 def contents(value):
-    """Each value in a list, table or record, with the name of that kind of place."""
-    if isinstance(value, List):
-        return [("elements", each) for each in value.values()]
+    """Each value in a structure, with the name of the part that holds it."""
     if isinstance(value, Table):
-        return [("entries", each) for each in (*value.entries.values(), value.default)]
-    return [("fields", each) for each in value.values()] if kind(value) == "record" else []
+        keys = [("keys", from_key(each)) for each in value.entries]
+        return [*keys, *(("values", each) for each in value.entries.values())]
+    if isinstance(value, Set):
+        return [("elements", from_key(each)) for each in value.entries]
+    return [("elements", each) for each in value.values()] if is_structure(value) else []
+
+
+def is_structure(value):
+    return kind(value) in ("list", "set", "table", "record")
 
 
 def state(value):
-    return contents(value), list(getattr(value, "entries", ()))
+    return contents(value), getattr(value, "default", None)
 
 
-def may_store(function, arguments, into, value):
-    def allows(store):
-        given = [*arguments, None, None, None]
-        if store.into != into or kind(given[0]) not in store.only_if:
-            return False
-        stop = None if store.rest else (store.argument or 0) + 1
-        return store.argument is None or kind(value) in map(kind, given[store.argument : stop])
+def same(a, b):
+    return a is b or (kind(a) == kind(b) and kind(a) in SCALARS and a == b)
 
-    return function.stores is None or any(map(allows, function.stores))
+
+def allows(flow, value, arguments, held):
+    """Whether a flow accounts for a value. `held` is what the first argument held before."""
+    given = [*arguments, None, None, None]
+
+    def inner(flows, each):
+        return any(allows(one, each, arguments, held) for one in flows)
+
+    match flow:
+        case Argument(at, rest):
+            stop = max(len(arguments), at + 1) if rest else at + 1
+            return any(same(value, each) for each in given[at:stop])
+        case Contents(part):
+            return any(into == part and same(value, each) for into, each in held)
+        case New(name, holds):
+            inside = [value.default] if kind(value) == "table" else [v for _, v in contents(value)]
+            is_new = kind(value) == name and not any(value is each for each in arguments)
+            return is_new and all(inner(holds, each) for each in inside)
+        case Pair():
+            two = value.values() if kind(value) == "list" and value.size == 2 else ()
+            return bool(two) and all(inner([one], v) for one, v in zip(flow, two, strict=True))
+        case When(at, among):
+            number = None if given[at] is None else as_word(given[at])
+            return number in among and inner([flow.flow], value)
+        case Derived.NUMBER:
+            return kind(value) == kind(as_numeric(given[0]))
+        case Derived.COPY:
+            return kind(value) == kind(given[0]) and state(value) == state(given[0])
+        case Derived.TYPE_NAME:
+            return value == core.type_name(given[0])
+        case Derived.PROCEDURE:
+            return value is given[0] or value.name == as_string(given[0])
 
 
 def run(function, arguments):
@@ -111,16 +143,26 @@ def shape_faults(declared, results):
     yield from (f"gives a {kind(each)}" for each in results if kind(each) not in declared.types)
 
 
-def result_faults(function, arguments, results, elements):
+def store_faults(function, arguments, structure, old, held):
+    stores = function.stores if arguments and structure is arguments[0] else ()
+    for into, value in contents(structure):
+        flows = [each.flow for each in stores if each.into == into]
+        is_old = any(part == into and same(value, each) for part, each in old)
+        if not is_old and not any(allows(flow, value, arguments, held) for flow in flows):
+            yield f"stores a {kind(value)} in {into}"
+    if function.keeps_positions and contents(structure)[: len(old)] != old:
+        yield "moves elements"
+
+
+def result_faults(function, arguments, results, held):
     first = [*arguments, None][0]
-    for result in results:
-        if not {
-            Gives.DECLARED: True,
-            Gives.FIRST_ARGUMENT: kind(result) == kind(first),
-            Gives.NUMBER: kind(result) == kind(as_numeric(first)),
-            Gives.ELEMENT: result in elements,
-        }[function.gives]:
-            yield f"does not give {function.gives.name}"
+    for result in results if function.gives is not None else ():
+        if not any(allows(flow, result, arguments, held) for flow in function.gives):
+            yield "gives something else"
+    for parameter, value in zip(function.fixed, arguments, strict=False):
+        is_default = value is None and parameter.default is not FAIL
+        if not is_default and kind(value) not in parameter.conversion.accepts:
+            yield f"accepts a {kind(value)} as {parameter.name}"
     if function.converts and (
         kind(first) in function.converts if not results else kind(first) not in SCALARS
     ):
@@ -145,14 +187,14 @@ def trial_faults(function, generator):
     arguments = [generator.choice(pool) for _ in range(count)]
     M.subject, M.pos = "ab(c)a", generator.randint(1, 7)
     before, outside = [state(each) for each in pool], machine_state()
-    old = [pair for each in pool for pair in contents(each)]
+    held = contents(arguments[0]) if arguments else []
     lists = [(each, each.before + each.origin) for each in pool if isinstance(each, List)]
     try:
         results = run(function, arguments)
     except (IconError, ProgramExit):
         return
     yield from shape_faults(function, results)
-    yield from result_faults(function, arguments, results, [value for _, value in old])
+    yield from result_faults(function, arguments, results, held)
     for effect, was in outside.items():
         if was != machine_state()[effect] and effect not in function.effects:
             yield f"has the effect {effect.name}"
@@ -163,9 +205,10 @@ def trial_faults(function, generator):
         yield "changes a structure"
     if Needs.PUSHING not in function.needs and any(e.before + e.origin < at for e, at in lists):
         yield "pushes"
-    for into, value in (pair for each in pool + results for pair in contents(each)):
-        if kind(value) != "real" and not may_store(function, arguments, into, value):
-            yield f"stores a {kind(value)} in {into}"
+    for structure, (old, _) in (
+        zip(pool, before, strict=True) if function.stores is not None else ()
+    ):
+        yield from store_faults(function, arguments, structure, old, held)
     if not function.effects & (Effect.READS_SCAN | Effect.HOST | Effect.CHANGES_STRUCTURE):
         M.subject, M.pos = "", 1
         plain = [each for each in results if kind(each) in SCALARS]
@@ -232,12 +275,15 @@ def test_a_keyword_keeps_its_promises():
     ("name", "lie", "fault"),
     [
         ("put", {"stores": ()}, "stores a string in elements"),
-        ("put", {"stores": (Store("elements", 1),)}, "stores a table in elements"),
+        ("put", {"stores": (Store("elements", Argument(1)),)}, "stores a table in elements"),
         ("put", {"effects": Effect.NONE}, "changes a structure"),
         ("push", {"needs": Needs.NONE}, "pushes"),
         ("get", {"results": FUNCTIONS["abs"].results}, "has 0 results"),
         ("abs", {"types": frozenset({"integer"})}, "gives a real"),
-        ("abs", {"gives": Gives.FIRST_ARGUMENT}, "does not give FIRST_ARGUMENT"),
+        ("abs", {"gives": (Argument(0),)}, "gives something else"),
+        ("key", {"gives": (Contents("values"),)}, "gives something else"),
+        ("sort", {"gives": FUNCTIONS["sortf"].gives}, "gives something else"),
+        ("get", {"keeps_positions": True}, "moves elements"),
         ("upto", {"effects": Effect.NONE}, "reads the subject"),
         ("read", {"effects": Effect.READS_SCAN}, "has the effect HOST"),
         ("iand", {"inline": FUNCTIONS["ior"].inline}, "is not x | y"),

@@ -17,17 +17,17 @@ import re
 
 PRELUDE = """\
 record box(count, text, item)
-global gi, gs, gx, GL, tick_budget
+global gi, gs, gx, GL, fuel
 
 procedure reset(n)
    write("case ", n)
    &random := n; &subject := "ab cab"; &pos := 1 + n % 3
-   gi := 2; gs := "bca"; gx := &null; GL := [4, 5]; tick_budget := 20
+   gi := 2; gs := "bca"; gx := &null; GL := [4, 5]; fuel := 20
    return
 end
 
 procedure more()
-   return 0 < (tick_budget -:= 1)
+   return 0 < (fuel -:= 1)
 end
 
 procedure show(x)

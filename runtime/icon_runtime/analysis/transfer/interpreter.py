@@ -365,6 +365,7 @@ class AbstractInterpreter:
             later |= self.current_types(location)
             if location.kind is LocationKind.NAMED:
                 self.solver.escape(EVERY_VARIABLE)
+                self.solver.escape(EVERY_STRUCTURE)
             elif location.kind is LocationKind.CELL or location.key == ERROR:
                 self.solver.escape(location.key)
         return now, later

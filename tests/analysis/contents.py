@@ -22,7 +22,7 @@ from icon_runtime.machine.values.core import (
 def _inside(value):
     if isinstance(value, List):
         ends = {at for at in (0, 1, value.size - 1) if 0 <= at < value.size}
-        return [(sites.ELEMENTS, value.items[value.before + at]) for at in ends]
+        return [(sites.ELEMENTS, value.items[value.before + at + 1]) for at in ends]
     if isinstance(value, RecordValue):
         return [
             ("." + name, each) for name, each in zip(value.field_names, value.values(), strict=True)

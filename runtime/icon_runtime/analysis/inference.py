@@ -11,20 +11,26 @@ from icon_runtime.analysis.domain.results import AbstractResult, CallSummary, Pr
 from icon_runtime.analysis.domain.sites import AllocationSite, Part
 from icon_runtime.analysis.domain.typesets import NULL, OPAQUE, PROCEDURE, RECORD
 from icon_runtime.analysis.solver.contexts import Instance
+from icon_runtime.analysis.solver.memo import InferenceMemo
 from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
 
-def infer(program: Program, checkpoint: Callable[[], None] = lambda: None) -> ProgramTypes | None:
+def infer(
+    program: Program,
+    checkpoint: Callable[[], None] = lambda: None,
+    memo: InferenceMemo | None = None,
+) -> ProgramTypes | None:
     """Infer types for runs that start at `main`. None if there is none, or a module is missing.
 
     Call this, and the methods of its result, under `stack.deep`. `checkpoint` is called often, and
     may raise to cancel. A statement with a syntax error may use the names in it in any way.
+    With the same `memo` for each version of a program, most of the work is not repeated.
     """
     if "main" not in program.procedures or not program.complete or program.options.partial:
         return None
-    solver = WholeProgramSolver(program, checkpoint)
+    solver = WholeProgramSolver(program, checkpoint, memo)
     solver.solve()
     return ProgramTypes(solver)
 
@@ -50,7 +56,9 @@ class ProgramTypes:
         if name not in self._instances or self.program.procedures[name] is not scope:
             return None
         if name not in self._facts:
-            self._facts[name] = _joined([self.solver.facts[each] for each in self._instances[name]])
+            self._facts[name] = _joined(
+                [self.solver.facts_of(each) for each in self._instances[name]]
+            )
         return self._facts[name]
 
     def result(self, scope: Scope, expr: tree.Expr) -> AbstractResult | None:

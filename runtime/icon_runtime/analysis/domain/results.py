@@ -134,6 +134,11 @@ class ArgumentTypes(NamedTuple):
         """An omitted argument is null."""
         return self.given[index] if index < len(self.given) else self.more | NULL
 
+    def join(self, other: ArgumentTypes) -> ArgumentTypes:
+        size = max(len(self.given), len(other.given))
+        given = tuple(self.at(index) | other.at(index) for index in range(size))
+        return ArgumentTypes(given, self.more | other.more)
+
     def rest(self, start: int) -> int:
         """The types of all the arguments from an index on."""
         types = self.more

@@ -31,8 +31,10 @@ class _ProgramAssumptions(NamedTuple):
     reassigned: frozenset[str]
     """Procedures, records and functions that are assigned to, and `&error` if it is."""
     reflects: bool
+    """Whether a string may be called to assign to a variable."""
     complete: bool
     nearby: frozenset[str]
+    """`LinkOptions.nearby`: the names that a file in the same folder declares."""
 
 
 class _CachedFacts(NamedTuple):
@@ -76,8 +78,11 @@ class ModularSolver(Solver[str]):
             frozenset(assigned), reflects, program.complete, program.options.nearby
         )
 
-    def _analyze(self, unit: str) -> ProcedureFacts:
-        scope = self.program.procedures[unit]
+    def _analyze(self, unit: str) -> CallSummary:
+        self.facts[unit] = self._facts_of(self.program.procedures[unit])
+        return self.facts[unit].summary
+
+    def _facts_of(self, scope: Scope) -> ProcedureFacts:
         versions = _facts_cache.setdefault(scope, [])
         for cached in versions:
             if cached.assumptions == self.assumptions and all(
@@ -85,7 +90,7 @@ class ModularSolver(Solver[str]):
             ):
                 return cached.facts
         outer, self._callees = self._callees, {}
-        facts = analyze_procedure(self, scope, [TOP] * len(scope.procedure.parameters), 0)
+        facts = analyze_procedure(self, scope, [TOP] * len(scope.procedure.parameters), unset=0)
         versions[:] = [
             _CachedFacts(self.assumptions, self._callees, facts),
             *versions[: _VERSIONS - 1],

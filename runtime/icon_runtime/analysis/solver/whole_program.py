@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import cast
 
 from icon_runtime.analysis.domain.results import ArgumentTypes, CallSummary, ProcedureFacts
 from icon_runtime.analysis.domain.sites import ELEMENTS, AllocationSite, Part, SiteTable
@@ -17,8 +19,9 @@ from icon_runtime.analysis.domain.typesets import (
     STRING,
     WIDTH,
 )
-from icon_runtime.analysis.solver.contexts import Instance, instance_for, ordinal
+from icon_runtime.analysis.solver.contexts import Contexts, Instance, ordinal
 from icon_runtime.analysis.solver.heap import Heap, topic
+from icon_runtime.analysis.solver.memo import InferenceMemo, Recorder, Trace
 from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.callees import CALLABLE
 from icon_runtime.analysis.transfer.interface import (
@@ -28,6 +31,7 @@ from icon_runtime.analysis.transfer.interface import (
     EVERY_VARIABLE,
     IN_COEXPRESSION,
     INTERRUPTED,
+    SolverInterface,
 )
 from icon_runtime.analysis.transfer.procedures import analyze_procedure
 from icon_runtime.builtins.catalog import FUNCTIONS
@@ -42,7 +46,20 @@ _PROCEDURE_VALUES = "procedure values"
 """The key of a cell with every procedure that is used as a value."""
 _POSITIONS = 12
 """The longest list literal whose elements' types are kept apart."""
-_CHANGING = [name for name, each in FUNCTIONS.items() if Effect.CHANGES_STRUCTURE in each.effects]
+_NOTABLE = tuple(
+    name
+    for name, each in FUNCTIONS.items()
+    if each.needs or Effect.CHANGES_STRUCTURE in each.effects
+)
+"""The functions whose calls matter even if nothing is known of their results."""
+
+
+@dataclass
+class _UnknownCalls:
+    """The join of all the calls whose callee has no known site."""
+
+    arguments: ArgumentTypes | None = None
+    unset: int = 0
 
 
 class WholeProgramSolver(Solver[Instance]):
@@ -50,10 +67,15 @@ class WholeProgramSolver(Solver[Instance]):
 
     is_whole_program = True
 
-    def __init__(self, program: Program, checkpoint: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, program: Program, checkpoint: Callable[[], None], memo: InferenceMemo | None = None
+    ) -> None:
         """`checkpoint` is called before each pass over a procedure, and may raise to cancel."""
         super().__init__(program)
-        self.site_table = SiteTable()
+        if memo:
+            memo.begin(program)
+        self._memo = memo
+        self.site_table = memo.site_table if memo else SiteTable()
         self.heap = Heap(self.site_table, program.records, self._heap_grew)
         self.entries: dict[Instance, tuple[tuple[int, ...], int]] = {}
         """For each instance that is called, the types of its parameters and the `state_bit`s."""
@@ -63,13 +85,30 @@ class WholeProgramSolver(Solver[Instance]):
         """By topic, the sites of which each instance has read it."""
         self._escaped: dict[Hashable, None] = {}
         self._linked = [program.globals[name] for name in linked_globals(program)]
-        scopes = [scope for each in self._linked if (scope := program.procedures.get(each.name))]
-        statics = [each for s in scopes for each in s.symbols.values() if each.kind == "static"]
-        self._variables = [*self._linked, *statics]
-        unset = [symbol for symbol in self._variables if symbol.kind not in CALLABLE]
-        keys = [*unset, IN_COEXPRESSION, *(each for each in scopes if each.procedure.initial)]
-        self._bits: dict[Hashable, int] = {key: 1 << i for i, key in enumerate(keys)}
-        self._all_unset = (1 << len(unset)) - 1
+        self._variables = list(self._linked)
+        self._contexts = Contexts()
+        self._started: set[Instance] = set()
+        self._unknown_calls = _UnknownCalls()
+        self._bits: dict[Hashable, int] = {}
+        self._all_unset = 0
+        self._number_state_bits(memo.bits if memo else {})
+
+    def _number_state_bits(self, by_name: dict[Hashable, int]) -> None:
+        def number(key: Hashable, *name: str) -> int:
+            self._bits[key] = bit = by_name.setdefault(name, 1 << len(by_name))
+            return bit
+
+        number(IN_COEXPRESSION)
+        for name, symbol in self.program.globals.items():
+            if symbol.kind not in CALLABLE:
+                self._all_unset |= number(symbol, name)
+        for name, scope in self.program.procedures.items():
+            if scope.procedure.initial:
+                number(scope, name, "")
+            for symbol in scope.symbols.values():
+                if symbol.kind == "static":
+                    self._variables.append(symbol)
+                    self._all_unset |= number(symbol, name, symbol.name)
 
     def solve(self) -> None:
         main = Instance("main")
@@ -78,11 +117,44 @@ class WholeProgramSolver(Solver[Instance]):
         # A `main` with a variable number of arguments is not given the list.
         variadic = self.program.procedures["main"].procedure.variadic
         self._enter(main, ArgumentTypes((NULL if variadic else words,)), self._all_unset)
-        self.summary(main)
+        while self._worklist:
+            self.summary(main)
+            self._make_unknown_calls()
+        if self._memo:
+            self._memo.finish()
 
-    def _analyze(self, unit: Instance) -> ProcedureFacts:
+    def _analyze(self, unit: Instance) -> CallSummary:
         self._checkpoint()
-        return analyze_procedure(self, self.program.procedures[unit.name], *self.entries[unit])
+        self._started.add(unit)
+        scope, entry = self.program.procedures[unit.name], self.entries[unit]
+        if not self._memo:
+            self.facts[unit] = analyze_procedure(self, scope, *entry)
+            return self.facts[unit].summary
+        key = scope, unit, entry
+        if (summary := self._memo.replay(key, self)) is None:
+            recorder = Recorder(self)
+            summary = analyze_procedure(cast(SolverInterface, recorder), scope, *entry).summary
+            self._memo.remember(key, Trace(recorder.steps, summary))
+        return summary
+
+    def facts_of(self, unit: Instance) -> ProcedureFacts:
+        """An instance's facts. Precondition: `solve` has finished."""
+        if unit not in self.facts:
+            # One more pass, at the fixed point, changes nothing.
+            self._current, self._active = unit, {unit: None}
+            try:
+                scope = self.program.procedures[unit.name]
+                self.facts[unit] = analyze_procedure(self, scope, *self.entries[unit])
+            finally:
+                self._current, self._active = None, {}
+        return self.facts[unit]
+
+    def _is_urgent(self, unit: Instance) -> bool:
+        """Only a first pass is. Later ones wait their turn, so that each takes in many changes."""
+        return unit not in self._started
+
+    def _next(self) -> Instance:
+        return next(iter(self._worklist))
 
     def _position(self, node: tree.Expr) -> tuple[Instance, int]:
         """The instance under analysis, and the ordinal of one of its nodes."""
@@ -92,26 +164,32 @@ class WholeProgramSolver(Solver[Instance]):
     # Calls
 
     def call(self, node: tree.Expr, name: str, arguments: ArgumentTypes, unset: int) -> CallSummary:
-        callee = instance_for(self.program.procedures[name], *self._position(node))
+        callee = self._contexts.instance(self.program.procedures[name], *self._position(node))
         self._enter(callee, arguments, unset)
         return self.summary(callee)
 
-    def call_any(self, node: tree.Expr, arguments: ArgumentTypes, unset: int) -> list[str]:
-        functions = []
+    def call_any(self, arguments: ArgumentTypes, unset: int) -> tuple[str, ...]:
+        calls = self._unknown_calls
+        calls.arguments = calls.arguments.join(arguments) if calls.arguments else arguments
+        calls.unset |= unset
         if self.reflects():
-            functions += _CHANGING
-            callees = [(each.kind, each.name) for each in self._linked]
-        else:
+            return _NOTABLE
+        values = self.site_table.each(self._cell(_PROCEDURE_VALUES))
+        return tuple(s.name for _, s in values if s.origin == "function" and s.name in _NOTABLE)
+
+    def _make_unknown_calls(self) -> None:
+        """Enter all that an unknown call may reach. No caller waits for their summaries."""
+        if not (arguments := self._unknown_calls.arguments):
+            return
+        callees: list[tuple[Hashable, str]] = [(each.kind, each.name) for each in self._linked]
+        if not self.reflects():
             values = self.site_table.each(self._cell(_PROCEDURE_VALUES))
-            callees = [(site.origin, site.name) for _, site in values]  # type: ignore[misc]
+            callees = sorted((str(site.origin), site.name) for _, site in values)
         for kind, name in callees:
             if kind == "procedure":
-                self._enter(Instance(name), arguments, unset)
+                self._enter(Instance(name), arguments, self._unknown_calls.unset)
             elif kind == "record":
-                self.construct(node, name, arguments)
-            elif kind == "function":
-                functions.append(name)
-        return functions
+                self._construct(None, name, arguments)
 
     def _enter(self, callee: Instance, arguments: ArgumentTypes, unset: int) -> None:
         """Join a call's arguments into the callee's entry state, and queue it if that grew."""
@@ -152,13 +230,18 @@ class WholeProgramSolver(Solver[Instance]):
         return made
 
     def construct(self, node: tree.Expr, record: str, arguments: ArgumentTypes) -> int:
-        made = self.site_table.types(AllocationSite(RECORD, self._position(node), record))
+        return self._construct(self._position(node), record, arguments)
+
+    def _construct(self, origin: Hashable, record: str, arguments: ArgumentTypes) -> int:
+        made = self.site_table.types(AllocationSite(RECORD, origin, record))
         for index, field in enumerate(self.program.records[record].fields):
             self.heap.write(Part(made, "." + field.name), arguments.at(index))
         return made
 
-    def function_value(self, name: str) -> int:
-        return self._procedure_value("function", name)
+    def procedures_named(self, name: str) -> int:
+        symbol = self.program.globals.get(name)
+        types = self.only(self.read(symbol), PROCEDURE) if symbol else 0
+        return types | (self._procedure_value("function", name) if name in FUNCTIONS else 0)
 
     def _procedure_value(self, kind: str, name: str) -> int:
         types = self.site_table.types(AllocationSite(PROCEDURE, kind, name))

@@ -45,12 +45,21 @@ class Solver(SolverInterface, Generic[Unit]):
         if unit not in self.summaries:
             self.summaries[unit] = CallSummary()
             self._worklist[unit] = None
-        self._update(unit)
+        if self._is_urgent(unit):
+            self._update(unit)
         if not self._active:
             while self._worklist:
-                self._update(next(reversed(self._worklist)))
+                self._update(self._next())
         self._depend(("summary", unit))
         return self.summaries[unit]
+
+    def _is_urgent(self, unit: Unit) -> bool:
+        """Whether to bring a callee up to date before its caller goes on."""
+        return True
+
+    def _next(self) -> Unit:
+        """The unit to take from the worklist."""
+        return next(reversed(self._worklist))
 
     def _depend(self, fact: Hashable) -> None:
         """Record that the procedure under analysis has read a fact."""
@@ -62,17 +71,17 @@ class Solver(SolverInterface, Generic[Unit]):
         self._worklist.update(self._readers.pop(fact, ()))
 
     def _update(self, unit: Unit) -> None:
-        """Analyse a procedure until it is off the worklist, unless it is already under analysis."""
-        while unit in self._worklist and unit not in self._active:
+        """Analyse a procedure if it is on the worklist, unless it is already under analysis."""
+        if unit in self._worklist and unit not in self._active:
             del self._worklist[unit]
             caller, self._current = self._current, unit
             self._active[unit] = None
             try:
-                self.facts[unit] = facts = self._analyze(unit)
+                summary = self._analyze(unit)
             finally:
                 del self._active[unit]
                 self._current = caller
-            self._join_summary(unit, facts.summary)
+            self._join_summary(unit, summary)
 
     def _join_summary(self, unit: Unit, new: CallSummary) -> None:
         old = self.summaries[unit]
@@ -88,5 +97,5 @@ class Solver(SolverInterface, Generic[Unit]):
             self._invalidate_readers(("summary", unit))
 
     @abstractmethod
-    def _analyze(self, unit: Unit) -> ProcedureFacts:
-        """Run the abstract interpreter over a procedure once, or reuse an earlier result."""
+    def _analyze(self, unit: Unit) -> CallSummary:
+        """Run the abstract interpreter over a procedure once, or reuse an earlier pass."""

@@ -33,7 +33,6 @@ from icon_runtime.analysis.transfer.interface import EVERY_STRUCTURE
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
 from icon_runtime.analysis.transfer.operands import count_of, integers
 from icon_runtime.analysis.transfer.structures import contents, copied, parts
-from icon_runtime.builtins.catalog import FUNCTIONS
 from icon_runtime.builtins.declaration import BuiltinFunction, Effect, Needs
 from icon_runtime.builtins.flows import Argument, Contents, Derived, Flow, New, Pair, When
 from icon_runtime.machine.values.core import FAIL
@@ -154,10 +153,7 @@ def procedures_named(interp: AbstractInterpreter, names: Constants) -> int:
         return PROCEDURE | OPAQUE
     types = 0
     for name in names:
-        if symbol := solver.program.globals.get(name):
-            types |= solver.only(solver.read(symbol), PROCEDURE)
-        if name in FUNCTIONS:
-            types |= solver.function_value(name)
+        types |= solver.procedures_named(name)
     return types
 
 

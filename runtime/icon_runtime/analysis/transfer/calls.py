@@ -200,7 +200,7 @@ def _unknown_call(
     """A call of a value that may be any procedure. `callee` has its types."""
     solver = interp.solver
     interp.leave_for_unknown_code()
-    for name in solver.call_any(node, arguments, _state_bits(interp)):
+    for name in solver.call_any(arguments, _state_bits(interp)):
         BuiltinCall(interp, node, FUNCTIONS[name], arguments).results()
     variables = tuple(location for each in given for location in each.locations)
     if not (callee & (STRING | CSET | PROCEDURE) and solver.reflects()):

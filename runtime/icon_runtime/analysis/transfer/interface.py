@@ -98,13 +98,16 @@ class SolverInterface(Protocol):
         """Record a call of a record constructor, and give the type set of its result."""
         return RECORD | OPAQUE
 
-    def function_value(self, name: str) -> int:
-        """The type set of a built-in function as a value."""
+    def procedures_named(self, name: str) -> int:
+        """The type set of the procedures and functions that a string may name."""
         return PROCEDURE | OPAQUE
 
-    def call_any(self, node: tree.Expr, arguments: ArgumentTypes, unset: int) -> list[str]:
-        """Record a call of a procedure that has no known site. Gives the functions it may be."""
-        return []
+    def call_any(self, arguments: ArgumentTypes, unset: int) -> tuple[str, ...]:
+        """Record a call of a procedure that has no known site.
+
+        Gives those of the built-in functions that it may be whose effects must be recorded.
+        """
+        return ()
 
     def has_element(self, lists: int, index: int) -> bool:
         """Whether every list in a type set always has an element at a positive index."""

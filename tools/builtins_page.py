@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable
 
-from icon_ls.hover.help import describe_types
+from icon_ls.hover.help import builtin_help, describe_types
 from icon_ls.text.labels import signature
 from icon_runtime.analysis.domain.shapes import shape_of
 from icon_runtime.analysis.domain.typesets import named
@@ -49,7 +49,7 @@ def _row(title: str, each: BuiltinFunction | BuiltinKeyword) -> str:
     results = shape_of(count_of(each.results), named(each.types), False).words
     if each.types:
         results += f": {describe_types(each.types)}"
-    cells = (f"`{title}`", results, each.help)
+    cells = (f"`{title}`", results, builtin_help(each))
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 

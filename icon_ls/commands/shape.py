@@ -8,12 +8,14 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
-from icon_ls.hover.expressions import describe_results
+from icon_ls.hover.expressions import describe_results, result_types
 from icon_ls.hover.sequences import sequence
+from icon_ls.hover.standalone import infer_alone
 from icon_ls.hover.target import HoverTarget
 from icon_ls.text.markdown import plain_text
 from icon_ls.text.wording import type_names
 from icon_runtime.analysis import analyze
+from icon_runtime.analysis.type_text import type_text
 from icon_runtime.program.expressions import wrap
 from icon_runtime.program.loader import Loader
 from icon_runtime.syntax import files
@@ -75,7 +77,9 @@ def _target(loader: Loader, source: Source) -> HoverTarget | str:
         return f"{source.name}, column {first.span.column}: {first.message}"
     if not fragment.procedure.body:
         return f"{source.name}: there is no expression"
-    return HoverTarget(analyze(program), scope, [scope.procedure, expression])
+    analysis = analyze(program)
+    inferred = infer_alone(analysis, scope, expression)
+    return HoverTarget(analysis, scope, inferred, [scope.procedure, expression])
 
 
 def _json_fields(target: HoverTarget) -> dict[str, object]:
@@ -87,6 +91,7 @@ def _json_fields(target: HoverTarget) -> dict[str, object]:
         "endless": shape.endless,
         "returns": shape.returns,
         "types": type_names(shape.types),
+        "type": type_text(result_types(target, found), target.inferred),
         "results": found.results,
         "variable": shape.variable,
         "shape": shape.words,

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from icon_ls.hover import expressions
+from icon_ls.hover import declarations, expressions
 from icon_ls.hover.constructs import DECLARATIONS
-from icon_ls.hover.help import describe_global, describe_types
 from icon_ls.hover.sequences import sequence
 from icon_ls.hover.target import HoverTarget
-from icon_ls.text.labels import signature
+from icon_ls.hover.validity import WholeProgram
+from icon_ls.hover.view import ProcedureView
 from icon_ls.text.markdown import code, code_block
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.inference import ProgramTypes
@@ -36,8 +36,10 @@ def hover(
 ) -> Hover | None:
     """The hover at an offset in `analysis.module`, whose source is `source`.
 
-    A cursor just after a token counts as on that token.
+    A cursor just after a token counts as on that token. `inferred` has the types of
+    `analysis.program`, which the user knows as `program_name`. Without it, the answer is local.
     """
+    program = WholeProgram(inferred, program_name)
     if not source.text[offset : offset + 1].strip():
         offset -= 1
     module = analysis.module
@@ -62,12 +64,12 @@ def hover(
             break
         candidates = tree.child_list(node)
     if not macro:
-        return _hover_for_path(analysis, path, _word_at(source, offset)) if path else None
+        return _hover_for_path(analysis, program, path, _word_at(source, offset)) if path else None
     definition = code_block(f"$define {macro.name} {macro.value}".rstrip())
     if (
         path
         and path[-1].span == macro.span
-        and (found := _hover_for_path(analysis, path, macro.span))
+        and (found := _hover_for_path(analysis, program, path, macro.span))
     ):
         return Hover(found.span, f"{found.markdown}\n\n{_SEPARATOR}\n\n{definition}")
     return Hover(macro.span, definition)
@@ -79,29 +81,34 @@ def _word_at(source: Source, offset: int) -> Span:
     return next(source.span(*each.span()) for each in words if each.end() > offset)
 
 
-def _hover_for_path(analysis: Analysis, path: list[tree.Node], word: Span) -> Hover | None:
+def _hover_for_path(
+    analysis: Analysis, program: WholeProgram, path: list[tree.Node], word: Span
+) -> Hover | None:
     """The hover for the last node of `path`, which starts at a top-level declaration."""
     declaration, node = path[0], path[-1]
     if isinstance(declaration, tree.Procedure):
         scope = _scope(analysis, declaration)
         if any(isinstance(each, tree.Expr) for each in path):
-            return _in_expression(analysis, scope, path)
+            return _in_expression(analysis, program, scope, path)
         if isinstance(node, tree.Identifier) and node is not declaration.name:
-            return _declared_variable(analysis, scope, node)
-        if word.text not in DECLARATIONS:
-            return _procedure(analysis, scope, word)
+            described = declarations.describe_variable(analysis, program, scope, node.name)
+            return _joined(node.span, described)
+        if word.text in ("procedure", "end") or word == declaration.name.span:
+            return _joined(word, declarations.describe_heading(analysis, program, scope))
     if node is declaration and word.text in DECLARATIONS:
         return Hover(word, f"{code_block(word.text)}\n\n{DECLARATIONS[word.text]}")
     if isinstance(declaration, tree.Record):
-        described = describe_global(analysis, declaration.name.name)
-        return Hover(word, described or code_block(f"record {signature(declaration)}"))
-    if not isinstance(node, tree.Identifier):
+        return _joined(word, declarations.describe_record(analysis, program, declaration, node))
+    if not isinstance(node, tree.Identifier) or isinstance(declaration, tree.Procedure):
         return None
     if isinstance(declaration, tree.Link):
         found = analysis.program.links.get(node)
         return Hover(node.span, code(str(found))) if found else None
-    described = describe_global(analysis, node.name)
-    return Hover(node.span, described) if described else None
+    return _joined(node.span, declarations.describe_declared_global(analysis, program, node.name))
+
+
+def _joined(span: Span, paragraphs: list[str]) -> Hover | None:
+    return Hover(span, "\n\n".join(paragraphs)) if paragraphs else None
 
 
 def _scope(analysis: Analysis, procedure: tree.Procedure) -> Scope:
@@ -115,31 +122,9 @@ def _scope(analysis: Analysis, procedure: tree.Procedure) -> Scope:
     return resolver.scope(procedure, analysis.module)
 
 
-def _procedure(analysis: Analysis, scope: Scope, word: Span) -> Hover | None:
-    procedure = scope.procedure
-    if word.text not in ("procedure", "end") and word != procedure.name.span:
-        return None
-    shape = analysis.facts(scope).summary.shape
-    described = code_block(f"procedure {signature(procedure)}")
-    if analysis.program.procedures.get(name := procedure.name.name) is scope:
-        shape, described = analysis.summary(name), describe_global(analysis, name) or described
-    return Hover(word, f"**{shape.words}**\n\n{described}")
-
-
-def _declared_variable(analysis: Analysis, scope: Scope, declared: tree.Identifier) -> Hover:
-    """The hover for the declaration of a parameter, local or static."""
-    paragraphs = [expressions.describe_name(analysis, scope, declared.name) or ""]
-    uses = [
-        outcome.shape.types
-        for expr, outcome in analysis.facts(scope).results.items()
-        if isinstance(expr, tree.Name) and expr.name == declared.name
-    ]
-    if types := frozenset[str]().union(*uses):
-        paragraphs.append(f"Where it is used, it holds {describe_types(types)}.")
-    return Hover(declared.span, "\n\n".join(paragraphs))
-
-
-def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> Hover | None:
+def _in_expression(
+    analysis: Analysis, program: WholeProgram, scope: Scope, path: list[tree.Node]
+) -> Hover | None:
     """The hover for the innermost expression. On a callee's name, it describes the call."""
     while not isinstance(subject := path[-1], tree.Expr):
         path = path[:-1]
@@ -148,14 +133,17 @@ def _in_expression(analysis: Analysis, scope: Scope, path: list[tree.Node]) -> H
         return None
     if isinstance(subject, tree.Name):
         if isinstance(parent, tree.Broken):
-            described = expressions.describe_name(analysis, scope, subject.name)
+            described = expressions.describe_name(
+                ProcedureView(analysis, scope, None), subject.name
+            )
             return Hover(subject.span, described) if described else None
         if isinstance(parent, tree.CALLS) and parent.callee is subject:
             path = path[:-1]
-    target = HoverTarget(analysis, scope, path)
+    target = HoverTarget(analysis, scope, program.types, path)
     found = sequence(target, target.expr)
     paragraphs = expressions.describe_results(target, found)
     paragraphs += expressions.describe_context(target, found)
-    if meaning := expressions.describe_meaning(target, subject):
+    paragraphs += expressions.describe_validity(target, found, program)
+    if meaning := expressions.describe_meaning(target, subject, program.types):
         paragraphs += [_SEPARATOR, meaning]
     return Hover(target.expr.span, "\n\n".join(paragraphs))

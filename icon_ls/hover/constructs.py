@@ -48,6 +48,36 @@ _INFIX = {
     ":=:": "Exchanges the values of two variables.",
     "<->": "Exchanges the values of two variables, and changes them back if it is resumed.",
 }
+_PREFIX_FAILURES = {
+    "/": "{0} is not null",
+    "\\": "{0} is null",
+    "!": "{0} is empty",
+    "?": "{0} is empty",
+    "=": "the subject does not have {0} at `&pos`",
+    "@": "{0} has no more results",
+}
+_INFIX_FAILURES = {
+    "@": "{1} has no more results",
+    "===": "{0} is not the same value as {1}",
+    "~===": "{0} is the same value as {1}",
+    "<": "{0} is not less than {1}",
+    "<=": "{0} is greater than {1}",
+    "=": "{0} is not equal to {1}",
+    ">=": "{0} is less than {1}",
+    ">": "{0} is not greater than {1}",
+    "~=": "{0} is equal to {1}",
+    "<<": "{0} does not sort before {1}",
+    "<<=": "{0} sorts after {1}",
+    "==": "{0} is not the same string as {1}",
+    ">>=": "{0} sorts before {1}",
+    ">>": "{0} does not sort after {1}",
+    "~==": "{0} is the same string as {1}",
+}
+_OTHER_FAILURES: dict[type, str] = {
+    tree.Subscript: "{1} is out of range for {0}",
+    tree.Section: "a position is out of range for {0}",
+    tree.ToBy: "{0} is already past {1}",
+}
 _SECTIONS = {
     ":": "between the positions `i` and `j`",
     "+:": "of length `j` after the position `i`",
@@ -94,6 +124,16 @@ DECLARATIONS = {
     "link": "Makes other modules a part of the program.",
     "invocable": "Keeps procedures in the program that are called only by a string.",
 }
+
+
+def operator_failure(expr: tree.Expr) -> str | None:
+    """A clause to follow "fails if", with a numbered field for each operand. None if it cannot."""
+    match expr:
+        case tree.Unary():
+            return _PREFIX_FAILURES.get(expr.op)
+        case tree.Binary() | tree.Augmented():
+            return _INFIX_FAILURES.get(expr.op)
+    return _OTHER_FAILURES.get(type(expr))
 
 
 def construct_help(expr: tree.Expr) -> tuple[str, str] | None:

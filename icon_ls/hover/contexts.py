@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.hover.target import HoverTarget, quote
+from icon_ls.hover.target import HoverTarget
+from icon_ls.hover.view import quote
 from icon_ls.text.markdown import code
 from icon_runtime.analysis import Shape
 from icon_runtime.analysis.structure.roles import Role, operands, role
@@ -24,7 +25,9 @@ def context(target: HoverTarget, shape: Shape) -> str | None:
     steps = list(_steps(target))
     sentences = [_resumption(target, steps, shape)] if shape.most != 0 else []
     if shape.can_fail:
-        sentences.append(f"{'If' if sentences else 'when'} it fails, {_failure(target, steps)}")
+        event = "is done" if isinstance(target.expr, tree.LOOPS) else "fails"
+        start = "If it fails" if sentences else f"when it {event}"
+        sentences.append(f"{start}, {_failure(target, steps)}")
     return ". ".join(sentences) + "."
 
 
@@ -100,7 +103,7 @@ def _reversible_operation(target: HoverTarget) -> tree.Expr | None:
     pending = [target.expr]
     while pending:
         expr = pending.pop()
-        symbol = target.analysis.callee(target.scope, expr)
+        symbol = target.callee(expr)
         if symbol and symbol.kind == "function" and FUNCTIONS[symbol.name].reversible:
             return expr
         if isinstance(expr, tree.Assignment) and expr.op in ("<-", "<->"):

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from icon_ls.text.markdown import code
-from icon_ls.text.wording import excerpt
-from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.domain import counts
-from icon_runtime.analysis.domain.counts import Count
-from icon_runtime.analysis.domain.results import AbstractResult, ProcedureFacts
-from icon_runtime.program.model import Scope
+from icon_ls.hover.variables import assigned_expressions
+from icon_ls.hover.view import ProcedureView
 from icon_runtime.syntax import tree
 
 
-def quote(node: tree.Node) -> str:
-    return code(excerpt(node))
-
-
 @dataclass
-class HoverTarget:
-    analysis: Analysis
-    scope: Scope
+class HoverTarget(ProcedureView):
+    """The view is local unless the whole program's facts give the expression a type."""
+
     path: list[tree.Node]
     """The nodes from the procedure down to the expression."""
-    _facts: list[ProcedureFacts] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        result = self.inferred.result(self.scope, self.expr) if self.inferred else None
+        if not (result and result.shape.types):
+            self.inferred = None
 
     @property
     def expr(self) -> tree.Expr:
@@ -33,24 +28,10 @@ class HoverTarget:
         return expr
 
     @property
-    def is_reachable(self) -> bool:
-        return self.expr in self.analysis.facts(self.scope).results
-
-    def _facts_of(self, expr: tree.Expr) -> ProcedureFacts:
-        """Analysis results that cover an expression, even if the expression is unreachable."""
-        for facts in self._facts:
-            if expr in facts.results:
-                return facts
-        self._facts.append(self.analysis.facts_around(self.scope, expr))
-        return self._facts[-1]
-
-    def outcome(self, expr: tree.Expr) -> AbstractResult:
-        return self._facts_of(expr).results[expr]
-
-    def count(self, expr: tree.Expr) -> Count:
-        """Bounds on the number of an expression's results."""
-        return self.outcome(expr).count
-
-    def own_count(self, expr: tree.Expr) -> Count:
-        """Bounds on the number of an operation's results for one choice of operands."""
-        return self._facts_of(expr).own_counts.get(expr, counts.ONE)
+    def assignment(self) -> tree.Assignment | None:
+        """The assignment that gives the expression a new value, without reading its old one."""
+        for node in reversed(self.path[:-1]):
+            if isinstance(node, tree.Assignment):
+                is_target = self.expr in assigned_expressions(node)
+                return node if is_target and self.outcome(node).shape.types else None
+        return None

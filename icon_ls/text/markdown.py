@@ -21,11 +21,18 @@ def code_block(text: str, language: str = "icon") -> str:
 
 
 _MARKUP = re.compile(
-    r"^(`{3,})\w*\n(?P<block>.*?)\n\1$|(`+)(?P<span>.+?)\3(?!`)|\\(?P<escaped>[^\w\s]|_)|\*\*",
+    r"^(`{3,})\w*\n(?P<block>.*?)\n\1$|(`+)(?P<span>.+?)\3(?!`)|\\(?P<escaped>[^\w\s]|_)|\*\*"
+    r"|\[(?P<label>(?:\\.|[^][\\])*)\]\(file:[^\s()]*\)",
     re.MULTILINE | re.DOTALL,
 )
 
 
 def plain_text(markdown: str) -> str:
     """Strip the markup that this package generates, for clients that cannot show Markdown."""
-    return _MARKUP.sub(lambda m: m["block"] or (m["span"] or m["escaped"] or "").strip(), markdown)
+    return _MARKUP.sub(_content, markdown)
+
+
+def _content(markup: re.Match[str]) -> str:
+    if markup["label"]:
+        return plain_text(markup["label"])
+    return markup["block"] or (markup["span"] or markup["escaped"] or "").strip()

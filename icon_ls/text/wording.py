@@ -10,10 +10,15 @@ from icon_runtime.syntax import tree
 _LONGEST = 40
 
 
+def printable(text: str) -> str:
+    """Text on one line, with a space for each control character."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
 def excerpt(node: tree.Node) -> str:
     """A node's source text on one line, truncated with `…` if it is long."""
     first, *rest = node.span.text.split("\n", 1)
-    text = "".join(each if each.isprintable() else " " for each in first[: _LONGEST + 1]).strip()
+    text = printable(first[: _LONGEST + 1]).strip()
     return text[: _LONGEST - 1].rstrip() + "…" if rest or len(first) > _LONGEST else text
 
 

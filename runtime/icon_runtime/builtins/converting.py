@@ -36,6 +36,7 @@ def _conversion(
         name,
         _X,
         results=MAYBE,
+        failure=f"the value cannot be converted to {what.partition(',')[0]}",
         types=types,
         effects=Effect.NONE,
         gives=(Derived.NUMBER,) if name == "numeric" else None,
@@ -91,6 +92,7 @@ def image_(value: Value) -> str:
     "serial",
     _X,
     results=MAYBE,
+    failure="the value is not a structure or a co-expression",
     types="integer",
     effects=Effect.NONE,
     help="The number that tells a structure or co-expression from others of its type. "

@@ -266,6 +266,8 @@ class BuiltinKeyword(NamedTuple):
     assignable: bool = False
     """It is a variable, if only in an Icon with graphics."""
     needs: Needs = Needs.NONE
+    failure: str = ""
+    """As a function's."""
 
     @property
     def generates(self) -> bool:
@@ -353,12 +355,20 @@ def keyword(
     types: str = "any",
     effects: Effect = Effect.UNKNOWN,
     needs: Needs = Needs.NONE,
+    failure: str = "",
 ) -> Callable[[_F], _F]:
     """Declare the decorated implementation as a keyword."""
 
     def declare(implementation: _F) -> _F:
         KEYWORDS[name] = BuiltinKeyword(
-            name, results, type_set(types), effects, help, implementation, needs=needs
+            name,
+            results,
+            type_set(types),
+            effects,
+            help,
+            implementation,
+            needs=needs,
+            failure=failure,
         )
         return implementation
 

@@ -35,6 +35,7 @@ _OUTPUT = Parameter("x", one_of(*_WRITABLE.split())._replace(name="string | file
     Parameter("s1", STRING),
     Parameter("s2", STRING, "r"),
     results=MAYBE,
+    failure="the file cannot be opened in that way",
     types="file",
     effects=Effect.HOST,
     help="Opens the file or directory `s1`, or fails. The letters of `s2` say how: `r` read, "
@@ -101,6 +102,7 @@ def flush(file: File) -> File:
     "read",
     _INPUT,
     results=MAYBE,
+    failure="it is at the end of the file",
     types="string",
     effects=Effect.HOST,
     help="The next line of `f`, without its line end. Fails at the end of the file.",
@@ -118,6 +120,7 @@ def read(file: File | None) -> Value:
     _INPUT,
     Parameter("i", INTEGER, 1),
     results=MAYBE,
+    failure="it is at the end of the file",
     types="string",
     effects=Effect.HOST,
     help="The next `i` characters of `f`, or as many as are left. Fails at the end of the file.",
@@ -137,6 +140,7 @@ def reads(file: File | None, count: int) -> Value:
     _F,
     Parameter("i", INTEGER, 1),
     results=MAYBE,
+    failure="the file has no such position",
     types="file",
     effects=Effect.HOST,
     help="Moves to position `i` of `f`, counted as in a string, and gives `f`. Fails if it cannot.",
@@ -150,6 +154,7 @@ def seek(file: File, index: int) -> Value:
     "where",
     _F,
     results=MAYBE,
+    failure="the file has no positions, as a pipe has none",
     types="integer",
     effects=Effect.HOST,
     help="The position reached in `f`, counting from 1. Fails if `f` has no positions.",
@@ -231,6 +236,7 @@ def stop(*values: Value) -> NoReturn:
 @function(
     "getch",
     results=MAYBE,
+    failure="the input has ended",
     types="string",
     effects=Effect.HOST,
     help="Waits for a key and gives its character, without showing it. Fails at the end of input.",
@@ -242,6 +248,7 @@ def getch() -> Value:
 @function(
     "getche",
     results=MAYBE,
+    failure="the input has ended",
     types="string",
     effects=Effect.HOST,
     help="Like `getch`, but the terminal shows the character.",
@@ -253,6 +260,7 @@ def getche() -> Value:
 @function(
     "kbhit",
     results=MAYBE,
+    failure="no key is waiting",
     types="null",
     effects=Effect.HOST,
     help="Succeeds if `getch` would not have to wait.",

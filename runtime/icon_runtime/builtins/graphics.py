@@ -73,6 +73,20 @@ _FUNCTIONS = {
     "WriteImage": ("W s x y w h...", "Saves a rectangle of pixels in a file."),
 }
 _GENERATORS = ("Pixel", "QueryPointer", "WAttrib")
+_FAILURES = {
+    **dict.fromkeys(
+        ("Bg", "Color", "ColorValue", "Fg", "NewColor", "PaletteKey"),
+        "the colour is unknown or cannot be had",
+    ),
+    "Active": "no window is open",
+    "Font": "there is no such font",
+    "Pixel": "the rectangle has no pixels",
+    "ReadImage": "the file cannot be read as a picture",
+    "WAttrib": "an attribute cannot be read or set",
+    "WDefault": "the user has no default for the option",
+    "WriteImage": "the file cannot be written",
+    "loadfunc": "the function cannot be loaded",
+}
 
 
 def _absent(name: str, signature: str, help: str, needs: str) -> None:
@@ -82,6 +96,7 @@ def _absent(name: str, signature: str, help: str, needs: str) -> None:
         name,
         *parameters,
         results=MANY if name in _GENERATORS else MAYBE,
+        failure=_FAILURES.get(name, "the window system cannot do what is asked"),
         types="any",
         effects=Effect.HOST,
         help=help,
@@ -134,4 +149,7 @@ for _name, _types, _assignable, _help in (
         lambda: FAIL,
         needs_graphics=True,
         assignable=_assignable,
+        failure="the key was not down, or Icon has no graphics"
+        if _types == "null"
+        else "Icon has no graphics",
     )

@@ -157,7 +157,10 @@ def _last_error(name: str, attribute: str, types: str, what: str) -> None:
     help = (
         f"The {what} of the last error that `&error` turned into failure. Fails if there is none."
     )
-    keyword(name, results=MAYBE, types=types, effects=Effect.STATE, help=help)(
+    failure = "no error has been turned into failure"
+    if attribute == "value":
+        failure += ", or the last one had no offending value"
+    keyword(name, results=MAYBE, failure=failure, types=types, effects=Effect.STATE, help=help)(
         lambda: getattr(M.last_error, attribute, FAIL)
     )
 
@@ -244,6 +247,7 @@ for _name in ("code", "source", "value"):
     keyword(
         f"event{_name}",
         results=MAYBE,
+        failure="this Icon does not support the monitoring of events",
         types="any",
         effects=Effect.STATE,
         help=f"The {_name} of an event in a monitored program. Here it is always null.",

@@ -19,12 +19,13 @@ from icon_runtime.syntax import tree
 def describe_heading(analysis: Analysis, program: WholeProgram, scope: Scope) -> list[str]:
     """The paragraphs for a procedure: the shape and types of its calls, and its signature."""
     view = ProcedureView(analysis, scope, program.types)
-    validity = program.holds() if view.inferred else program.is_local(scope)
+    validity = program.holds() if view.inferred else program.is_local(view)
     described = None
     if analysis.program.procedures.get(view.name) is scope:
         described = describe_global(analysis, view.name, view.inferred, with_shape=False)
     if not view.summary.shape.types:
         view = ProcedureView(analysis, scope, None)
+        validity = program.is_local(view) if view.summary.shape.types else validity
     summary = view.summary
     paragraphs = [f"**{summary.shape.words}**"]
     if summary.shape.types:
@@ -48,7 +49,7 @@ def describe_variable(
         paragraphs.append(f"Where it is used, it holds {held}.")
     why = parameter_reason(view, symbol) if given else []
     paragraphs += why or variable_reason(uses(view, symbol))
-    return [*paragraphs, program.holds() if view.inferred else program.is_local(scope)]
+    return [*paragraphs, program.holds() if view.inferred else program.is_local(view)]
 
 
 def describe_declared_global(analysis: Analysis, program: WholeProgram, name: str) -> list[str]:
@@ -79,8 +80,7 @@ def describe_record(
         return paragraphs
     if not any(types.field(name, each.name) for each in record.fields):
         return [*paragraphs, f"No run of {program.title} makes one."]
-    is_field = isinstance(node, tree.Identifier) and node in record.fields
-    if is_field and isinstance(node, tree.Identifier):
+    if isinstance(node, tree.Identifier) and node in record.fields:
         held = type_markdown(types.field(name, node.name), types)
         paragraphs[:0] = f"{code(node.name)}: a field of {code(name)}.", f"It holds {held}."
     return [*paragraphs, program.holds()]

@@ -91,7 +91,7 @@ def describe_validity(
     is_reached = program.types and program.types.result(target.scope, target.expr)
     if target.inferred or (is_reached and not found.shape.types):
         return [program.holds()]
-    return [program.is_local(target.scope, target.expr)]
+    return [program.is_local(target, target.expr)]
 
 
 def describe_meaning(

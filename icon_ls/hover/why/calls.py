@@ -11,7 +11,7 @@ from icon_ls.hover.why.causes import failing, generating
 from icon_ls.hover.why.operations import failure_of
 from icon_ls.text.links import line_link
 from icon_ls.text.markdown import code
-from icon_ls.text.wording import series
+from icon_ls.text.wording import plural, series
 from icon_runtime.analysis.domain.counts import NEVER
 from icon_runtime.analysis.structure.passing import breaks, unwrapped
 from icon_runtime.syntax import tree
@@ -74,7 +74,9 @@ class CallTracer:
     ) -> Iterator[str]:
         """Explains the first `most` operations that can make an expression fail."""
         for node in islice(failing(view, expr), most):
-            if found := failure_of(view, node):
+            # A comparison that has just been quoted explains itself.
+            is_plain = node is unwrapped(expr) and isinstance(node, tree.Binary) and node.op != "@"
+            if not is_plain and (found := failure_of(view, node)):
                 place = f" ({view.link(node)})" if depth else ""
                 yield f"{found.subject}{place} fails if {found.condition}"
             for callee in _procedures(view, node):
@@ -99,8 +101,9 @@ class CallTracer:
         elif exits:
             phrases = [each.phrase for each in exits[:_LISTED]]
             if others := len(exits[_LISTED:]):
-                phrases.append(f"at {others} more")
-            yield f"{name} fails {', or '.join(phrases)}"
+                phrases.append(f"at {plural(others, 'other place')}")
+            verb = "can fail" if view.summary.count.most else "fails"
+            yield f"{name} {verb} {', or '.join(phrases)}"
             triggers = [each.trigger for each in exits[:_LISTED] if each.trigger]
             for trigger in triggers[:2]:
                 yield from self.failure_in(view, trigger, depth, 1 if triggers[1:] else 2)
@@ -148,7 +151,7 @@ def _failing_exits(view: ProcedureView) -> Iterator[_Exit]:
                 yield _at_fail(view, node) if found <= _LISTED else _Exit("")
             elif isinstance(node, tree.Return) and view.count(node.value).can_fail:
                 found += 1
-                yield _Exit(f"at {view.cite(node)}, if its expression fails", node.value)
+                yield _Exit(f"at {view.cite(node)}", node.value)
         has_result = isinstance(statement, tree.Suspend) and view.count(statement.value).least
         if statement is not procedure.initial and (has_result or view.count(statement) == NEVER):
             return

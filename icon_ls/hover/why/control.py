@@ -9,7 +9,7 @@ from icon_ls.hover.target import HoverTarget
 from icon_ls.hover.view import quote
 from icon_ls.hover.why.causes import causes, has
 from icon_ls.text.wording import series
-from icon_runtime.analysis.domain.counts import FAILS, NEVER, ONE, Count
+from icon_runtime.analysis.domain.counts import FAILS, MAYBE, NEVER, ONE, Count
 from icon_runtime.analysis.structure.passing import breaks, passed_on, unwrapped
 from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.syntax import tree
@@ -38,7 +38,9 @@ def outcome_phrase(expr: tree.Expr, count: Count) -> str:
         return f"{quote(last)} has no result here, which is normal"
     if isinstance(last, tree.Alternation) and count.most > 1:
         return f"{quote(last)} {has(count)}, from each alternative in turn"
-    return f"{quote(unwrapped(expr))} {has(count)}"
+    while isinstance(expr := unwrapped(expr), tree.Compound):
+        expr = expr.items[-1]
+    return f"{quote(expr)} {has(count)}"
 
 
 def _last(expr: tree.Expr) -> tree.Expr:
@@ -49,10 +51,11 @@ def _last(expr: tree.Expr) -> tree.Expr:
 
 
 def _is_statement(expr: tree.Expr) -> bool:
-    """Whether every way through an expression ends in a loop or a jump, and so has no result."""
+    """Whether every way through an expression ends in a loop or a jump, or an arm's call."""
     last = _last(expr)
     if isinstance(last, tree.If | tree.Case):
-        return all(map(_is_statement, passed_on(last)))
+        arms = passed_on(last)
+        return all(_is_statement(each) or isinstance(_last(each), tree.Call) for each in arms)
     return isinstance(last, tree.LOOPS) or type(last) in _LEAVING
 
 
@@ -95,7 +98,9 @@ def _size(target: HoverTarget, node: tree.Expr, count: Count) -> int:
 def structural(target: HoverTarget, expr: tree.Expr) -> str | None:
     """The explanation for a control structure. None for any other expression."""
     match expr:
-        case tree.Alternation():
+        case tree.Alternation(left=left, right=right):
+            if (target.count(left), target.count(right)) == (MAYBE, NEVER):
+                return f"if {quote(left)} fails, {outcome_phrase(right, NEVER)}"
             return _alternatives(target, expr)
         case tree.RepeatedAlternation(operand=operand):
             if target.count(operand).least and target.count(operand).ends:
@@ -168,26 +173,33 @@ def _arms(target: HoverTarget, bodies: list[tree.Expr], gaps: list[str]) -> str:
 def _loop(target: HoverTarget, loop: tree.Expr) -> str:
     count = target.count(loop)
     if exit_ := next(breaks(loop), None):
-        ends = ", and it fails if it ends without one, which is normal" if count.can_fail else ""
-        return f"a loop's results are those of its `break`, such as {target.cite(exit_)}{ends}"
-    match loop:
-        case tree.Suspend(value=value) if count == NEVER and target.count(value).most:
-            return f"{quote(value)} never runs out, so the caller can always have another result"
-        case _ if count == NEVER:
-            return "the loop has no `break`, and never runs out"
-        case tree.Suspend(value=value):
-            given = "null" if isinstance(value, tree.Empty) else f"each result of {quote(value)}"
-            return (
-                f"{_NORMAL}. `suspend` gives {given} to the caller, so it "
-                "has no result here. When there are no more, the procedure goes on after it"
-            )
-        case tree.Every(generator=clause):
-            end = f"{quote(clause)} has no more results"
-        case tree.While(condition=clause):
-            end = f"{quote(clause)} fails"
-        case _:
-            end = "its test succeeds"
+        ends = f". It has none if it ends because {_ending(loop)}, which is normal"
+        start = f"a loop's results are those of its `break`, such as {target.cite(exit_)}"
+        return start + ends if count.can_fail and not isinstance(loop, tree.Repeat) else start
+    if isinstance(loop, tree.Suspend) and target.count(loop.value).most:
+        if count == NEVER:
+            return f"{quote(loop.value)} never runs out, so the caller can always have another"
+        is_bare = isinstance(loop.value, tree.Empty)
+        given = "null" if is_bare else f"each result of {quote(loop.value)}"
+        return (
+            f"{_NORMAL}. `suspend` gives {given} to the caller, so it has no result here. "
+            "When there are no more, the procedure goes on after it"
+        )
+    if count == NEVER:
+        return "the loop has no `break`, and never runs out"
     return (
-        f"{_NORMAL}. A loop with no `break` has no result of its own, and "
-        f"this one is done when {end}"
+        f"{_NORMAL}. A loop with no `break` has no result of its own, and this one is done when "
+        f"{_ending(loop)}"
     )
+
+
+def _ending(loop: tree.Expr) -> str:
+    """What ends a loop, other than `break`."""
+    match loop:
+        case tree.Every(generator=clause) | tree.Suspend(value=clause):
+            return f"{quote(clause)} has no more results"
+        case tree.While(condition=clause):
+            return f"{quote(clause)} fails"
+        case tree.Until(condition=clause):
+            return f"{quote(clause)} succeeds"
+    return "control leaves it"

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from icon_ls.hover.variables import uses
 from icon_ls.hover.view import ProcedureView, called_views, quote
@@ -11,63 +12,96 @@ from icon_ls.hover.why.calls import CallTracer
 from icon_ls.hover.why.local_nulls import Definition, null_definitions
 from icon_ls.hover.why.stored_nulls import NullSource, stored_nulls
 from icon_ls.text.markdown import code
-from icon_ls.text.wording import series
+from icon_ls.text.wording import plural, series
 from icon_runtime.analysis.domain.typesets import NULL
 from icon_runtime.analysis.structure.passing import origins, passed_on, targets
 from icon_runtime.analysis.type_text import is_vague
 from icon_runtime.program.model import DYNAMIC, Symbol
 from icon_runtime.syntax import tree
 
-_STEPS = 12
+_STEPS = 24
 """How many variables, calls and structures are looked into for one hover."""
-_BRANCHES = 2
-"""How many sources are given for one of those."""
+_BRANCHES = 4
+"""How many sources of each are tried."""
+_LONGEST = 5
+"""The middle of a longer chain is left out."""
+
+_Chain = list[NullSource]
 
 
-class NullTracer:
-    """Gives sentences, lazily and without full stops."""
+def explain_null(view: ProcedureView, expr: tree.Expr, calls: CallTracer) -> Iterator[str]:
+    """Sentences on why an expression may be null. There are none if its type is unknown."""
+    places = list(islice(_null_parts(view, expr), _BRANCHES))
+    sources = chain.from_iterable(_sources(view, each) for each in places)
+    return _sentences(_search(sources, set(places)), calls)
 
-    def __init__(self, calls: CallTracer) -> None:
-        self._calls = calls
-        self._seen: set[tree.Expr] = set()
-        self._steps = 0
 
-    def trace(self, view: ProcedureView, expr: tree.Expr) -> Iterator[str]:
-        """Explains why an expression may be null. Nothing is said of one whose type is unknown."""
-        types = view.types(expr)
-        if not types & NULL or is_vague(types) or expr in self._seen or self._steps >= _STEPS:
-            return
-        self._seen.add(expr)
-        if isinstance(expr, tree.Assignment):
-            yield from self.trace(view, expr.value)
-        elif isinstance(expr, tree.Unary) and expr.op == ".":
-            yield from self.trace(view, expr.operand)
-        elif inner := passed_on(expr):
-            for each in inner:
-                yield from self.trace(view, each)
-        else:
-            self._steps += 1
-            yield from self._follow(self._sources(view, expr))
+def explain_null_parameter(view: ProcedureView, symbol: Symbol, calls: CallTracer) -> Iterator[str]:
+    """Sentences on why a parameter may be null on entry."""
+    return _sentences(_search(_arguments(view, symbol), set()), calls)
 
-    def trace_parameter(self, view: ProcedureView, symbol: Symbol) -> Iterator[str]:
-        """Explains why a parameter may be null on entry."""
-        return self._follow(_arguments(view, symbol))
 
-    def _follow(self, sources: Iterator[NullSource]) -> Iterator[str]:
-        for source in islice(sources, _BRANCHES):
-            yield source.sentence
-            if source.value:
-                yield from self.trace(source.view, source.value)
-            if source.failing:
-                yield from self._calls.failure_in(source.view, source.failing, 1, 1)
+def _search(sources: Iterator[NullSource], seen: set[tree.Expr]) -> _Chain:
+    """The shortest chain back to an origin, by a breadth-first search, or else the first step.
 
-    def _sources(self, view: ProcedureView, expr: tree.Expr) -> Iterator[NullSource]:
-        if not isinstance(expr, tree.Name):
-            yield from _results(view, expr)
-            yield from stored_nulls(view, expr)
-        elif symbol := view.scope.symbols.get(expr.name):
-            is_local = symbol.kind in DYNAMIC
-            yield from _local(view, expr, symbol) if is_local else _shared(view, symbol)
+    If some of `sources` are origins themselves, the answer is up to two of those.
+    """
+    first = list(islice(sources, _BRANCHES))
+    if direct := [each for each in first if _is_origin(each)]:
+        return direct[:2]
+    pending = deque([each] for each in first)
+    while pending and len(seen) < _STEPS:
+        steps = pending.popleft()
+        _, view, value, _ = steps[-1]
+        for part in islice(_null_parts(view, value), _BRANCHES) if value else ():
+            if part not in seen:
+                seen.add(part)
+                for source in islice(_sources(view, part), _BRANCHES):
+                    if _is_origin(source):
+                        return [*steps, source]
+                    pending.append([*steps, source])
+    return first[:1]
+
+
+def _is_origin(source: NullSource) -> bool:
+    """Whether a step needs no further explanation."""
+    parts = _null_parts(source.view, source.value) if source.value else None
+    return parts is None or any(isinstance(each, tree.Keyword | tree.Empty) for each in parts)
+
+
+def _sentences(steps: _Chain, calls: CallTracer) -> Iterator[str]:
+    if left_out := len(steps[_LONGEST:]):
+        last = steps[-1]
+        last = last._replace(sentence=f"{plural(left_out, 'step')} further back, {last.sentence}")
+        steps = [*steps[: _LONGEST - 1], last]
+    for step in steps:
+        yield step.sentence
+        if step.failing:
+            yield from calls.failure_in(step.view, step.failing, 1, 1)
+
+
+def _null_parts(view: ProcedureView, expr: tree.Expr) -> Iterator[tree.Expr]:
+    """The names, calls and selections whose null may become the result of an expression."""
+    types = view.types(expr)
+    if not types & NULL or is_vague(types):
+        return
+    if isinstance(expr, tree.Assignment):
+        yield from _null_parts(view, expr.value)
+    elif isinstance(expr, tree.Unary) and expr.op == ".":
+        yield from _null_parts(view, expr.operand)
+    elif (inner := passed_on(expr)) and not view.callees(expr):
+        for each in inner:
+            yield from _null_parts(view, each)
+    else:
+        yield expr
+
+
+def _sources(view: ProcedureView, expr: tree.Expr) -> Iterator[NullSource]:
+    if not isinstance(expr, tree.Name):
+        yield from _results(view, expr)
+        yield from stored_nulls(view, expr)
+    elif symbol := view.scope.symbols.get(expr.name):
+        yield from _local(view, expr, symbol) if symbol.kind in DYNAMIC else _shared(view, symbol)
 
 
 def _assigned(view: ProcedureView, name: str, assignment: tree.Expr) -> NullSource:
@@ -129,9 +163,8 @@ def _shared(view: ProcedureView, symbol: Symbol) -> Iterator[NullSource]:
         if view.inferred.variable(symbol) == NULL:
             yield NullSource(f"{start}, and no run assigns to it", view)
         return
-    places = [user.cite(node) for user, node in assignments[:2]]
-    places += ["another assignment"] if assignments[2:] else []
     user, first = assignments[0]
+    places = [user.cite(first), *(["another assignment"] if assignments[1:] else [])]
     may_fail = isinstance(first, tree.Assignment) and user.count(first.value).can_fail
     yield NullSource(
         f"{start}, and may be read before {series(places, 'or')} has set it",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from icon_ls.hover.constructs import operator_failure
 from icon_ls.hover.view import ProcedureView, quote
 from icon_ls.text.markdown import code
-from icon_runtime.analysis.domain.typesets import ANY, EXPRESSION, FILE, NULL, NUMBER, RECORD
+from icon_runtime.analysis.domain.typesets import EXPRESSION, FILE, NULL, NUMBER, RECORD, TABLE
 from icon_runtime.analysis.structure.roles import operands
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.syntax import tree
@@ -60,8 +60,12 @@ def _for_types(view: ProcedureView, node: tree.Expr) -> str | None:
             return "{0} has no more lines"
         if types == EXPRESSION:
             return "the captured expression that it invokes fails"
-    if isinstance(node, tree.Subscript) and view.outcome(node.base).types & ANY & ~NULL == RECORD:
-        return "{1} is not the name or the number of a field of {0}"
+    if isinstance(node, tree.Subscript):
+        types = view.outcome(node.base).types & ~NULL
+        if types == RECORD:
+            return "{1} is not the name or the number of a field of {0}"
+        if types & TABLE:
+            return "{0} is not a table and {1} is out of its range"
     return None
 
 

@@ -13,14 +13,14 @@ from icon_ls.hover.view import ProcedureView, quote
 from icon_ls.hover.why.calls import CallTracer
 from icon_ls.hover.why.causes import causes, has, is_operation
 from icon_ls.hover.why.control import MOST, exact_product, outcome_phrase, structural
-from icon_ls.hover.why.nulls import NullTracer
+from icon_ls.hover.why.nulls import explain_null, explain_null_parameter
 from icon_ls.hover.why.operations import failure_of
 from icon_ls.text.markdown import code, plain_text
 from icon_ls.text.wording import series
 from icon_runtime.analysis.domain.counts import FAILS, MAYBE, NEVER, Count
 from icon_runtime.analysis.domain.typesets import NULL
 from icon_runtime.analysis.structure.passing import unwrapped
-from icon_runtime.analysis.structure.roles import operands
+from icon_runtime.analysis.structure.roles import Role, operands, role
 from icon_runtime.program.model import Symbol
 from icon_runtime.syntax import tree
 
@@ -42,10 +42,15 @@ def reason(target: HoverTarget, found: ResultSequence) -> list[str]:
     sentences = _fitting(_shape(target, expr, found, calls))
     if sentences and found.counted:
         sentences.append("the count is from evaluation")
-    if found.results is None:
+    is_statement = isinstance(expr, tree.If | tree.Case | tree.Compound) and role(
+        target.path[-2], target.expr
+    ) in (Role.STATEMENT, Role.PASSED)
+    if found.results is None and not is_statement:
         is_test = isinstance(expr, tree.Unary) and expr.op == "\\"
         traced = operands(expr)[0] if is_test else target.assignment or expr
-        nulls = _fitting(NullTracer(calls).trace(target, traced))
+        # A long explanation of the shape leaves room only for the first step of the null's.
+        room = _ROOM if sum(map(_size, sentences)) < _ROOM // 2 else 1
+        nulls = _fitting(explain_null(target, traced, calls), room)
         sentences = nulls if nulls and sentences == [_PLAIN] else sentences + nulls
     return _paragraph(sentences)
 
@@ -59,28 +64,31 @@ def call_reason(view: ProcedureView) -> list[str]:
 
 def parameter_reason(view: ProcedureView, parameter: Symbol) -> list[str]:
     """The paragraph for a parameter that may be null on entry."""
-    return _paragraph(_fitting(NullTracer(CallTracer()).trace_parameter(view, parameter)))
+    return _paragraph(_fitting(explain_null_parameter(view, parameter, CallTracer())))
 
 
 def variable_reason(uses: list[Use]) -> list[str]:
     """The paragraph for a declared variable: why it may be null at one of its uses."""
-    nulls = NullTracer(CallTracer())
     for use in islice((each for each in uses if each.types & NULL), _NULL_READS):
-        if sentences := _fitting(nulls.trace(use.view, use.assignment or use.name)):
+        if sentences := _fitting(explain_null(use.view, use.assignment or use.name, CallTracer())):
             start = [] if use.assignment else [f"it can be null at {use.view.link(use.name)}"]
             return _paragraph(start + sentences)
     return []
 
 
-def _fitting(sentences: Iterable[str]) -> list[str]:
+def _size(sentence: str) -> int:
+    return len(plain_text(sentence))
+
+
+def _fitting(sentences: Iterable[str], room: int = _ROOM) -> list[str]:
     """The first distinct sentences. The others are never worked out."""
     found: list[str] = []
     size = 0
     for sentence in sentences:
         if sentence not in found:
             found.append(sentence)
-            size += len(plain_text(sentence))
-        if size >= _ROOM:
+            size += _size(sentence)
+        if size >= room:
             break
     return found
 

@@ -3,6 +3,7 @@
 from icon_ls.hover import hover
 from icon_ls.text.as_written import lex_range
 from icon_runtime.analysis import analyze
+from icon_runtime.analysis.inference import infer
 from icon_runtime.program.loader import load_text
 from icon_runtime.system.stack import deep
 
@@ -12,15 +13,16 @@ SHAPE = (
 )
 
 
-def hover_at(text):
+def hover_at(text, program_name=""):
     """`▸` marks the cursor."""
-    program = load_text(text.replace("▸", ""))
-    return deep(hover, analyze(program), program.modules[0].source, text.index("▸"))
+    return hovers(load_text(text.replace("▸", "")), [text.index("▸")], program_name)[0]
 
 
-def hovers(program, offsets):
+def hovers(program, offsets, program_name=""):
+    """With a name for the program, its types are inferred. Without, the answers are local."""
     analysis, source = analyze(program), program.modules[0].source
-    return deep(lambda: [hover(analysis, source, offset) for offset in offsets])
+    inferred = deep(infer, program) if program_name else None
+    return deep(lambda: [hover(analysis, source, at, inferred, program_name) for at in offsets])
 
 
 def token_offsets(program):

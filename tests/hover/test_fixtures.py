@@ -1,7 +1,7 @@
 """A fixture draws each hover's range under its line: `~~^~~ shape: …`, with `^` at the cursor.
 
 A range that goes on to another line ends in `>`. Each `says:` after it is a part of the hover as
-plain text, and each `omits:` is not.
+plain text, and each `omits:` is not. The fixtures in `whole` are hovered with whole-program types.
 """
 
 import re
@@ -13,7 +13,7 @@ from hover.hovering import hovers
 from icon_ls.text.markdown import plain_text
 from icon_runtime.program.loader import load_file
 
-FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("*.icn"))
+FIXTURES = sorted((Path(__file__).parent / "fixtures").rglob("*.icn"))
 RANGE = re.compile(r"#\s*(~*\^~*>?)(?: shape: (.*))?$")
 WORDS = re.compile(r"#\s+(says|omits): (.*)")
 
@@ -27,7 +27,7 @@ def test_hovers_are_as_drawn(path):
         where = f"{path.name}:{number}"
         if drawn := RANGE.match(line):
             start, cursor = code_start + drawn.start(1), code_start + line.index("^")
-            (found,) = hovers(program, [cursor])
+            (found,) = hovers(program, [cursor], path.stem if path.parent.name == "whole" else "")
             text = plain_text(found.markdown)
             first_line = found.span.text.split("\n")
             size = len(first_line[0]) + bool(first_line[1:])

@@ -17,6 +17,13 @@ def test_the_first_example():
     assert plain_text(found.markdown).replace("\n\n", "\n").startswith(shown)
 
 
+def test_the_example_of_a_whole_program():
+    program, shown = re.search(r"```icon\n(.*?)```.*?```text\n(.*?)```", PAGE, re.S).groups()
+    found = hover_at(program.replace("words()", "▸words()", 1), "count")
+    said = plain_text(found.markdown).split()
+    assert said[: len(shown.split())] == shown.split()
+
+
 def test_the_table_of_shapes():
     rows = re.findall(
         r"^\| `([^`]*(?:fails|results?|endless|returns))` \|.*\| (`.*`) \|$", PAGE, re.M

@@ -56,12 +56,35 @@ def test_free_names_hold_unknown_values():
         "endless": False,
         "returns": True,
         "types": ["string"],
+        "type": "string",
         "results": None,
         "variable": False,
         "shape": "0 or 1 result",
     }
     assert shape("x + 1 & ![1, 2.5]")["types"] == ["integer", "real"]
     assert shape("f(1)")["max"] is None
+
+
+def test_the_full_type_has_the_contents_that_the_text_gives():
+    expected = {
+        "[1, 2]": "list[integer]",
+        "table(0)": "table[any type → integer]",
+        '{t := table(); t["a"] := set([1.5]); t}': "table[string → set[real]]",
+        "create 1 to n": "co-expression[integer]",
+        "[1, 2][i] | &null": "integer or null",
+        "{L := []; put(L, L)}": "list[list[…]]",
+        "[x]": "list",
+        "x.y": "any type",
+        "{L := [1]; f(L); L}": "list",
+        "&fail": "",
+    }
+    outcome = run("icon-ls", "shape", "--json", "-", stdin="\n".join(expected))
+    assert [json.loads(line)["type"] for line in outcome.stdout.splitlines()] == [
+        *expected.values()
+    ]
+    answer = shape("record point(x)\npoint(1)")
+    assert (answer["types"], answer["type"]) == (["record"], "point")
+    assert shape("global g\n[g, 1][1]")["type"] == "any type"
 
 
 def test_the_first_twenty_results_are_given_and_all_are_counted():

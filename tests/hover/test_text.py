@@ -50,7 +50,7 @@ def test_a_library_procedure_is_described_from_its_header(ipl):
 
 
 def check(program, offsets):
-    for offset, found in zip(offsets, hovers(program, offsets), strict=True):
+    for offset, found in zip(offsets, hovers(program, offsets, "p"), strict=True):
         if found:
             assert found.span.start <= offset <= found.span.end
             assert not found.markdown.startswith("**") or re.match(SHAPE + "\n", found.markdown)

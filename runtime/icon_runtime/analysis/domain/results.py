@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import Count
 from icon_runtime.analysis.domain.shapes import Shape, shape_of
-from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, TOP
+from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, TOP, union
 from icon_runtime.syntax import tree
 
 Constants = tuple[Any, ...] | None
@@ -165,8 +165,8 @@ class CallSummary:
     def join(self, other: CallSummary) -> CallSummary:
         return CallSummary(
             counts.either(self.count, other.count),
-            self.types | other.types,
-            self.later_types | other.later_types,
+            union(self.types, other.types),
+            union(self.later_types, other.later_types),
             self.unset | other.unset,
         )
 

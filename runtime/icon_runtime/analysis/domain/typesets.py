@@ -59,3 +59,9 @@ def arithmetic(left: int, right: int = INTEGER) -> int:
     return (INTEGER if left & whole and right & whole else 0) | (
         REAL if (left | right) & fraction else 0
     )
+
+
+def union(a: int, b: int) -> int:
+    """`a | b`, without the sites if it is opaque. Such a set need not grow with each new site."""
+    types = a | b
+    return types & TOP if types & OPAQUE else types

@@ -18,7 +18,7 @@ from icon_runtime.analysis.domain.sites import (
     Part,
     SiteTable,
 )
-from icon_runtime.analysis.domain.typesets import ANY, LIST, OPAQUE, RECORD, TOP
+from icon_runtime.analysis.domain.typesets import ANY, LIST, OPAQUE, RECORD, TOP, union
 from icon_runtime.syntax import tree
 
 _ANYWHERE = "anywhere"
@@ -66,7 +66,7 @@ class Heap:
                     types |= self._cells.get((index, name), 0) | self._cells.get(
                         (_ANY_SITE, name), 0
                     )
-            known[part] = types
+            types = known[part] = union(types, 0)
         return types
 
     def _sources(self, index: int, site: AllocationSite, part: Part) -> Iterator[str | int]:
@@ -97,9 +97,10 @@ class Heap:
         )
 
     def write(self, part: Part, types: int) -> None:
-        if not types & ~self._writes[part]:
+        old = self._writes[part]
+        if (types := union(old, types)) == old:
             return
-        self._writes[part] |= types
+        self._writes[part] = types
         owners, name, detail = part
         if name == ENTRY:
             self.write(Part(owners, KEYS), detail)
@@ -122,9 +123,12 @@ class Heap:
             self.write(Part(ANY | OPAQUE, name), types)
 
     def _grow(self, index: int, name: str | int, types: int) -> None:
-        if not types & ~self._cells[index, name]:
+        old = self._cells[index, name]
+        if (new := union(old, types)) == old:
             return
-        self._cells[index, name] |= types
+        self._cells[index, name] = new
+        if index != _ANY_SITE and self._cells.get((_ANY_SITE, name)) == TOP:
+            return  # Every read sees that, so none changes.
         group = ELEMENTS if isinstance(name, int) or name == _ANYWHERE else topic(name)
         for each in (group, ANY_FIELD) if group[0] == "." else (group,):
             self._reads.pop(each, None)

@@ -18,6 +18,7 @@ from icon_runtime.analysis.domain.typesets import (
     RECORD,
     STRING,
     WIDTH,
+    union,
 )
 from icon_runtime.analysis.solver.contexts import Contexts, Instance, ordinal
 from icon_runtime.analysis.solver.heap import Heap, topic
@@ -195,14 +196,14 @@ class WholeProgramSolver(Solver[Instance]):
         """Join a call's arguments into the callee's entry state, and queue it if that grew."""
         scope = self.program.procedures[callee.name]
         size = len(scope.procedure.parameters)
-        given = [arguments.at(index) for index in range(size)]
+        given = [union(arguments.at(index), 0) for index in range(size)]
         if scope.procedure.variadic:
             given[-1] = self.site_table.types(AllocationSite(LIST, callee))
             self.write(Part(given[-1], ELEMENTS), arguments.rest(size - 1))
         if reentered := unset & self.state_bit(scope):
             self.write(INTERRUPTED, reentered)
         if old := self.entries.get(callee):
-            given = [new | before for new, before in zip(given, old[0], strict=True)]
+            given = [union(new, before) for new, before in zip(given, old[0], strict=True)]
             unset |= old[1]
         if (entry := (tuple(given), unset)) != old:
             self.entries[callee] = entry
@@ -283,9 +284,10 @@ class WholeProgramSolver(Solver[Instance]):
             self.heap.write(key, types)
             return
         old = self._cells.get(key, 0)
-        if not types & ~old:
+        new = old | types if key in (INTERRUPTED, _PROCEDURE_VALUES) else union(old, types)
+        if new == old:
             return
-        self._cells[key] = old | types
+        self._cells[key] = new
         self._invalidate_readers(key)
         if key == ESCAPED_VARIABLES:
             for each in list(self._escaped):

@@ -6,7 +6,8 @@
 
 `checker` passes a `ProcedureView` of each procedure to every rule in `catalog`. `cascades` drops
 the findings that follow from others, and `suppression` those that a comment turns off. The rules
-are in `codes`, whose docstring says how to add one.
+are in `codes`, whose docstring says how to add one. `habits` recognises what is written for another
+language.
 """
 
 from icon_ls.rules.checker import diagnose

@@ -31,3 +31,16 @@ PROCEDURE_LOOKUPS = (
     - VARIABLE_LOOKUPS
 )
 """The functions that find only procedures from a string, such as `proc`."""
+
+SCANNING = (
+    frozenset(
+        name for name, each in FUNCTIONS.items() if each.runs and Effect.READS_SCAN in each.effects
+    )
+    - VARIABLE_LOOKUPS
+)
+"""The functions that use `&subject` or `&pos`, if only by default, such as `tab` and `upto`."""
+
+PURE = frozenset(
+    name for name, each in FUNCTIONS.items() if each.runs and not each.effects & ~Effect.READS_SCAN
+)
+"""The functions that change nothing, and are called only for their results, such as `sort`."""

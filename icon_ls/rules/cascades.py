@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.codes import type_error, unreachable
+from icon_ls.rules.codes import never_assigned, type_error, unreachable
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis import Analysis
@@ -31,7 +31,10 @@ def without_cascades(
     causes = sorted(mistakes, key=lambda each: position[id(each)])[:_MOST_CAUSES]
     dead = [each.span for rule, each in found if rule is unreachable.RULE]
     is_dead = bool(mistakes) and view.query(_only_dead_code_uses, view.procedure.name.name)
+    unassigned = {each.meant_to_assign for each in mistakes}
     for rule, finding in found:
+        if rule is never_assigned.RULE and finding.span.text in unassigned:
+            continue
         in_dead_code = any(_contains(each, finding.span) for each in dead if each != finding.span)
         if id(finding) in position and (is_dead or in_dead_code):
             continue

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 
 from icon_ls.rules.cascades import without_cascades
 from icon_ls.rules.catalog import RULES
-from icon_ls.rules.model import Diagnostic, Severity
+from icon_ls.rules.declarations import with_declarations
+from icon_ls.rules.model import Diagnostic, Fix, replacing
 from icon_ls.rules.settings import ProjectSettings
 from icon_ls.rules.suppression import Suppressions
 from icon_ls.rules.view import ProcedureView, Query
@@ -48,10 +49,7 @@ def diagnose(
     problems = _problems(analysis, settings.strict)
     for other in others:
         problems += [each for each in other.program.problems if source in _sources_of(each)]
-    found = [
-        Diagnostic(each.span, _severity(each.code), each.code, each.message, other=each.other)
-        for each in problems
-    ]
+    found = [_of_problem(each) for each in problems]
     is_unicon = any(each.code == "unicon" for each in found)
     # Skip a procedure with an unresolved `$include`, since part of its text is missing.
     gaps = [each.span for each in found if each.code == "unresolved-include"]
@@ -72,7 +70,7 @@ def diagnose(
         for each in found
         if each.code not in RULES or not (each.code in disabled or suppressions.suppresses(each))
     }
-    return [distinct[key] for key in sorted(distinct)]
+    return [with_declarations(distinct[key], analysis.module) for key in sorted(distinct)]
 
 
 def _own_scopes(analysis: Analysis) -> Iterator[Scope]:
@@ -133,8 +131,14 @@ def _unportable_modules(analysis: Analysis) -> list[Problem]:
     return [unportable(procedure)[0] for procedure in first.values()]
 
 
-def _severity(code: str) -> Severity:
-    return RULES[code].severity if code in RULES else "error"
+def _of_problem(problem: Problem) -> Diagnostic:
+    severity = RULES[problem.code].severity if problem.code in RULES else "error"
+    fixes: tuple[Fix, ...] = ()
+    if correction := problem.correction:
+        fixes = replacing(correction.title, correction.span, correction.text)
+    return Diagnostic(
+        problem.span, severity, problem.code, problem.message, fixes, other=problem.other
+    )
 
 
 def _of_procedure(analysis: Analysis, scope: Scope) -> list[Diagnostic]:

@@ -23,6 +23,11 @@ class Fix(NamedTuple):
     title: str
     edits: tuple[Replacement, ...]
     """The replacements, which must not overlap and must all be in the diagnostic's file."""
+    declaration: str = ""
+    """A line to add at the top of the file, such as `link printf`.
+
+    An edit outside the procedure cannot be cached with it, so the checker adds this to `edits`.
+    """
 
 
 class Diagnostic(NamedTuple):
@@ -86,3 +91,13 @@ class Rule(NamedTuple):
 def replacing(title: str, span: Span, text: str) -> tuple[Fix]:
     """A quick fix with a single replacement, as a tuple for `Finding.fixes`."""
     return (Fix(title, (Replacement(span, text),)),)
+
+
+def enclosing(span: Span, before: str, after: str) -> tuple[Replacement, Replacement]:
+    """The edits that put text on both sides of a span."""
+    return Replacement(span.part(0, 0), before), Replacement(span.after(), after)
+
+
+def declaring(declaration: str) -> Fix:
+    """A quick fix that adds a declaration to the file."""
+    return Fix(f"Add `{declaration}`", (), declaration)

@@ -6,10 +6,15 @@ import re
 from collections.abc import Sequence
 
 from icon_ls.rules.model import Fix, replacing
+from icon_ls.rules.view import ProcedureView
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
 _HEADING_END = re.compile(r"(?:[^)#]|#.*\n)*\)(?:(?P<alone>[ \t]*;?[ \t]*(?:#.*)?\n)|[ \t]*;)")
+_TIGHT = (
+    *(tree.Name, tree.Keyword, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral),
+    *(tree.Call, tree.Subscript, tree.Section, tree.Field, tree.ListLiteral, tree.Parentheses),
+)
 
 
 def relative_span(procedure: tree.Procedure, start: int, end: int) -> Span:
@@ -76,3 +81,19 @@ def remove_declaration(procedure: tree.Procedure, name: tree.Identifier) -> tupl
     if word := re.search(r"\b(?:local|static)[ \t]+\Z", before):
         return replacing(title, removal_span(procedure, start - len(word[0]), end), "")
     return ()
+
+
+def as_operand(expr: tree.Expr) -> str:
+    """An expression's text, in parentheses unless it can follow a prefix operator as it is."""
+    return expr.span.text if isinstance(expr, _TIGHT) else f"({expr.span.text})"
+
+
+def literal_fixes(view: ProcedureView, node: tree.Node, *fixes: Fix) -> tuple[Fix, ...]:
+    """The fixes, or none if the node uses a macro, whose text an edit cannot reach."""
+    return () if view.has_macro(node) else fixes
+
+
+def rewriting(view: ProcedureView, node: tree.Node, text: str) -> tuple[Fix, ...]:
+    """A fix that replaces a node's text, or no fix if that text uses a macro."""
+    title = f"Change to `{text}`" if len(text) <= 60 and "\n" not in text else "Rewrite in Icon"
+    return literal_fixes(view, node, *replacing(title, node.span, text))

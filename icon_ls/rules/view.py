@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 from icon_ls.rules.builtin_groups import VARIABLE_LOOKUPS
 from icon_ls.text.wording import excerpt
 from icon_runtime.analysis import Analysis
-from icon_runtime.analysis.domain import counts
+from icon_runtime.analysis.domain import counts, typesets
 from icon_runtime.analysis.domain.counts import Count
-from icon_runtime.analysis.structure.passing import origins, targets
+from icon_runtime.analysis.structure.passing import origins, targets, unwrapped
 from icon_runtime.analysis.structure.roles import Role, role
 from icon_runtime.program.model import Scope, Symbol
 from icon_runtime.syntax import tree
@@ -98,6 +98,24 @@ class ProcedureView:
         """The possible types of an expression's results, as a `typesets` mask. 0 if it has none."""
         outcome = self.facts.results.get(expr)
         return outcome.types if outcome and outcome.count.most else 0
+
+    def is_only(self, expr: tree.Expr, types: int) -> bool:
+        """Whether an expression has results, and each has one of the given types."""
+        found = self.types(expr) & typesets.ANY
+        return bool(found) and not found & ~types
+
+    def is_called(self, expr: tree.Expr) -> bool:
+        """Whether an expression is the callee of a call."""
+        return isinstance(parent := self.parents[expr], tree.CALLS) and parent.callee is expr
+
+    def values_of(self, expr: tree.Expr) -> list[tree.Expr]:
+        """All that is assigned to a local, if only `:=` assigns to it. Otherwise just `expr`."""
+        expr = unwrapped(expr)
+        if isinstance(expr, tree.Name) and self.is_tracked_local(expr.name):
+            assignments = self.assignments_to(expr.name)
+            if assignments and all(each.op == ":=" for each in assignments):
+                return [unwrapped(each.value) for each in assignments]
+        return [expr]
 
     def callee(self, call: tree.Node) -> Symbol | None:
         """The procedure, record or function that a node is known to call."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from icon_ls.rules.codes.cannot_fail import real_test
 from icon_ls.rules.codes.missing_return import falls_off
 from icon_ls.rules.codes.never_assigned import is_never_assigned
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.rules.view import ProcedureView, quote
 from icon_ls.text.wording import a_value_of
 from icon_runtime.analysis.domain import counts, typesets
+from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
 
 
@@ -32,7 +34,8 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         message = f"{_reason(view, node)}, and what depends on it is never done"
         if isinstance(node, tree.Not) and isinstance(view.parents[node], tree.Binary | tree.Scan):
             message += "; `not` binds more tightly than any infix operator"
-        yield Finding(place, message, cause=node)
+        test = real_test(view, unwrapped(node.operand)) if isinstance(node, tree.Not) else None
+        yield Finding(place, message, test.fixes if test else (), cause=node)
 
 
 def _reason(view: ProcedureView, node: tree.Expr) -> str:
@@ -77,4 +80,5 @@ procedure total(numbers)
 end
 """,
     check=check,
+    fix="Makes the operand of `not` a test, as for `cannot-fail`.",
 )

@@ -25,22 +25,18 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             f"`{name}` is a built-in function, which is a global variable, so this replaces the "
             "function for the whole program"
         )
-        if any(_is_called(view, each) for each in uses):
+        if any(view.is_called(each) for each in uses):
             yield Finding(assigned[0].span, message + ", this procedure's own call included")
         else:
             fixes = declare_local(view.procedure, name)
             harmless = view.in_known_program and not view.query(
-                _is_harmful, name, view.procedure.name.name
+                is_harmful, name, view.procedure.name.name
             )
             message += "; declare a local instead"
             yield Finding(assigned[0].span, message, fixes, "hint" if harmless else None)
 
 
-def _is_called(view: ProcedureView, use: tree.Name) -> bool:
-    return isinstance(parent := view.parents[use], tree.CALLS) and parent.callee is use
-
-
-def _is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
+def is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
     """Whether anything calls the function, or the callees of `owner` share the variable."""
     program = analysis.program
     own = [each for each, scope in program.procedures.items() if scope.module is analysis.module]
@@ -72,7 +68,7 @@ def _is_deliberate(
     if name in ("write", "writes") and (selects or view.types(value) & typesets.PROCEDURE):
         return True
     reads = [each for each in view.occurrences[name] if each not in view.assignments]
-    only_called = bool(reads) and all(_is_called(view, each) for each in reads)
+    only_called = bool(reads) and all(view.is_called(each) for each in reads)
     if selects and (only_called or not FUNCTIONS[name].runs):
         return True
     symbol = view.scope.symbols[value.name] if isinstance(value, tree.Name) else None

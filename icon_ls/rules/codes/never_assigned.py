@@ -6,14 +6,16 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from icon_ls.rules.model import Finding, Fix, Replacement, Rule
+from icon_ls.rules.habits import booleans, foreign_names
+from icon_ls.rules.library import modules_declaring
+from icon_ls.rules.model import Finding, Fix, Replacement, Rule, declaring
 from icon_ls.rules.spelling import nearest
 from icon_ls.rules.view import ProcedureView
+from icon_ls.text.wording import series
 from icon_runtime.analysis import Analysis
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.program.model import Program
 from icon_runtime.program.reachability import linked_globals
-from icon_runtime.syntax import tree
 
 _DECLARATION = re.compile(r"^\s*(?:procedure|record|global)\s+(\w+(?:\s*,\s*\w+)*)", re.MULTILINE)
 _MANY = 10
@@ -46,8 +48,11 @@ def check(view: ProcedureView) -> Iterator[Finding]:
     names = [name for name in view.occurrences if is_never_assigned(view, name)]
     for index, name in enumerate(names):
         uses = view.occurrences[name]
-        parent = view.parents[uses[0]]
-        called = isinstance(parent, tree.CALLS) and parent.callee is uses[0]
+        called = view.is_called(uses[0])
+        if found := _foreign_or_unlinked(view, name, called):
+            supplied = called and _may_be_supplied(view, name, called)
+            yield found._replace(severity="info") if supplied else found
+            continue
         if declared := view.scope.symbols[name].kind != "undeclared":
             message = f"`{name}` is never assigned, so it is always null"
         elif called:
@@ -64,6 +69,27 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         supplied = not (meant or declared) and _may_be_supplied(view, name, called)
         certain = called and view.in_known_program and not view.errors_as_failure
         yield Finding(uses[0].span, message, fixes, "info" if supplied else None, certain)
+
+
+def _foreign_or_unlinked(view: ProcedureView, name: str, called: bool) -> Finding | None:
+    """The finding for a name that another language has, or that a library module declares."""
+    if view.scope.symbols[name].kind != "undeclared":
+        return None
+    habit = booleans.mistaken(view, name) or foreign_names.mistaken(view, name)
+    if habit or not called:
+        return habit
+    modules = view.query(modules_declaring, name)
+    if not modules:
+        return None
+    where = series([f"`{each}`" for each in modules], "or")
+    message = f"`{name}` is in the library module {where}, which this program does not link"
+    fixes = [declaring(f"link {each}") for each in modules]
+    uses = view.occurrences[name]
+    if meant := _suggestion(view, name, called):
+        edits = tuple(Replacement(each.span, meant) for each in uses)
+        if all(each.span.text == name for each in uses):
+            fixes.append(Fix(f"Change to `{meant}`", edits))
+    return Finding(uses[0].span, message, tuple(fixes), certain=view.in_known_program)
 
 
 def _may_be_supplied(view: ProcedureView, name: str, called: bool) -> bool:
@@ -145,5 +171,6 @@ procedure main()
 end
 """,
     check=check,
-    fix="Changes the name to the nearest one that has a value.",
+    fix="Changes the name to the nearest one that has a value, adds the `link` of a library "
+    "procedure, or rewrites another language's `len`, `true` and the like.",
 )

@@ -51,6 +51,9 @@ def stray_operator(
     first, operator = _leftmost(statement), found[1]
     if not isinstance(first[-1], tree.Unary | tree.RepeatedAlternation):
         return None
+    if operator in ("++", "--") and found[0] == operator:
+        # `foreign-syntax` reports `++i`.
+        return None
     if operator in ("||", "|||") or (operator.endswith("=") and found[0] != operator):
         return found
     if not view.is_discarded(statement):

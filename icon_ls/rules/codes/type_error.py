@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from icon_ls.rules.codes.never_assigned import is_never_assigned
+from icon_ls.rules.codes.unknown_field import may_be_field
+from icon_ls.rules.habits import methods, operators
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.rules.view import ProcedureView, quote
 from icon_ls.text.wording import a_value_of
@@ -70,6 +72,19 @@ def check(view: ProcedureView) -> Iterator[Finding]:
     if view.errors_as_failure:
         return
     for node in view.reachable(*_KINDS):
+        if habit := operators.mistaken(view, node):
+            yield habit
+            continue
+        if operators.is_part_of_habit(view, node):
+            continue
+        if (
+            isinstance(node, tree.Field)
+            and not view.types(node.base) & RECORD
+            and (habit := methods.mistaken(view, node))
+        ):
+            # If no record has the field, `unknown-field` reports it.
+            yield from [habit] if may_be_field(view, node.field.name) else []
+            continue
         for operand, need, user in _requirements(view, node):
             if fault := _violation(view, node, operand, need):
                 place = node.span if isinstance(operand, tree.Empty) else operand.span
@@ -197,7 +212,8 @@ RULE = Rule(
     "Icon converts between numbers, strings and csets, and nothing else: not structures, and not "
     "the null value, which a variable has until it is assigned. This is reported only where the "
     "operation is an error whenever it is done, as division by a constant zero is too, and never "
-    "in a program that sets `&error`.",
+    "in a program that sets `&error`. It includes [operators of other languages]"
+    "(diagnostics.md#habits-from-other-languages), such as `!=`, and `+` on strings.",
     wrong="""
 procedure total(numbers)
    local sum
@@ -214,4 +230,5 @@ procedure total(numbers)
 end
 """,
     check=check,
+    fix="Changes another language's operator to Icon's.",
 )

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
+from icon_ls.rules.habits import methods
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.spelling import nearest
 from icon_ls.rules.view import ProcedureView, declaration
 from icon_runtime.analysis import Analysis
+from icon_runtime.analysis.domain import typesets
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.program.model import Program
 from icon_runtime.syntax import tree
@@ -20,7 +22,14 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         if record := _record(view, node.base):
             fields = frozenset(each.name for each in record.fields)
             message = f"the record `{record.name.name}` has no field `{name}`"
-        elif not (view.may_be_declared("." + name) or view.query(_is_field, name)):
+        elif not may_be_field(view, name):
+            if methods.is_library_call(view, node):
+                # `never-assigned` reports the `console` of `console.log(x)`.
+                continue
+            habit = methods.mistaken(view, node)
+            if habit and (view.is_called(node) or not view.types(node.base) & typesets.RECORD):
+                yield habit
+                continue
             fields = view.query(_all_fields)
             message = f"no record has a field `{name}`"
         else:
@@ -34,7 +43,12 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             fixes = replacing(f"Change to `{meant}`", span, meant) if span.text == name else ()
             yield Finding(span, f"{message}; did you mean `{meant}`?", fixes, None, certain)
         elif record or not _may_be_foreign(view, node):
-            yield Finding(span, message)
+            yield (None if record else methods.mistaken(view, node)) or Finding(span, message)
+
+
+def may_be_field(view: ProcedureView, name: str) -> bool:
+    """Whether a record of the program, or of a module that is not known, may have a field."""
+    return view.may_be_declared("." + name) or view.query(_is_field, name)
 
 
 def _record(view: ProcedureView, expr: tree.Expr) -> tree.Record | None:
@@ -107,5 +121,6 @@ procedure area(b)
 end
 """,
     check=check,
-    fix="Changes the name to that of the nearest field.",
+    fix="Changes the name to that of the nearest field, or a method such as `L.append(x)` to "
+    "Icon's function.",
 )

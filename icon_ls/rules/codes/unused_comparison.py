@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from icon_ls.rules.builtin_groups import MATCHING
+from icon_ls.rules.habits.operators import concatenation_of
 from icon_ls.rules.model import Finding, Rule, replacing
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.transfer.operations import COMPARISONS
@@ -24,12 +25,20 @@ def check(view: ProcedureView) -> Iterator[Finding]:
                 start := node.mark.start - node.span.start, start + len(node.op) + 1
             )
             if written.text == node.op + "=":
+                meant = _augmented_operator(view, node) + ":="
                 message = (
                     f"`{node.op}=` is `{node.op}` and then the matching operator `=`, so nothing "
-                    f"is assigned; the augmented assignment is `{node.op}:=`"
+                    f"is assigned; the augmented assignment is `{meant}`"
                 )
-                fixes = replacing(f"Change to `{node.op}:=`", written, node.op + ":=")
+                fixes = replacing(f"Change to `{meant}`", written, meant)
                 yield Finding(node.span, message, fixes, meant_to_assign=node.left.span.text)
+
+
+def _augmented_operator(view: ProcedureView, node: tree.Binary) -> str:
+    """The operator that `x += y` means: `+`, or concatenation for strings and lists."""
+    if node.op != "+" or not isinstance(node.right, tree.Unary):
+        return node.op
+    return concatenation_of(view, node.left, node.right.operand) or node.op
 
 
 def _is_variable(view: ProcedureView, expr: tree.Expr) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from icon_runtime.syntax import limits, tree
+from icon_runtime.syntax import habits, limits, tree
 from icon_runtime.syntax.source import Problem
 from icon_runtime.syntax.tokens import KEYWORDS
 
@@ -41,7 +41,7 @@ def check_statement(
             return tree.Broken(statement.span, statement.mark)
         kind = type(node)
         if isinstance(node, tree.Keyword) and node.name not in KEYWORDS:
-            problems.append(Problem(node.span, "unknown-keyword", _unknown_keyword(node.name)))
+            problems.append(habits.unknown_keyword(node.span, node.name))
         elif isinstance(node, tree.Case):
             for extra in [clause for clause in node.clauses if clause.selector is None][1:]:
                 message = "a `case` can have only one `default` clause"
@@ -69,10 +69,3 @@ def unportable(node: tree.Node) -> list[Problem]:
     message = "a captured expression is not portable: icont does not accept `$`"
     captures = (each for each in tree.walk(node) if isinstance(each, tree.Capture))
     return [Problem(each.mark, "not-portable", message) for each in captures]
-
-
-def _unknown_keyword(name: str) -> str:
-    from difflib import get_close_matches
-
-    close = get_close_matches(name.lower(), KEYWORDS, 1)
-    return f"`&{name}` is not a keyword" + (f"; did you mean `&{close[0]}`?" if close else "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from icon_runtime.syntax import habits
 from icon_runtime.syntax.source import Problem
 from icon_runtime.syntax.tokens import (
     BEGINNERS,
@@ -64,6 +65,8 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
     here = before if before and at_end else token
     found = describe(token)
     instead = f", but found {found}" if token.text or token.kind != "$END" else ""
+    if problem := habits.recognize(tokens, index, expected):
+        return problem
     if problem := _word_before_brace(tokens, index, expected, stack):
         return problem
     if token.kind in _OWNERS and (after_operand or not before or before.kind == "SEMICOLON"):
@@ -91,7 +94,12 @@ def explain(tokens: list[Token], index: int, expected: set[str], stack: list[Tok
         ("OF", "of", "value of `case`"),
     ):
         if kind in expected:
-            return at(here, f"expected `{word}` after the {owner}{instead}")
+            message = f"expected `{word}` after the {owner}{instead}"
+            if token.kind in BEGINNERS:
+                return habits.missing_word(token, word, message)
+            if before and token.kind == "SEMICOLON" and not token.text:
+                return habits.missing_word(before, word, message, after=True)
+            return at(here, message)
     if before and "NAME" in expected and not after_operand:
         if opener and before.text == ";" and token.kind == "RBRACE":
             return at(before, "a semicolon cannot follow the last clause of a `case`")
@@ -143,7 +151,7 @@ def _word_before_brace(
             in_block = is_inside and tokens[index].kind in ("SEMICOLON", "COLON")
             if in_block or (not is_inside and word != "do" and word.upper() in expected):
                 message = f"expected `{word}` after the {_PART_BEFORE_WORD[word]} of `{owner.text}`"
-                return Problem(token.span, "syntax", f"{message}, but found `{token.text}`")
+                return habits.missing_word(token, word, f"{message}, but found `{token.text}`")
         depth += (token.kind in CLOSER_OF) - (token.kind in CLOSERS)
     return None
 

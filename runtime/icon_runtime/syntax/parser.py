@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from icon_runtime.syntax import builder, checks, tree
+from icon_runtime.syntax import builder, checks, habits, tree
 from icon_runtime.syntax.driver import Driver
 from icon_runtime.syntax.explanations import describe
 from icon_runtime.syntax.source import Problem, Span
@@ -68,6 +68,8 @@ class Parser:
             self._report(first.span, "a semicolon cannot follow a declaration")
         elif first.kind == "END":
             self._report(first.span, "this `end` has no procedure to close")
+        elif problem := habits.outside_procedure(tokens):
+            self.problems.append(problem)
         elif first.kind != "INVALID":
             self._report(
                 first.span,

@@ -139,6 +139,15 @@ class Span:
 
 
 @dataclass(frozen=True, slots=True)
+class Correction:
+    """An edit that puts a problem right, for an editor to offer."""
+
+    title: str
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class Problem:
     """A reason why a program cannot be translated or linked."""
 
@@ -147,6 +156,7 @@ class Problem:
     message: str
     other: Span | None = None
     """A location in a second file that is equally responsible for the problem."""
+    correction: Correction | None = None
 
     def __str__(self) -> str:
         return f"{self.span.source.name}:{self.span.line}:{self.span.column}: {self.message}"

@@ -31,6 +31,30 @@ The errors below have no rule, and cannot be turned off:
 |---|---|
 {errors}
 
+## Habits from other languages
+
+Code that is written for Python, C or JavaScript gets one message, which gives the Icon, and a quick
+fix. Its code is that of the fault that Icon sees.
+
+| Written | Icon | Code |
+|---|---|---|
+| `x = 5`, `n += 1` | `x := 5`, `n +:= 1` | `unused-comparison` |
+| `a != b` | `a ~= b`, `a ~== b` or `a ~=== b` | `type-error` |
+| `"n is " + n`, `s = "bob"`, `"-" * 3` | `"n is " \\|\\| n`, `s == "bob"`, `repl("-", 3)` | `type-error` |
+| `len(L)`, `print(x)`, `str(x)`, `range(n)` | `*L`, `write(x)`, `string(x)`, `0 to n - 1` | `never-assigned` |
+| `true`, `false`, `None`, `continue` | `1`, `&null` and `\\flag`, or `fail`; `next` | `never-assigned` |
+| `printf(…)` with no `link` | `link printf` | `never-assigned` |
+| `L.append(x)`, `L.length`, `s.lower()` | `put(L, x)`, `*L`, `map(s)` | `unknown-field` |
+| `L[0]`, `if *L` | `L[1]`, `if *L > 0` | `zero-index`, `cannot-fail` |
+| `a \\|\\| b` as a test, `2 ** 3`, `'text'`, `{}` | `a \\| b`, `2 ^ 3`, `"text"`, `table()` | `foreign-syntax` |
+| `a && b`, `i++`, `// note` | `a & b`, `i +:= 1`, `# note` | `syntax`, `unknown-keyword` or `foreign-syntax` |
+| `and`, `or`, `elif`, `if c:`, `if (c) {` | `&`, `\\|`, `else if`, `if c then` | `syntax` |
+| `for x in L:`, `let n = 3` | `every x := !L do`, `n := 3` | `syntax` |
+| `retrun x`, `&lettres` | `return x`, `&letters` | `syntax`, `unknown-keyword` |
+
+A `link` is suggested from the installed libraries. The fix for `true` and `false` rewrites one
+procedure; a flag that another procedure tests is then reported there, as `cannot-fail`.
+
 ## Turning them off
 
 A comment turns codes off on the line where they start, or all of them if it names none. Each

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from icon_ls.rules.codes import never_assigned, type_error, unreachable
+from icon_ls.rules.habits import booleans
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis import Analysis
@@ -31,9 +32,14 @@ def without_cascades(
     causes = sorted(mistakes, key=lambda each: position[id(each)])[:_MOST_CAUSES]
     dead = [each.span for rule, each in found if rule is unreachable.RULE]
     is_dead = bool(mistakes) and view.query(_only_dead_code_uses, view.procedure.name.name)
+    misread = [each for each in causes if each.misread]
     unassigned = {each.meant_to_assign for each in mistakes}
     for rule, finding in found:
         if rule is never_assigned.RULE and finding.span.text in unassigned:
+            continue
+        if not finding.misread and any(
+            _contains(e.misread or e.span, finding.span) for e in misread
+        ):
             continue
         in_dead_code = any(_contains(each, finding.span) for each in dead if each != finding.span)
         if id(finding) in position and (is_dead or in_dead_code):
@@ -89,8 +95,10 @@ def _only_dead_code_uses(analysis: Analysis, name: str) -> bool:
 
 
 def _is_unreliable(analysis: Analysis, name: str) -> bool:
-    """Whether a procedure has a type error, or its behaviour depends on the preprocessor."""
+    """Whether a procedure has a type error or uses `false`, or depends on the preprocessor."""
     procedures = analysis.program.procedures
+    if not booleans.TRUTHS.keys().isdisjoint(procedures[name].undeclared):
+        return True
     if any(type_error.check(ProcedureView(analysis, procedures[name]))):
         return True
     reached = [name]

@@ -14,7 +14,7 @@ _LINKS = re.compile(r"(?:link[ \t]+\w+(?:[ \t]*,[ \t]*\w+)*[ \t]*(?:#.*)?\n)*")
 
 def with_declarations(diagnostic: Diagnostic, module: tree.Module) -> Diagnostic:
     """Turn the `declaration` of each of a diagnostic's fixes into an edit."""
-    if not any(fix.declaration for fix in diagnostic.fixes):
+    if not diagnostic.fixes or not any(fix.declaration for fix in diagnostic.fixes):
         return diagnostic
     fixes = [
         fix._replace(edits=(_insertion(module, fix.declaration),)) if fix.declaration else fix

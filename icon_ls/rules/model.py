@@ -64,6 +64,8 @@ class Finding(NamedTuple):
     """The expression on whose shape or type the finding depends; see `cascades.py`."""
     meant_to_assign: str = ""
     """The variable that the faulty code fails to assign."""
+    misread: Span | None = None
+    """Code that Icon reads otherwise than was meant, so that other warnings in it are void."""
 
 
 class Rule(NamedTuple):

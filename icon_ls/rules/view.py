@@ -119,7 +119,12 @@ class ProcedureView:
 
     def callee(self, call: tree.Node) -> Symbol | None:
         """The procedure, record or function that a node is known to call."""
-        return self._analysis.callee(self.scope, call)
+        return self._callees.get(call)
+
+    @cached_property
+    def _callees(self) -> dict[tree.Node, Symbol | None]:
+        kinds: tuple[type[tree.Expr], ...] = tree.CALLS
+        return {call: self._analysis.callee(self.scope, call) for call in self.nodes(*kinds)}
 
     def builtin_name(self, call: tree.Node) -> str | None:
         """The name of the built-in function that a node calls."""

@@ -14,7 +14,7 @@ def check(text, **settings):
 def applied(fix):
     text = fix.edits[0].span.source.text
     end = len(text)
-    for span, new in sorted(fix.edits, key=lambda edit: -edit.span.start):
+    for span, new in sorted(fix.edits, key=lambda edit: (-edit.span.start, -edit.span.end)):
         assert span.end <= end, "the edits overlap"
         text, end = text[: span.start] + new + text[span.end :], span.start
     return text

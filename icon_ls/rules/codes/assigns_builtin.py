@@ -36,8 +36,8 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             yield Finding(assigned[0].span, message, fixes, "hint" if harmless else None)
 
 
-def is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
-    """Whether anything calls the function, or the callees of `owner` share the variable."""
+def is_called_anywhere(analysis: Analysis, name: str) -> bool:
+    """Whether a procedure that is linked into the program calls a global."""
     program = analysis.program
     own = [each for each, scope in program.procedures.items() if scope.module is analysis.module]
     linked = (program.procedures.get(each) for each in linked_globals(program, ["main", *own]))
@@ -45,6 +45,14 @@ def is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
         calls = (node for node in tree.walk(scope.procedure) if isinstance(node, tree.CALLS))
         if any(getattr(each.callee, "name", None) == name for each in calls):
             return True
+    return False
+
+
+def is_harmful(analysis: Analysis, name: str, owner: str) -> bool:
+    """Whether anything calls a global, or the callees of `owner` share the variable."""
+    if is_called_anywhere(analysis, name):
+        return True
+    program = analysis.program
     reached = list(program.procedures[owner].globals) if owner in program.procedures else []
     for callee in reached:
         used = program.procedures[callee].globals if callee in program.procedures else {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from icon_ls.rules.codes.assigns_builtin import is_harmful
+from icon_ls.rules.codes.assigns_builtin import is_called_anywhere, is_harmful
 from icon_ls.rules.model import Finding, Fix, Replacement, Rule
 from icon_ls.rules.quick_fixes import declare_local
 from icon_ls.rules.view import ProcedureView
@@ -21,6 +21,8 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             continue
         assigned = [each for each in uses if each in view.assignments]
         if not assigned or any(_is_deliberate(view, view.assignments[e]) for e in assigned):
+            continue
+        if view.query(_is_declared_global, name) and not view.query(is_called_anywhere, name):
             continue
         what = "procedure" if kind == "procedure" else "record's constructor"
         message = (
@@ -61,6 +63,12 @@ def _is_saved(view: ProcedureView, name: str) -> bool:
     """Whether the first use of a name copies it, as `old := p` does before `p := new`."""
     first = view.occurrences[name][0]
     return isinstance(parent := view.parents[first], tree.Assignment) and parent.value is first
+
+
+def _is_declared_global(analysis: Analysis, name: str) -> bool:
+    """Whether the file declares a global, which a linked module's procedure happens to share."""
+    declarations = (each for each in analysis.module.declarations if isinstance(each, tree.Global))
+    return any(each.name == name for declaration in declarations for each in declaration.names)
 
 
 def _is_shared(analysis: Analysis, name: str, owner: str) -> bool:

@@ -12,6 +12,7 @@ from icon_ls.rules.quick_fixes import literal_fixes, rewriting
 from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain.typesets import LIST, NULL, NUMBER, SET, STRING, TABLE
 from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.structure.roles import Role, role
 from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
 
@@ -33,7 +34,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             yield from _of_condition(view, condition)
     for node in view.reachable(tree.Alternation):
         left = unwrapped(node.left)
-        if _is_lookup(view, left) and _is_fallback(view, node):
+        if _is_lookup(view, left) and view.decide_upwards(node, _takes_first):
             message = f"{_lookup_reason(left)}, so the alternative after it is never used"
             yield Finding(left.span, message, _null_test(view, left), cause=left)
 
@@ -49,8 +50,8 @@ def _of_condition(view: ProcedureView, condition: tree.Expr) -> Iterator[Finding
             if found := _ungrouped(view, choices):
                 yield found
             else:
-                # A last `| 1` makes the test optional on purpose.
-                pending += [each for each in choices if not isinstance(each, _LITERALS)]
+                # A last `| 1` or `| &null` makes the test optional on purpose.
+                pending += [e for e in choices if not isinstance(e, (*_LITERALS, tree.Keyword))]
         elif not view.has_macro(test) and (real := real_test(view, test)):
             message = f"this test cannot fail: {real.reason}"
             yield Finding(test.span, message, real.fixes, cause=test)
@@ -140,12 +141,16 @@ def _null_test(view: ProcedureView, lookup: tree.Expr) -> tuple[Fix, ...]:
     return rewriting(view, lookup, "\\" + lookup.span.text) if is_null else ()
 
 
-def _is_fallback(view: ProcedureView, node: tree.Alternation) -> bool:
-    """Whether only the first result of `a | b` is taken, as in `x := a | b`."""
-    parent = view.parents[node]
-    if isinstance(parent, tree.Assignment) and parent.op == ":=" and parent.value is node:
-        return view.is_discarded(parent)
-    return isinstance(parent, tree.Return)
+def _takes_first(view: ProcedureView, parent: tree.Node, child: tree.Node) -> bool | None:
+    """Whether only an expression's first result is taken, as in `x := a | b`."""
+    used = role(parent, child)
+    if used not in (Role.OPERAND, Role.PASSED):
+        return used in (Role.STATEMENT, Role.FIRST)
+    return None if isinstance(parent, tree.Expr) and not _may_resume(view, parent) else False
+
+
+def _may_resume(view: ProcedureView, operation: tree.Expr) -> bool:
+    return view.count(operation).can_fail and not isinstance(operation, tree.If | tree.Compound)
 
 
 def _differs_from_either(test: tree.Expr) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from icon_ls.rules.codes.foreign_syntax import is_loop_body
 from icon_ls.rules.model import Finding, Rule
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.program.model import DYNAMIC
@@ -13,6 +14,9 @@ from icon_runtime.syntax import tree
 def check(view: ProcedureView) -> Iterator[Finding]:
     reported = set()
     for create in view.nodes(tree.Create):
+        if is_loop_body(view, view.parents[create]):
+            # `foreign-syntax` reports the missing `do`.
+            continue
         inside = set(tree.walk(create))
         assigned = {n.name for n in inside if isinstance(n, tree.Name) and n in view.assignments}
         for name in sorted(assigned - view.untracked):

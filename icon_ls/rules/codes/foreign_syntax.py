@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from icon_ls.rules.conditions import is_tested
 from icon_ls.rules.model import Finding, Rule, replacing
-from icon_ls.rules.quick_fixes import literal_fixes, rewriting
+from icon_ls.rules.quick_fixes import rewriting
 from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain.typesets import NUMBER
 from icon_runtime.analysis.structure.passing import unwrapped
@@ -22,18 +22,20 @@ def check(view: ProcedureView) -> Iterator[Finding]:
     for node in view.reachable(tree.Binary):
         if node.op == "||" and _joins_tests(view, node):
             message = "`||` joins strings; `a | b` succeeds if either does"
-            yield _changing(view, node, "|", message)
+            yield _changing(view, node, "|", message)._replace(misread=node.span)
         elif (
             node.op == "**" and view.is_only(node.right, NUMBER) and view.types(node.left) & NUMBER
         ):
             yield _changing(view, node, "^", "`**` is the intersection of sets; a power is `^`")
+        elif node.op == "/" and node.mark.source.text.startswith("//", node.mark.start):
+            yield _double_slash(node)
         elif is_step(node):
             meant = f"{node.op[0]}:= 1"
             message = (
                 f"Icon has no postfix `{node.op}`, so this is a set operation with the next line; "
                 f"write `{meant}`"
             )
-            yield _changing(view, node, " " + meant, message)
+            yield _changing(view, node, " " + meant, message)._replace(misread=node.span)
     yield from _prefix_steps(view)
     for keyword in view.reachable(tree.Keyword):
         # `a && y` is `a & &y`. Where the name is no keyword, the parser reports it.
@@ -49,7 +51,7 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             text = literal.span.text[1:-1]
             fixes = () if '"' in text else rewriting(view, literal, f'"{text}"')
             yield Finding(literal.span, message, fixes)
-    yield from _loops_without_do(view)
+    yield from _braces(view)
 
 
 def is_step(node: tree.Binary) -> bool:
@@ -98,7 +100,10 @@ def _prefix_steps(view: ProcedureView) -> Iterator[Finding]:
         inner = node.operand
         if not (node.op in "+-" and isinstance(inner, tree.Unary) and inner.op == node.op):
             continue
-        if isinstance(inner.operand, tree.Name) and node.span.text.startswith(2 * node.op):
+        if (
+            isinstance(inner.operand, tree.Name)
+            and node.span.text == 2 * node.op + inner.operand.name
+        ):
             meant = f"{inner.operand.name} {node.op}:= 1"
             message = f"`{2 * node.op}` is two signs, and changes nothing; write `{meant}`"
             is_statement = view.is_discarded(node)
@@ -116,18 +121,35 @@ def _is_garbled_text(view: ProcedureView, literal: tree.CsetLiteral) -> bool:
     return view.builtin_name(parent) in _WRITERS
 
 
-def _loops_without_do(view: ProcedureView) -> Iterator[Finding]:
-    """`while c { x }`, which is the call `c{x}` in a loop with no body."""
+def is_loop_body(view: ProcedureView, call: tree.Node) -> bool:
+    """Whether a node is the `c { x }` of `while c { x }`: a call, in a loop with no body."""
+    if not isinstance(call, tree.BraceCall) or view.callee(call) or len(call.arguments) != 1:
+        return False
+    loop = next((p for p, _ in view.ancestors(call) if isinstance(p, tree.LOOPS)), None)
+    if not isinstance(loop, tree.While | tree.Until | tree.Every) or loop.body:
+        return False
+    return loop.span.end == call.span.end and call.callee.span.end < call.mark.start
+
+
+def _braces(view: ProcedureView) -> Iterator[Finding]:
     for call in view.reachable(tree.BraceCall):
-        if view.callee(call) or len(call.arguments) != 1:
-            continue
-        loop = next((p for p, _ in view.ancestors(call) if isinstance(p, tree.LOOPS)), None)
-        if not isinstance(loop, tree.While | tree.Until | tree.Every) or loop.body:
-            continue
-        if loop.span.end == call.span.end and call.callee.span.end < call.mark.start:
+        if is_loop_body(view, call):
             message = f"expected `do` before `{{`; without it, this calls {quote(call.callee)}"
             fixes = replacing("Insert `do`", call.mark.part(0, 0), "do ")
-            yield Finding(call.mark, message, literal_fixes(view, call.callee, *fixes))
+            yield Finding(call.mark, message, fixes, misread=call.span)
+    for block in view.reachable(tree.Compound):
+        if block.span.text == "{}" and isinstance(view.parents[block], tree.Assignment):
+            message = "`{}` is an empty block, whose value is null; a new table is `table()`"
+            yield Finding(block.span, message, rewriting(view, block, "table()"))
+
+
+def _double_slash(node: tree.Binary) -> Finding:
+    """`a // b`, which is `a / (/b)`."""
+    start = node.mark.start - node.span.start
+    span = node.span.part(start, start + 2)
+    message = "Icon has no `//`: `/` on integers gives an integer, and a comment starts with `#`"
+    fixes = (*replacing("Change to `/`", span, "/"), *replacing("Make it a comment", span, "#"))
+    return Finding(span, message, fixes, misread=node.span)
 
 
 RULE = Rule(
@@ -135,7 +157,8 @@ RULE = Rule(
     "Another language's syntax, which means something else in Icon",
     "Some [habits from other languages](diagnostics.md#habits-from-other-languages) are legal "
     "Icon, and silently do something else: `||` between tests, `**` on numbers, `++i`, `i++` at "
-    "the end of a line, `&&` before a keyword's name, text in single quotes, and `while c { … }`.",
+    "the end of a line, `&&` before a keyword's name, text in single quotes, `a // b`, "
+    "`t := {}` and `while c { … }`.",
     wrong="""
 procedure is_outside(n)
    if n < 1 || n > 9 then return

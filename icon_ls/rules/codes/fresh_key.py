@@ -36,7 +36,9 @@ def _keys(view: ProcedureView) -> Iterator[tree.Expr]:
     for node in view.reachable(tree.Subscript):
         parent = view.parents[node]
         is_stored = isinstance(parent, tree.Assignment) and parent.target is node
-        if not is_stored and view.types(node.base) & typesets.TABLE:
+        # `t[[]]` is the usual way to read a table's default value.
+        is_probe = isinstance(node.index, tree.ListLiteral) and not node.index.elements
+        if not (is_stored or is_probe) and view.types(node.base) & typesets.TABLE:
             yield node.index
 
 
@@ -76,7 +78,8 @@ RULE = Rule(
     "A new list or record as a key or member to look up",
     "Tables, sets, `===` and `case` compare structures by identity. `[1, 2]` and `point(1, 2)` "
     "make a new one each time, which differs from every other, whatever its contents. To look "
-    "something up by contents, make a string of them. Storing a new structure is not reported.",
+    "something up by contents, make a string of them. Storing a new structure is not reported, "
+    "nor is `t[[]]`, which reads a table's default.",
     wrong="""
 procedure was_visited(seen, x, y)
    return member(seen, [x, y])

@@ -51,7 +51,7 @@ def _of_control(view: ProcedureView, items: Sequence[tree.Expr], index: int) -> 
     first = next(following, None)
     if first is None or not _is_deeper(margin := _margin(first), _margin(statement)):
         return None
-    if index and _margin(items[index - 1]) == margin:
+    if index and _margin(items[index - 1]) == margin and _margin(items[0]) in (margin, None):
         # The control structure is the line that is out of place.
         return None
     between = statement.span.source.text[statement.span.end : first.span.start]
@@ -65,7 +65,10 @@ def _of_control(view: ProcedureView, items: Sequence[tree.Expr], index: int) -> 
         if not isinstance(body, _CONTROLS):
             return None
         control = body
-    if isinstance(body, tree.Compound) or between.count("\n\n"):
+    if isinstance(body, tree.Compound) or re.search(r"\n\s*\n", between):
+        return None
+    if body is None and re.search(r"\n\s*#", between):
+        # The comment heads a new part, and the loop needs no body.
         return None
     word = control.mark.text
     if body is None:

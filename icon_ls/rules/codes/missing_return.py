@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 from icon_ls.rules.model import Finding, Fix, Rule, replacing
 from icon_ls.rules.view import ProcedureView, declaration
@@ -15,6 +16,8 @@ _VALUES = (
     *(tree.Binary, tree.Subscript, tree.Section, tree.Field),
 )
 """A last statement of one of these kinds can only have been meant as the result."""
+_gives: WeakKeyDictionary[tree.Procedure, bool] = WeakKeyDictionary()
+"""The answers of `_gives_results`, which is asked at each call of a procedure."""
 
 
 def check(view: ProcedureView) -> Iterator[Finding]:
@@ -38,8 +41,15 @@ def falls_off(view: ProcedureView, call: tree.Expr) -> tree.Procedure | None:
     callee = view.query(declaration, symbol.name) if symbol else None
     if not isinstance(callee, tree.Procedure):
         return None
-    gives = any(isinstance(node, tree.Return | tree.Suspend) for node in tree.walk(callee))
-    return None if gives or (callee.body and isinstance(callee.body[-1], tree.Fail)) else callee
+    says_fail = bool(callee.body) and isinstance(callee.body[-1], tree.Fail)
+    return None if says_fail or _gives_results(callee) else callee
+
+
+def _gives_results(procedure: tree.Procedure) -> bool:
+    if procedure not in _gives:
+        nodes = tree.walk(procedure)
+        _gives[procedure] = any(isinstance(each, tree.Return | tree.Suspend) for each in nodes)
+    return _gives[procedure]
 
 
 def _has_fallback(view: ProcedureView, call: tree.Expr) -> bool:

@@ -11,7 +11,7 @@ from icon_ls.rules.view import ProcedureView
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.syntax import tree
 
-_TRUTHS = {
+TRUTHS = {
     **dict.fromkeys(("true", "True", "TRUE"), True),
     **dict.fromkeys(("false", "False", "FALSE"), False),
 }
@@ -20,13 +20,13 @@ _EQUALITIES = ("=", "==", "===", "~=", "~==", "~===")
 
 def mistaken(view: ProcedureView, name: str) -> Finding | None:
     """The finding for an undeclared name that is never assigned, if it is a truth value."""
-    if name not in _TRUTHS:
+    if name not in TRUTHS:
         return None
     message = (
         f"Icon has no `{name}`: a test succeeds or fails, and a flag is `1` or `&null`, which "
         "`\\flag` tests"
     )
-    uses = [use for each in _TRUTHS if _is_unset(view, each) for use in view.occurrences[each]]
+    uses = [use for each in TRUTHS if _is_unset(view, each) for use in view.occurrences[each]]
     edits = [*(edit for use in uses for edit in _rewrite(view, use)), *_flag_tests(view, uses)]
     edits.sort(key=lambda edit: (edit.span.start, edit.span.end))
     is_safe = not any(view.has_macro(each.span) for each in edits) and all(
@@ -42,7 +42,7 @@ def _is_unset(view: ProcedureView, name: str) -> bool:
 
 
 def _rewrite(view: ProcedureView, use: tree.Name) -> Iterator[Replacement]:
-    truth = _TRUTHS[use.name]
+    truth = TRUTHS[use.name]
     parent, child = next(
         (parent, child)
         for parent, child in view.ancestors(use)

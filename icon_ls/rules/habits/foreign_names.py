@@ -8,6 +8,7 @@ from icon_ls.rules.quick_fixes import as_operand
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.syntax import tree
 
+NULLS = ("None", "nil", "NULL", "nullptr", "undefined")
 _SIZES = ("len", "strlen", "length", "size")
 _PRINTERS = ("print", "println", "puts")
 _FUNCTIONS = {
@@ -22,7 +23,7 @@ _FUNCTIONS = {
 }
 """The functions of one argument that Icon has under another name."""
 _WORDS = {
-    **dict.fromkeys(("None", "nil", "NULL", "nullptr", "undefined"), "&null"),
+    **dict.fromkeys(NULLS, "&null"),
     "continue": "next",
     "pass": "{}",
     "stdin": "&input",
@@ -56,6 +57,9 @@ def _rewrite(view: ProcedureView, use: tree.Name) -> tuple[str, list[Replacement
     if use.name not in _WORDS or view.is_called(use):
         return None
     meant = _WORDS[use.name]
+    if use.name in NULLS and isinstance(parent, tree.Binary) and parent.op in ("=", "=="):
+        # Only `===` can compare with the null value.
+        return meant, [Replacement(use.span, meant), Replacement(parent.mark, "===")]
     in_loop = any(isinstance(each, tree.LOOPS) for each, _ in view.ancestors(use))
     return meant, [Replacement(use.span, meant)] if meant != "next" or in_loop else []
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from icon_ls.rules.habits.foreign_names import NULLS
 from icon_ls.rules.model import Finding, Fix, Replacement, replacing
 from icon_ls.rules.quick_fixes import literal_fixes, rewriting
 from icon_ls.rules.view import ProcedureView, quote
@@ -53,7 +54,9 @@ def mistaken(view: ProcedureView, node: tree.Expr) -> Finding | None:
 
 
 def is_part_of_habit(view: ProcedureView, node: tree.Expr) -> bool:
-    """Whether an operation belongs to a larger one that `mistaken` reports."""
+    """Whether an operation belongs to a habit that is reported as a whole."""
+    if isinstance(node, tree.Binary) and node.op == "=":
+        return _is_assignment(view, node)
     if isinstance(node, tree.Unary) and node.op == "=":
         for parent, _ in view.ancestors(node):
             if not (isinstance(parent, tree.Unary) and parent.op == "="):
@@ -153,7 +156,9 @@ def _not_equal(view: ProcedureView, node: tree.Apply) -> Finding | None:
     while isinstance(right, tree.Unary) and right.op == "=":
         right = right.operand
     sides = node.callee, right
-    if any(view.is_only(each, ~SCALAR) and not _is_unset(view, each) for each in sides):
+    if right.span.text in (*NULLS, "null") or any(
+        view.is_only(each, ~SCALAR) and not _is_unset(view, each) for each in sides
+    ):
         choices = ["~==="]
     elif any(view.is_only(each, NUMBER) for each in sides):
         choices = ["~="]

@@ -41,7 +41,7 @@ def recognize(tokens: list[Token], index: int, expected: set[str]) -> Problem | 
         or _operator(tokens, index)
         or _for_loop(tokens, start, index)
         or _word(tokens, index, expected)
-        or _colon(tokens, index, expected)
+        or _colon(tokens, start, index, expected)
     )
 
 
@@ -51,7 +51,7 @@ def outside_procedure(tokens: list[Token]) -> Problem | None:
     if first.kind == "NAME" and tokens[1:] and tokens[1].kind == "NAME":
         if first.text in _DEFINERS:
             message = f"Icon has no `{first.text}`; write `procedure name(…)`, the body, and `end`"
-            return _changing(first, "procedure", message)
+            return Problem(first.span, "syntax", message)
         return _misspelling(first, (kind.lower() for kind in DECLARERS))
     return _comment(tokens[:2], 1)
 
@@ -207,7 +207,7 @@ def _is_slip(text: str, word: str) -> bool:
     return len(word) > 3 and (theirs in (mine[1:], theirs[0] + mine, theirs[0] + mine[1:]))
 
 
-def _colon(tokens: list[Token], index: int, expected: set[str]) -> Problem | None:
+def _colon(tokens: list[Token], start: int, index: int, expected: set[str]) -> Problem | None:
     """The colon of `if c:`, `while c:` and `else:`."""
     token = tokens[index]
     if token.kind != "COLON" or not index:
@@ -219,7 +219,10 @@ def _colon(tokens: list[Token], index: int, expected: set[str]) -> Problem | Non
         )
         message = f"write `else` with no `:`, {braces}"
         return Problem(token.span, "syntax", message, correction=correction)
-    for word in ("then", "do"):
-        if word.upper() in expected:
-            return _changing(token, f" {word}", f"write `{word}` in place of `:`, {braces}")
-    return None
+    # A loop needs no `do`, so the parser has already ended it.
+    kinds = [each.kind for each in tokens[start:index]]
+    is_loop = kinds[:1] in (["WHILE"], ["UNTIL"], ["EVERY"]) and "DO" not in kinds
+    if "THEN" not in expected and not (is_loop and expected.isdisjoint(("RPAREN", "RBRACK"))):
+        return None
+    word = "then" if "THEN" in expected else "do"
+    return _changing(token, f" {word}", f"write `{word}` in place of `:`, {braces}")

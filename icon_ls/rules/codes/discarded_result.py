@@ -13,7 +13,6 @@ from icon_ls.rules.quick_fixes import literal_fixes
 from icon_ls.rules.scanning import uses_subject
 from icon_ls.rules.view import ProcedureView, quote
 from icon_runtime.analysis.domain.typesets import LIST
-from icon_runtime.analysis.structure.callees import CALLABLE
 from icon_runtime.analysis.structure.passing import has_exit
 from icon_runtime.analysis.transfer.operations import COMPARISONS
 from icon_runtime.syntax import tree
@@ -42,16 +41,18 @@ def check(view: ProcedureView) -> Iterator[Finding]:
                     view, node, *replacing(f"Change to `{meant}`", node.mark, meant)
                 )
             yield Finding(node.span, message, fixes)
+    yield from _uncalled(view)
+
+
+def _uncalled(view: ProcedureView) -> Iterator[Finding]:
+    """A procedure's name as a statement. That also keeps it linked, so it may be on purpose."""
     for items in view.statement_lists():
-        for item in items:
-            if (
-                not isinstance(item, tree.Name)
-                or view.scope.symbols[item.name].kind not in CALLABLE
-            ):
-                continue
-            if item in view.facts.results and _is_wasted(view, item):
-                message = f"`{item.name}` is not called, since it has no `()`"
-                yield Finding(item.span, message, replacing("Call it", item.span.after(), "()"))
+        for name in (each for each in items if isinstance(each, tree.Name)):
+            kind = view.scope.symbols[name.name].kind
+            if kind in ("function", "procedure") and view.types(name) and _is_wasted(view, name):
+                message = f"`{name.name}` is not called, since it has no `()`"
+                fixes = replacing("Call it", name.span.after(), "()")
+                yield Finding(name.span, message, fixes, "hint" if kind == "procedure" else None)
 
 
 def _is_wasted(view: ProcedureView, node: tree.Expr) -> bool:
@@ -116,7 +117,8 @@ RULE = Rule(
     "A statement that only computes a value, such as `sort(L)`",
     "`sort`, `map`, `trim` and the like return a new value, and leave their argument as it is. "
     "`upto` and `many` return a position, and do not move to it. As a statement, such a call does "
-    "nothing, and nor does `n + 1`, or a procedure's name with no `()`.",
+    "nothing, and nor does `n + 1`, or a function's name with no `()`. A procedure's bare "
+    "name is only a hint, and a record's is not reported, since that keeps them in the program.",
     wrong="""
 procedure show(names)
    sort(names)

@@ -198,6 +198,11 @@ class ProcedureView:
                 node = self.parents.get(node)
         return found
 
+    def is_timed(self, expr: tree.Expr) -> bool:
+        """Whether an expression is the whole body of `every 1 to n do`, as in a benchmark."""
+        loop = self.parents[expr]
+        return isinstance(loop, tree.Every) and isinstance(loop.generator, tree.ToBy)
+
     def has_macro(self, part: tree.Node | Span) -> bool:
         """Whether some text uses a `$define`, whose value may differ in another configuration."""
         span = part if isinstance(part, Span) else part.span

@@ -29,8 +29,9 @@ class RealTest(NamedTuple):
 
 def check(view: ProcedureView) -> Iterator[Finding]:
     for owner, condition in conditions(view):
-        # `while 1 do` is an endless loop on purpose.
-        if not (isinstance(owner, tree.While) and isinstance(condition, _LITERALS)):
+        # A literal is on purpose in `while 1 do`, and in a benchmark.
+        allows_literal = isinstance(owner, tree.While) or view.is_timed(owner)
+        if not (allows_literal and isinstance(condition, _LITERALS)):
             yield from _of_condition(view, condition)
     for node in view.reachable(tree.Alternation):
         left = unwrapped(node.left)
@@ -78,7 +79,8 @@ def real_test(view: ProcedureView, test: tree.Expr) -> RealTest | None:
             fixes = rewriting(view, test, meant) if is_builtin(view, "member") else ()
             return RealTest(f"{_lookup_reason(test)}; `member` tests for a key", fixes)
         case tree.Assignment(op=":=") if _is_lookup(view, value := unwrapped(test.value)):
-            return RealTest(_lookup_reason(value), _null_test(view, value))
+            real = RealTest(_lookup_reason(value), _null_test(view, value))
+            return real if _is_whole(view, test) else None
         case tree.Assignment(op=":=") if isinstance(test.value, _LITERALS) and _is_whole(
             view, test
         ):
@@ -103,7 +105,7 @@ def real_test(view: ProcedureView, test: tree.Expr) -> RealTest | None:
 def _is_whole(view: ProcedureView, test: tree.Expr) -> bool:
     """Whether a test is a whole condition. As a term of one, an assignment is for its effect."""
     outer = next(p for p, _ in view.ancestors(test) if not isinstance(p, tree.Parentheses))
-    return isinstance(outer, tree.If)
+    return isinstance(outer, tree.If | tree.While | tree.Until)
 
 
 def _variable_test(view: ProcedureView, test: tree.Expr) -> tuple[Fix, ...]:

@@ -58,8 +58,8 @@ def _uncalled(view: ProcedureView) -> Iterator[Finding]:
 def _is_wasted(view: ProcedureView, node: tree.Expr) -> bool:
     if not view.is_discarded(node) or view.has_macro(node.mark) or has_exit(node):
         return False
-    if view.errors_as_failure:
-        # The statement may be there to set `&errornumber`.
+    if view.errors_as_failure or view.is_timed(node):
+        # The statement may be there to set `&errornumber`, or to take time.
         return False
     return not any(
         isinstance(parent, tree.Compound | tree.Procedure) and _continues_line(view, parent, child)
@@ -118,7 +118,8 @@ RULE = Rule(
     "`sort`, `map`, `trim` and the like return a new value, and leave their argument as it is. "
     "`upto` and `many` return a position, and do not move to it. As a statement, such a call does "
     "nothing, and nor does `n + 1`, or a function's name with no `()`. A procedure's bare "
-    "name is only a hint, and a record's is not reported, since that keeps them in the program.",
+    "name is only a hint, and a record's is not reported, since that keeps them in the program. "
+    "Nor is the whole body of `every 1 to n do`, which is how an operation is timed.",
     wrong="""
 procedure show(names)
    sort(names)

@@ -14,6 +14,8 @@ from icon_runtime.syntax import tree
 
 _CONTROLS = (tree.If, tree.While, tree.Until, tree.Every, tree.Repeat)
 _REST_OF_LINE = re.compile(r"[ \t]*;?[ \t]*(?:#.*)?(?=\n)")
+_DIRECTIVE = re.compile(r"^(?:[ \t]*\$|#line\b)", re.MULTILINE)
+"""The lines on the two sides of a directive may have been laid out apart."""
 _OPENING_WORD = re.compile(r"\b(?:then|else|do|repeat)(?=(?:[ \t]*(?:#.*)?\n)+[ \t]*\Z)")
 
 
@@ -55,7 +57,7 @@ def _of_control(view: ProcedureView, items: Sequence[tree.Expr], index: int) -> 
         # The control structure is the line that is out of place.
         return None
     between = statement.span.source.text[statement.span.end : first.span.start]
-    if first.span.source is not statement.span.source or "$" in between:
+    if first.span.source is not statement.span.source or _DIRECTIVE.search(between):
         return None
     if view.has_macro(first.span.part(0, 1)) or stray_operator(view, statement, first):
         return None

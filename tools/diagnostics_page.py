@@ -40,14 +40,18 @@ fix. Its code is that of the fault that Icon sees.
 |---|---|---|
 | `x = 5`, `n += 1` | `x := 5`, `n +:= 1` | `unused-comparison` |
 | `a != b` | `a ~= b`, `a ~== b` or `a ~=== b` | `type-error` |
-| `"n is " + n`, `s = "bob"`, `"-" * 3` | `"n is " \\|\\| n`, `s == "bob"`, `repl("-", 3)` | `type-error` |
-| `len(L)`, `print(x)`, `str(x)`, `range(n)` | `*L`, `write(x)`, `string(x)`, `0 to n - 1` | `never-assigned` |
-| `true`, `false`, `None`, `continue` | `1`, `&null` and `\\flag`, or `fail`; `next` | `never-assigned` |
+| `"n is " + n`, `"-" * 3` | `"n is " \\|\\| n`, `repl("-", 3)` | `type-error` |
+| `s = "bob"`, `s < "bob"` | `s == "bob"`, `s << "bob"` | `type-error` |
+| `len(L)`, `print(x)`, `range(n)` | `*L`, `write(x)`, `0 to n - 1` | `never-assigned` |
+| `true`, `false` | `1` and `&null`, tested by `\\flag`; or `fail` | `never-assigned` |
+| `None`, `continue` | `&null`, `next` | `never-assigned` |
 | `printf(…)` with no `link` | `link printf` | `never-assigned` |
 | `L.append(x)`, `L.length`, `s.lower()` | `put(L, x)`, `*L`, `map(s)` | `unknown-field` |
 | `L[0]`, `if *L` | `L[1]`, `if *L > 0` | `zero-index`, `cannot-fail` |
-| `a \\|\\| b` as a test, `2 ** 3`, `'text'`, `{}` | `a \\| b`, `2 ^ 3`, `"text"`, `table()` | `foreign-syntax` |
-| `a && b`, `i++`, `// note` | `a & b`, `i +:= 1`, `# note` | `syntax`, `unknown-keyword` or `foreign-syntax` |
+| `a \\|\\| b` as a test, `2 ** 3` | `a \\| b`, `2 ^ 3` | `foreign-syntax` |
+| `'text'`, `t := {}` | `"text"`, `t := table()` | `foreign-syntax` |
+| `a && b` | `a & b` | `syntax`, `unknown-keyword` or `foreign-syntax` |
+| `i++`, `// note` | `i +:= 1`, `# note` | `syntax` or `foreign-syntax` |
 | `and`, `or`, `elif`, `if c:`, `if (c) {` | `&`, `\\|`, `else if`, `if c then` | `syntax` |
 | `for x in L:`, `let n = 3` | `every x := !L do`, `n := 3` | `syntax` |
 | `retrun x`, `&lettres` | `return x`, `&letters` | `syntax`, `unknown-keyword` |
@@ -80,6 +84,9 @@ name, and `check` then exits with 2.
 
 Each warning of `icon-ls check` was read and model-labelled. It is *real* if it shows a fault or
 plainly dubious code, and not if the code is so on purpose. Missed faults are not counted.
+The rules are measured in two groups, which were tuned on different code.
+
+### General rules
 
 | Code | Lines | Tuned on | Warnings | Real |
 |---|---|---|---|---|
@@ -88,6 +95,7 @@ plainly dubious code, and not if the code is so on purpose. Missed faults are no
 | Its `ipl/progs` | 41,938 | yes | 28 | 26 |
 | nrnrnr/noweb, eschen42/aceincl, and proebsting/jcon less its tests | 36,310 | yes | 23 | 22 |
 | Icon 9.5's `ipl/gpacks` | 31,202 | no | 32 | 31 |
+| Its `ipl/gprogs` | 32,401 | no | 12 | 12 |
 | nrnrnr/qc--, mdarul/Icon and Lukasz1928/Logic-minimalization | 2,692 | no | 3 | 3 |
 
 Code that is odd on purpose is the main source of false alarms. A compiler's test suite, such as
@@ -101,6 +109,34 @@ jcon's, gets hundreds. Among the faults in `icon-ipl`:
 | `xform.icn:54` | `too-many-arguments` | `sqrt(x ^ 2, y ^ 2)` has a comma for `+` |
 | `ngrams.icn:41` | `never-assigned` | It reads the standard input, not the given file |
 | `xformimg.icn:134` | `unreachable` | A `case` of loops fails, so `\\| stop(…)` always runs |
+
+### Rules for silent mistakes
+
+These are `cannot-fail`, `zero-index`, `fresh-key`, `scan-ends-early`, `misleading-indentation`,
+`discarded-result`, `foreign-syntax`, `assigns-procedure` and `not-invocable`. Working programs
+seldom have such faults, so the counts are small. The last column is for code that was held out,
+and then tuned on.
+
+| Code | Lines | Tuned on | Warnings | Real | Real while held out |
+|---|---|---|---|---|---|
+| `icon-ipl`, which has all of `ipl/gprocs` | 75,680 | yes | 1 | 1 | |
+| `ipl/progs` | 41,938 | yes | 6 | 6 | |
+| `ipl/gprogs` | 32,401 | yes | 0 | 0 | 0 of 6 |
+| `ipl/gpacks` | 31,202 | yes | 4 | 4 | 4 of 5 |
+| noweb, aceincl, and jcon less its tests | 36,310 | yes | 4 | 4 | 4 of 50 |
+| All of `ipl/packs`; qc--, mdarul/Icon and Logic-minimalization | 20,612 | no | 0 | 0 | |
+| uniconproject/unicon's own plain Icon, less its tests | 19,396 | no | 3 | 2 | |
+
+The untuned sample is too small to give a rate. Of the 53 false alarms in held-out code, 41 were in
+one benchmark, and 7 were a record's name written as a statement to keep it linked. Neither form is
+reported. Among the faults:
+
+| Where | Code | Fault |
+|---|---|---|
+| `ipp.icn:693` | `scan-ends-early` | All of `in_text` after the first `&` is outside its scan |
+| `itrcline.icn:27` | `cannot-fail` | A string lacks the `=` that would match it |
+| `yahtz.icn:142` | `fresh-key` | `shake === []` never holds |
+| `heddle.icn:118` | `foreign-syntax` | `nrows > 256 \\|\\| ncols > 256` joins two numbers |
 """
 
 

@@ -90,6 +90,7 @@ def _json_fields(target: HoverTarget) -> dict[str, object]:
         "max": shape.most,
         "endless": shape.endless,
         "returns": shape.returns,
+        "can_fail": shape.can_fail,
         "types": type_names(shape.types),
         "type": type_text(result_types(target, found), target.inferred),
         "results": found.results,

@@ -22,7 +22,8 @@ WORDS = "aabbcc\nabc\nab\nif then\n(a+b)*c\nxay\n"
 
 
 def claimed(answer):
-    ends = answer["returns"] and not answer["endless"]
+    never_ends = answer["endless"] or not (answer["min"] or answer["can_fail"])
+    ends = answer["returns"] and not never_ends
     return Shape(
         *(answer[key] for key in ("min", "max", "endless", "returns")),
         frozenset(answer["types"]),

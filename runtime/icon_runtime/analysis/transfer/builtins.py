@@ -29,6 +29,7 @@ from icon_runtime.analysis.domain.typesets import (
     named,
     opaque,
 )
+from icon_runtime.analysis.transfer.folding import folded_call
 from icon_runtime.analysis.transfer.interface import EVERY_STRUCTURE
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
 from icon_runtime.analysis.transfer.operands import count_of, integers
@@ -59,6 +60,8 @@ class BuiltinCall:
     def results(self) -> AbstractResult:
         """Record the call's effects, and give its results. It adds no control edges."""
         function, solver = self._function, self._solver
+        if folded := folded_call(function, self._given):
+            return folded
         self._record_stores()
         if function.needs and function.needs & _BY_NAME and function.gives != (Derived.PROCEDURE,):
             solver.note_reflection()

@@ -9,6 +9,8 @@ from icon_runtime.analysis.domain.counts import FAILS, MANY, NEVER, ONE
 from icon_runtime.analysis.domain.results import FAILURE, NOTHING, AbstractResult, ArgumentTypes
 from icon_runtime.analysis.domain.sites import RESULTS, Part
 from icon_runtime.analysis.domain.typesets import COEXPRESSION, EXPRESSION, NULL, SCALAR, TOP
+from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.analysis.transfer.folding import is_same_variable
 from icon_runtime.analysis.transfer.interface import IN_COEXPRESSION, TRANSMITTED
 from icon_runtime.analysis.transfer.interpreter import (
     AbstractBranch,
@@ -18,8 +20,11 @@ from icon_runtime.analysis.transfer.interpreter import (
     transfer,
 )
 from icon_runtime.analysis.transfer.operands import escaped_locations, integers
+from icon_runtime.analysis.transfer.operations import identity_count
 from icon_runtime.analysis.transfer.type_tests import type_test
 from icon_runtime.syntax import tree
+
+_LEAVES = (tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.Keyword)
 
 
 @transfer(tree.Broken)
@@ -163,21 +168,25 @@ def _case(interp: AbstractInterpreter, node: tree.Case) -> AbstractResult:
     outer = interp.on_failure
     subject, failed = interp.visit_bounded(node.subject)
     branches = _failing_branch(failed, outer)
-    if interp.state:
-        interp.dereference(subject)
-    only_literals = True  # No selector so far can have changed a variable.
+    types = interp.dereference(subject) if interp.state else 0
+    unchanged = True  # No selector so far can have changed a variable.
     for clause in node.clauses:
         if clause.selector is None or not interp.state:
             continue
         interp.on_failure = unmatched = JoinPoint()
-        test = type_test(interp, node.subject, clause.selector) if only_literals else None
+        test = type_test(interp, node.subject, clause.selector) if unchanged else None
         if test:
             test.apply()
         elif (selector := interp.visit(clause.selector)) and interp.state:
-            only_literals = False
-            interp.dereference(selector)
-            interp.dereference(subject)
-            interp.fail()
+            unchanged &= isinstance(unwrapped(clause.selector), _LEAVES)
+            types |= interp.dereference(subject)
+            matches = identity_count(subject, selector, types, interp.dereference(selector))
+            if unchanged and is_same_variable(subject, selector):
+                matches = ONE
+            if matches is not ONE:
+                interp.fail()
+            if matches is FAILS and (subject.constants or interp.solver.is_whole_program):
+                interp.state = 0
         interp.on_failure = outer
         branches.append(interp.branch(interp.visit(clause.body)))
         interp.state, interp.on_failure = unmatched.state, outer

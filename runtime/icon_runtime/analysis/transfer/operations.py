@@ -33,6 +33,7 @@ from icon_runtime.analysis.domain.typesets import (
 )
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.access import elements, random_element
+from icon_runtime.analysis.transfer.folding import concatenations, identical, is_same_variable
 from icon_runtime.analysis.transfer.interface import IN_COEXPRESSION, INTERRUPTED, TRANSMITTED
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
@@ -114,7 +115,10 @@ def _size(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
     interp.require(operand, types, ANY & ~(NULL | PROCEDURE | FILE))
-    return AbstractResult(interp.produce(node, ONE), INTEGER)
+    strings = texts(operand)
+    return AbstractResult(
+        interp.produce(node, ONE), INTEGER, (), strings and tuple(map(len, strings))
+    )
 
 
 def _complement(
@@ -157,7 +161,22 @@ def _activation(
     if solver.read(INTERRUPTED) & solver.state_bit(IN_COEXPRESSION):
         # Co-expressions activate each other, so control may come back from any of them.
         received |= solver.read(TRANSMITTED)
-    return AbstractResult(interp.produce(node, MAYBE), 0, escaped_locations(interp, received))
+    count = interp.produce(node, _activation_count(interp, node))
+    return AbstractResult(count, 0, escaped_locations(interp, received))
+
+
+def _activation_count(interp: AbstractInterpreter, node: tree.Expr) -> Count:
+    """`@create e` has the first result of `e`, if `e` cannot pass control to any other code."""
+    made = unwrapped(node.operand) if isinstance(node, tree.Unary) else None
+    if not isinstance(made, tree.Create) or any(map(_may_run_code, tree.walk(made.body))):
+        return MAYBE
+    return counts.first(interp.results[made.body].count)
+
+
+def _may_run_code(node: tree.Node) -> bool:
+    if isinstance(node, tree.Unary | tree.Binary | tree.Augmented):
+        return node.op in ("@", "!")
+    return isinstance(node, tree.CALLS)
 
 
 _UNARY: dict[
@@ -212,6 +231,27 @@ def _first_constant(expr: tree.Expr) -> Constants:
     return None
 
 
+def identity_count(left: AbstractResult, right: AbstractResult, a: int, b: int) -> Count:
+    """The count of `===` on one pair of values, whose types are `a` and `b`."""
+    if a and b and not a & b & ANY:
+        return FAILS
+    return ONE if a == b == NULL else comparison_count(identical, left.constants, right.constants)
+
+
+def _ordering_count(
+    test: Test, left: AbstractResult, right: AbstractResult, xs: Constants, ys: Constants
+) -> Count:
+    """The count of a comparison. `xs` and `ys` are the operands' constants, converted."""
+    if is_same_variable(left, right):
+        return ONE if test(0, 0) else FAILS
+    # No string is less than the empty one.
+    if ys == ("",) and test in (operator.lt, operator.ge):
+        return FAILS if test is operator.lt else ONE
+    if xs == ("",) and test in (operator.gt, operator.le):
+        return FAILS if test is operator.gt else ONE
+    return comparison_count(test, xs, ys)
+
+
 def operation(
     interp: AbstractInterpreter,
     node: tree.Binary | tree.Augmented,
@@ -224,20 +264,24 @@ def operation(
     if op == "@":
         return _activation(interp, node, right, b, a | interp.escape(left)[1])
     if op in ("===", "~==="):
-        same = FAILS if a and b and not a & b & ANY else ONE if a == b == NULL else MAYBE
+        same = identity_count(left, right, a, b)
+        if is_same_variable(left, right):
+            same = ONE
         if op == "~===" and same is not MAYBE:
             same = ONE if same is FAILS else FAILS
         types = interp.solver.only(b, a & ANY) if op == "===" else b
-        return AbstractResult(interp.produce(node, same, may_raise=False), types)
+        return AbstractResult(
+            interp.produce(node, same, may_raise=False), types, (), right.constants
+        )
     interp.require(left, a, _OPERANDS.get(op, SCALAR))
     interp.require(right, b, _OPERANDS.get(op, SCALAR))
     if op in STRING_TESTS:
-        count = comparison_count(STRING_TESTS[op], texts(left), texts(right))
-        return AbstractResult(
-            interp.produce(node, count, may_raise=bool((a | b) & ~SCALAR)), STRING
-        )
+        count = _ordering_count(STRING_TESTS[op], left, right, texts(left), texts(right))
+        count = interp.produce(node, count, may_raise=bool((a | b) & ~SCALAR))
+        return AbstractResult(count, STRING, (), texts(right))
     if op == "||":
-        return AbstractResult(interp.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR)), STRING)
+        count = interp.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR))
+        return AbstractResult(count, STRING, (), concatenations(texts(left), texts(right)))
     if op == "|||":
         return AbstractResult(interp.produce(node, ONE), combined(interp, node, LIST, a | b))
     if op in ("++", "--", "**"):
@@ -251,8 +295,10 @@ def operation(
     xs, ys = integers(left), integers(right)
     whole = a | b == INTEGER
     if op in NUMERIC_TESTS:
-        count = comparison_count(NUMERIC_TESTS[op], xs, ys)
-        return AbstractResult(interp.produce(node, count, may_raise=not whole), types)
+        count = _ordering_count(NUMERIC_TESTS[op], left, right, xs, ys)
+        return AbstractResult(
+            interp.produce(node, count, may_raise=not whole), types, (), ys if whole else None
+        )
     constants = None
     if xs and ys and op in _FOLDED and len(xs) * len(ys) <= MAX_CONSTANTS:
         constants = tuple({_FOLDED[op](x, y) for x in xs for y in ys})

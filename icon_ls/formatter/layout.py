@@ -58,7 +58,9 @@ class _FileLayout:
 
     def __init__(self, module: tree.Module) -> None:
         source = self._source = module.source
+        # A source always ends with a newline, after which there is no line.
         self._old = source.text.split("\n")[:-1]
+        # A line with a form feed is a page break, and is kept as it is.
         self._new = [line if "\f" in line else line.rstrip(" \t") for line in self._old]
         self._indenter = Indenter(module)
         lexed = lex_range(_without_directives(module), 0, len(source.text))

@@ -9,13 +9,15 @@ from weakref import WeakKeyDictionary
 from icon_ls.rules.cascades import without_cascades
 from icon_ls.rules.catalog import RULES
 from icon_ls.rules.declarations import with_declarations
-from icon_ls.rules.model import Diagnostic, Fix, replacing
+from icon_ls.rules.model import Diagnostic, Finding, Fix, Rule, replacing
+from icon_ls.rules.program_view import ProgramView
 from icon_ls.rules.settings import ProjectSettings
 from icon_ls.rules.suppression import Suppressions
 from icon_ls.rules.view import ProcedureView, Query
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain.results import ProcedureFacts
 from icon_runtime.analysis.effects.summary import effects_of
+from icon_runtime.analysis.inference import ProgramTypes
 from icon_runtime.program.linker import linked_names, real_path
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -31,6 +33,8 @@ class _Checked(NamedTuple):
 
 
 _checked: WeakKeyDictionary[ProcedureFacts, _Checked] = WeakKeyDictionary()
+_typed: WeakKeyDictionary[Scope, list[Diagnostic]] = WeakKeyDictionary()
+"""The latest findings from whole-program types. Keeping them stops them flickering at each key."""
 
 
 def diagnose(
@@ -38,12 +42,16 @@ def diagnose(
     settings: ProjectSettings,
     checkpoint: Callable[[], object] = lambda: None,
     others: Sequence[Analysis] = (),
+    inferred: ProgramTypes | None = None,
 ) -> list[Diagnostic]:
     """The syntax and link errors that affect a module, and the rules' findings, in source order.
 
     `others` are analyses of the same file in its other programs. An error is reported if any
     program has it, and a finding only if all do. `checkpoint` is called between procedures, and may
     raise to abandon the work.
+
+    `inferred` adds the findings that need whole-program types, for a file of just one program.
+    Without it, or while there is a syntax error, an unchanged procedure keeps its earlier ones.
     """
     source = analysis.module.source
     problems = _problems(analysis, settings.strict)
@@ -62,6 +70,8 @@ def diagnose(
             for other in others:
                 findings = findings and _shared(findings, other, scope.procedure)
             found += findings
+            if not others:
+                found += _with_program_types(analysis, scope, inferred, findings)
     disabled = settings.disabled if settings.strict else settings.disabled | {"not-portable"}
     suppressions = Suppressions()
     # A macro can put one piece of text in the tree many times.
@@ -154,8 +164,31 @@ def _of_procedure(analysis: Analysis, scope: Scope) -> list[Diagnostic]:
     return known.diagnostics
 
 
+def _with_program_types(
+    analysis: Analysis, scope: Scope, inferred: ProgramTypes | None, local: list[Diagnostic]
+) -> list[Diagnostic]:
+    """The further diagnostics that whole-program types give a procedure."""
+    if not analysis.program.complete or "main" not in analysis.program.procedures:
+        return []
+    if inferred and not analysis.program.problems:
+        _typed[scope] = []
+        if facts := inferred.facts(scope):
+            view = ProgramView(analysis, scope, inferred, facts)
+            checks = [(rule, rule.check_program) for rule in RULES.values() if rule.check_program]
+            found = [(rule, each) for rule, check in checks for each in check(view)]
+            _typed[scope] = list(_diagnostics(view, found))
+    taken = {
+        each.span.line for each in local if each.severity != "hint" or each.code == "type-error"
+    }
+    return [each for each in _typed.get(scope, ()) if each.span.line not in taken]
+
+
 def _run_rules(view: ProcedureView) -> Iterator[Diagnostic]:
     found = [(rule, each) for rule in RULES.values() if rule.check for each in rule.check(view)]
+    return _diagnostics(view, found)
+
+
+def _diagnostics(view: ProcedureView, found: list[tuple[Rule, Finding]]) -> Iterator[Diagnostic]:
     for rule, (span, message, fixes, severity, certain, *_) in without_cascades(view, found):
         here = all(edit.span.source is span.source for fix in fixes for edit in fix.edits)
         yield Diagnostic(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
+from icon_ls.rules.program_view import ProgramView
 from icon_ls.rules.view import ProcedureView
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
@@ -88,6 +89,11 @@ class Rule(NamedTuple):
     """A sentence that describes the quick fix, if there is one."""
     unnecessary: bool = False
     """Whether an editor may fade the reported text."""
+    check_program: Callable[[ProgramView], Iterable[Finding]] | None = None
+    """Called for each procedure that a run may call, once whole-program types are known.
+
+    It may be `check` again. A finding is dropped if the procedure has a warning on that line.
+    """
 
 
 def replacing(title: str, span: Span, text: str) -> tuple[Fix]:

@@ -6,6 +6,7 @@ from itertools import islice
 
 import pytest
 
+from icon_runtime.builtins import declaration
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.builtins.declaration import SCALARS, Effect, Needs
 from icon_runtime.builtins.flows import Argument, Contents, Derived, New, Pair, Store, When
@@ -291,3 +292,14 @@ def test_a_keyword_keeps_its_promises():
 )
 def test_a_false_promise_is_found(name, lie, fault):
     assert fault in faults(FUNCTIONS[name]._replace(**lie))
+
+
+def test_a_generator_is_not_taken_for_a_function_with_one_result(monkeypatch):
+    def twice():
+        yield from (1, 2)
+
+    monkeypatch.setattr(declaration, "FUNCTIONS", {})
+    declaration.function("twice", help="")(twice)
+    assert declaration.FUNCTIONS["twice"].results == declaration.MANY
+    with pytest.raises(ValueError, match="is a generator"):
+        declaration.function("once", help="", results=declaration.ONE)(twice)

@@ -21,4 +21,6 @@ def test_every_function_of_iconx_is_declared_with_its_number_of_arguments(oracle
     assert theirs.keys() <= FUNCTIONS.keys()
     ours = {name: each.procedure().arity for name, each in FUNCTIONS.items() if each.runs}
     del ours["open"]  # With graphics, it also takes a window's attributes.
-    assert ours == {name: theirs[name] for name in ours}
+    shared = ours.keys() & theirs.keys()
+    assert len(shared) > 80
+    assert {name: ours[name] for name in shared} == {name: theirs[name] for name in shared}

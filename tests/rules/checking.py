@@ -3,12 +3,17 @@
 from icon_ls.rules import diagnose
 from icon_ls.rules.settings import ProjectSettings
 from icon_runtime.analysis import analyze
+from icon_runtime.analysis.inference import infer
 from icon_runtime.program.loader import load_text
 from icon_runtime.system.stack import deep
 
 
 def check(text, **settings):
-    return deep(lambda: diagnose(analyze(load_text(text)), ProjectSettings(**settings)))
+    def work():
+        program = load_text(text)
+        return diagnose(analyze(program), ProjectSettings(**settings), inferred=infer(program))
+
+    return deep(work)
 
 
 def applied(fix):

@@ -11,7 +11,7 @@ from icon_dap.engine.inspect.addresses import (
     Address,
     LocalAt,
     PartAt,
-    ScanAt,
+    ScanAddress,
     count_created,
     find_structure,
     part_of,
@@ -33,7 +33,7 @@ _UNDOING = (Port.DEPLETED, Port.REJECT, Port.FAIL, Port.RESUME)
 
 
 class DataBreakpoint(NamedTuple):
-    address: Address | ScanAt
+    address: Address | ScanAddress
     name: str
     breakpoint: Breakpoint
 
@@ -75,7 +75,7 @@ class _VariableObserver(_DataObserver):
     def _find(self) -> None:
         """Try to resolve the address. In a replay, the structure or its part may not exist yet."""
         address = self._watched.address
-        assert not isinstance(address, ScanAt)
+        assert not isinstance(address, ScanAddress)
         if not isinstance(address, PartAt):
             self._variable = resolve(self._stacks, address)
         elif not self._sought and count_created(self._stacks, address.kind) >= address.serial:
@@ -151,7 +151,7 @@ class _ScanObserver(_DataObserver):
         self, run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
     ) -> None:
         super().__init__(run, watched, log)
-        assert isinstance(watched.address, ScanAt)
+        assert isinstance(watched.address, ScanAddress)
         self._keyword, self._depth = watched.address
         self.flags = run.build.flags
         self._edits_seen = run.edits_applied
@@ -177,5 +177,5 @@ def data_observer(
     run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
 ) -> PortObserver:
     """A new observer of the right kind for a data breakpoint's address."""
-    kinds = {LocalAt: _LocalObserver, ScanAt: _ScanObserver}
+    kinds = {LocalAt: _LocalObserver, ScanAddress: _ScanObserver}
     return kinds.get(type(watched.address), _VariableObserver)(run, watched, log)

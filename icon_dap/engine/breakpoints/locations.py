@@ -102,7 +102,7 @@ def of_procedure(build: DebugBuild, text: str) -> BreakpointLocation:
     )
 
 
-def _view(build: DebugBuild, path: Path) -> Callable[[Span], Span]:
+def _span_mapper(build: DebugBuild, path: Path) -> Callable[[Span], Span]:
     """A function that maps a span of code into the file `path`, following `#line` if need be."""
     file = real_path(path)
     is_compiled = any(s.path and real_path(s.path) == file for s in build.program.sources())
@@ -113,8 +113,10 @@ def starts(build: DebugBuild, path: Path, lines: range) -> list[Span]:
     """The spans in some lines of a file at which a column breakpoint can be set."""
     by_line = build.by_line.get(real_path(path), {})
     sites = (build.sites[number] for line in by_line if line in lines for number in by_line[line])
-    view = _view(build, path)
-    spans = [view(span_of(each)) for each in sites if each.port is Port.START or begins_line(each)]
+    in_file = _span_mapper(build, path)
+    spans = [
+        in_file(span_of(each)) for each in sites if each.port is Port.START or begins_line(each)
+    ]
     # Of several spans that start together, keep the outermost.
     spans.sort(key=lambda span: (span.start, span.end))
     return list({span.start: span for span in spans}.values())
@@ -134,11 +136,11 @@ def source_at(build: DebugBuild, path: Path) -> Source:
 
 def _line_with_code(build: DebugBuild, path: Path, line: int) -> int:
     """The first line with code at or after `line`, or else the file's last line with code."""
-    own, view = _sources_at(build, path), _view(build, path)
+    own, in_file = _sources_at(build, path), _span_mapper(build, path)
     for name, scope in build.program.procedures.items():
         if name in build.by_procedure or line in build.by_line.get(real_path(path), {}):
             continue
-        first, last = view(scope.procedure.name.span), view(scope.procedure.end)
+        first, last = in_file(scope.procedure.name.span), in_file(scope.procedure.end)
         if first.source in own and first.line <= line <= last.line:
             raise DebuggerError(f"nothing in the program can call `{name}`")
     lines = [
@@ -159,10 +161,10 @@ def _at_column(
     These are the ones that start there, or else the one whose operator is there, or else those that
     start nearest before it.
     """
-    columns = {node: view(node.span).column for node in nodes}
+    columns = {node: in_file(node.span).column for node in nodes}
     begun = [node for node in nodes if columns[node] == column]
-    line = view(nodes[0].span).line
-    marks = ((node, view(node.mark)) for node in nodes)
+    line = in_file(nodes[0].span).line
+    marks = ((node, in_file(node.mark)) for node in nodes)
     marked = [n for n, at in marks if at.line == line and 0 <= column - at.column < len(at.text)]
     if begun or marked:
         return begun or marked[:1]
@@ -186,7 +188,7 @@ def of_source(
 
     `mode` is one of `MODES`. Any other value means the start of the line or expression.
     """
-    actual, view = _line_with_code(build, path, line), _view(build, path)
+    actual, in_file = _line_with_code(build, path, line), _span_mapper(build, path)
     sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
     nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
     chosen = _at_column(nodes, column, view) if column and nodes and actual == line else None
@@ -218,7 +220,7 @@ def of_source(
         ports = [n for n, each in sites.items() if each.node in targets and each.port in beginning]
     else:
         ports = [number for number, each in sites.items() if begins_line(each)]
-    spans = (view(span_of(sites[number])) for number in ports)
+    spans = (in_file(span_of(sites[number])) for number in ports)
     return BreakpointLocation(ports, min(spans, key=lambda span: span.start))
 
 

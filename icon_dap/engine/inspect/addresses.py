@@ -47,7 +47,7 @@ class KeywordAt(NamedTuple):
     name: str
 
 
-class ScanAt(NamedTuple):
+class ScanAddress(NamedTuple):
     """`&subject` or `&pos` of the scans at one nesting depth. Only data breakpoints use it."""
 
     name: str

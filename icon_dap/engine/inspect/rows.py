@@ -309,7 +309,7 @@ class RowBuilder:
         ]
         if value.activator:
             rows.append(self.of("(activator)", value.activator))
-        # A co-expression made by an evaluation that was undone is unknown to the run, and has no
+        # A co-expression made by a discarded debugger evaluation is unknown to the run, and has no
         # calls.
         known = self._stacks.run.coexpressions.get(value.serial) is value
         if is_exhausted(value):

@@ -3,8 +3,11 @@
 A handler takes the session's context and the request's arguments, and returns the body of the
 response. It raises `DebuggerError` to send an error response. For example:
 
+    from icon_dap.session.requests.registry import handles
+
     @handles("icon/depth")
     def _depth(context: RequestContext, arguments: Arguments) -> Message:
+        # The depth of the call within its own co-expression.
         return {"depth": context.call_or_top(arguments).id.depth}
 
 Handlers run on the worker thread, whether or not the program is stopped. `context.debugger.stacks`

@@ -19,7 +19,7 @@ from icon_dap.engine.inspect.addresses import (
     KeywordAt,
     LocalAt,
     PartAt,
-    ScanAt,
+    ScanAddress,
     selected,
 )
 from icon_dap.engine.inspect.rows import RowBuilder
@@ -34,7 +34,7 @@ from icon_runtime.syntax import tree
 from icon_runtime.syntax.fragments import parse_fragment
 
 _ADDRESSES: dict[str, Any] = {
-    kind.__name__: kind for kind in (GlobalAt, KeywordAt, LocalAt, PartAt, ScanAt)
+    kind.__name__: kind for kind in (GlobalAt, KeywordAt, LocalAt, PartAt, ScanAddress)
 }
 
 
@@ -58,14 +58,14 @@ def _part_address(context: RequestContext, text: str, call: CallFrame) -> Addres
     return selected(context.debugger.stacks, bases[0], keys[0]) if bases and keys else None
 
 
-def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAt | None:
+def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAddress | None:
     """Inside a scan, narrow `&subject` or `&pos` to the scans at that depth.
 
     Any other address is returned unchanged. So a breakpoint set outside any scan covers all scans.
     """
     is_scanning = address in (KeywordAt("subject"), KeywordAt("pos")) and len(call.scans) > 1
     return (
-        ScanAt(address.name, len(call.scans) - 1)
+        ScanAddress(address.name, len(call.scans) - 1)
         if isinstance(address, KeywordAt) and is_scanning
         else address
     )
@@ -73,7 +73,7 @@ def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAt 
 
 def _find_address(
     context: RequestContext, arguments: Arguments
-) -> tuple[str, Address | ScanAt | None]:
+) -> tuple[str, Address | ScanAddress | None]:
     """The name to show and the address, for the row or expression that a request names."""
     name = arguments.need("name", str)
     if reference := arguments.get("variablesReference", int):
@@ -100,24 +100,24 @@ def _data_breakpoint_info(context: RequestContext, arguments: Arguments) -> Mess
         "dataId": json.dumps([name, type(address).__name__, *address]),
         "description": name,
         "accessTypes": ["write"],
-        "canPersist": isinstance(address, KeywordAt | GlobalAt | ScanAt),
+        "canPersist": isinstance(address, KeywordAt | GlobalAt | ScanAddress),
     }
 
 
-def _parse_data_id(context: RequestContext, data_id: str) -> tuple[Address | ScanAt, str]:
+def _parse_data_id(context: RequestContext, data_id: str) -> tuple[Address | ScanAddress, str]:
     """The address and the name in a `dataId`, which may have been saved for another program."""
     try:
         name, kind, *fields = json.loads(data_id)
         if kind == LocalAt.__name__:
             serial, depth, generators = fields[0]
             fields[0] = CallId(int(serial), int(depth), tuple(generators))
-        address: Address | ScanAt = _ADDRESSES[kind](*fields)
+        address: Address | ScanAddress = _ADDRESSES[kind](*fields)
         match address:
             case GlobalAt(key) if key in context.debugger.run.loaded.namespace:
                 return address, str(name)
             case KeywordAt(keyword) if keyword in KEYWORD_VARIABLES:
                 return address, str(name)
-            case ScanAt("subject" | "pos", int(depth)) if depth > 0:
+            case ScanAddress("subject" | "pos", int(depth)) if depth > 0:
                 return address, str(name)
             case LocalAt(_, str(), str()) | PartAt("list", int(), int()):
                 return address, str(name)

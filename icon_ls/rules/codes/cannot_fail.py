@@ -223,5 +223,6 @@ procedure agrees(answer)
 end
 """,
     check=check,
+    check_program=check,
     fix="Groups the alternatives, or writes the test: `*L > 0`, `member(t, k)` or `\\x`.",
 )

@@ -50,8 +50,8 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         uses = view.occurrences[name]
         called = view.is_called(uses[0])
         if found := _foreign_or_unlinked(view, name, called):
-            supplied = called and _may_be_supplied(view, name, called)
-            yield found._replace(severity="info") if supplied else found
+            defined_elsewhere = called and _may_be_defined_elsewhere(view, name, called)
+            yield found._replace(severity="info") if defined_elsewhere else found
             continue
         if declared := view.scope.symbols[name].kind != "undeclared":
             message = f"`{name}` is never assigned, so it is always null"
@@ -60,15 +60,18 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         else:
             message = f"`{name}` is neither declared nor assigned, so it is a local, always null"
         fixes: tuple[Fix, ...] = ()
-        if meant := _suggestion(view, name, called) if index < _SUGGESTIONS else None:
+        meant = _suggestion(view, name, called) if index < _SUGGESTIONS else None
+        if meant:
             message += f"; did you mean `{meant}`?"
             if all(each.span.text == name for each in uses):
                 fixes = (
                     Fix(f"Change to `{meant}`", tuple(Replacement(u.span, meant) for u in uses)),
                 )
-        supplied = not (meant or declared) and _may_be_supplied(view, name, called)
+        defined_elsewhere = not (meant or declared) and _may_be_defined_elsewhere(
+            view, name, called
+        )
         certain = called and view.in_known_program and not view.errors_as_failure
-        yield Finding(uses[0].span, message, fixes, "info" if supplied else None, certain)
+        yield Finding(uses[0].span, message, fixes, "info" if defined_elsewhere else None, certain)
 
 
 def _foreign_or_unlinked(view: ProcedureView, name: str, called: bool) -> Finding | None:
@@ -92,7 +95,7 @@ def _foreign_or_unlinked(view: ProcedureView, name: str, called: bool) -> Findin
     return Finding(uses[0].span, message, tuple(fixes), certain=view.in_known_program)
 
 
-def _may_be_supplied(view: ProcedureView, name: str, called: bool) -> bool:
+def _may_be_defined_elsewhere(view: ProcedureView, name: str, called: bool) -> bool:
     """Whether a name looks like a procedure or global that the module's user is to declare."""
     if view.in_known_program:
         return called and view.query(_is_framework)

@@ -7,8 +7,9 @@ from functools import lru_cache
 
 from icon_ls.rules.habits import methods
 from icon_ls.rules.model import Finding, Rule, replacing
+from icon_ls.rules.program_view import ProgramView
 from icon_ls.rules.spelling import nearest
-from icon_ls.rules.view import ProcedureView, declaration
+from icon_ls.rules.view import ProcedureView, declaration, quote
 from icon_runtime.analysis import Analysis
 from icon_runtime.analysis.domain import typesets
 from icon_runtime.analysis.structure.passing import unwrapped
@@ -44,6 +45,21 @@ def check(view: ProcedureView) -> Iterator[Finding]:
             yield Finding(span, f"{message}; did you mean `{meant}`?", fixes, None, certain)
         elif record or not _may_be_foreign(view, node):
             yield (None if record else methods.mistaken(view, node)) or Finding(span, message)
+
+
+def check_program(view: ProgramView) -> Iterator[Finding]:
+    for node in () if view.errors_as_failure else view.reachable(tree.Field):
+        name, span = node.field.name, node.field.span
+        if records := view.records_without(view.full_types(node.base), name):
+            kinds = " or ".join(f"`{each.name.name}`" for each in records[:3])
+            kinds += " or another record" * (len(records) > 3)
+            message = (
+                f"{quote(node.base)} is a {kinds} here, which has no field `{name}`, so this is "
+                "a run-time error"
+            )
+            meant = nearest(name, frozenset(f.name for each in records for f in each.fields))
+            fixes = replacing(f"Change to `{meant}`", span, meant) if meant else ()
+            yield Finding(span, message, fixes if span.text == name else (), cause=node.base)
 
 
 def may_be_field(view: ProcedureView, name: str) -> bool:
@@ -104,7 +120,8 @@ RULE = Rule(
     "A field that the record has not",
     "Fields are looked up when the program runs, and a missing one is run-time error 207. This "
     "is reported if no record in the program has the field, or if the variable only ever holds "
-    "a kind of record that has not. Nothing is claimed while a link is unresolved, "
+    "a kind of record that has not, as followed through calls and structures. Nothing "
+    "is claimed while a link is unresolved, "
     "nor of a record that a module with no `main` may get from its user.",
     wrong="""
 record box(width, height)
@@ -121,6 +138,7 @@ procedure area(b)
 end
 """,
     check=check,
+    check_program=check_program,
     fix="Changes the name to that of the nearest field, or a method such as `L.append(x)` to "
     "Icon's function.",
 )

@@ -108,5 +108,6 @@ procedure main(arguments)
 end
 """,
     check=check,
+    check_program=check,
     fix="Counts from 1, unless other subscripts would have to change too.",
 )

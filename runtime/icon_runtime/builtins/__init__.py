@@ -7,5 +7,10 @@ A declaration gives the parameters, the shape and effects, the help text and the
     def reverse(text: str) -> str:
         return text[::-1]
 
-`declaration` defines those terms, and `catalog` has the tables `FUNCTIONS` and `KEYWORDS`.
+The implementation gets its arguments converted. It returns `FAIL` to fail, raises `IconError` for a
+run-time error, and is a Python generator if it has several results. Values are defined in
+`machine/values/core.py`; note that a list's element `i` is `items[before + i]`.
+
+`declaration` and `flows` define the terms of a declaration, and `catalog` has the tables
+`FUNCTIONS` and `KEYWORDS`.
 """

@@ -286,11 +286,17 @@ def type_set(names: str) -> frozenset[str]:
     return TYPES if names == "any" else frozenset(names.split())
 
 
+def _is_generator(implementation: Callable[..., Any]) -> bool:
+    """As `inspect.isgeneratorfunction`. Importing that module would slow every start."""
+    code = getattr(implementation, "__code__", None)
+    return bool(code and code.co_flags & 0x20)
+
+
 def function(
     name: str,
     *parameters: Parameter,
     help: str,
-    results: Results = MAYBE,
+    results: Results | None = None,
     types: str = "any",
     effects: Effect = Effect.UNKNOWN,
     stores: tuple[Store, ...] | None = None,
@@ -308,6 +314,7 @@ def function(
 ) -> Callable[[_F], _F]:
     """Declare the decorated implementation as a built-in function: see `BuiltinFunction`.
 
+    Without `results`, a Python generator may have any number, and another function may fail.
     Without `stores`, a function is taken to store anything anywhere, unless its `effects`
     show that it changes no structure. A function that reaches
     procedures or variables by name must say so in `needs`.
@@ -321,10 +328,11 @@ def function(
     def declare(implementation: _F) -> _F:
         if name in FUNCTIONS:
             raise ValueError(f"the function {name} is declared twice")
-        FUNCTIONS[name] = BuiltinFunction(
+        is_generator = _is_generator(implementation)
+        declared = BuiltinFunction(
             name,
             parameters,
-            results,
+            results or (MANY if is_generator else MAYBE),
             result_types,
             effects,
             help,
@@ -342,6 +350,9 @@ def function(
             inline=inline,
             intrinsic=intrinsic,
         )
+        if is_generator and not declared.generates:
+            raise ValueError(f"the function {name} is a generator, but declares one result at most")
+        FUNCTIONS[name] = declared
         return implementation
 
     return declare

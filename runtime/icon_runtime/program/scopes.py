@@ -67,6 +67,7 @@ class Resolver:
         return symbol
 
     def _global(self, name: str) -> Symbol | None:
+        """The global with a name. A built-in function is added to `globals` at its first use."""
         symbol = self.globals.get(name)
         if symbol is None and name in FUNCTIONS:
             return self._add_global(name, "function", None)

@@ -29,10 +29,10 @@ from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.interpreter import NON_ESCAPING, AbstractInterpreter, transfer
 from icon_runtime.analysis.transfer.operands import (
     comparison_count,
+    constant_strings,
     escaped_locations,
     integers,
     operands,
-    texts,
 )
 from icon_runtime.analysis.transfer.structures import combined
 from icon_runtime.syntax import tree
@@ -43,7 +43,7 @@ def _selected(
     count: Count,
     whole: AbstractResult,
     types: int,
-    values: int = 0,
+    value_types: int = 0,
     *,
     key: int | None = None,
     position: int = 0,
@@ -63,7 +63,7 @@ def _selected(
                 interp.location(LocationKind.UNTRACKED, NON_ESCAPING if local else None, STRING)
             )
         if whole.values & SCALAR or types & SCALAR & ~STRING:
-            values |= STRING
+            value_types |= STRING
     only = interp.solver.only
     if types & LIST:
         locations.append(interp.cell(Part(only(types, LIST), ELEMENTS, position)))
@@ -75,14 +75,14 @@ def _selected(
     if types & RECORD:
         locations.append(interp.cell(Part(only(types, RECORD), ANY_FIELD)))
     if types & SET and key is None:
-        values |= interp.solver.read(Part(only(types, SET), MEMBERS))
-    if not (values or locations):
+        value_types |= interp.solver.read(Part(only(types, SET), MEMBERS))
+    if not (value_types or locations):
         locations.append(
             interp.location(
                 LocationKind.UNTRACKED, NON_ESCAPING, interp.solver.recover_types(0, TOP)
             )
         )
-    return AbstractResult(count, values, tuple(locations))
+    return AbstractResult(count, value_types, tuple(locations))
 
 
 def _of_literal(
@@ -101,7 +101,7 @@ def elements(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
     """The results of `!x` for one operand."""
-    if strings := texts(operand):
+    if strings := constant_strings(operand):
         sizes = [len(text) for text in strings]
         count = interp.produce(node, Count(min(sizes), max(sizes)), may_raise=False)
         characters = tuple(set("".join(strings)))
@@ -133,16 +133,16 @@ def random_element(
     literal = unwrapped(node.operand)
     if isinstance(literal, tree.ListLiteral) and literal.elements:
         return _of_literal(interp, interp.produce(node, ONE), literal, types)
-    strings = texts(operand)
+    strings = constant_strings(operand)
     interp.require(operand, types, SCALAR | STRUCTURE)
-    own = ONE if (strings and all(strings)) or not types & ~NUMBER else MAYBE
-    count = interp.produce(node, FAILS if strings and not any(strings) else own)
-    values = 0
+    own_count = ONE if (strings and all(strings)) or not types & ~NUMBER else MAYBE
+    count = interp.produce(node, FAILS if strings and not any(strings) else own_count)
+    value_types = 0
     if types & NUMBER:
         # `?0` is a real.
         numbers = integers(operand)
-        values |= INTEGER if numbers and 0 not in numbers else NUMBER
-    return _selected(interp, count, operand, types & ~NUMBER, values)
+        value_types |= INTEGER if numbers and 0 not in numbers else NUMBER
+    return _selected(interp, count, operand, types & ~NUMBER, value_types)
 
 
 @transfer(tree.Subscript)
@@ -160,13 +160,13 @@ def _subscript(interp: AbstractInterpreter, node: tree.Subscript) -> AbstractRes
     may_fail = types & (SCALAR | RECORD) or (
         types & LIST and not (position and interp.solver.has_element(types, position))
     )
-    own = MAYBE if may_fail else ONE
+    own_count = MAYBE if may_fail else ONE
     if sizes := _sizes(node.base, base):
         if indexes:
-            own = comparison_count(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
+            own_count = comparison_count(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
         elif not any(sizes):
-            own = FAILS
-    count = counts.product(count, interp.produce(node, own))
+            own_count = FAILS
+    count = counts.product(count, interp.produce(node, own_count))
     return _selected(interp, count, base, types, key=key, position=position)
 
 
@@ -174,7 +174,7 @@ def _sizes(expr: tree.Expr, result: AbstractResult) -> Constants:
     """The possible sizes of a list literal or of constant strings."""
     if isinstance(literal := unwrapped(expr), tree.ListLiteral):
         return (len(literal.elements),)
-    strings = texts(result)
+    strings = constant_strings(result)
     return strings and tuple(map(len, strings))
 
 

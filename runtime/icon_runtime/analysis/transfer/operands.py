@@ -40,7 +40,7 @@ def integers(result: AbstractResult) -> Constants:
     return None
 
 
-def texts(result: AbstractResult) -> Constants:
+def constant_strings(result: AbstractResult) -> Constants:
     """A result's constants, converted to strings."""
     return result.constants and tuple(map(as_string, result.constants))
 

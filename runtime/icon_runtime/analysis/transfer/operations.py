@@ -39,10 +39,10 @@ from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, tran
 from icon_runtime.analysis.transfer.operands import (
     Test,
     comparison_count,
+    constant_strings,
     escaped_locations,
     integers,
     operands,
-    texts,
 )
 from icon_runtime.analysis.transfer.structures import combined
 from icon_runtime.analysis.transfer.type_tests import type_test
@@ -115,7 +115,7 @@ def _size(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
     interp.require(operand, types, ANY & ~(NULL | PROCEDURE | FILE))
-    strings = texts(operand)
+    strings = constant_strings(operand)
     return AbstractResult(
         interp.produce(node, ONE), INTEGER, (), strings and tuple(map(len, strings))
     )
@@ -140,7 +140,7 @@ def _refresh(
 def _match(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
-    strings = texts(operand)
+    strings = constant_strings(operand)
     return AbstractResult(
         interp.produce(node, ONE if strings and not any(strings) else MAYBE), STRING
     )
@@ -276,12 +276,16 @@ def operation(
     interp.require(left, a, _OPERANDS.get(op, SCALAR))
     interp.require(right, b, _OPERANDS.get(op, SCALAR))
     if op in STRING_TESTS:
-        count = _ordering_count(STRING_TESTS[op], left, right, texts(left), texts(right))
+        count = _ordering_count(
+            STRING_TESTS[op], left, right, constant_strings(left), constant_strings(right)
+        )
         count = interp.produce(node, count, may_raise=bool((a | b) & ~SCALAR))
-        return AbstractResult(count, STRING, (), texts(right))
+        return AbstractResult(count, STRING, (), constant_strings(right))
     if op == "||":
         count = interp.produce(node, ONE, may_raise=bool((a | b) & ~SCALAR))
-        return AbstractResult(count, STRING, (), concatenations(texts(left), texts(right)))
+        return AbstractResult(
+            count, STRING, (), concatenations(constant_strings(left), constant_strings(right))
+        )
     if op == "|||":
         return AbstractResult(interp.produce(node, ONE), combined(interp, node, LIST, a | b))
     if op in ("++", "--", "**"):

@@ -111,11 +111,11 @@ def _integer_power(base: int, exponent: int) -> int:
 def _real_power(base: float, exponent: int) -> float:
     """Uses repeated squaring, so that rounding matches Icon's."""
     if base == 0 and exponent <= 0:
-        raise IconError(204)
+        raise IconError(204)  # Real overflow, underflow or division by zero.
     result = 1.0
     if exponent < 0:
         result = base = 1 / base
-        exponent = -1 - exponent
+        exponent = -1 - exponent  # One factor is already in `result`.
     for bit in reversed(f"{exponent:b}"):
         if bit == "1":
             result *= base

@@ -127,7 +127,7 @@ def describe_name(view: ProcedureView, name: str) -> str | None:
     analysis, symbol = view.analysis, view.scope.symbols.get(name)
     if symbol is None or symbol.kind not in _OWN:
         return describe_global(analysis, name, view.inferred)
-    if symbol.kind == "undeclared" and analysis.program.may_be_declared(name):
+    if symbol.kind == "undeclared" and analysis.program.may_be_declared_elsewhere(name):
         other = (
             "a file beside this one" if analysis.program.complete else "a module that is missing"
         )

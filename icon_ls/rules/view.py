@@ -52,7 +52,7 @@ class ProcedureView:
         self.scope = scope
         self.procedure = scope.procedure
         self.facts = analysis.facts(scope)
-        self.may_be_declared = analysis.program.may_be_declared
+        self.may_be_declared_elsewhere = analysis.program.may_be_declared_elsewhere
         self.errors_as_failure = analysis.errors_as_failure
         self.answers: dict[Query, Any] = {}
         """The result of each `query` so far, which the checker compares after an edit."""
@@ -234,7 +234,7 @@ class ProcedureView:
 
     def is_implicit_local(self, name: str) -> bool:
         """Whether a name is undeclared, and no module that might join the program declares it."""
-        return self.scope.symbols[name].kind == "undeclared" and not self.may_be_declared(name)
+        return self.scope.symbols[name].kind == "undeclared" and not self.may_be_declared_elsewhere(name)
 
     @property
     def in_known_program(self) -> bool:

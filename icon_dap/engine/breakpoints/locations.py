@@ -154,7 +154,7 @@ def _line_with_code(build: DebugBuild, path: Path, line: int) -> int:
 
 
 def _at_column(
-    nodes: list[tree.Expr], column: int, view: Callable[[Span], Span]
+    nodes: list[tree.Expr], column: int, in_file: Callable[[Span], Span]
 ) -> list[tree.Expr]:
     """The expressions that a column means.
 
@@ -191,7 +191,7 @@ def of_source(
     actual, in_file = _line_with_code(build, path, line), _span_mapper(build, path)
     sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
     nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
-    chosen = _at_column(nodes, column, view) if column and nodes and actual == line else None
+    chosen = _at_column(nodes, column, in_file) if column and nodes and actual == line else None
     if mode in ("suspend", "resume"):
         able = [each.node for each in sites.values() if _generating(each, mode)]
         if chosen:

@@ -16,7 +16,7 @@ from icon_runtime.syntax import tree
 
 def check(view: ProcedureView) -> Iterator[Finding]:
     for name, uses in view.occurrences.items():
-        if view.scope.symbols[name].kind != "function" or view.may_be_declared(name):
+        if view.scope.symbols[name].kind != "function" or view.may_be_declared_elsewhere(name):
             continue
         assigned = [each for each in uses if each in view.assignments]
         if not assigned or any(_is_deliberate(view, name, view.assignments[n]) for n in assigned):

@@ -64,7 +64,7 @@ def check_program(view: ProgramView) -> Iterator[Finding]:
 
 def may_be_field(view: ProcedureView, name: str) -> bool:
     """Whether a record of the program, or of a module that is not known, may have a field."""
-    return view.may_be_declared("." + name) or view.query(_is_field, name)
+    return view.may_be_declared_elsewhere("." + name) or view.query(_is_field, name)
 
 
 def _record(view: ProcedureView, expr: tree.Expr) -> tree.Record | None:

@@ -103,7 +103,7 @@ class Program:
         is_listed = main and main.module in self.modules[: self.listed]
         return main.module if main and is_listed else self.modules[0]
 
-    def may_be_declared(self, name: str) -> bool:
+    def may_be_declared_elsewhere(self, name: str) -> bool:
         """Whether a module outside `modules` may declare this global, or this `.field`."""
         return not self.complete or name in self.options.nearby
 

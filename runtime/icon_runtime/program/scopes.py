@@ -74,7 +74,10 @@ class Resolver:
         return symbol
 
     def _reusable_scope(self, procedure: tree.Procedure, module: tree.Module) -> Scope | None:
-        """The procedure's previous scope, if the procedure and all its names are unchanged."""
+        """The procedure's previous scope, if the procedure and all its names are unchanged.
+
+        The scope is moved to `module`.
+        """
         scope = self._old_scopes.get(procedure.name.name)
         if scope is None or scope.procedure is not procedure:
             return None

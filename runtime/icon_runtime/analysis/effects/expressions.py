@@ -67,6 +67,6 @@ def _typed_effects(
     analysis: SolvedProgram, scope: Scope, root: tree.Node, facts: ProcedureFacts
 ) -> Effects:
     context = EffectContext(
-        scope.symbols, analysis.is_constant, analysis.program.may_be_declared, facts.results
+        scope.symbols, analysis.is_constant, analysis.program.may_be_declared_elsewhere, facts.results
     )
     return summarize(root, context).total

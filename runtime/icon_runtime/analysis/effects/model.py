@@ -64,7 +64,7 @@ class EffectContext(NamedTuple):
     symbols: Mapping[str, Symbol] = {}
     is_constant: Callable[[Symbol], bool] = lambda symbol: False
     """Whether a symbol is a procedure, record or function to which nothing assigns."""
-    may_be_declared: Callable[[str], bool] = lambda name: True
+    may_be_declared_elsewhere: Callable[[str], bool] = lambda name: True
     """Whether an undeclared name may be a global of a module that is missing."""
     results: Mapping[tree.Expr, AbstractResult] = {}
     """Inferred types. Effects that depend on a type are found only for these expressions."""

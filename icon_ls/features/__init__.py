@@ -5,5 +5,7 @@ spans that declare the name at an offset:
 
     references.definitions(workspace, snapshot, offset)
 
-`cursor` and `names` find what is at a cursor, for the other modules.
+These serve the other modules: `cursor` and `names` find what is at a cursor, `usage` finds its
+occurrences in every program, `fields` tells apart the fields of different records, and `repair`
+completes a half-typed line for type inference.
 """

@@ -11,6 +11,8 @@ from typing import Literal, NamedTuple
 
 from icon_ls.features import auto_import, snippets
 from icon_ls.features.cursor import lex_before, procedure_at
+from icon_ls.features.fields import records_of
+from icon_ls.features.repair import field_named_at, repair
 from icon_ls.text.labels import signature
 from icon_ls.workspace.folders import sources_in
 from icon_ls.workspace.snapshots import FileSnapshot
@@ -75,7 +77,7 @@ def complete(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> Compl
     if last and last.kind in ("AND", "DOT"):
         follows_operand = len(tokens) > 1 and tokens[-2].kind in OPERAND_ENDS
         if last.kind == "DOT" and follows_operand:
-            return Completions(span, _fields(snapshot))
+            return Completions(span, _fields(snapshot, snapshot.program.records))
         if last.kind == "AND" and touches and not follows_operand:
             keywords = [
                 CompletionCandidate(f"&{name}", "constant", documented=True)
@@ -104,6 +106,24 @@ def complete(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> Compl
         )
         items.append(item._replace(kind="record") if each.kind == "record" else item)
     return Completions(span, items, partial=True)
+
+
+def own_fields(workspace: Workspace, snapshot: FileSnapshot, found: Completions) -> Completions:
+    """Narrow a list of all the fields to those of the records before the dot, if they are known."""
+    program, word = snapshot.program, found.span
+    procedure = procedure_at(snapshot.module, word.start)
+    if not (procedure and snapshot.is_in_program and len(program.records) > 1):
+        return found
+    if field := field_named_at(snapshot.module, word.start):
+        inferred = workspace.types(snapshot)
+    elif repaired := repair(program, snapshot.module, procedure, word):
+        procedure, field = repaired.procedure, repaired.field
+        inferred = workspace.types_of_variant(snapshot, repaired.program)
+    else:
+        return found
+    records = records_of(inferred, procedure, field.base) if inferred else []
+    in_order = [name for name in program.records if name in records]
+    return found._replace(items=_fields(snapshot, in_order)) if records else found
 
 
 def _declaring(tokens: list[Token]) -> list[Token]:
@@ -172,10 +192,10 @@ def _macros(module: tree.Module, predefined: Iterable[str]) -> Iterator[Completi
     return (CompletionCandidate(name, "constant", value) for name, value in values.items())
 
 
-def _fields(snapshot: FileSnapshot) -> list[CompletionCandidate]:
+def _fields(snapshot: FileSnapshot, records: Iterable[str]) -> list[CompletionCandidate]:
     owners: dict[str, list[str]] = {}
-    for name, record in snapshot.program.records.items():
-        for field in record.fields:
+    for name in records:
+        for field in snapshot.program.records[name].fields:
             owners.setdefault(field.name, []).append(name)
     return [
         CompletionCandidate(field, "field", ", ".join(names)) for field, names in owners.items()

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from icon_ls.text.as_written import own_procedures
 from icon_runtime.analysis import Analysis
+from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Span
 
 _REST_OF_HEADING = re.compile(r"(?:[^)#]|#.*)*+\)")
@@ -20,6 +21,13 @@ def shape_hints(analysis: Analysis, within: Span) -> Iterator[tuple[int, str]]:
         scope = program.procedures.get(name.name)
         if name.name == "main" or not scope or scope.procedure is not procedure:
             continue
-        heading = _REST_OF_HEADING.match(within.source.text, name.span.end, procedure.span.end)
-        if heading and within.start <= heading.end() <= within.end:
-            yield heading.end(), analysis.summary(name.name).words
+        offset = heading_end(procedure)
+        if offset is not None and within.start <= offset <= within.end:
+            yield offset, analysis.summary(name.name).words
+
+
+def heading_end(procedure: tree.Procedure) -> int | None:
+    """The offset after the parenthesis that closes a procedure's parameters."""
+    span = procedure.span
+    heading = _REST_OF_HEADING.match(span.source.text, procedure.name.span.end, span.end)
+    return heading.end() if heading else None

@@ -27,6 +27,8 @@ class Occurrence(NamedTuple):
     role: Literal["declaration", "read", "write", "call"]
     declaration: tree.Declaration | None = None
     """The declaration that contains the occurrence."""
+    base: tree.Expr | None = None
+    """For a use of a field, the expression before the dot."""
 
 
 def is_identifier(text: str) -> bool:
@@ -133,7 +135,10 @@ def roles(procedure: tree.Procedure) -> Iterator[tuple[tree.Name | tree.Field, O
             case tree.Name():
                 yield node, Occurrence(node.span, found.get(node, "read"), procedure)
             case tree.Field():
-                yield node, Occurrence(node.field.span, found.get(node, "read"), procedure)
+                yield (
+                    node,
+                    Occurrence(node.field.span, found.get(node, "read"), procedure, node.base),
+                )
             case tree.Call() | tree.BraceCall() | tree.Apply():
                 found[node.callee] = "call"
             case tree.Assignment(op=":=:" | "<->"):

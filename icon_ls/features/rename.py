@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from icon_ls.features import fields
 from icon_ls.features.names import NameTarget, declares, is_identifier, occurrences_in, target_at
-from icon_ls.features.references import NameUsage, usage
 from icon_ls.features.rename_hazards import hazards
+from icon_ls.features.usage import NameUsage, usage
 from icon_ls.text.as_written import lex_range
 from icon_ls.workspace.snapshots import FileSnapshot
 from icon_ls.workspace.workspace import Workspace
@@ -27,7 +28,7 @@ def prepare(workspace: Workspace, snapshot: FileSnapshot, offset: int) -> NameUs
     target = target_at(snapshot.program, snapshot.module, offset)
     if target is None:
         raise CannotRename("there is no name here to rename")
-    found, name = usage(workspace, snapshot, target), target.name
+    found, name = fields.for_rename(workspace, usage(workspace, snapshot, target)), target.name
     if not found.declarations and found.target.kind != "local":
         if target.kind == "global" and name in FUNCTIONS:
             raise CannotRename(f"`{name}` is a built-in function")

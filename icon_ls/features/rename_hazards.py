@@ -12,7 +12,7 @@ from glob import glob
 from pathlib import Path
 
 from icon_ls.features.names import declares, occurrences_in
-from icon_ls.features.references import NameUsage
+from icon_ls.features.usage import NameUsage
 from icon_ls.rules.builtin_groups import PROCEDURE_LOOKUPS, VARIABLE_LOOKUPS
 from icon_ls.workspace.workspace import Workspace
 from icon_runtime.analysis.structure.passing import unwrapped

@@ -4,7 +4,8 @@
 The loop calls the functions in `handlers`, and `background` while no message is waiting.
 
 For example, `textDocument/didChange` only updates the `Document`. Once the queue has been empty
-for 10 ms, `background` has `diagnostics` check the file and publish the result.
+for 10 ms, `background` has `diagnostics` check the file and publish the result. After 100 ms it
+has `inference` infer the types of the file's program.
 
 The threads and the caches are listed in `icon_ls/__init__.py`.
 """

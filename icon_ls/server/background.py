@@ -1,4 +1,4 @@
-"""The work done between messages: publishing diagnostics, then indexing, then polling files."""
+"""The work done between messages: diagnostics, then type inference, then indexing, then polling."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from time import monotonic
 from lsprotocol import types
 
 from icon_ls.server.diagnostics import DiagnosticPublisher
+from icon_ls.server.inference import BackgroundInference
 from icon_ls.server.protocol.dispatch import Interrupted
 from icon_ls.server.session import LspSession
 
 _DIAGNOSTICS_DELAY = 0.01
 """Seconds to wait after a change, since a request often follows a keystroke at once."""
+_INFERENCE_DELAY = 0.1
 _INDEXING_DELAY = 0.1
 _POLL_INTERVAL = 2.0
 """Seconds between checks for changes on disk.
@@ -30,6 +32,8 @@ class BackgroundWork:
     def __init__(self, session: LspSession) -> None:
         self._session = session
         self._publisher = DiagnosticPublisher(session)
+        self._inference = BackgroundInference(session, self._types_arrived)
+        session.publish_pending = self._publish_pending
         self._revision = 0
         self._changed_at = self._polled_at = monotonic()
         self._index_revision = -1
@@ -40,9 +44,11 @@ class BackgroundWork:
         files, now = self._session.files, monotonic()
         if self._revision != files.revision:
             self._revision, self._changed_at = files.revision, now
-            self._publisher.schedule_all()
+            self._schedule_all()
         if self._publisher.has_work:
             due = self._changed_at + _DIAGNOSTICS_DELAY
+        elif self._inference.has_work:
+            due = self._changed_at + _INFERENCE_DELAY
         elif self._index_revision != files.index_revision or self._unindexed:
             due = self._changed_at + _INDEXING_DELAY
         else:
@@ -53,12 +59,31 @@ class BackgroundWork:
         files = self._session.files
         if self._publisher.has_work:
             self._publisher.work()
+        elif self._inference.has_work:
+            self._inference.work()
         elif self._index_revision != files.index_revision or self._unindexed:
             self._index()
         else:
             self._polled_at = monotonic()
-            self._publisher.schedule_all()
+            self._schedule_all()
             files.evict_unused()
+
+    def _schedule_all(self) -> None:
+        self._publisher.schedule_all()
+        self._inference.schedule_all()
+
+    def _publish_pending(self) -> None:
+        while self._publisher.has_work:
+            self._publisher.work()
+
+    def _types_arrived(self) -> None:
+        """Bring up to date all that depends on types, once an open program has new ones."""
+        session = self._session
+        self._publisher.schedule_all()
+        if session.files.options.type_hints and session.client.has(
+            "workspace.inlayHint.refreshSupport"
+        ):
+            session.protocol.send_request(types.WORKSPACE_INLAY_HINT_REFRESH)
 
     def _index(self) -> None:
         session, files = self._session, self._session.files

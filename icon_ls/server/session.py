@@ -53,11 +53,13 @@ class LspSession(LanguageServer):
         super().__init__(
             "icon-ls", __version__, protocol_cls=QueuedProtocol, converter_factory=make_converter
         )
-        self.files = Workspace(self.protocol.checkpoint)
+        self.files = Workspace(self.protocol.checkpoint, self.protocol.log_fault)
         """The workspace. pygls has its own `workspace` attribute, which is not used."""
         self.positions = PositionEncoding()
         self.settings: object = None
         """The editor's settings as JSON, as last received."""
+        self.publish_pending: Callable[[], None] = lambda: None
+        """Publishes the diagnostics that are due, ahead of a wait. `BackgroundWork` sets it."""
         for method, options, handler in _HANDLERS:
             self.feature(method, options)(self._wrap_handler(handler))
 

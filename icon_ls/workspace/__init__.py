@@ -6,4 +6,5 @@ parsed. Any other file is indexed as a `FileSummary`, which has no syntax tree.
     workspace = Workspace(checkpoint=lambda: None)
     snapshot = workspace.snapshot_of_file(Path("/project/main.icn"))
     snapshot.program, snapshot.analysis, snapshot.diagnostics()
+    workspace.types(snapshot)  # the whole program's types, or None
 """

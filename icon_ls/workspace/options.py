@@ -15,6 +15,7 @@ class EditorOptions:
     disabled: frozenset[str] = frozenset()
     inlay_hints: bool = True
     code_lens: bool = True
+    type_hints: bool = False
 
 
 def read_options(settings: object, base: Path) -> tuple[EditorOptions, list[str]]:
@@ -48,5 +49,6 @@ def read_options(settings: object, base: Path) -> tuple[EditorOptions, list[str]
         frozenset(setting("disabledDiagnostics", [])),
         setting("inlayHints", True),
         setting("codeLens", True),
+        setting("typeHints", False),
     )
     return options, complaints

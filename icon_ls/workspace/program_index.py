@@ -9,6 +9,7 @@ from pathlib import Path
 from icon_ls.workspace.snapshots import FileSnapshot
 from icon_ls.workspace.summaries import FileSummary, summarize
 from icon_ls.workspace.workspace import Workspace
+from icon_runtime.analysis.inference import ProgramTypes
 from icon_runtime.project.discovery import Project
 from icon_runtime.project.specs import ProgramSpec
 from icon_runtime.syntax.source import Source
@@ -20,6 +21,8 @@ class ProgramFiles:
 
     spec: ProgramSpec | None
     modules: list[FileSummary]
+    snapshot: FileSnapshot | None = None
+    """A snapshot of one of the files, if the program is already loaded."""
 
 
 class ProgramIndex:
@@ -52,7 +55,17 @@ class ProgramIndex:
         return [self._of_snapshot(workspace.snapshot(each)) for each in others]
 
     def _of_snapshot(self, snapshot: FileSnapshot) -> ProgramFiles:
-        return ProgramFiles(snapshot.spec, [summarize(each) for each in snapshot.program.modules])
+        return ProgramFiles(
+            snapshot.spec, [summarize(each) for each in snapshot.program.modules], snapshot
+        )
+
+    def types(self, program: ProgramFiles) -> ProgramTypes | None:
+        """A program's types, which are inferred now unless they are known."""
+        if program.snapshot:
+            return self._workspace.types(program.snapshot)
+        if program.spec and any(each.is_program for each in program.modules):
+            return self._workspace.types_of_spec(program.spec)
+        return None
 
     def summary(self, path: Path) -> FileSummary | None:
         if path not in self._summaries:

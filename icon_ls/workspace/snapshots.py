@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -51,6 +51,16 @@ class FileSnapshot:
     @property
     def source(self) -> Source:
         return self.module.source
+
+    @property
+    def program_key(self) -> Hashable:
+        """Identifies the program across edits."""
+        return key_of(self.spec) if self.spec else self.source.path or self.source.name
+
+    @property
+    def is_in_program(self) -> bool:
+        """False for a module of no known program, whose callers are unknown."""
+        return "main" in self.program.procedures and bool(self.specs or not self.spec)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -104,7 +114,7 @@ class ProgramCache:
         project = self._projects.around(path) if path else None
         found = self._ranked(project.programs_of(path)) if project and path else []
         spec = found[0] if found else project.alone(path) if project and path else None
-        program = spec and self._load(spec)
+        program = spec and self.load(spec)
         if not (spec and program and program.module_with(source)):
             # The source is an unsaved buffer, or differs from the file that its program links. Load
             # it as a program of its own.
@@ -125,7 +135,7 @@ class ProgramCache:
             others = (
                 _programs_to_compare(project, found, source)[1:] if project and found[1:] else ()
             )
-            loaded = tuple(filter(None, map(self._load, others)))
+            loaded = tuple(filter(None, map(self.load, others)))
             loader.search = search
             return loaded
 
@@ -137,7 +147,8 @@ class ProgramCache:
         first = next((by_key[key] for key in self.picked if key in by_key), None)
         return sorted(found, key=lambda each: each is not first)
 
-    def _load(self, spec: ProgramSpec) -> Program | None:
+    def load(self, spec: ProgramSpec) -> Program | None:
+        """The current version of a program, or None if its entry file cannot be read."""
         self._checkpoint()
         key = key_of(spec)
         try:

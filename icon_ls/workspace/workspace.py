@@ -6,17 +6,22 @@ needs, and the loader parses again only those that have changed.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import traceback
+from collections.abc import Callable, Hashable, Iterator
 from itertools import islice
 from pathlib import Path
 
 from icon_ls.workspace.documents import Document, LineEnds
 from icon_ls.workspace.folders import modules_in, sources_in, walk_sources
+from icon_ls.workspace.inferences import Inferences, ProgramInference
 from icon_ls.workspace.options import EditorOptions
 from icon_ls.workspace.snapshots import FileSnapshot, ProgramCache, key_of
 from icon_ls.workspace.summaries import FileSummary, summarize
+from icon_runtime.analysis.inference import ProgramTypes
 from icon_runtime.program.loader import Loader, SearchPath, real_path
+from icon_runtime.program.model import Program
 from icon_runtime.project.projects import Projects
+from icon_runtime.project.specs import ProgramSpec
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.files import UnreadableSource
 from icon_runtime.syntax.source import Source
@@ -26,7 +31,10 @@ _MOST_FOLDERS = 20_000
 
 
 class Workspace:
-    def __init__(self, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self, checkpoint: Callable[[], None], log_fault: Callable[[], None] = traceback.print_exc
+    ) -> None:
+        """`log_fault` reports the exception being handled, when work goes on without a result."""
         self.checkpoint = checkpoint
         """Called often during long work. Raises if the work is cancelled or interrupted."""
         self.loader = Loader()
@@ -43,6 +51,7 @@ class Workspace:
         self.index_revision = 0
         """Incremented by each change after which more files may need indexing."""
         self._snapshots: dict[str, FileSnapshot] = {}
+        self._inferences = Inferences(checkpoint, log_fault)
 
     def note_disk_change(self) -> None:
         self.revision += 1
@@ -86,8 +95,9 @@ class Workspace:
             self.note_disk_change()
 
     def evict_unused(self) -> None:
-        """Free the programs and syntax trees that no open document needs."""
+        """Free the programs, types and syntax trees that no open document needs."""
         kept = self._snapshots.values()
+        self._inferences.retain({each.program_key for each in kept})
         self.program_cache.retain(
             {key_of(s) for each in kept for s in [each.spec, *each.specs] if s}
         )
@@ -116,6 +126,37 @@ class Workspace:
 
     def _take(self, source: Source, previous: FileSnapshot | None) -> FileSnapshot:
         return self.program_cache.take(source, self.options, previous)
+
+    def types(self, snapshot: FileSnapshot) -> ProgramTypes | None:
+        """The types of a snapshot's program, which are inferred now unless they are known.
+
+        None for a module of no known program, for a program that lacks a module, and after a fault.
+        """
+        if not snapshot.is_in_program:
+            return None
+        return self._inference(snapshot.program_key).types(snapshot.program)
+
+    def awaits_types(self, snapshot: FileSnapshot) -> bool:
+        """Whether `types` would have to run the inference."""
+        return snapshot.is_in_program and not self._inferences.of(snapshot.program_key).is_finished(
+            snapshot.program
+        )
+
+    def types_of_variant(self, snapshot: FileSnapshot, variant: Program) -> ProgramTypes | None:
+        """The types of an altered copy of a snapshot's program. They are not kept."""
+        if not snapshot.is_in_program:
+            return None
+        return self._inference(snapshot.program_key).types_of_variant(snapshot.program, variant)
+
+    def types_of_spec(self, spec: ProgramSpec) -> ProgramTypes | None:
+        """Load a program, which need not be open, and give its types."""
+        program = self.program_cache.load(spec)
+        return self._inference(key_of(spec)).types(program) if program else None
+
+    def _inference(self, key: Hashable) -> ProgramInference:
+        """A program's inference state. That of any other program that is not open is dropped."""
+        self._inferences.retain({key, *(each.program_key for each in self._snapshots.values())})
+        return self._inferences.of(key)
 
     def search_for(self, path: Path | None) -> SearchPath:
         return self.projects.search_in(path and path.parent)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from lsprotocol import types
 
 from icon_ls.features import auto_import, completion, signatures
 from icon_ls.hover.help import describe_global, describe_keyword
 from icon_ls.server.edits import text_edit
+from icon_ls.server.inference import briefly
 from icon_ls.server.session import LspSession, handles
 from icon_ls.text.labels import parameter_labels
 
@@ -43,6 +45,10 @@ def complete(session: LspSession, params: types.CompletionParams) -> types.Compl
     trigger = params.context and params.context.trigger_character
     if trigger and any(each.kind != _TRIGGERED.get(trigger) for each in found.items):
         return types.CompletionList(False, [])
+    if found.items and found.items[0].kind == "field":
+        narrow = partial(completion.own_fields, session.files, snapshot, found)
+        # If the wait is cut short, the client is told to ask again at the next character.
+        found = briefly(session, snapshot, narrow) or found._replace(partial=True)
     place = session.range(found.span)
     link_span, after_link = auto_import.link_place(snapshot.module)
     has_snippets = session.client.has(f"{_ITEM}.snippetSupport")

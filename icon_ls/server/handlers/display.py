@@ -6,14 +6,21 @@ from lsprotocol import types
 
 from icon_ls.features import hints, lenses, ranges, semantic_tokens
 from icon_ls.features.inline_values import inline_values
+from icon_ls.features.type_hints import type_hints
 from icon_ls.hover import hover
+from icon_ls.server.inference import BRIEF_WAIT, types_if_soon
 from icon_ls.server.session import LspSession, handles
+
+_HINTS_WAIT = 0.2
+"""Seconds that type hints wait in a client that can be asked to refresh them later."""
 
 
 @handles(types.TEXT_DOCUMENT_HOVER)
 def show_hover(session: LspSession, params: types.HoverParams) -> types.Hover | None:
     snapshot, offset = session.cursor(params.text_document, params.position)
-    answer = hover(snapshot.analysis, snapshot.source, offset)
+    inferred = types_if_soon(session, snapshot)
+    program_name = snapshot.spec.name if inferred and snapshot.spec else ""
+    answer = hover(snapshot.analysis, snapshot.source, offset, inferred, program_name)
     if answer is None:
         return None
     contents = session.documentation(answer.markdown, "textDocument.hover.contentFormat")
@@ -90,13 +97,22 @@ def show_semantic_tokens(
 @handles(types.TEXT_DOCUMENT_INLAY_HINT)
 def inlay_hints(session: LspSession, params: types.InlayHintParams) -> list[types.InlayHint]:
     snapshot = session.snapshot(params.text_document.uri)
-    source = snapshot.source
-    found = hints.shape_hints(snapshot.analysis, session.span(source, params.range))
-    kind = types.InlayHintKind.Type
-    return [
-        types.InlayHint(session.position(source, offset), text, kind, padding_left=True)
-        for offset, text in (found if session.files.options.inlay_hints else ())
-    ]
+    source, options = snapshot.source, session.files.options
+    within, kind = session.span(source, params.range), types.InlayHintKind.Type
+    found = []
+    can_refresh = session.client.has("workspace.inlayHint.refreshSupport")
+    seconds = _HINTS_WAIT if can_refresh else BRIEF_WAIT
+    if options.type_hints and (inferred := types_if_soon(session, snapshot, seconds)):
+        found += [
+            types.InlayHint(session.position(source, offset), text, kind)
+            for offset, text in type_hints(inferred, snapshot.module, within)
+        ]
+    if options.inlay_hints:
+        found += [
+            types.InlayHint(session.position(source, offset), text, kind, padding_left=True)
+            for offset, text in hints.shape_hints(snapshot.analysis, within)
+        ]
+    return sorted(found, key=lambda each: (each.position.line, each.position.character))
 
 
 @handles(types.TEXT_DOCUMENT_INLINE_VALUE)

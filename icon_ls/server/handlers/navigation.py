@@ -5,7 +5,7 @@ from __future__ import annotations
 from lsprotocol import types
 
 from icon_ls.features import call_hierarchy, links, references, symbols
-from icon_ls.features.names import target_at
+from icon_ls.server.inference import types_if_soon
 from icon_ls.server.session import LspSession, handles
 from icon_ls.text.as_written import own_procedures
 from icon_ls.workspace.snapshots import FileSnapshot
@@ -36,12 +36,9 @@ def definition(session: LspSession, params: types.DefinitionParams) -> list[type
 @handles(types.TEXT_DOCUMENT_REFERENCES)
 def find_references(session: LspSession, params: types.ReferenceParams) -> list[types.Location]:
     snapshot, offset = session.cursor(params.text_document, params.position)
-    target = target_at(snapshot.program, snapshot.module, offset)
     return [
         session.location(each.span)
-        for each in (
-            references.usage(session.files, snapshot, target).occurrences if target else ()
-        )
+        for each in references.references(session.files, snapshot, offset)
         if params.context.include_declaration or each.role != "declaration"
     ]
 
@@ -50,11 +47,14 @@ def find_references(session: LspSession, params: types.ReferenceParams) -> list[
 def highlights(
     session: LspSession, params: types.DocumentHighlightParams
 ) -> list[types.DocumentHighlight]:
+    snapshot, offset = session.cursor(params.text_document, params.position)
     return [
         types.DocumentHighlight(
             session.range(each.span), _HIGHLIGHTS.get(each.role, types.DocumentHighlightKind.Read)
         )
-        for each in references.highlights(*session.cursor(params.text_document, params.position))
+        for each in references.highlights(
+            snapshot, offset, lambda: types_if_soon(session, snapshot)
+        )
     ]
 
 
@@ -150,7 +150,7 @@ def outgoing_calls(
         return []
     return [
         types.CallHierarchyOutgoingCall(_item(session, callee), _ranges(session, procedure, spans))
-        for callee, spans in call_hierarchy.outgoing(snapshot, procedure).items()
+        for callee, spans in call_hierarchy.outgoing(session.files, snapshot, procedure).items()
     ]
 
 

@@ -6,10 +6,11 @@ import json
 import logging
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from enum import Enum, auto
 from queue import Empty, SimpleQueue
+from time import monotonic
 from typing import Any, BinaryIO, Protocol
 
 from cattrs import Converter
@@ -36,7 +37,7 @@ class LifecyclePhase(Enum):
 
 
 class Interrupted(Exception):
-    """Raised by `checkpoint` to abandon background work when a message is waiting."""
+    """Raised by `checkpoint` to abandon background work, or work under a `time_limit`."""
 
 
 class IdleWorker(Protocol):
@@ -63,6 +64,9 @@ class QueuedProtocol(LanguageServerProtocol):
         """The ids of the requests that have been neither answered nor cancelled."""
         self._current_id: int | str | None = None
         self._idle = False
+        self._deadline: float | None = None
+        self._edits_received = self._edits_handled = 0
+        """Counts of `didChange` messages. Only the reader writes one, and the worker the other."""
 
     def get_message_type(self, method: str) -> type[Any] | None:
         return REQUESTS.get(method) or super().get_message_type(method)
@@ -91,6 +95,7 @@ class QueuedProtocol(LanguageServerProtocol):
                 continue
             if message is _CLOSED or _field(message, "method") == types.EXIT:
                 return 0 if self.phase is LifecyclePhase.SHUT_DOWN else 1
+            self._edits_handled += _is_edit(message)
             self._guarded(self._dispatch, message)
 
     def disconnect(self) -> None:
@@ -98,11 +103,27 @@ class QueuedProtocol(LanguageServerProtocol):
         self._inbox.put(_CLOSED)
 
     def checkpoint(self) -> None:
-        """Raise if the current request is cancelled, or if background work must yield."""
+        """Raise if the current request is cancelled, or if optional work must yield."""
         if self._idle and not self._inbox.empty():
             raise Interrupted
-        if self._current_id is not None and self._current_id not in self._pending_ids:
+        is_cancelled = self._current_id is not None and self._current_id not in self._pending_ids
+        if self._deadline is not None and (
+            is_cancelled
+            or self._edits_received > self._edits_handled
+            or monotonic() > self._deadline
+        ):
+            raise Interrupted
+        if is_cancelled:
             raise exceptions.JsonRpcRequestCancelled
+
+    @contextmanager
+    def time_limit(self, seconds: float) -> Iterator[None]:
+        """Make `checkpoint` raise `Interrupted` after a time, a newer edit or a cancellation."""
+        self._deadline = monotonic() + seconds
+        try:
+            yield
+        finally:
+            self._deadline = None
 
     def log(self, kind: types.MessageType, text: str) -> None:
         self.notify(types.WINDOW_LOG_MESSAGE, types.LogMessageParams(kind, text))
@@ -136,6 +157,7 @@ class QueuedProtocol(LanguageServerProtocol):
             return
         if method and _is_id(number):
             self._pending_ids.add(number)
+        self._edits_received += _is_edit(message)
         self._inbox.put(message)
 
     def _dispatch(self, message: Any) -> None:
@@ -216,6 +238,10 @@ class QueuedProtocol(LanguageServerProtocol):
 
 def _field(message: Any, name: str) -> Any:
     return message.get(name) if isinstance(message, dict) else None
+
+
+def _is_edit(message: Any) -> bool:
+    return bool(_field(message, "method") == types.TEXT_DOCUMENT_DID_CHANGE)
 
 
 def _is_id(value: object) -> bool:

@@ -147,6 +147,7 @@ def program(lines: int) -> str:
     numbers = range(1, max(-((fixed - lines) // each), 1) + 1)
     departments = (_DEPARTMENT.replace("_@", f"_{n}").replace("_<", f"_{n - 1}") for n in numbers)
     calls = "".join(f"   sum +:= department_{n}(lines)\n" for n in numbers)
+    calls += f"   sum +:= value_{numbers[-1]}()\n"
     return _SHARED + "".join(departments) + _MAIN.format(calls)
 
 

@@ -78,8 +78,8 @@ def whole_program(runs: int) -> Iterator[Row]:
 def _type_for_types(buffer: Any, runs: int) -> tuple[list[float], list[float], float]:
     """In each run, type a statement into a random procedure of a generated program.
 
-    Gives the times from each keystroke to a hover that names the record in a global table, the times to
-    the diagnostics, and the most memory that the server had after a hover.
+    Gives the times from each keystroke to a hover that names the record in a global table, the
+    times to the diagnostics, and the most memory that the server had after a hover.
     """
     generator = random.Random(1)
     statement = "\n   item.count +:= 0"

@@ -11,21 +11,23 @@ Each layer imports only from those below it:
 
 For example, a hover request is queued by `server.protocol` and handled in
 `server.handlers.display`, which gets a `FileSnapshot` from `workspace`, passes the snapshot's
-analysis to `hover.hover`, and converts the result to LSP.
+analysis and its program's types to `hover.hover`, and converts the result to LSP.
 
 Threads
 -------
 main      Starts the worker (`stack.deep` in `cli.main`), then only waits for it or for Ctrl-C.
 worker    Has a large stack, and owns all the state and caches. It runs a subcommand, or else the
           message loop: handlers in order, and background work while the queue is empty. The
-          previews that hover evaluates run here too.
+          previews that hover evaluates run here too, and so does type inference.
 reader    Server only (`QueuedProtocol._read`). Parses messages into the queue, and applies
-          cancellations. It shares just the queue and the set of pending request ids.
+          cancellations. It shares just the queue, the pending request ids and a count of edits.
 watcher   Server only (`editor_process.watch`), if the client gives its process id, and not on
           Windows. Polls that process, and queues a disconnect when it exits.
 
 Nothing is locked or pre-empted. Long work calls a `checkpoint` function, which raises if the
-request has been cancelled, or if a message is waiting during background work.
+request has been cancelled, or if a message is waiting during background work. A request
+that waits only briefly for types (`server.inference.briefly`) also stops at its time limit, or when
+an edit is waiting.
 
 Caches
 ------
@@ -40,6 +42,10 @@ FileSnapshot.analysis, FileSnapshot._diagnosed
 ProgramCache._programs
     A loaded `Program`, by entry file and name. Revalidated at each use. The idle poll, every two
     seconds, evicts those that no open document needs; `icon-ls check` keeps the last eight.
+Workspace._inferences
+    A `ProgramInference`, by `FileSnapshot.program_key`, with the `ProgramTypes` of one version of
+    the program. Those are dropped when the inference of another version starts. A program that
+    is not open loses its entry at the next inference or idle poll.
 Workspace.indexed
     A `FileSummary`, by path. Replaced when a lookup finds that the file or an included one has
     changed; dropped when the file is unreadable or has left the workspace and library.
@@ -51,6 +57,8 @@ DiagnosticPublisher._published, ._announced
     The inputs of the diagnostics and the list of programs last sent, by URI. Dropped on close.
 DiagnosticPublisher._complaints
     The errors in settings files that have been shown, so that each is shown once. Never dropped.
+BackgroundInference._reported
+    The `ProgramTypes` whose arrival has been acted on (weak).
 rules.checker._checked
     A procedure's diagnostics, by its `Facts` (weak). Recomputed if a recorded
     `ProcedureView.query` gives a different result.

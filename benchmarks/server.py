@@ -24,7 +24,7 @@ LIBRARY = Path("/usr/lib/icon-ipl")
 _KEYSTROKES = 20
 """In each run."""
 _EDITS = 2000
-_MOST_HOVERS = 20
+_MOST_HOVERS = 8
 """How often a hover is repeated before the whole-program answer is given up."""
 
 
@@ -109,10 +109,15 @@ def _send_hover(buffer: Any, position: object) -> Any:
 
 
 def _await_type(buffer: Any, request: Any, text: str) -> None:
-    """Repeat a hover until it has some text. A hover whose wait runs out gives a local answer."""
-    for _ in range(_MOST_HOVERS):
+    """Repeat a hover until it has some text.
+
+    A hover whose wait runs out gives a local answer. The pause before the next doubles each time,
+    so that the inference can finish in the background.
+    """
+    for attempt in range(_MOST_HOVERS):
         if text in buffer.client.answer(request["id"])["contents"]["value"]:
             return
+        time.sleep(0.1 * 2**attempt)
         request = _send_hover(buffer, request["params"]["position"])
     raise Unavailable(f"{_MOST_HOVERS} hovers in a row gave no whole-program type")
 

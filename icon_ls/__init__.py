@@ -43,9 +43,9 @@ ProgramCache._programs
     A loaded `Program`, by entry file and name. Revalidated at each use. The idle poll, every two
     seconds, evicts those that no open document needs; `icon-ls check` keeps the last eight.
 Workspace._inferences
-    A `ProgramInference`, by `FileSnapshot.program_key`, with the `ProgramTypes` of one version of
-    the program. Those are dropped when the inference of another version starts. A program that
-    is not open loses its entry at the next inference or idle poll.
+    A `ProgramInference`, by `FileSnapshot.program_key`, with the program's `InferenceMemo` and
+    the `ProgramTypes` of one version. The types are dropped when the inference of another version
+    starts. A program that is not open loses its entry at the next inference or idle poll.
 Workspace.indexed
     A `FileSummary`, by path. Replaced when a lookup finds that the file or an included one has
     changed; dropped when the file is unreadable or has left the workspace and library.

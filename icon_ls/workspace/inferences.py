@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable
 
 from icon_runtime.analysis.inference import ProgramTypes, infer
+from icon_runtime.analysis.solver.memo import InferenceMemo
 from icon_runtime.program.model import Program
 
 
@@ -17,6 +18,7 @@ class ProgramInference:
     def __init__(self, checkpoint: Callable[[], None], log_fault: Callable[[], None]) -> None:
         self._checkpoint = checkpoint
         self._log_fault = log_fault
+        self._memo = InferenceMemo()
         self._program: Program | None = None
         """The version whose inference has finished, even if it gave no types."""
         self._types: ProgramTypes | None = None
@@ -50,11 +52,12 @@ class ProgramInference:
 
         self._checkpoint()
         try:
-            return infer(program, checkpoint)
+            return infer(program, checkpoint, self._memo)
         except Exception:
             if stopped:
                 raise
             self._log_fault()
+            self._memo = InferenceMemo()
             return None
 
 

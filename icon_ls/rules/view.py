@@ -234,7 +234,9 @@ class ProcedureView:
 
     def is_implicit_local(self, name: str) -> bool:
         """Whether a name is undeclared, and no module that might join the program declares it."""
-        return self.scope.symbols[name].kind == "undeclared" and not self.may_be_declared_elsewhere(name)
+        return self.scope.symbols[name].kind == "undeclared" and not self.may_be_declared_elsewhere(
+            name
+        )
 
     @property
     def in_known_program(self) -> bool:

@@ -21,7 +21,9 @@ def check(view: ProcedureView) -> Iterator[Finding]:
         assigned = {n.name for n in inside if isinstance(n, tree.Name) and n in view.assignments}
         for name in sorted(assigned - view.untracked):
             kind = view.scope.symbols[name].kind
-            if kind not in DYNAMIC or (kind == "undeclared" and view.may_be_declared_elsewhere(name)):
+            if kind not in DYNAMIC or (
+                kind == "undeclared" and view.may_be_declared_elsewhere(name)
+            ):
                 continue
             read = _stale_read(view, create, inside, name)
             if read and read not in reported:

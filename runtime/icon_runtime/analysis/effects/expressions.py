@@ -67,6 +67,9 @@ def _typed_effects(
     analysis: SolvedProgram, scope: Scope, root: tree.Node, facts: ProcedureFacts
 ) -> Effects:
     context = EffectContext(
-        scope.symbols, analysis.is_constant, analysis.program.may_be_declared_elsewhere, facts.results
+        scope.symbols,
+        analysis.is_constant,
+        analysis.program.may_be_declared_elsewhere,
+        facts.results,
     )
     return summarize(root, context).total

@@ -38,7 +38,9 @@ class NodeEffects:
         if symbol is None:
             return may.DO_UNKNOWN
         if symbol.kind in DYNAMIC:
-            missing = symbol.kind == "undeclared" and self._context.may_be_declared_elsewhere(symbol.name)
+            missing = symbol.kind == "undeclared" and self._context.may_be_declared_elsewhere(
+                symbol.name
+            )
             return may.DO_UNKNOWN if missing else 0
         is_constant = self._context.is_constant(symbol)
         if not is_constant:

@@ -112,7 +112,9 @@ class ModularSolver(Solver[str]):
 
     def is_local(self, scope: Scope, name: str) -> bool:
         """A name that is never assigned is more likely a global of a file that is not linked."""
-        return not self.program.may_be_declared_elsewhere(name) and name in effects_of(scope).assigned
+        return (
+            not self.program.may_be_declared_elsewhere(name) and name in effects_of(scope).assigned
+        )
 
     def read(self, key: Hashable) -> int:
         return PROCEDURE | OPAQUE if isinstance(key, Symbol) and self.is_constant(key) else TOP

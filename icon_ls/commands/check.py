@@ -7,12 +7,14 @@ import shutil
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from icon_ls.rules import Diagnostic
 from icon_ls.workspace.folders import named_sources
 from icon_ls.workspace.options import EditorOptions
-from icon_ls.workspace.snapshots import ProgramCache
+from icon_ls.workspace.snapshots import FileSnapshot, ProgramCache
+from icon_runtime.analysis.inference import infer
 from icon_runtime.program.loader import Loader, real_path
 from icon_runtime.program.origins import Origins
 from icon_runtime.project.projects import Projects, current_folder
@@ -40,7 +42,9 @@ def run(paths: list[Path], options: EditorOptions, *, as_json: bool) -> int:
         _show_progress(f"checking {number}/{len(sources)} {path.name}")
         try:
             snapshot = program_cache.take(_read(path, loader), options)
-            diagnostics, complaints = snapshot.diagnostics(), snapshot.settings.problems
+            inferred = _types_of(snapshot.program) if _has_use_for_types(snapshot) else None
+            diagnostics = snapshot.diagnostics(inferred=inferred)
+            complaints = snapshot.settings.problems
             program_cache.retain(set(), _PROGRAMS_KEPT)
             loader.trim(program_cache.modules())
         except files.UnreadableSource as error:
@@ -62,6 +66,15 @@ def run(paths: list[Path], options: EditorOptions, *, as_json: bool) -> int:
                 printed.add(line)
                 print(line)
     return status
+
+
+_types_of = lru_cache(maxsize=2)(infer)
+"""The files of one program usually come together."""
+
+
+def _has_use_for_types(snapshot: FileSnapshot) -> bool:
+    """A module that several programs share gets no findings from types."""
+    return snapshot.is_in_program and len(snapshot.specs) < 2 and not snapshot.program.problems
 
 
 def _read(path: Path, loader: Loader) -> Source:

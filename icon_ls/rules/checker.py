@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -33,8 +33,11 @@ class _Checked(NamedTuple):
 
 
 _checked: WeakKeyDictionary[ProcedureFacts, _Checked] = WeakKeyDictionary()
-_typed: WeakKeyDictionary[Scope, list[Diagnostic]] = WeakKeyDictionary()
-"""The latest findings from whole-program types. Keeping them stops them flickering at each key."""
+_typed: WeakKeyDictionary[Scope, tuple[Hashable, list[Diagnostic]]] = WeakKeyDictionary()
+"""The latest findings from whole-program types, and the fingerprints that they depend on.
+
+They are shown until new types arrive, so that they do not flicker at each key.
+"""
 
 
 def diagnose(
@@ -170,17 +173,28 @@ def _with_program_types(
     """The further diagnostics that whole-program types give a procedure."""
     if not analysis.program.complete or "main" not in analysis.program.procedures:
         return []
+    made_from, found = _typed.get(scope, (None, []))
     if inferred and not analysis.program.problems:
-        _typed[scope] = []
-        if facts := inferred.facts(scope):
-            view = ProgramView(analysis, scope, inferred, facts)
-            checks = [(rule, rule.check_program) for rule in RULES.values() if rule.check_program]
-            found = [(rule, each) for rule, check in checks for each in check(view)]
-            _typed[scope] = list(_diagnostics(view, found))
+        names = scope.procedure.name.name, *scope.globals
+        if made_from != (fingerprints := tuple(map(inferred.fingerprint, names))):
+            found = _run_program_rules(analysis, scope, inferred)
+            _typed[scope] = fingerprints, found
     taken = {
         each.span.line for each in local if each.severity != "hint" or each.code == "type-error"
     }
-    return [each for each in _typed.get(scope, ()) if each.span.line not in taken]
+    return [each for each in found if each.span.line not in taken]
+
+
+def _run_program_rules(
+    analysis: Analysis, scope: Scope, inferred: ProgramTypes
+) -> list[Diagnostic]:
+    if not (facts := inferred.facts(scope)):
+        return []
+    view = ProgramView(analysis, scope, inferred, facts)
+    checks = [(rule, rule.check_program) for rule in RULES.values() if rule.check_program]
+    return list(
+        _diagnostics(view, [(rule, each) for rule, check in checks for each in check(view)])
+    )
 
 
 def _run_rules(view: ProcedureView) -> Iterator[Diagnostic]:

@@ -38,6 +38,7 @@ class _Published(NamedTuple):
     snapshot: FileSnapshot
     others: tuple[Program, ...]
     version: int
+    has_types: bool
 
 
 class DiagnosticPublisher:
@@ -47,6 +48,7 @@ class DiagnosticPublisher:
         self._session = session
         self._pending: list[str] = []
         self._published: dict[str, _Published] = {}
+        self._sent: dict[str, list[Diagnostic]] = {}
         self._announced: dict[str, list[ProgramSpec]] = {}
         self._complaints: set[str] = set()
         self._displays_are_stale = False
@@ -70,6 +72,7 @@ class DiagnosticPublisher:
                 raise
         else:
             del self._published[uri]
+            self._sent.pop(uri, None)
             self._announced.pop(uri, None)
             session.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
         if self._displays_are_stale and not self._pending:
@@ -86,14 +89,18 @@ class DiagnosticPublisher:
         ):
             self._announced[document.uri] = snapshot.specs
             session.protocol.notify(PROGRAMS_CHANGED, {"uri": document.uri})
-        now = _Published(snapshot, snapshot.load_others(), document.version)
+        inferred = session.files.known_types(snapshot)
+        now = _Published(snapshot, snapshot.load_others(), document.version, inferred is not None)
         if now == last:
             return
         # An editor requests tokens, hints and lenses again only after an edit to the document. If
         # another file changed, the server must ask it to refresh them.
-        self._displays_are_stale |= bool(last and last.version == now.version)
+        only_types_are_new = last is not None and last[:3] == now[:3]
+        self._displays_are_stale |= (
+            bool(last and last.version == now.version) and not only_types_are_new
+        )
         try:
-            found = now.snapshot.diagnostics(session.files.checkpoint)
+            found = now.snapshot.diagnostics(session.files.checkpoint, inferred)
         except Interrupted:
             raise
         except Exception:
@@ -102,6 +109,9 @@ class DiagnosticPublisher:
             problems = now.snapshot.program.problems
             found = [Diagnostic(each.span, "error", each.code, each.message) for each in problems]
         self._published[document.uri] = now
+        if only_types_are_new and found == self._sent.get(document.uri):
+            return
+        self._sent[document.uri] = found
         for complaint in now.snapshot.settings.problems:
             if complaint not in self._complaints:
                 self._complaints.add(complaint)

@@ -11,6 +11,7 @@ from icon_ls.rules import Diagnostic, diagnose
 from icon_ls.rules import settings as settings_file
 from icon_ls.workspace.options import EditorOptions
 from icon_runtime.analysis import Analysis, analyze
+from icon_runtime.analysis.inference import ProgramTypes
 from icon_runtime.program.loader import Loader, SearchPath, UnreadableSource, real_path
 from icon_runtime.program.model import Program
 from icon_runtime.project import specs
@@ -46,7 +47,7 @@ class FileSnapshot:
     """The spec that `program` was loaded from. None for a buffer that has no file."""
     load_others: Callable[[], tuple[Program, ...]]
     """Loads the current version of the file's other programs."""
-    _diagnosed: tuple[tuple[Program, ...], list[Diagnostic]] | None = None
+    _diagnosed: tuple[tuple[tuple[Program, ...], bool], list[Diagnostic]] | None = None
 
     @property
     def source(self) -> Source:
@@ -66,13 +67,17 @@ class FileSnapshot:
     def analysis(self) -> Analysis:
         return analyze(self.program, self.module)
 
-    def diagnostics(self, checkpoint: Callable[[], None] = lambda: None) -> list[Diagnostic]:
-        """The file's diagnostics, recomputed if one of its other programs has changed."""
+    def diagnostics(
+        self, checkpoint: Callable[[], None] = lambda: None, inferred: ProgramTypes | None = None
+    ) -> list[Diagnostic]:
+        """The file's diagnostics, recomputed if it has got types or another program has changed."""
         others = self.load_others()
-        if self._diagnosed is None or self._diagnosed[0] != others:
+        inputs = others, inferred is not None
+        if self._diagnosed is None or self._diagnosed[0] != inputs:
             views = ((each, _module_for(each, self.source)) for each in others)
             analyses = [analyze(program, module) for program, module in views if module]
-            self._diagnosed = others, diagnose(self.analysis, self.settings, checkpoint, analyses)
+            found = diagnose(self.analysis, self.settings, checkpoint, analyses, inferred)
+            self._diagnosed = inputs, found
         return self._diagnosed[1]
 
 

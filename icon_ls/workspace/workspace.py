@@ -136,6 +136,10 @@ class Workspace:
             return None
         return self._inference(snapshot.program_key).types(snapshot.program)
 
+    def known_types(self, snapshot: FileSnapshot) -> ProgramTypes | None:
+        """`types`, if they have been inferred already."""
+        return None if self.awaits_types(snapshot) else self.types(snapshot)
+
     def awaits_types(self, snapshot: FileSnapshot) -> bool:
         """Whether `types` would have to run the inference."""
         return snapshot.is_in_program and not self._inferences.of(snapshot.program_key).is_finished(

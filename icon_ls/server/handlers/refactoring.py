@@ -26,7 +26,9 @@ def code_actions(session: LspSession, params: types.CodeActionParams) -> list[ty
     place = session.span(snapshot.source, params.range)
     return [
         action
-        for found in snapshot.diagnostics(session.files.checkpoint)
+        for found in snapshot.diagnostics(
+            session.files.checkpoint, session.files.known_types(snapshot)
+        )
         if found.span.source is place.source
         and found.span.start <= place.end
         and place.start <= found.span.end

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import reduce
 
 from icon_runtime.analysis.domain import counts
@@ -16,6 +16,9 @@ from icon_runtime.analysis.solver.whole_program import WholeProgramSolver
 from icon_runtime.program.model import Program, Scope, Symbol
 from icon_runtime.syntax import tree
 
+_KEPT_FACTS = 64
+"""For how many procedures the facts are kept. Others are found again when they are wanted."""
+
 
 def infer(
     program: Program,
@@ -25,7 +28,7 @@ def infer(
     """Infer types for runs that start at `main`. None if there is none, or a module is missing.
 
     Call this, and the methods of its result, under `stack.deep`. `checkpoint` is called often, and
-    may raise to cancel. A statement with a syntax error may use the names in it in any way.
+    may raise to cancel. A statement with a syntax error counts only for what it seems to assign.
     With the same `memo` for each version of a program, most of the work is not repeated.
     """
     if "main" not in program.procedures or not program.complete or program.options.partial:
@@ -56,10 +59,17 @@ class ProgramTypes:
         if name not in self._instances or self.program.procedures[name] is not scope:
             return None
         if name not in self._facts:
+            if len(self._facts) == _KEPT_FACTS:
+                del self._facts[next(iter(self._facts))]
             self._facts[name] = _joined(
                 [self.solver.facts_of(each) for each in self._instances[name]]
             )
         return self._facts[name]
+
+    def fingerprint(self, name: str) -> Hashable:
+        """With one memo, this is equal for two versions only if the procedure's facts are."""
+        traces = self.solver.last_traces
+        return tuple(traces.get(each) or object() for each in self._instances.get(name, ()))
 
     def result(self, scope: Scope, expr: tree.Expr) -> AbstractResult | None:
         """An expression's results, or None if no run reaches it."""

@@ -22,7 +22,7 @@ _BUDGET = 600
 """The most nodes in all the instances of one procedure. Further calls share an instance."""
 _DEPTH = 2
 """How many callers tell two contexts apart."""
-_NUMBERED = (*tree.CALLS, tree.ListLiteral, tree.Create, tree.Section, tree.Broken)
+_NUMBERED = (*tree.CALLS, tree.ListLiteral, tree.Create, tree.Section)
 _COMBINING = ("|||", "++", "--", "**")
 _PASSING = (*_NUMBERED, tree.Name, tree.Field, tree.Subscript)
 

@@ -19,6 +19,7 @@ from icon_runtime.analysis.domain.sites import (
     SiteTable,
 )
 from icon_runtime.analysis.domain.typesets import ANY, LIST, OPAQUE, RECORD, TOP, union
+from icon_runtime.analysis.solver.contexts import Instance
 from icon_runtime.syntax import tree
 
 _ANYWHERE = "anywhere"
@@ -38,6 +39,28 @@ def topic(name: str) -> str:
 _TOPICS = {SHIFTED: ELEMENTS, ENTRY: VALUES, DEFAULT: VALUES}
 
 
+class HeapReaders:
+    """Which instances have read which sites, by topic."""
+
+    def __init__(self, worklist: dict[Instance, None]) -> None:
+        self._worklist = worklist
+        self._by_topic: dict[str, dict[Instance, int]] = defaultdict(dict)
+
+    def add(self, reader: Instance, group: str, sites: int) -> None:
+        readers = self._by_topic[group]
+        readers[reader] = readers.get(reader, 0) | sites
+
+    def requeue(self, group: str, sites: int) -> None:
+        """Put those that have read one of some sites back on the worklist."""
+        readers = self._by_topic[group]
+        for reader in [each for each, read in readers.items() if read & sites]:
+            del readers[reader]
+            self._worklist[reader] = None
+
+    def clear(self) -> None:
+        self._by_topic.clear()
+
+
 class Heap:
     """A cell for each part of each site. Cells only grow."""
 
@@ -54,6 +77,10 @@ class Heap:
         """Answers of `read`, by topic, until that topic grows."""
         self._writes: dict[Part, int] = defaultdict(int)
         """What `write` has done already."""
+
+    def drop_caches(self) -> None:
+        self._reads.clear()
+        self._writes.clear()
 
     def read(self, part: Part) -> int:
         if part.owners & OPAQUE:

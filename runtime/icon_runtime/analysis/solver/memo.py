@@ -9,7 +9,8 @@ result is the same as without the memo.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from icon_runtime.analysis.domain.results import CallSummary
 from icon_runtime.analysis.domain.sites import SiteTable
@@ -30,8 +31,9 @@ _Step = tuple[str, tuple[Any, ...], Any]
 """A method's name, its arguments and its answer."""
 
 
-class Trace(NamedTuple):
-    steps: list[_Step]
+@dataclass(frozen=True, eq=False, slots=True)
+class Trace:
+    steps: tuple[_Step, ...]
     summary: CallSummary
 
     def replay(self, solver: SolverInterface) -> bool:
@@ -64,7 +66,7 @@ class Recorder:
 
         def record(*arguments: Any) -> Any:
             answer = method(*arguments)
-            if answers.get(arguments, record) != answer:
+            if arguments not in answers or answers[arguments] != answer:
                 answers[arguments] = answer
                 steps.append((name, arguments, answer))
             return answer
@@ -85,6 +87,7 @@ class InferenceMemo:
         """The `state_bit`s, by names that outlast an edit."""
         self._declarations: list[tuple[str, list[str]]] = []
         self._first_size = 0
+        self._steps: dict[_Step, _Step] = {}
         self._old: dict[TraceKey, list[Trace]] = {}
         self._new: dict[TraceKey, list[Trace]] = {}
 
@@ -106,18 +109,21 @@ class InferenceMemo:
 
     def finish(self) -> None:
         self._first_size = self._first_size or len(self.site_table)
-        self._old = {}
+        self._old, self._steps = {}, {}
 
-    def replay(self, key: TraceKey, solver: SolverInterface) -> CallSummary | None:
-        """The summary that a pass would give, if a trace of one holds."""
+    def replay(self, key: TraceKey, solver: SolverInterface) -> Trace | None:
+        """Replay the trace that a pass would leave, if there is one."""
         traces = self._old.get(key, [])
         used = self._new.setdefault(key, [])
         # Traces are usually wanted in the order in which they were made.
         for trace in (*traces[len(used) :], *traces[: len(used)]):
             if trace.replay(solver):
                 used.append(trace)
-                return trace.summary
+                return trace
         return None
 
-    def remember(self, key: TraceKey, trace: Trace) -> None:
+    def remember(self, key: TraceKey, steps: list[_Step], summary: CallSummary) -> Trace:
+        # The passes over one procedure repeat most of their steps, so those are shared.
+        trace = Trace(tuple([self._steps.setdefault(each, each) for each in steps]), summary)
         self._new.setdefault(key, []).append(trace)
+        return trace

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import cast
@@ -21,7 +20,7 @@ from icon_runtime.analysis.domain.typesets import (
     union,
 )
 from icon_runtime.analysis.solver.contexts import Contexts, Instance, ordinal
-from icon_runtime.analysis.solver.heap import Heap, topic
+from icon_runtime.analysis.solver.heap import Heap, HeapReaders, topic
 from icon_runtime.analysis.solver.memo import InferenceMemo, Recorder, Trace
 from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.callees import CALLABLE
@@ -77,13 +76,13 @@ class WholeProgramSolver(Solver[Instance]):
             memo.begin(program)
         self._memo = memo
         self.site_table = memo.site_table if memo else SiteTable()
-        self.heap = Heap(self.site_table, program.records, self._heap_grew)
+        self._heap_readers = HeapReaders(self._worklist)
+        self.heap = Heap(self.site_table, program.records, self._heap_readers.requeue)
         self.entries: dict[Instance, tuple[tuple[int, ...], int]] = {}
         """For each instance that is called, the types of its parameters and the `state_bit`s."""
+        self.last_traces: dict[Instance, Trace] = {}
         self._checkpoint = checkpoint
         self._cells: dict[Hashable, int] = {}
-        self._heap_readers: dict[str, dict[Instance, int]] = defaultdict(dict)
-        """By topic, the sites of which each instance has read it."""
         self._escaped: dict[Hashable, None] = {}
         self._linked = [program.globals[name] for name in linked_globals(program)]
         self._variables = list(self._linked)
@@ -123,6 +122,9 @@ class WholeProgramSolver(Solver[Instance]):
             self._make_unknown_calls()
         if self._memo:
             self._memo.finish()
+        self.heap.drop_caches()
+        self._readers.clear()
+        self._heap_readers.clear()
 
     def _analyze(self, unit: Instance) -> CallSummary:
         self._checkpoint()
@@ -132,23 +134,23 @@ class WholeProgramSolver(Solver[Instance]):
             self.facts[unit] = analyze_procedure(self, scope, *entry)
             return self.facts[unit].summary
         key = scope, unit, entry
-        if (summary := self._memo.replay(key, self)) is None:
+        if (trace := self._memo.replay(key, self)) is None:
             recorder = Recorder(self)
             summary = analyze_procedure(cast(SolverInterface, recorder), scope, *entry).summary
-            self._memo.remember(key, Trace(recorder.steps, summary))
-        return summary
+            trace = self._memo.remember(key, recorder.steps, summary)
+        self.last_traces[unit] = trace
+        return trace.summary
 
     def facts_of(self, unit: Instance) -> ProcedureFacts:
         """An instance's facts. Precondition: `solve` has finished."""
-        if unit not in self.facts:
-            # One more pass, at the fixed point, changes nothing.
-            self._current, self._active = unit, {unit: None}
-            try:
-                scope = self.program.procedures[unit.name]
-                self.facts[unit] = analyze_procedure(self, scope, *self.entries[unit])
-            finally:
-                self._current, self._active = None, {}
-        return self.facts[unit]
+        if unit in self.facts:
+            return self.facts[unit]
+        # With a memo, no facts are kept. One more pass, at the fixed point, changes nothing.
+        self._current, self._active = unit, {unit: None}
+        try:
+            return analyze_procedure(self, self.program.procedures[unit.name], *self.entries[unit])
+        finally:
+            self._current, self._active = None, {}
 
     def _is_urgent(self, unit: Instance) -> bool:
         """Only a first pass is. Later ones wait their turn, so that each takes in many changes."""
@@ -261,14 +263,7 @@ class WholeProgramSolver(Solver[Instance]):
 
     def _depend_on_heap(self, group: str, sites: int) -> None:
         if self._current:
-            readers = self._heap_readers[group]
-            readers[self._current] = readers.get(self._current, 0) | sites
-
-    def _heap_grew(self, group: str, sites: int) -> None:
-        readers = self._heap_readers[group]
-        for reader in [each for each, read in readers.items() if read & sites]:
-            del readers[reader]
-            self._worklist[reader] = None
+            self._heap_readers.add(self._current, group, sites)
 
     def read(self, key: Hashable) -> int:
         if isinstance(key, Part):

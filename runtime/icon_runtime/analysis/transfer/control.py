@@ -5,10 +5,10 @@ from __future__ import annotations
 from math import inf
 
 from icon_runtime.analysis.domain import counts
-from icon_runtime.analysis.domain.counts import FAILS, MANY, NEVER, ONE
-from icon_runtime.analysis.domain.results import FAILURE, NOTHING, AbstractResult, ArgumentTypes
+from icon_runtime.analysis.domain.counts import FAILS, NEVER, ONE
+from icon_runtime.analysis.domain.results import FAILURE, NOTHING, AbstractResult
 from icon_runtime.analysis.domain.sites import RESULTS, Part
-from icon_runtime.analysis.domain.typesets import COEXPRESSION, EXPRESSION, NULL, SCALAR, TOP
+from icon_runtime.analysis.domain.typesets import COEXPRESSION, EXPRESSION, NULL, SCALAR
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.folding import is_same_variable
 from icon_runtime.analysis.transfer.interface import IN_COEXPRESSION, TRANSMITTED
@@ -19,35 +19,12 @@ from icon_runtime.analysis.transfer.interpreter import (
     JoinPoint,
     transfer,
 )
-from icon_runtime.analysis.transfer.operands import escaped_locations, integers
+from icon_runtime.analysis.transfer.operands import integers
 from icon_runtime.analysis.transfer.operations import identity_count
 from icon_runtime.analysis.transfer.type_tests import type_test
 from icon_runtime.syntax import tree
 
 _LEAVES = (tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.CsetLiteral, tree.Keyword)
-
-
-@transfer(tree.Broken)
-def _broken(interp: AbstractInterpreter, node: tree.Broken) -> AbstractResult:
-    """Text that was not parsed may use its names in any way, produce anything or leave any loop."""
-    solver = interp.solver
-    if not solver.is_whole_program:
-        interp.forget_locals()
-    interp.exits += 1
-    for name in node.names:
-        symbol = interp.scope.symbols.get(name.name)
-        variable = interp.visit(name)
-        if not (symbol and solver.is_constant(symbol)):
-            interp.assign(variable.locations, TOP, certain=False)
-        elif symbol.kind == "procedure" and solver.is_whole_program:
-            solver.call(
-                node, symbol.name, ArgumentTypes((), TOP), interp.state >> interp.globals_shift
-            )
-    interp.produce(node, MANY)
-    result = AbstractResult(MANY, TOP, escaped_locations(interp))
-    for loop in interp.loops:
-        loop.branches.append(AbstractBranch(interp.state, loop.outer, result))
-    return result
 
 
 @transfer(tree.Conjunction)

@@ -140,6 +140,8 @@ class AbstractInterpreter:
         """Incremented wherever control may go back to the caller."""
         self.result_types = 0
         self.later_result_types = 0
+        self.may_return_anything = False
+        """Whether text that was not parsed may leave the procedure."""
         self.unset_on_exit = 0
         self.reads_earlier_values = False
         self.errors_as_failure = solver.errors_as_failure()

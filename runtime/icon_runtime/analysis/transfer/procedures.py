@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
+from icon_runtime.analysis.domain.counts import MANY
 from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, ProcedureFacts
-from icon_runtime.analysis.domain.typesets import LIST, NULL
+from icon_runtime.analysis.domain.typesets import ANY, LIST, NULL
 from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.transfer import (
@@ -16,6 +17,7 @@ from icon_runtime.analysis.transfer import (
     control,
     operations,
     primaries,
+    unparsed,
 )
 from icon_runtime.analysis.transfer.interface import INTERRUPTED, SolverInterface
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter, SlotsTooNarrow
@@ -23,7 +25,7 @@ from icon_runtime.analysis.transfer.paths import call_count
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 
-TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries)
+TRANSFER_MODULES = (access, assignments, calls, control, operations, primaries, unparsed)
 """Importing these modules registers their transfer functions."""
 
 
@@ -53,11 +55,13 @@ def _interpret(
     for statement in procedure.body:
         interp.solve_statement(statement)
     interp.return_to_caller()
-    if effects_of(scope).flags & may.BE_UNPARSED:
+    if not interp.solver.is_whole_program and effects_of(scope).flags & may.BE_UNPARSED:
         return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
     summary = CallSummary(
         call_count(interp), interp.result_types, interp.later_result_types, interp.unset_on_exit
     )
+    if interp.may_return_anything:
+        summary = summary.join(CallSummary(MANY, ANY, ANY, unset))
     return ProcedureFacts(summary, interp.results, interp.own_counts)
 
 

@@ -192,9 +192,9 @@ def _run_program_rules(
         return []
     view = ProgramView(analysis, scope, inferred, facts)
     checks = [(rule, rule.check_program) for rule in RULES.values() if rule.check_program]
-    return list(
-        _diagnostics(view, [(rule, each) for rule, check in checks for each in check(view)])
-    )
+    found = [(rule, each) for rule, check in checks for each in check(view)]
+    unguarded = [pair for pair in found if not view.has_type_test(pair[1].cause)]
+    return list(_diagnostics(view, unguarded))
 
 
 def _run_rules(view: ProcedureView) -> Iterator[Diagnostic]:

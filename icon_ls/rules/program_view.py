@@ -10,7 +10,7 @@ from icon_runtime.analysis.domain.counts import Count
 from icon_runtime.analysis.domain.results import ProcedureFacts
 from icon_runtime.analysis.domain.typesets import ANY, RECORD
 from icon_runtime.analysis.inference import ProgramTypes
-from icon_runtime.program.model import Scope
+from icon_runtime.program.model import DYNAMIC, Scope
 from icon_runtime.syntax import tree
 
 _N = TypeVar("_N", bound=tree.Node)
@@ -51,6 +51,18 @@ class ProgramView(ProcedureView):
         names = self.inferred.records(types) if types & RECORD else None
         records = [self.inferred.program.records[name] for name in names or ()]
         return [] if any(f.name == field for each in records for f in each.fields) else records
+
+    def has_type_test(self, expr: tree.Expr | None) -> bool:
+        """Whether the procedure looks at the type of `expr`, in a way that does not narrow it."""
+        if expr is None:
+            return False
+        is_local = isinstance(expr, tree.Name) and self.scope.symbols[expr.name].kind in DYNAMIC
+        return any(
+            self.builtin_name(call) in (("image",) if is_local else ("image", "type"))
+            and [each.span.text for each in call.arguments] == [expr.span.text]
+            and self.builtin_name(self.parents[call]) not in ("write", "writes", "stop")
+            for call in self.nodes(tree.Call)
+        )
 
     def view_of(self, name: str) -> ProgramView | None:
         """The view of another procedure, if a run may call it."""

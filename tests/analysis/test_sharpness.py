@@ -3,6 +3,8 @@
 import pytest
 
 from icon_runtime.analysis import analyze
+from icon_runtime.analysis.inference import infer
+from icon_runtime.analysis.type_text import type_text
 from icon_runtime.program.loader import load_text
 from icon_runtime.syntax import tree
 
@@ -86,3 +88,41 @@ def test_a_shape_comes_from_a_linked_file(tmp_path, monkeypatch):
     monkeypatch.setenv("IPATH", str(tmp_path))
     program = load_text("link other\nprocedure p()\n   suspend pair() + pair()\nend\n")
     assert analyze(program).summary("p").words == "exactly 4 results"
+
+
+@pytest.mark.parametrize(
+    ("body", "rest", "text"),
+    [
+        ('image([1]); ["a"]', "", "list[integer]"),
+        ('T := table(); T["k"] := [p(1)]; image(T)', "record p(x)", "table[string → list[p]]"),
+        ("image(set(['a']))", "", "set[cset]"),
+        ("image(create 1 to 2)", "", "co-expression[integer]"),
+        ("L := []; put(L, L); image(L)", "", "list[list[…]]"),
+        ('T := table(); T["k"] := 1; image((!sort(T))[2])', "", "integer"),
+        ('same("a"); image(same(1))', "procedure same(x); return x; end", "integer"),
+        ("f := one; image(f())", "procedure one(); return 1; end", "integer"),
+        ('every x := 1 | "a" | [] do if type(x) == "string" then image(x)', "", "string"),
+        ('every x := 1 | "a" do case type(x) of {"string": 0; default: image(x)}', "", "integer"),
+        ("x := read(); *x; image(x)", "", "string"),
+        ("g := []; g := 1; p(); image(g)", "global g\nprocedure p(); end", "integer"),
+        ("x := read(); p(x); image(x)", "procedure p(s); *s; end", "string"),
+        ("g := [1]; x := ?g; image(x)", "global g", "integer"),
+        (
+            "p()",
+            "procedure p(); static s; initial s := q(); image(s); end\n"
+            "procedure q(); return 1; end",
+            "integer",
+        ),
+        ("p(1)\nx := (", "procedure p(n); image(n); end", "integer"),
+    ],
+)
+def test_types_with_their_contents(body, rest, text):
+    program = load_text(f"procedure main()\n{body}\nend\n{rest}\n")
+    inferred = infer(program)
+    (result,) = [
+        inferred.result(scope, node.arguments[0])
+        for scope in program.procedures.values()
+        for node in tree.walk(scope.procedure)
+        if isinstance(node, tree.Call) and node.callee.span.text == "image"
+    ]
+    assert type_text(result.full_types, inferred) == text

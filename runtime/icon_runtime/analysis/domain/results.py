@@ -157,6 +157,10 @@ class CallSummary:
     """The types that the results which are variables may come to have; 0 if there are none."""
     unset: int = 0
     """The globals and statics that may still have their initial null after the call."""
+    assigns: int = 0
+    """The tracked globals and statics to which the call may assign, or -1 for any."""
+    accepts: int = 0
+    """For each parameter, `WIDTH` bits: the kinds of argument with which a call may come back."""
 
     @property
     def shape(self) -> Shape:
@@ -168,10 +172,12 @@ class CallSummary:
             union(self.types, other.types),
             union(self.later_types, other.later_types),
             self.unset | other.unset,
+            self.assigns | other.assigns,
+            self.accepts | other.accepts,
         )
 
 
-UNKNOWN = CallSummary(counts.MANY, TOP, TOP, -1)
+UNKNOWN = CallSummary(counts.MANY, TOP, TOP, -1, -1, -1)
 
 
 @dataclass(frozen=True, eq=False)

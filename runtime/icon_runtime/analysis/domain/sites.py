@@ -45,7 +45,7 @@ class AllocationSite(NamedTuple):
     name: str = ""
     """The name of a record's type, or of a procedure."""
     length: int = 0
-    """For a list, how many elements it starts with, if their types are kept apart."""
+    """For a list, how many elements it is known to start with."""
 
 
 class SiteTable:

@@ -22,6 +22,8 @@ from icon_runtime.analysis.domain.typesets import ANY, LIST, OPAQUE, RECORD, TOP
 from icon_runtime.analysis.solver.contexts import Instance
 from icon_runtime.syntax import tree
 
+POSITIONS = 12
+"""The longest list literal whose elements' types are kept apart."""
 _ANYWHERE = "anywhere"
 """What is stored in a list at an index that is not known."""
 _ANY_SITE = -1
@@ -102,7 +104,11 @@ class Heap:
             yield from (VALUES, DEFAULT)
         elif site.kind == RECORD:
             yield from self._fields_in(site, part.name)
-        elif part.name == ELEMENTS and self._keeps_apart(index, site, part.detail):
+        elif (
+            part.name == ELEMENTS
+            and site.length <= POSITIONS
+            and self._keeps(index, site, part.detail)
+        ):
             yield from (part.detail, _ANYWHERE)
         else:
             yield part.name
@@ -111,7 +117,7 @@ class Heap:
         fields = self._fields[site.name]
         return fields if name == ANY_FIELD else [name] if name in fields else []
 
-    def _keeps_apart(self, index: int, site: AllocationSite, position: int) -> bool:
+    def _keeps(self, index: int, site: AllocationSite, position: int) -> bool:
         """Whether the element that a list starts with at a position always stays there."""
         shifted = self._cells.get((index, SHIFTED)) or self._cells.get((_ANY_SITE, SHIFTED))
         return 0 < position <= site.length and not shifted
@@ -120,7 +126,7 @@ class Heap:
         """Whether every list in a type set always has an element at a positive index."""
         lists = self._sites.only(types, LIST)
         return not lists & OPAQUE and all(
-            self._keeps_apart(index, site, position) for index, site in self._sites.each(lists)
+            self._keeps(index, site, position) for index, site in self._sites.each(lists)
         )
 
     def write(self, part: Part, types: int) -> None:

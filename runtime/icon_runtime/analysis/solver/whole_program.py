@@ -20,7 +20,7 @@ from icon_runtime.analysis.domain.typesets import (
     union,
 )
 from icon_runtime.analysis.solver.contexts import Contexts, Instance, ordinal
-from icon_runtime.analysis.solver.heap import Heap, HeapReaders, topic
+from icon_runtime.analysis.solver.heap import POSITIONS, Heap, HeapReaders, topic
 from icon_runtime.analysis.solver.memo import InferenceMemo, Recorder, Trace
 from icon_runtime.analysis.solver.worklist import Solver
 from icon_runtime.analysis.structure.callees import CALLABLE
@@ -44,8 +44,6 @@ _REFLECTS, _CAPTURES = "reflects", "captures"
 """Keys of cells that serve as flags, so that their readers are analysed again when one is set."""
 _PROCEDURE_VALUES = "procedure values"
 """The key of a cell with every procedure that is used as a value."""
-_POSITIONS = 12
-"""The longest list literal whose elements' types are kept apart."""
 _NOTABLE = tuple(
     name
     for name, each in FUNCTIONS.items()
@@ -226,10 +224,12 @@ class WholeProgramSolver(Solver[Instance]):
     def allocate(
         self, node: tree.Expr, kind: int, tag: Hashable = None, elements: tuple[int, ...] = ()
     ) -> int:
-        length = len(elements) if len(elements) <= _POSITIONS else 0
-        made = self.site_table.types(AllocationSite(kind, (self._position(node), tag), "", length))
+        site = AllocationSite(kind, (self._position(node), tag), "", len(elements))
+        made = self.site_table.types(site)
         for position, types in enumerate(elements, 1):
-            self.heap.write(Part(made, ELEMENTS, position if length else 0), types)
+            self.heap.write(
+                Part(made, ELEMENTS, position if len(elements) <= POSITIONS else 0), types
+            )
         return made
 
     def construct(self, node: tree.Expr, record: str, arguments: ArgumentTypes) -> int:

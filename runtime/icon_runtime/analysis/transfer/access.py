@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from icon_runtime.analysis.domain import counts
 from icon_runtime.analysis.domain.counts import FAILS, MANY, MAYBE, ONE, Count
 from icon_runtime.analysis.domain.results import (
@@ -12,10 +14,12 @@ from icon_runtime.analysis.domain.results import (
 )
 from icon_runtime.analysis.domain.sites import ANY_FIELD, ELEMENTS, ENTRY, MEMBERS, VALUES, Part
 from icon_runtime.analysis.domain.typesets import (
+    ANY,
     EXPRESSION,
     FILE,
     INTEGER,
     LIST,
+    NULL,
     NUMBER,
     RECORD,
     SCALAR,
@@ -116,7 +120,8 @@ def elements(
     if invokes:
         interp.leave_for_unknown_code()
     interp.require(operand, types, SCALAR | STRUCTURE | FILE | EXPRESSION)
-    count = interp.produce(node, MANY)
+    is_filled = types & ANY & ~NULL == LIST and interp.solver.has_element(types, 1)
+    count = interp.produce(node, Count(1, inf) if is_filled else MANY, assigns=-1 if invokes else 0)
     if types & STRING:
         # A variable that holds a string is read again at each resumption.
         interp.dereference(operand)
@@ -136,6 +141,8 @@ def random_element(
     strings = constant_strings(operand)
     interp.require(operand, types, SCALAR | STRUCTURE)
     own_count = ONE if (strings and all(strings)) or not types & ~NUMBER else MAYBE
+    if types & ANY & ~NULL == LIST and interp.solver.has_element(types, 1):
+        own_count = ONE
     count = interp.produce(node, FAILS if strings and not any(strings) else own_count)
     value_types = 0
     if types & NUMBER:
@@ -156,9 +163,10 @@ def _subscript(interp: AbstractInterpreter, node: tree.Subscript) -> AbstractRes
     if types and not types & TABLE:
         interp.require(index, key, SCALAR)
     position = max(indexes[0], 0) if indexes and len(indexes) == 1 else 0
+    furthest = max(map(abs, indexes)) if indexes and 0 not in indexes else 0
     # A table has a value for every key.
     may_fail = types & (SCALAR | RECORD) or (
-        types & LIST and not (position and interp.solver.has_element(types, position))
+        types & LIST and not (furthest and interp.solver.has_element(types, furthest))
     )
     own_count = MAYBE if may_fail else ONE
     if sizes := _sizes(node.base, base):

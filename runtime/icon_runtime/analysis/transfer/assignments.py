@@ -86,8 +86,9 @@ def _undo_on_resumption(interp: AbstractInterpreter, variables: list[AbstractRes
                 if len(variable.locations) == 1 and not variable.values:
                     point.keep &= ~(interp.slot_mask << location.key)
             elif location.kind is LocationKind.NAMED:
-                point.add |= interp.unknown_locals
+                point.add |= interp.unknown_locals | interp.unknown_globals
             else:
+                point.add |= interp.unknown_globals
                 interp.assign((location,), old, certain=False)
 
 

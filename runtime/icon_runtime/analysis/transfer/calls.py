@@ -14,6 +14,7 @@ from icon_runtime.analysis.domain.results import (
 )
 from icon_runtime.analysis.domain.sites import ELEMENTS, Part
 from icon_runtime.analysis.domain.typesets import (
+    ANY,
     CSET,
     LIST,
     NUMBER,
@@ -23,6 +24,7 @@ from icon_runtime.analysis.domain.typesets import (
     SCALAR,
     STRING,
     TOP,
+    WIDTH,
 )
 from icon_runtime.analysis.structure.passing import unwrapped
 from icon_runtime.analysis.transfer.builtins import BuiltinCall, procedures_named
@@ -99,6 +101,8 @@ def _direct_call(
         )
     if symbol.kind == "procedure":
         summary = interp.solver.call(node, symbol.name, arguments, _state_bits(interp))
+        for index, (each, types) in enumerate(zip(given, arguments.given, strict=True)):
+            interp.require(each, types, summary.accepts >> WIDTH * index & ANY)
         return _returned(interp, node, summary, may_raise=isinstance(node, tree.Apply))
     function = FUNCTIONS[symbol.name]
     call = BuiltinCall(interp, node, function, arguments, given)
@@ -122,7 +126,7 @@ def _returned(
     if may_raise and interp.errors_as_failure:
         interp.fail()
     interp.state &= summary.unset << interp.globals_shift | interp.locals_mask
-    count = interp.produce(node, summary.count, may_raise=may_raise)
+    count = interp.produce(node, summary.count, may_raise=may_raise, assigns=summary.assigns)
     if not summary.later_types:
         return AbstractResult(count, summary.types)
     locations = escaped_locations(interp, summary.types, summary.later_types)
@@ -204,7 +208,7 @@ def _unknown_call(
         BuiltinCall(interp, node, FUNCTIONS[name], arguments).results()
     variables = tuple(location for each in given for location in each.locations)
     if not (callee & (STRING | CSET | PROCEDURE) and solver.reflects()):
-        count = interp.produce(node, MANY)
+        count = interp.produce(node, MANY, assigns=-1)
         selected = variables if callee & SCALAR else ()
         return AbstractResult(count, TOP, escaped_locations(interp) + selected)
     # It may be an operator, as in ":="(x, 1) or "@"(x, c), which gets its operands as variables.
@@ -214,6 +218,6 @@ def _unknown_call(
     if isinstance(node, tree.Apply):
         solver.write(EVERY_STRUCTURE, TOP)
     interp.assign(assigned, TOP, certain=False)
-    count = interp.produce(node, MANY)
+    count = interp.produce(node, MANY, assigns=-1)
     interp.assign(assigned, TOP, certain=False)
     return AbstractResult(count, TOP, (interp.location(LocationKind.NAMED, None, TOP), *variables))

@@ -266,7 +266,9 @@ def _deferred(interp: AbstractInterpreter, node: tree.Create | tree.Capture) -> 
     made = solver.allocate(node, COEXPRESSION) if isinstance(node, tree.Create) else EXPRESSION
     saved = interp.state, interp.on_failure, interp.loops, interp.exits
     interp.on_failure, interp.loops = JoinPoint(), []
-    interp.state |= solver.state_bit(IN_COEXPRESSION) << interp.globals_shift
+    interp.state |= (
+        interp.unknown_globals | solver.state_bit(IN_COEXPRESSION) << interp.globals_shift
+    )
     interp.epoch += 1
     results = interp.visit(node.body)
     if interp.state:

@@ -4,6 +4,8 @@ The *abstract state* is one integer. From the lowest bit up, it has:
 
 - one bit that says that control can be here;
 - a slot for each tracked local, which holds its set of types;
+- a slot for each global or static that can hold several kinds of value. `OUTER` in it means that
+  other code may have assigned to the variable, so that it may hold whatever its cell can;
 - the solver's `state_bit`s, such as one for each global that may still have its initial null.
 
 So 0 is the state of dead code, and `|` joins two paths. In a procedure whose only local is `x`, the
@@ -29,7 +31,7 @@ from icon_runtime.analysis.domain.results import (
     AbstractResult,
     LocationKind,
 )
-from icon_runtime.analysis.domain.typesets import ANY, NULL, OUTER, TOP
+from icon_runtime.analysis.domain.typesets import ANY, NULL, OPAQUE, OUTER, TOP
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.transfer.interface import (
     ERROR,
@@ -39,7 +41,7 @@ from icon_runtime.analysis.transfer.interface import (
     INTERRUPTED,
     SolverInterface,
 )
-from icon_runtime.program.model import DYNAMIC, Scope
+from icon_runtime.program.model import DYNAMIC, Scope, Symbol
 from icon_runtime.syntax import tree
 
 _WIDEN_AFTER = 24
@@ -123,7 +125,16 @@ class AbstractInterpreter:
         self.slots = {name: 1 + width * i for i, name in enumerate(_tracked_locals(solver, scope))}
         """The bit offset of each tracked local in the state."""
         self.slot_mask = (1 << width) - 1
-        self.globals_shift = 1 + width * len(self.slots)
+        self.global_slots: dict[Hashable, int] = {
+            symbol: 1 + width * i
+            for i, symbol in enumerate(_tracked_globals(solver, scope), len(self.slots))
+        }
+        self.globals_shift = 1 + width * (len(self.slots) + len(self.global_slots))
+        self.unknown_globals = sum(OUTER << slot for slot in self.global_slots.values())
+        """The state in which every tracked global may hold whatever its cell can."""
+        self.assigned_slots: set[int] = set()
+        self.assigned_globals = 0
+        """The `state_bit`s of the tracked globals that a call may assign to, or -1 for any."""
         self.unknown_locals = sum((TOP | OUTER) << slot for slot in self.slots.values()) | 1
         """The state in which every local may hold anything."""
         self.locals_mask = (1 << self.globals_shift) - 1
@@ -142,7 +153,7 @@ class AbstractInterpreter:
         self.later_result_types = 0
         self.may_return_anything = False
         """Whether text that was not parsed may leave the procedure."""
-        self.unset_on_exit = 0
+        self.state_on_exit = 0
         self.reads_earlier_values = False
         self.errors_as_failure = solver.errors_as_failure()
         self._assumed: dict[Hashable, int] = {}
@@ -197,7 +208,7 @@ class AbstractInterpreter:
                 self._assumed[key] = self._assumed.get(key, 0) | point.state
             passes += 1
             if passes == _WIDEN_AFTER:
-                self._widened = entry | self.unknown_locals
+                self._widened = entry | self.unknown_locals | self.unknown_globals
 
     def enter_from(self, key: Hashable, point: JoinPoint) -> None:
         """Add a control edge from `point` to here. `key` identifies the edge across passes."""
@@ -210,12 +221,15 @@ class AbstractInterpreter:
         if self.state:
             self.on_failure.propagate(self.state)
 
-    def produce(self, node: tree.Expr, count: Count, *, may_raise: bool = True) -> Count:
+    def produce(
+        self, node: tree.Expr, count: Count, *, may_raise: bool = True, assigns: int = 0
+    ) -> Count:
         """Add the failure and resumption edges of an operation that has `count` results.
 
         Gives the count, which allows for failure too if the operation `may_raise` an error that
-        `&error` can turn into failure.
+        `&error` can turn into failure. `assigns` is as in `CallSummary`.
         """
+        forgotten = self.forget_globals(assigns) if assigns else 0
         if may_raise and self.errors_as_failure:
             count = counts.or_failure(count)
         self.record_count(node, count)
@@ -223,7 +237,9 @@ class AbstractInterpreter:
             self.fail()
         if count.most > 1:
             self.on_failure = JoinPoint(self.on_failure)
+            self.on_failure.add = forgotten
             self.enter_from(node, self.on_failure)
+            self.state |= forgotten
         return count
 
     def record_count(self, node: tree.Expr, count: Count) -> None:
@@ -261,6 +277,13 @@ class AbstractInterpreter:
         return AbstractLocation(LocationKind.CELL, key, self._cell_types(key), self.epoch)
 
     def _cell_types(self, key: Hashable) -> int:
+        if self.global_slots and (slot := self.global_slots.get(key)):
+            types = self.state >> slot & self.slot_mask
+            return types ^ OUTER | self._types_ever(key) if types & OUTER else types
+        return self._types_ever(key)
+
+    def _types_ever(self, key: Hashable) -> int:
+        """What a cell may hold, now or later."""
         bit = self.solver.state_bit(key)
         return self.solver.read(key) | (
             NULL if bit and self.state >> self.globals_shift & bit else 0
@@ -296,8 +319,30 @@ class AbstractInterpreter:
             location = result.locations[0]
             if location.kind is LocationKind.LOCAL:
                 self.state &= ~((self.slot_mask & ~types & ~OUTER) << location.key)
-            elif location.kind is LocationKind.CELL and not types & NULL:
-                self._mark_initialized(location.key)
+            elif location.kind is LocationKind.CELL:
+                if slot := self.global_slots.get(location.key):
+                    self._replace(slot, self._narrowed_global(location.key, types))
+                if not types & NULL:
+                    self._mark_initialized(location.key)
+
+    def _narrowed_global(self, key: Hashable, types: int) -> int:
+        now = self._cell_types(key)
+        # An opaque type set need not have the sites of the one that it is narrowed to.
+        return self.solver.only(now, types & ANY) if (now | types) & OPAQUE else now & types
+
+    def _replace(self, slot: int, types: int) -> None:
+        self.state &= ~(self.slot_mask << slot)
+        self.set_local(slot, types)
+
+    def forget_globals(self, assigns: int = -1) -> int:
+        """Record that some globals may be assigned by other code. Gives the state bits added."""
+        self.assigned_globals |= assigns
+        forgotten = 0
+        for symbol, slot in self.global_slots.items():
+            if assigns & self.solver.state_bit(symbol):
+                forgotten |= OUTER << slot
+        self.state |= forgotten if self.state else 0
+        return forgotten
 
     def require(self, operand: AbstractResult, types: int, kinds: int) -> None:
         """An operand of the given types is an error unless it has one of `kinds`: narrow it.
@@ -330,6 +375,7 @@ class AbstractInterpreter:
         for location in locations:
             kind = location.kind
             if kind is LocationKind.LOCAL:
+                self.assigned_slots.add(location.key)
                 if certain:
                     self.state &= ~(self.slot_mask << location.key)
                 self.set_local(location.key, types)
@@ -337,15 +383,20 @@ class AbstractInterpreter:
             self.epoch += 1
             if kind is LocationKind.CELL:
                 self.solver.write(location.key, types & ~OUTER)
+                if slot := self.global_slots.get(location.key):
+                    self.assigned_globals |= self.solver.state_bit(location.key)
+                    (self._replace if certain else self.set_local)(slot, types & ~OUTER)
                 if certain:
                     self._mark_initialized(location.key)
             elif kind is LocationKind.ESCAPED:
+                self.forget_globals()
                 self.solver.write(ESCAPED_VARIABLES, types & ~OUTER)
             elif kind is LocationKind.NAMED:
                 self.solver.write(EVERY_VARIABLE, TOP)
                 self.solver.write(ESCAPED_VARIABLES, TOP)
                 self.solver.write(EVERY_STRUCTURE, TOP)
                 self.forget_locals()
+                self.forget_globals()
             elif location.key == ERROR:
                 self.solver.write(ERROR, ANY)
 
@@ -364,18 +415,21 @@ class AbstractInterpreter:
         for location in result.locations:
             if location.kind is LocationKind.LOCAL or location.key == NON_ESCAPING:
                 continue
-            later |= self.current_types(location)
+            is_cell = location.kind is LocationKind.CELL
+            later |= self._types_ever(location.key) if is_cell else self.current_types(location)
             if location.kind is LocationKind.NAMED:
                 self.solver.escape(EVERY_VARIABLE)
                 self.solver.escape(EVERY_STRUCTURE)
             elif location.kind is LocationKind.CELL or location.key == ERROR:
                 self.solver.escape(location.key)
+        # Any global may be assigned before control comes back.
+        self.state |= self.unknown_globals
         return now, later
 
     def return_to_caller(self) -> None:
         """Record that control may go back to the caller from the current state."""
         self.returns += 1
-        self.unset_on_exit |= self.state >> self.globals_shift
+        self.state_on_exit |= self.state
 
 
 def _tracked_locals(solver: SolverInterface, scope: Scope) -> list[str]:
@@ -388,3 +442,11 @@ def _tracked_locals(solver: SolverInterface, scope: Scope) -> list[str]:
         for name, symbol in scope.symbols.items()
         if symbol.kind in DYNAMIC and (symbol.kind != "undeclared" or solver.is_local(scope, name))
     ]
+
+
+def _tracked_globals(solver: SolverInterface, scope: Scope) -> list[Symbol]:
+    """The globals and statics for which it matters which assignment came last."""
+    if not solver.is_whole_program:
+        return []
+    shared = (each for each in scope.symbols.values() if each.kind in ("global", "static"))
+    return [each for each in shared if (solver.read(each) & ANY).bit_count() > 1]

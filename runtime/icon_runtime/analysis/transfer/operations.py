@@ -161,7 +161,7 @@ def _activation(
     if solver.read(INTERRUPTED) & solver.state_bit(IN_COEXPRESSION):
         # Co-expressions activate each other, so control may come back from any of them.
         received |= solver.read(TRANSMITTED)
-    count = interp.produce(node, _activation_count(interp, node))
+    count = interp.produce(node, _activation_count(interp, node), assigns=-1)
     return AbstractResult(count, 0, escaped_locations(interp, received))
 
 

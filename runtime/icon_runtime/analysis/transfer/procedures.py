@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from icon_runtime.analysis.domain.counts import MANY
 from icon_runtime.analysis.domain.results import UNKNOWN, CallSummary, ProcedureFacts
-from icon_runtime.analysis.domain.typesets import ANY, LIST, NULL
+from icon_runtime.analysis.domain.typesets import ANY, LIST, NULL, WIDTH
 from icon_runtime.analysis.effects import may
 from icon_runtime.analysis.effects.summary import effects_of
 from icon_runtime.analysis.transfer import (
@@ -47,7 +47,7 @@ def _interpret(
     if procedure.variadic:
         last = procedure.parameters[-1].name
         given[last] = interp.solver.only(given[last], LIST)
-    interp.state = 1 | unset << interp.globals_shift
+    interp.state = 1 | interp.unknown_globals | unset << interp.globals_shift
     for name, slot in interp.slots.items():
         interp.set_local(slot, given.get(name, NULL))
     if procedure.initial:
@@ -58,11 +58,27 @@ def _interpret(
     if not interp.solver.is_whole_program and effects_of(scope).flags & may.BE_UNPARSED:
         return ProcedureFacts(UNKNOWN, interp.results, interp.own_counts)
     summary = CallSummary(
-        call_count(interp), interp.result_types, interp.later_result_types, interp.unset_on_exit
+        call_count(interp),
+        interp.result_types,
+        interp.later_result_types,
+        interp.state_on_exit >> interp.globals_shift,
+        interp.assigned_globals,
+        _accepted_kinds(interp),
     )
     if interp.may_return_anything:
-        summary = summary.join(CallSummary(MANY, ANY, ANY, unset))
+        summary = summary.join(CallSummary(MANY, ANY, ANY, unset, accepts=-1))
     return ProcedureFacts(summary, interp.results, interp.own_counts)
+
+
+def _accepted_kinds(interp: AbstractInterpreter) -> int:
+    """`CallSummary.accepts`. A parameter that is never assigned has been narrowed by its uses."""
+    procedure = interp.scope.procedure
+    accepts = -1
+    if interp.solver.is_whole_program and not procedure.variadic:
+        for index, each in enumerate(procedure.parameters):
+            if (slot := interp.slots.get(each.name)) and slot not in interp.assigned_slots:
+                accepts &= ~((ANY & ~(interp.state_on_exit >> slot)) << WIDTH * index)
+    return accepts
 
 
 def _initial(interp: AbstractInterpreter, clause: tree.Expr) -> None:

@@ -55,7 +55,17 @@ EXTRAS = {
         *['(type(N) === "list" & push(N, E))', '(type(N) == "table" & (!sort(N))[1 | 2])'],
         *['(type(N) == "pair" & copy(N).right)', '(type(N) == "procedure" & N(E))', "(N := CALL)"],
         *["(L := [E, E])", "(T := table(E))", "(T[E] := E)", "!(set([E]) ++ set([E]))", "same(E)"],
-        *["same(E)", "box(E)[1]", "(N := box(E))", "!copy(T)", "(\\T[E] | E)", "(\\the_g() | E)"],
+        *[
+            "same(E)",
+            "box(E)[1]",
+            'proc("===", 2)(E, E)',
+            '"~==="(E, E)',
+            '"*"([E])',
+            "(N := box(E))",
+            "!copy(T)",
+            "(\\T[E] | E)",
+            "(\\the_g() | E)",
+        ],
     ],
     "rebinding": ["(CALL := CALL | 1 | image)", "(copy :=: image)", "(N := CALL)(E)"],
     "errors": [

@@ -13,6 +13,7 @@ from icon_runtime.builtins.declaration import (
     MAYBE,
     BuiltinKeyword,
     Effect,
+    Needs,
     Parameter,
     function,
     type_set,
@@ -89,7 +90,7 @@ _FAILURES = {
 }
 
 
-def _absent(name: str, signature: str, help: str, needs: str) -> None:
+def _absent(name: str, signature: str, help: str, feature: str, needs: Needs = Needs.NONE) -> None:
     parameters = [Parameter(p.rstrip("."), rest=p.endswith(".")) for p in signature.split()]
 
     @function(
@@ -101,16 +102,23 @@ def _absent(name: str, signature: str, help: str, needs: str) -> None:
         effects=Effect.HOST,
         help=help,
         stores=(),
+        needs=needs,
         runs=False,
     )
     def refuse(*_: Value) -> NoReturn:
-        note = f"{name}() needs {needs}, which icon-run does not have; use Arizona's icon"
+        note = f"{name}() needs {feature}, which icon-run does not have; use Arizona's icon"
         raise IconError(121, note=note)
 
 
 for _name, (_signature, _help) in _FUNCTIONS.items():
     _absent(_name, _signature, _help, "graphics")
-_absent("loadfunc", "s1 s2", "The C function `s2` from the library `s1`.", "dynamic loading")
+_absent(
+    "loadfunc",
+    "s1 s2",
+    "The C function `s2` from the library `s1`.",
+    "dynamic loading",
+    Needs.PROCEDURES_BY_NAME,
+)
 
 for _code, (_name, _help) in enumerate(
     {

@@ -31,6 +31,7 @@ from icon_runtime.analysis.transfer.interface import (
     EVERY_VARIABLE,
     IN_COEXPRESSION,
     INTERRUPTED,
+    SIMPLE_OPERATORS,
     SolverInterface,
 )
 from icon_runtime.analysis.transfer.procedures import analyze_procedure
@@ -242,6 +243,8 @@ class WholeProgramSolver(Solver[Instance]):
         return made
 
     def procedures_named(self, name: str) -> int:
+        if name in SIMPLE_OPERATORS:
+            return self._procedure_value("operator", name)
         symbol = self.program.globals.get(name)
         types = self.only(self.read(symbol), PROCEDURE) if symbol else 0
         return types | (self._procedure_value("function", name) if name in FUNCTIONS else 0)

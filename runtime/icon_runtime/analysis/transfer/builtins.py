@@ -30,7 +30,7 @@ from icon_runtime.analysis.domain.typesets import (
     opaque,
 )
 from icon_runtime.analysis.transfer.folding import folded_call
-from icon_runtime.analysis.transfer.interface import EVERY_STRUCTURE
+from icon_runtime.analysis.transfer.interface import EVERY_STRUCTURE, SIMPLE_OPERATORS
 from icon_runtime.analysis.transfer.interpreter import AbstractInterpreter
 from icon_runtime.analysis.transfer.operands import count_of, integers
 from icon_runtime.analysis.transfer.structures import contents, copied, parts
@@ -65,6 +65,11 @@ class BuiltinCall:
         self._record_stores()
         if function.needs and function.needs & _BY_NAME and function.gives != (Derived.PROCEDURE,):
             solver.note_reflection()
+            if not function.runs:
+                # Foreign code may call any procedure by its name.
+                solver.call_any(
+                    ArgumentTypes((), TOP), self._interp.state >> self._interp.globals_shift
+                )
         count = _count(function, self._arguments.at(0), self._first_constants())
         if function.variable:
             return AbstractResult(count, 0, (self._interp.location(LocationKind.NAMED, None, TOP),))
@@ -151,13 +156,17 @@ class BuiltinCall:
 def procedures_named(interp: AbstractInterpreter, names: Constants) -> int:
     """The types of the procedures that some strings name. None stands for any string."""
     solver = interp.solver
-    if not (names and all(isinstance(name, str) and name.isidentifier() for name in names)):
+    if not (names and all(map(_is_known_name, names))):
         solver.note_reflection()
         return PROCEDURE | OPAQUE
     types = 0
     for name in names:
         types |= solver.procedures_named(name)
     return types
+
+
+def _is_known_name(name: object) -> bool:
+    return isinstance(name, str) and (name.isidentifier() or name in SIMPLE_OPERATORS)
 
 
 def _count(function: BuiltinFunction, first: int, constants: Constants) -> Count:

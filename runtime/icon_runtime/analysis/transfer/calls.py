@@ -162,6 +162,8 @@ def _computed_call(
             summary = summary.join(solver.call(node, site.name, arguments, _state_bits(interp)))
         elif site.origin == "record":
             others.append(AbstractResult(ONE, solver.construct(node, site.name, arguments)))
+        elif site.origin == "operator":
+            others.append(AbstractResult(MAYBE, arguments.at(1) if "===" in site.name else SCALAR))
         else:
             function = FUNCTIONS[site.name]
             others.append(BuiltinCall(interp, node, function, arguments, given).results())

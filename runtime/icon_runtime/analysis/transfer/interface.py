@@ -28,6 +28,12 @@ INTERRUPTED = "interrupted"
 """Not a set of types: the union of the `state_bit`s wherever control may pass to unknown code."""
 ERROR = "&error"
 
+SIMPLE_OPERATORS = frozenset(
+    {"<", "<=", "=", ">=", ">", "~=", "<<", "<<=", "==", ">>=", ">>", "~==", "===", "~==="}
+    | {"+", "-", "*", "%", "||", "~"}
+)
+"""Operators that have a site as values. Each gives a scalar or its second operand, or fails."""
+
 IN_COEXPRESSION = "in a co-expression"
 """The key of the `state_bit` which says that the code may be running in a co-expression."""
 

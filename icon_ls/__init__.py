@@ -53,8 +53,8 @@ Workspace.loader, Workspace.projects
     The core's caches of texts and trees, by real path, and of program discovery. Texts are
     revalidated at each use, and the idle poll trims unused trees. Discovery is also refreshed by
     `note_disk_change`.
-DiagnosticPublisher._published, ._announced
-    The inputs of the diagnostics and the list of programs last sent, by URI. Dropped on close.
+DiagnosticPublisher._published, ._sent, ._announced
+    The diagnostics last sent, their inputs, and the list of programs, by URI. Dropped on close.
 DiagnosticPublisher._complaints
     The errors in settings files that have been shown, so that each is shown once. Never dropped.
 BackgroundInference._reported
@@ -62,6 +62,11 @@ BackgroundInference._reported
 rules.checker._checked
     A procedure's diagnostics, by its `Facts` (weak). Recomputed if a recorded
     `ProcedureView.query` gives a different result.
+rules.checker._typed
+    A procedure's diagnostics from whole-program types, by its `Scope` (weak). Recomputed when the
+    facts of the procedure, or of one that it names, change.
+commands.check._types_of
+    `ProgramTypes`, by `Program`. The last two.
 features.semantic_tokens._token_cache
     A procedure's tokens, by its `Scope` (weak).
 workspace.positions._starts

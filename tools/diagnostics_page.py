@@ -84,7 +84,7 @@ name, and `check` then exits with 2.
 
 Each warning of `icon-ls check` was read and model-labelled. It is *real* if it shows a fault or
 plainly dubious code, and not if the code is so on purpose. Missed faults are not counted.
-The rules are measured in two groups, which were tuned on different code.
+The rules are measured in three groups, which were tuned on different code.
 
 ### General rules
 
@@ -137,6 +137,21 @@ reported. Among the faults:
 | `itrcline.icn:27` | `cannot-fail` | A string lacks the `=` that would match it |
 | `yahtz.icn:142` | `fresh-key` | `shake === []` never holds |
 | `heddle.icn:118` | `foreign-syntax` | `nrows > 256 \\|\\| ncols > 256` joins two numbers |
+
+### Findings from whole-program types
+
+`type-error`, `unknown-field`, `zero-index` and `cannot-fail` look again once a program's types are
+known. They do not in a module that several programs share.
+
+| Code | Tuned on | Warnings | Real | Real while held out |
+|---|---|---|---|---|
+| `ipl/progs`, the five packs, noweb and aceincl | yes | 2 | 2 | 2 of 4 |
+| The other packs | yes | 0 | 0 | 0 of 4 |
+| `ipl/gprogs`, `ipl/gpacks`, `tests/bench` and jcon's `tran` | no | 4 | 4 | |
+
+The false alarms were in code behind a test of `type`, and in procedures that C code calls.
+Neither form is reported. Among the faults, `ibpag2.icn:136` has `opttbl["m"] | ""`, whose
+alternative is never used, and `drawdown.icn:56` omits an argument of `tie2tier`.
 """
 
 

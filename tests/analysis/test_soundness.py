@@ -1,6 +1,7 @@
 """Whatever an expression is seen to do lies within what the analysis claims of it."""
 
 import json
+import os
 from itertools import product
 from pathlib import Path
 
@@ -52,11 +53,11 @@ def measure_unknowns(seeds, trials=60):
 
 
 def test_random_expressions_over_unknown_variables():
-    violations, right = measure_unknowns(range(200))
+    violations, right = measure_unknowns(range(*map(int, os.environ.get("SEEDS", "0:200").split(":"))))
     share = sum(right.values()) / len(right)
     print(f"in the right class: {share:.1%}")
     assert violations == []
-    assert share >= 0.8
+    assert share >= 0.85
 
 
 @pytest.mark.parametrize("extra", tangles.EXTRAS)

@@ -9,6 +9,8 @@ the analysis shows to be needless; "unknown" is always an acceptable answer.
 Each layer imports only those below it:
 
     queries     `Analysis`, which answers the questions of the editor and the compiler
+    type_text   type sets in words
+    inference   `ProgramTypes`, the types of a whole program
     solver      the fixed point across procedures, modular or whole-program
     transfer    the abstract interpreter for one procedure
     effects     what code may read, change or run
@@ -21,21 +23,26 @@ theirs. So the module-level caches have weak keys, and nothing is ever invalidat
     Cache                            Holds                    Key              Dropped with
     effects.summary._from_text       effects, from the text   procedure node   the node
     effects.summary._for_compiler    effects of every node    analysis, scope  the analysis
-    effects.expressions._of_callees  effects, using types     `ProcedureFacts` the facts
+    effects.expressions._of_callees  effects, using types     the facts        the facts
     solver.modular._shared_cache     effects on globals       `Scope`          the scope
-    solver.modular._facts_cache      the last 4 `ProcedureFacts``Scope`          the scope
-    Solver.facts, Solver.summaries   the current solution     procedure name   the analysis
+    solver.modular._facts_cache      the last 4 facts         `Scope`          the scope
+    solver.contexts._outlines        size, and call numbers   `Scope`          the scope
+    Solver.facts, Solver.summaries   the current solution     procedure        the analysis
     ModularSolver.assumptions        program-wide facts       (one value)      the analysis
     Analysis._results, _unreachable  abstract results         expression       the analysis
+    Heap._reads, Heap._writes        answers, and work done   `Part`           the solve
+    ProgramTypes._facts              the latest 64 facts      procedure name   the types
+    InferenceMemo                    traces of passes         scope and entry  the next solve
     typesets.named, names_of         type names to bits       the argument     never (2**13 sets)
 
 An entry of `_facts_cache` is reused only if the program-wide assumptions, and the summary of each
 procedure that it called, are the same as when it was made. `compiler.assumptions.Assumptions` also
 keeps effect flags and line tables by procedure, for one compilation.
 
-Cycles. Types and flags are finite sets that only grow. The rest is bounded as follows.
+Cycles. Types and flags are finite sets that only grow: each procedure has a bounded number of
+instances, and each instance a bounded number of sites. The rest is bounded as follows.
 
-- A loop or generator: its statement is iterated to a fixed point, and widened after 16 passes.
+- A loop or generator: its statement is iterated to a fixed point, and widened after 24 passes.
 - Recursion: a call of a procedure under analysis gets its summary so far, which starts as "never
   returns". The readers of a summary are analysed again when it grows. A count that has grown more
   than 3 times is widened to have no upper bound.

@@ -108,6 +108,7 @@ def test_a_shape_comes_from_a_linked_file(tmp_path, monkeypatch):
         ("x := read(); p(x); image(x)", "procedure p(s); *s; end", "string"),
         ('proc("===", 2)("a", "b"); p(1)', "procedure p(n); image(n); end", "integer"),
         ('loadfunc("a", "b"); p(1)', "procedure p(n); image(n); end", "any type"),
+        ("proc(read())(1); p(1)", "procedure p(n); image(n); end", "integer"),
         ("g := [1]; x := ?g; image(x)", "global g", "integer"),
         (
             "p()",

@@ -175,7 +175,9 @@ class WholeProgramSolver(Solver[Instance]):
         calls.arguments = calls.arguments.join(arguments) if calls.arguments else arguments
         calls.unset |= unset
         if self.reflects():
-            return _NOTABLE
+            # Foreign code is allowed for only in a program that names the function that loads it.
+            named = self.program.globals
+            return tuple(each for each in _NOTABLE if FUNCTIONS[each].runs or each in named)
         values = self.site_table.each(self._cell(_PROCEDURE_VALUES))
         return tuple(s.name for _, s in values if s.origin == "function" and s.name in _NOTABLE)
 

@@ -52,7 +52,36 @@ def test_a_library_file_gets_a_shape_and_then_a_diagnostic(start_neovim, ipl):
 def test_hover_knows_a_linked_procedure(nvim):
     nvim.move_to("corners")
     nvim.keys("K")
-    assert "corners(size)" in nvim.text_shown("exactly 4 results")
+    assert "corners(size: integer)" in nvim.text_shown("exactly 4 results")
+
+
+RECORDS = """\
+record point(east, north)
+record box(width, height)
+procedure main()
+   show([point(1, 2)])
+   write(box(1, 2).width)
+end
+procedure show(points)
+   local p
+   every p := !points do write(p.east)
+end
+"""
+
+
+def test_types_reach_hover_completion_and_diagnostics(start_neovim):
+    nvim = start_neovim()
+    nvim.edit("points.icn", RECORDS)
+    nvim.attach()
+    nvim.move_to("points do")
+    nvim.keys("K")
+    assert "Program" in nvim.text_shown("list[point]")
+    nvim.lua("vim.api.nvim_input('owrite(p.<C-x><C-o>')")
+    offered = nvim.until("vim.fn.pumvisible() == 1 and vim.fn.complete_info().items")
+    assert sorted(each["word"] for each in offered) == ["east", "north"]
+    nvim.lua("vim.api.nvim_input('<C-e>width)<Esc>')")
+    [warning] = nvim.until("vim.diagnostic.get(0, { severity = vim.diagnostic.severity.WARN })")
+    assert "`p` is a `point` here, which has no field `width`" in warning["message"]
 
 
 def test_definition_goes_to_the_linked_file(nvim):
@@ -112,7 +141,7 @@ def test_settings_reach_the_server(start_neovim, tmp_path):
     nvim.attach()
     nvim.move_to("corners")
     nvim.keys("K")
-    assert "corners(size)" in nvim.text_shown("exactly 4 results")
+    assert "corners(size: integer)" in nvim.text_shown("exactly 4 results")
 
 
 TYPED = """\

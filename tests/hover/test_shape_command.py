@@ -55,6 +55,7 @@ def test_free_names_hold_unknown_values():
         "max": 1,
         "endless": False,
         "returns": True,
+        "can_fail": True,
         "types": ["string"],
         "type": "string",
         "results": None,

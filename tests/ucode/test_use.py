@@ -129,7 +129,7 @@ def test_in_the_editor(folder):
     client = lsp.Client(folder).initialize()
     main = client.open("main.icn")
     assert main.diagnostics() == []
-    for wanted in ("0 or more results", "procedure each(L, visit)", "`sealed.u1`, which is ucode"):
+    for wanted in ("1 or more results", "visit: procedure)", "`sealed.u1`, which is ucode"):
         assert wanted in main.hover("▸each")
     labels = {each["label"] for each in main.ask("completion", "write(▸each")["items"]}
     assert {"level", "pair", "inner"} <= labels

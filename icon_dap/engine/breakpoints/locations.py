@@ -15,6 +15,7 @@ from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.core import ProcedureValue, Value
 from icon_runtime.program.loader import real_path
+from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.source import Source, Span
 
@@ -26,6 +27,14 @@ FILTERS = {
     "activate": (Port.ACTIVATE, Port.PRODUCE, Port.EXHAUSTED),
     "scan": (Port.ENTER_SCAN, Port.LEAVE_SCAN),
 }
+_HAS_FILTER_PORT: dict[str, Callable[[tree.Node], bool]] = {
+    "suspend": lambda node: isinstance(node, tree.Suspend),
+    "resume": lambda node: isinstance(node, tree.Suspend),
+    "fail": lambda node: True,
+    "activate": lambda node: isinstance(node, tree.Create) or getattr(node, "op", "") == "@",
+    "scan": lambda node: isinstance(node, tree.Scan) or getattr(node, "op", "") == "?",
+}
+"""For each filter, the nodes that may have its ports. Other procedures need not be compiled."""
 _PROCEDURE_PORTS = {
     "call": Port.CALL,
     "suspend": Port.SUSPEND,
@@ -54,14 +63,16 @@ def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
 
 
 def of_filter(build: DebugBuild, name: str) -> BreakpointLocation:
-    ports = (number for number in build.ports if build.sites[number].port in FILTERS[name])
+    candidates = build.ports_in(lambda _, node: _HAS_FILTER_PORT[name](node))
+    ports = (number for number in candidates if build.sites[number].port in FILTERS[name])
     return BreakpointLocation([number for number in ports if not is_ucode(build.sites[number])])
 
 
 def of_exit(build: DebugBuild) -> BreakpointLocation:
     """The ports at which the first call of `main` ends, which ends the program."""
     leaving = (Port.RETURN, Port.SUSPEND, Port.FAILED)
-    ports = [n for n in build.by_procedure.get("main", ()) if build.sites[n].port in leaving]
+    own = build.procedure("main").ports if "main" in build.linked else []
+    ports = [n for n in own if build.sites[n].port in leaving]
     return BreakpointLocation(ports, None, lambda _: current_call() == (M.main.serial, 1))
 
 
@@ -74,7 +85,12 @@ def _of_function(build: DebugBuild, name: str) -> BreakpointLocation:
             return (callee.kind, callee.name) == ("function", name)
         return isinstance(callee, str) and callee == name
 
-    calls = (n for n in build.ports if build.sites[n].port is Port.APPLY)
+    def may_call(scope: Scope, node: tree.Node) -> bool:
+        if isinstance(node, tree.Call) and isinstance(node.callee, tree.Name):
+            return node.callee.name == name or not build.calls_directly(scope, node)
+        return isinstance(node, tree.CALLS)
+
+    calls = (n for n in build.ports_in(may_call) if build.sites[n].port is Port.APPLY)
     if not (ports := [n for n in calls if build.sites[n].form in ("", name + "()")]):
         raise DebuggerError(f"nothing in the program calls `{name}`")
     return BreakpointLocation(ports, None, applies)
@@ -92,9 +108,9 @@ def of_procedure(build: DebugBuild, text: str) -> BreakpointLocation:
         raise DebuggerError(f"`{event}` is not one of {', '.join(_PROCEDURE_PORTS)}")
     if name not in build.program.procedures:
         raise DebuggerError(f"the program has no procedure `{name}`")
-    if name not in build.by_procedure:
+    if name not in build.linked:
         raise DebuggerError(f"nothing in the program can call `{name}`")
-    ports = [number for number in build.by_procedure[name] if build.sites[number].port is port]
+    ports = [number for number in build.procedure(name).ports if build.sites[number].port is port]
     if not ports:
         raise DebuggerError(f"`{name}` has no `{'return' if event == 'return' else 'suspend'}`")
     return BreakpointLocation(
@@ -111,8 +127,7 @@ def _span_mapper(build: DebugBuild, path: Path) -> Callable[[Span], Span]:
 
 def starts(build: DebugBuild, path: Path, lines: range) -> list[Span]:
     """The spans in some lines of a file at which a column breakpoint can be set."""
-    by_line = build.by_line.get(real_path(path), {})
-    sites = (build.sites[number] for line in by_line if line in lines for number in by_line[line])
+    sites = (build.sites[n] for numbers in build.by_line(path, lines).values() for n in numbers)
     in_file = _span_mapper(build, path)
     spans = [
         in_file(span_of(each)) for each in sites if each.port is Port.START or begins_line(each)
@@ -137,20 +152,27 @@ def source_at(build: DebugBuild, path: Path) -> Source:
 def _line_with_code(build: DebugBuild, path: Path, line: int) -> int:
     """The first line with code at or after `line`, or else the file's last line with code."""
     own, in_file = _sources_at(build, path), _span_mapper(build, path)
+    has_ports = bool(build.by_line(path, range(line, line + 1)))
     for name, scope in build.program.procedures.items():
-        if name in build.by_procedure or line in build.by_line.get(real_path(path), {}):
+        if name in build.linked or has_ports:
             continue
         first, last = in_file(scope.procedure.name.span), in_file(scope.procedure.end)
         if first.source in own and first.line <= line <= last.line:
             raise DebuggerError(f"nothing in the program can call `{name}`")
-    lines = [
-        each
-        for each, numbers in build.by_line.get(real_path(path), {}).items()
-        if any(begins_line(build.sites[number]) for number in numbers)
-    ]
-    if not lines:
-        raise DebuggerError("the program runs no code in this file")
-    return min((each for each in lines if each >= line), default=max(lines))
+
+    def with_code(lines: range) -> list[int]:
+        by_line = build.by_line(path, lines).items()
+        return [each for each, ports in by_line if any(begins_line(build.sites[n]) for n in ports)]
+
+    # Search outwards from the line, so that only the nearest procedures are compiled.
+    extents = build.extents(path).values()
+    for stop in sorted(each.stop for each in extents if each.stop > line):
+        if found := with_code(range(line, stop)):
+            return min(found)
+    for start in sorted((each.start for each in extents), reverse=True):
+        if found := with_code(range(start, line)):
+            return max(found)
+    raise DebuggerError("the program runs no code in this file")
 
 
 def _at_column(
@@ -189,7 +211,8 @@ def of_source(
     `mode` is one of `MODES`. Any other value means the start of the line or expression.
     """
     actual, in_file = _line_with_code(build, path, line), _span_mapper(build, path)
-    sites = {number: build.sites[number] for number in build.by_line[real_path(path)][actual]}
+    on_line = build.by_line(path, range(actual, actual + 1))[actual]
+    sites = {number: build.sites[number] for number in on_line}
     nodes = list(dict.fromkeys(each.node for each in sites.values() if each.port is Port.START))
     chosen = _at_column(nodes, column, in_file) if column and nodes and actual == line else None
     if mode in ("suspend", "resume"):

@@ -143,7 +143,8 @@ class CallStart(MomentFinder):
 
     def __init__(self, run: Run, now: Moment, since: int, call_id: CallId, procedure: str) -> None:
         build = run.build
-        self._starts = {n for n in build.by_procedure[procedure] if begins_call(build.sites[n])}
+        ports = build.procedure(procedure).ports
+        self._starts = {n for n in ports if begins_call(build.sites[n])}
         super().__init__(run, now, since, build.flags_of(self._starts))
         self._call_id = call_id
         self._present = now

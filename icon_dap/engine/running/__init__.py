@@ -3,7 +3,7 @@
 The debug build adds two things to the compiled code.
 
 - A *port* is a point where the code calls the debugger, such as the start or the failure of an
-  expression. It is identified by its site number, an index into `DebugBuild.sites`. It is skipped
+  expression. It is identified by its site number, a key of `DebugBuild.sites`. It is skipped
   unless its *flag*, a Python global that the ports of one line share, is true.
 - A *tick* is a step of the clock, at each call, resumption and turn of a loop. When a budget of
   ticks runs out, the debugger gets control even if every flag is off.

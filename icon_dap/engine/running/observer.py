@@ -26,7 +26,7 @@ class PortObserver:
     starts_at = 0
     """The time before which the observer is not called, and its flags stay off."""
     flags: Collection[str] = ()
-    """The flags of the ports that the observer needs: see `DebugBuild.flags_of`."""
+    """The flags of the ports that the observer needs: see `CompiledProcedure.flags_for`."""
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
         """Return a cause to stop at this port, or None to go on.

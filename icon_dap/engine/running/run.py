@@ -21,7 +21,7 @@ from weakref import WeakValueDictionary
 
 from greenlet import getcurrent, greenlet
 
-from icon_dap.engine.running.build import WAITING_SITE, DebugBuild
+from icon_dap.engine.running.build import SLOW_PATHS, WAITING_SITE, CompiledProcedure, DebugBuild
 from icon_dap.engine.running.clock import TickClock
 from icon_dap.engine.running.moments import END, Moment, current_call
 from icon_dap.engine.running.observer import PortObserver, StopCause
@@ -79,7 +79,7 @@ class Run:
         self.coexpressions: WeakValueDictionary[int, CoExpression] = WeakValueDictionary()
         M.reset(self.host)
         self.loaded = LoadedProgram(self.note_coexpression)
-        self.loaded.load(build.unit)
+        self.loaded.load_skeleton(build.skeleton, self._load_procedure)
         self.loaded.namespace.update(port=self._port, on_budget_spent=self._on_budget_spent)
         self.clock = TickClock(self.loaded.namespace)
         self.snippets: dict[object, Any] = {}
@@ -105,8 +105,14 @@ class Run:
         """
         self._next_start: float = inf
         """The next time at which an observer starts."""
+        self._wanted: frozenset[str] = frozenset()
+        """The flags that the observers need now."""
         self._flags: set[str] = set()
+        """The Python globals that are on, for `_wanted`."""
         self._stays_deoptimised = False
+        self._procedures: list[CompiledProcedure] = []
+        for name in build.compiled:
+            self._load_procedure(name)
         self._controller = getcurrent()
         self._resumed = self._main_greenlet = greenlet(self._main)
         """The greenlet that `proceed` switches to."""
@@ -115,6 +121,23 @@ class Run:
 
     def note_coexpression(self, made: CoExpression) -> None:
         self.coexpressions[made.serial] = made
+
+    def _load_procedure(self, name: str) -> None:
+        procedure = self.build.procedure(name)
+        self.loaded.load_procedure(name, procedure.unit)
+        self._procedures.append(procedure)
+        flags = procedure.flags_for(self._wanted)
+        self.loaded.namespace.update(dict.fromkeys(flags, True))
+        self._flags |= flags
+
+    def _set_flags(self, wanted: frozenset[str]) -> None:
+        if self._stays_deoptimised:
+            wanted |= {SLOW_PATHS}
+        if wanted != self._wanted:
+            flags = set[str]().union(*(each.flags_for(wanted) for each in self._procedures))
+            self.loaded.namespace.update(dict.fromkeys(self._flags - flags, False))
+            self.loaded.namespace.update(dict.fromkeys(flags - self._flags, True))
+            self._wanted, self._flags = wanted, flags
 
     # Called by the controller
 
@@ -127,12 +150,8 @@ class Run:
         now, next_edit = self.clock.now, self._next_edit
         all_observers = [*observers, *filter(None, [next_edit])]
         self._callbacks = [each.on_port for each in observers if each.starts_at <= now]
-        flags = set[str]().union(*(each.flags for each in all_observers if each.starts_at <= now))
-        if self._stays_deoptimised:
-            flags |= self.build.slow_path_flags
-        self.loaded.namespace.update(dict.fromkeys(self._flags - flags, False))
-        self.loaded.namespace.update(dict.fromkeys(flags - self._flags, True))
-        self._flags = flags
+        started = (each.flags for each in all_observers if each.starts_at <= now)
+        self._set_flags(frozenset[str]().union(*started))
         self._next_start = min(
             (each.starts_at for each in all_observers if each.starts_at > now), default=inf
         )
@@ -143,16 +162,13 @@ class Run:
 
         They are turned on again after the block, unless `permanent` is true.
         """
-        off = self.build.slow_path_flags - self._flags
-        self.loaded.namespace.update(dict.fromkeys(off, True))
+        before = self._wanted
+        self._set_flags(before | {SLOW_PATHS})
         try:
             yield
         finally:
-            if permanent:
-                self._stays_deoptimised = True
-                self._flags |= off
-            else:
-                self.loaded.namespace.update(dict.fromkeys(off, False))
+            self._stays_deoptimised |= permanent
+            self._set_flags(before)
 
     def proceed(self, *, should_interrupt: Callable[[], bool] = lambda: False) -> StopCause | None:
         """Run until an observer asks to stop, and return its cause.

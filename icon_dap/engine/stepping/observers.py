@@ -93,7 +93,7 @@ class StopAtNext(PortObserver):
         self._sites = run.build.sites
         self._stop = StopCause(reason)
         self._by_line = by_line
-        self._in_ucode = reason == "restart" or not run.build.source_flags
+        self._in_ucode = reason == "restart" or not run.build.has_source
         self.flags = run.build.flags
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:

@@ -24,7 +24,7 @@ def step_targets(stacks: CallStacks) -> list[int]:
             return not isinstance(node.callee, tree.NumberLiteral)
         return isinstance(node, tree.Unary | tree.Binary | tree.Augmented) and node.op == "@"
 
-    for number in build.by_procedure[routine.name]:
+    for number in build.procedure(routine.name).ports:
         site = build.sites[number]
         here = site.routine == routine and site.node.span.line == call.span.line
         if here and site.port is Port.START and enters_icon(site.node):

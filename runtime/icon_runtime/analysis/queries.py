@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
 
 from icon_runtime.analysis.domain.results import UNKNOWN, AbstractResult, ProcedureFacts
 from icon_runtime.analysis.domain.shapes import Shape
 from icon_runtime.analysis.domain.typesets import TOP
-from icon_runtime.analysis.inference import infer
+from icon_runtime.analysis.inference import ProgramTypes, infer
+from icon_runtime.analysis.solver.local import LocalSolver
 from icon_runtime.analysis.solver.modular import ModularSolver
 from icon_runtime.analysis.structure.callees import constant_callee
 from icon_runtime.analysis.transfer.procedures import analyze_expression, analyze_procedure
 from icon_runtime.program.model import Program, Scope, Symbol
+from icon_runtime.program.reachability import linked_globals
 from icon_runtime.syntax import tree
+
+_QUICK_LINES = 2000
+_QUICK_PASSES = 600
+"""The most lines, and passes over procedures, for which `analyze_quickly` infers types."""
 
 
 def analyze(
@@ -24,25 +32,59 @@ def analyze(
     is assumed of parameters, globals and structures, and a procedure is analysed when it is first
     asked about. Questions must then be about `module`, which defaults to the first.
     """
-    return Analysis(program, module or program.modules[0], whole_program)
+    module = module or program.modules[0]
+    types = infer(program) if whole_program and not program.problems else None
+    return Analysis(ModularSolver(program, module), module, types)
+
+
+class _TooSlow(Exception):
+    """Inference has used up its passes."""
+
+
+def analyze_quickly(program: Program) -> Analysis:
+    """An analysis for the compiler: of the whole program if that is cheap, and otherwise of each
+    procedure alone, when it is asked about. The program must have no problems.
+    """
+    local, module, passes = LocalSolver(program), program.modules[0], count()
+    if not local.is_sound:
+        return analyze(program, whole_program=True)
+
+    def checkpoint() -> None:
+        if next(passes) > _QUICK_PASSES:
+            raise _TooSlow
+
+    scopes = filter(None, map(program.procedures.get, linked_globals(program)))
+    if sum(scope.procedure.span.text.count("\n") for scope in scopes) <= _QUICK_LINES:
+        with suppress(_TooSlow):
+            if types := infer(program, checkpoint):
+                return Analysis(ModularSolver(program, module), module, types)
+    return Analysis(local, module, None)
 
 
 class Analysis:
     """The results of analysing one version of a program. Make one with `analyze`."""
 
-    def __init__(self, program: Program, module: tree.Module, whole_program: bool) -> None:
-        self.program = program
+    def __init__(
+        self, modular: ModularSolver, module: tree.Module, types: ProgramTypes | None
+    ) -> None:
+        self.program = modular.program
         self.module = module
-        self._modular = ModularSolver(program, module)
+        self._modular = modular
         self._results: dict[tree.Expr, AbstractResult] = {}
         self._unreachable: dict[tree.Expr, AbstractResult] = {}
         self._loaded: set[Scope] = set()
-        self._types = infer(program) if whole_program and not program.problems else None
+        self._types = types
         self._solver = self._types.solver if self._types else self._modular
         for scope in self._types.called() if self._types else ():
             if self._types and (facts := self._types.facts(scope)):
                 self._results.update(facts.results)
                 self._loaded.add(scope)
+
+    def prepare(self, scope: Scope) -> None:
+        """Analyse a procedure now, which saves a search for it when its shapes are wanted."""
+        if scope not in self._loaded:
+            self._loaded.add(scope)
+            self._results.update(self.facts(scope).results)
 
     def shape(self, expr: tree.Expr) -> Shape:
         """An expression's shape. Dead code gets the shape that it would have if it were reached."""
@@ -99,8 +141,7 @@ class Analysis:
         """Analyse the procedure that contains `expr`, and then its dead code if need be."""
         for scope in self._likely_scopes(expr):
             if scope not in self._loaded:
-                self._loaded.add(scope)
-                self._results.update(self.facts(scope).results)
+                self.prepare(scope)
                 if expr in self._results:
                     return self._results[expr]
             for node in tree.walk(scope.procedure):

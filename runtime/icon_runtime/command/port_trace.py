@@ -48,7 +48,7 @@ class PortTrace:
         self._previous: Site | None = None
         self._depths: dict[tree.Node, int] = {}
         self._traced: set[tree.Node] = set()
-        ports = [site for site in loaded.sites if site.port]
+        ports = [site for site in loaded.sites.values() if site.port]
         for text in selection.split(",") if selection else [""]:
             chosen = list(filter(_site_filter(text, program), ports)) if selection else ports
             if selection and not chosen:

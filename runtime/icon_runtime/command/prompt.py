@@ -137,7 +137,7 @@ class Prompt:
                     for used, symbol in old.procedures[name].symbols.items()
                 )
             ]
-        first = len(self._loaded.sites)
+        first = self._loaded.next_site
         self._loaded.load(compile_unit(program, names, _OPTIONS, first_site=first, also=_FEATURES))
         for name in names:
             if name in self._cells and program.globals[name].kind == "global":

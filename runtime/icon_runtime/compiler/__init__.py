@@ -13,6 +13,7 @@ out of it. `icon-run --emit python FILE` shows the result, and `--emit ir` the s
 Imports point down this list:
 
     pipeline, listings   the entry points: a whole program to a unit, or to text
+    on_demand            a program, one procedure at a time
     units                some globals to a `CompiledUnit`
     declarations         a procedure or a record to a Python function
     expressions/         a handler for each kind of expression

@@ -15,7 +15,7 @@ from icon_runtime.compiler.emit.results import NamedLvalue
 from icon_runtime.compiler.emit.unit import UnitBuilder
 from icon_runtime.compiler.expressions.returns import fail_procedure
 from icon_runtime.compiler.ir import templates
-from icon_runtime.machine.code import Port, Routine, code_key, local_key, static_key
+from icon_runtime.machine.code import Port, Routine, code_key, initial_key, local_key, static_key
 from icon_runtime.machine.values.core import field_slot
 from icon_runtime.program.model import Scope
 from icon_runtime.syntax import tree
@@ -50,7 +50,7 @@ def translate_procedure(unit: UnitBuilder, scope: Scope, *, variables: bool) -> 
     t = Translator(unit, scope, routine, procedure.name.span, variables=variables)
     start = t.code.position
     parameters = [local_key(name) for name in routine.parameters]
-    initialised = static_key(routine.name, "(initial)")
+    initialised = initial_key(routine.name)
     if not variables:
         statics = [static_key(routine.name, name) for name in routine.statics]
         unit.functions += _set_to_null(t, [initialised, *statics] if procedure.initial else statics)

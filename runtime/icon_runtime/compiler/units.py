@@ -23,7 +23,7 @@ from icon_runtime.compiler.expressions import (
     scanning,
 )
 from icon_runtime.compiler.options import CompileOptions
-from icon_runtime.machine.code import CallableGlobal, CompiledUnit
+from icon_runtime.machine.code import CallableGlobal, CompiledUnit, initial_key, static_key
 from icon_runtime.program.model import Program, Scope
 
 _FAMILIES = (
@@ -56,8 +56,7 @@ def compile_unit(
     program, whose sites end before `first_site` and whose features are `also`.
     """
     unit = build_unit(program, names, options, analysis=analysis, first_site=first_site, also=also)
-    code = compile(ast.Module(unit.functions, []), "<icon>", "exec", dont_inherit=True)
-    return CompiledUnit(code, unit.sites, unit.links, unit.entries, list(names))
+    return finish(unit, names)
 
 
 def build_unit(
@@ -71,28 +70,60 @@ def build_unit(
     keep_ir: bool = False,
 ) -> UnitBuilder:
     """Do all of `compile_unit` except the step from Python `ast` to bytecode."""
-    scopes = [program.procedures[name] for name in names if name in program.procedures]
+    assumptions = assume(program, names, options, analysis, also)
+    unit = UnitBuilder(assumptions, options, first_site, keep_ir=keep_ir)
+    declare(unit, names)
+    scopes = _scopes(program, names)
+    for scope in scopes:
+        translate_procedure(unit, scope, variables=False)
+    _add_variable_versions(unit, scopes, whole_program=analysis is not None)
+    return unit
+
+
+def _scopes(program: Program, names: Sequence[str]) -> list[Scope]:
+    return [program.procedures[name] for name in names if name in program.procedures]
+
+
+def assume(
+    program: Program,
+    names: Sequence[str],
+    options: CompileOptions,
+    analysis: Analysis | None,
+    also: Features = Features(),  # noqa: B008 - a tuple
+) -> Assumptions:
+    """What the code of these globals may rely on."""
+    scopes = _scopes(program, names)
     used = Features(*map(max, features(scopes, analysis), also))
     # The debugger can give a variable a value of any type.
     assumptions = Assumptions(program, analysis, used, trust_types=not options.ports)
     if analysis:
         records = [program.records[name] for name in names if name in program.records]
         assumptions.fields = {field.name for record in records for field in record.fields}
-    unit = UnitBuilder(assumptions, options, first_site, keep_ir=keep_ir)
+    return assumptions
+
+
+def declare(unit: UnitBuilder, names: Sequence[str]) -> None:
+    """Add the record constructors, and an entry for each global that can be called."""
+    program = unit.assumptions.program
     for name in names:
         if record := program.records.get(name):
             translate_record(unit, record)
             unit.entries.append(CallableGlobal(name, "record constructor", len(record.fields)))
         elif name in program.globals and program.globals[name].kind == "function":
             unit.entries.append(CallableGlobal(name, "function"))
-    for scope in scopes:
-        procedure = scope.procedure
-        translate_procedure(unit, scope, variables=False)
+    for scope in _scopes(program, names):
+        procedure, name = scope.procedure, scope.procedure.name.name
         arity = len(procedure.parameters) * (-1 if procedure.variadic else 1)
-        generates = assumptions.suspends(procedure)
-        unit.entries.append(CallableGlobal(procedure.name.name, "procedure", arity, generates))
-    _add_variable_versions(unit, scopes, whole_program=analysis is not None)
-    return unit
+        generates = unit.assumptions.suspends(procedure)
+        statics = [static_key(name, each.name) for each in procedure.statics]
+        statics += [initial_key(name)] if procedure.initial else []
+        unit.entries.append(CallableGlobal(name, "procedure", arity, generates, tuple(statics)))
+
+
+def finish(unit: UnitBuilder, names: Sequence[str]) -> CompiledUnit:
+    """Compile a unit's Python `ast` to bytecode. `names` are the globals that it adds."""
+    code = compile(ast.Module(unit.functions, []), "<icon>", "exec", dont_inherit=True)
+    return CompiledUnit(code, unit.sites, unit.links, unit.entries, list(names), unit.first_site)
 
 
 def _add_variable_versions(unit: UnitBuilder, scopes: list[Scope], *, whole_program: bool) -> None:

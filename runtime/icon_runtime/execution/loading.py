@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import repeat
@@ -12,6 +13,7 @@ from typing import Any
 from icon_runtime.builtins.catalog import FUNCTIONS, KEYWORDS
 from icon_runtime.builtins.strings import MAPPINGS
 from icon_runtime.machine.code import (
+    PROGRAM_SITES,
     SITES,
     CallableGlobal,
     CompiledUnit,
@@ -52,6 +54,7 @@ from icon_runtime.machine.values.variables import (
     element_at,
     peek,
 )
+from icon_runtime.system.stack import headroom
 
 _ORIGINS = "$origins"
 """The namespace key of the cache of call sites that `create` uses."""
@@ -122,7 +125,13 @@ class LoadedProgram:
     """
 
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
-        self.sites = [Site("", 0, None)]
+        self.sites = {0: Site("", 0, None)}
+        self.next_site = PROGRAM_SITES
+        """The first site number for a unit that is added to the running program."""
+        self.seconds_compiling = 0.0
+        """How long calls have waited for their procedures to be compiled."""
+        self._waiting: dict[str, ProcedureValue] = {}
+        """The procedures that have no code yet."""
         self.namespace: dict[str, Any] = {
             **SUPPORT,
             SITES: self.sites,
@@ -138,7 +147,8 @@ class LoadedProgram:
     def load(self, unit: CompiledUnit) -> None:
         """Add a unit's sites, code and globals to the program."""
         namespace = self.namespace
-        self.sites += unit.sites
+        self.sites.update(enumerate(unit.sites, unit.first_site))
+        self.next_site = max(self.next_site, unit.first_site + len(unit.sites))
         for site in unit.sites:
             if site.flag:
                 namespace.setdefault(site.flag, False)
@@ -150,6 +160,39 @@ class LoadedProgram:
             M.globals[name] = GlobalVariable(namespace, global_key(name), name)
         for entry in unit.entries:
             namespace[global_key(entry.name)] = self._procedure(entry)
+
+    def load_skeleton(self, unit: CompiledUnit, supply: Callable[[str], None]) -> None:
+        """Load a unit whose procedures have entries but no code.
+
+        The first call of each calls `supply` with its name, which must call `load_procedure`.
+        """
+        entries = [entry for entry in unit.entries if entry.kind == "procedure"]
+        for entry in entries:
+            self.namespace.update(dict.fromkeys(entry.statics))
+            for as_variables in (False, True):
+                key = code_key(entry.name, as_variables)
+                self.namespace[key] = self._stub(entry.name, key, supply)
+        self.load(unit)
+        self._waiting = {entry.name: self.namespace[global_key(entry.name)] for entry in entries}
+
+    def _stub(self, name: str, key: str, supply: Callable[[str], None]) -> Callable[..., Any]:
+        def stub(*arguments: Any) -> Any:
+            if name in self._waiting:
+                start = time.monotonic()
+                with headroom():
+                    supply(name)
+                self.seconds_compiling += time.monotonic() - start
+            return self.namespace[key](*arguments)
+
+        return stub
+
+    def load_procedure(self, name: str, unit: CompiledUnit) -> None:
+        """Give a procedure of the skeleton its code."""
+        namespace, procedure = self.namespace, self._waiting.pop(name)
+        del namespace[code_key(name, True)]
+        self.load(unit)
+        procedure.code = namespace[code_key(name)]
+        procedure.variable_code = namespace.setdefault(code_key(name, True), procedure.code)
 
     def _procedure(self, entry: CallableGlobal) -> ProcedureValue:
         if entry.kind == "function":

@@ -83,7 +83,7 @@ def load_snippet(
     scope, namespace = program.procedures[PROCEDURE_NAME], loaded.namespace
     missing = [name for name in reached(program, scope) if global_key(name) not in namespace]
     names = [*missing, PROCEDURE_NAME]
-    loaded.load(compile_unit(program, names, options, first_site=len(loaded.sites), also=also))
+    loaded.load(compile_unit(program, names, options, first_site=loaded.next_site, also=also))
     del M.globals[PROCEDURE_NAME]
     trace, made, M.trace = M.trace, M.expressions, 0
     try:
@@ -121,14 +121,16 @@ def budget(
     twice `space` is a hard limit between them.
     """
     namespace, next_check = loaded.namespace, time.monotonic()
-    deadline, used = next_check + seconds, memory.in_use() if space else 0
+    # The time that it takes to compile a procedure at its first call does not count.
+    deadline = next_check + seconds - loaded.seconds_compiling
+    used = memory.in_use() if space else 0
     next_check += _CHECK_INTERVAL_SECONDS
 
     def on_budget_spent() -> None:
         nonlocal ticks, next_check
         ticks -= 1
         if (now := time.monotonic()) > next_check or ticks < 0:
-            if ticks < 0 or now > deadline or cancelled():
+            if ticks < 0 or now > deadline + loaded.seconds_compiling or cancelled():
                 raise OverBudget
             if space and memory.in_use() > used + space:
                 raise OutOfMemory

@@ -10,9 +10,11 @@ from types import CodeType
 from typing import Any, Literal, NamedTuple
 
 SITES = "$sites"
-"""The key of the list of sites in a program's namespace. A Python line number indexes it."""
+"""The key of the sites in a program's namespace: a dictionary, by Python line number."""
 OUTLINED_PREFIX = "part"
 """The name prefix of an outlined function, which runs a piece of its caller's Icon procedure."""
+PROGRAM_SITES = 1 << 28
+"""A program's site numbers are below this. Code that is added while it runs has the later ones."""
 HISTORY = 11
 """How many of a generator's first results the debug build remembers."""
 
@@ -35,6 +37,11 @@ def code_key(name: str, variables: bool = False) -> str:
 
 def static_key(procedure: str, name: str) -> str:
     return f"s_{procedure}.{name}"
+
+
+def initial_key(procedure: str) -> str:
+    """The name of the static that says whether a procedure's `initial` clause has begun."""
+    return static_key(procedure, "(initial)")
 
 
 class Port(Enum):
@@ -122,9 +129,9 @@ Origin = tuple[Any, ...] | None
 class Site(NamedTuple):
     """What one operation, or one port, of compiled code means in the Icon source.
 
-    The Python line number of generated code is the index of its site in the program's list of
-    sites. So a Python frame is enough to find the Icon location and the operands. For example, the
-    addition in `x + 1` on line 3 of a.icn has a site such as:
+    The Python line number of generated code is the number of its site, which is unique in the
+    program. So a Python frame is enough to find the Icon location and the operands. For example,
+    the addition in `x + 1` on line 3 of a.icn has a site such as:
 
         Site("a.icn", 3, routine, form="+", operands=("v_x", (1,)))
     """
@@ -164,6 +171,8 @@ class CallableGlobal(NamedTuple):
     kind: Literal["procedure", "function", "record constructor"]
     arity: int = 0
     generates: bool = False
+    statics: tuple[str, ...] = ()
+    """The Python names of a procedure's statics."""
 
 
 class CompiledUnit(NamedTuple):
@@ -181,3 +190,5 @@ class CompiledUnit(NamedTuple):
     entries: list[CallableGlobal]
     globals: list[str]
     """The names of the Icon globals that the unit adds."""
+    first_site: int = 1
+    """The number of the first of `sites`."""

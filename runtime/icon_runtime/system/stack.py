@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import ParamSpec, TypeVar
 
 FRAMES = 100_000
@@ -65,6 +65,17 @@ def start_deep(work: Callable[[], object]) -> threading.Thread:
         finally:
             threading.stack_size(previous_size)
     raise MemoryError("no room for a thread with a large stack")
+
+
+@contextmanager
+def headroom() -> Iterator[None]:
+    """Allow `FRAMES` more frames, for work that interrupts a program at any depth."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + FRAMES)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def deep(function: Callable[_P, _R], *args: _P.args, **kwargs: _P.kwargs) -> _R:

@@ -26,6 +26,7 @@ class UnitBuilder:
     ) -> None:
         self.assumptions: Final = assumptions
         self.options: Final = options
+        self.first_site: Final = first_site
         self.inline: Final = not (options.checks_sizes or assumptions.features.errors_as_failure)
         """Common cases are written in place. Otherwise each operation calls the runtime."""
         self.fuse: Final = self.inline and not options.ports
@@ -55,24 +56,23 @@ class UnitBuilder:
         self.last_uses: set[ast.AST] = set()
         """The reads of temporaries after which their values are dead."""
 
-        self._first_site = first_site
         self._link_names: dict[tuple[Any, ...], str] = {}
         self._numbers = count()
 
     def add_site(self, site: Site) -> int:
         """Return the new site's number, which its code takes as a Python line number."""
         self.sites.append(site)
-        return self._first_site + len(self.sites) - 1
+        return self.first_site + len(self.sites) - 1
 
     def site(self, number: int) -> Site:
-        return self.sites[number - self._first_site]
+        return self.sites[number - self.first_site]
 
     def replace_site(self, number: int, site: Site) -> None:
-        self.sites[number - self._first_site] = site
+        self.sites[number - self.first_site] = site
 
     def unique(self, prefix: str) -> str:
         """Return a name for a Python global that no earlier unit of the program has used."""
-        return f"{prefix}{self._first_site}_{next(self._numbers)}"
+        return f"{prefix}{self.first_site}_{next(self._numbers)}"
 
     def link(self, *recipe: Any) -> ast.Name:
         """Return a Python global that the loader makes from a recipe, such as `("cset", "ab")`."""

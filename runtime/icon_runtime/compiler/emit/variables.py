@@ -32,6 +32,9 @@ _LOAD_ELEMENT = "x.items[i] if 0 < (i := slot - x.origin) - x.before <= x.size e
 _STORE_ELEMENT = """\
 last = value
 if 0 <= (i := slot - x.origin) <= x.before + x.size: x.items[i] = last"""
+_MOST_CLOSURES = 100
+"""Python's `compile` takes time quadratic in a function's closures. So after this many, a routine
+makes one for each local when it starts, and shares that."""
 
 
 class VariableAccess:
@@ -49,6 +52,8 @@ class VariableAccess:
         self.uncaptured_forms: list[tuple[str, ast.If, list[ast.stmt]]] = []
         """A local, a block, and a faster body for the block if no closure captures that local."""
         self._latest_join: tuple[Code, str] = [], ""
+        self._closures = 0
+        self._getters: dict[str, ast.Name] = {}
 
     # Reading
 
@@ -147,7 +152,8 @@ class VariableAccess:
         match result:
             case NamedLvalue(kind="local"):
                 self.captured_locals.add(result.name)
-                return code.expr("LocalVariable(lambda: x, title)", x=result, title=result.name)
+                getter = self._getter(result)
+                return code.expr("LocalVariable(getter, title)", getter=getter, title=result.name)
             case NamedLvalue(expr=ast.Name(id=key)):
                 return self._unit.link("global", key, result.name)
             case NamedLvalue(expr=ast.Attribute(value=record, attr=slot)):
@@ -160,6 +166,17 @@ class VariableAccess:
                 return code.expr("TableEntry(x, key)", x=result.table, key=result.key)
         assert not isinstance(result, SlotLvalue)
         return result.expr
+
+    def _getter(self, local: NamedLvalue) -> ast.expr:
+        """Return an expression for a closure that reads a local."""
+        self._closures += 1
+        if self._closures <= _MOST_CLOSURES:
+            return self._code.expr("lambda: x", x=local)
+        if local.name not in self._getters:
+            getter = self._getters[local.name] = self._temps.new()
+            given = {"f": getter, "x": local}
+            self._code.root[:0] = templates.statements("f = lambda: x", templates.NOWHERE, given)
+        return self._getters[local.name]
 
     def as_dynamic(self, result: Result) -> DynamicResult:
         """Evaluate `as_object` now."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -12,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import generated
-from rows import Row, command, medians, seconds
+from rows import Row, command, medians
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -43,15 +44,22 @@ def _to_first_stop(program: Path, env: _Environment | None = None) -> float:
     return _launch(program, env)[0]
 
 
-def _to_exit(program: Path, env: _Environment) -> float:
-    return seconds([command("icon-run"), program], env=env)
+def _to_first_output(program: Path, env: _Environment) -> float:
+    start = time.perf_counter()
+    with subprocess.Popen([command("icon-run"), program], env=env, stdout=subprocess.PIPE) as run:
+        assert run.stdout
+        assert run.stdout.read(1)
+        elapsed = time.perf_counter() - start
+        run.stdout.read()
+    assert run.returncode == 0
+    return elapsed
 
 
 def _stages(start: Callable[[Path, _Environment], float]) -> list[float]:
     """The times of a one-line program, and of 10,000 lines at each of `_STAGES`."""
     text = generated.program(10_000)
     # The edit adds a line near the top, so that nearly every procedure moves.
-    edited = text.replace("   return item.count > 0\n", "   write()\n   return item.count > 0\n", 1)
+    edited = text.replace("   return item.count > 0\n", "   n := 0\n   return item.count > n\n", 1)
     with tempfile.TemporaryDirectory() as scratch:
         env = os.environ | {"XDG_CACHE_HOME": scratch}
         small, large = Path(scratch, "small.icn"), Path(scratch, "large.icn")
@@ -74,8 +82,13 @@ def measure(runs: int) -> Iterator[Row]:
     for stage, taken, target in zip(_STAGES, large, (5, 1.5, 3), strict=True):
         name, note = f"Launch to first stop, 10,000 lines, {stage}", f"{taken:.2f} s, {small:.2f} s"
         yield Row(name, taken / small, "× one line", target, note)
-    for stage, taken in zip(_STAGES, _medians(runs, _to_exit)[1:], strict=True):
-        yield Row(f"icon-run, 10,000 lines, {stage}", taken, "s", 1 if "edit" in stage else None)
+    for stage, taken in zip(_STAGES, _medians(runs, _to_first_output)[1:], strict=True):
+        yield Row(
+            f"icon-run to first output, 10,000 lines, {stage}",
+            taken,
+            "s",
+            1 if "edit" in stage else None,
+        )
     with tempfile.TemporaryDirectory() as scratch:
         texts = _long_procedure(1000), _long_procedure(4000), generated.program(20_000)
         short, long, large_program = paths = [Path(scratch, f"{name}.icn") for name in "abc"]

@@ -41,10 +41,12 @@ Threads of the debuggee. Only the worker runs Icon code or inspects the program.
                 a terminal, so that the worker can still answer requests. One for each such call.
     progress    `requests.reverse._go_back` interrupts a reverse search at regular intervals, so
                 that the search reports its progress. One for each search.
+    timer       `session.progress.launching` shows progress if a launch takes over a second.
     copier      The runtime's `host/children.py` copies a command's output to the debug console.
                 One for each redirected stream of each command.
 
-Caches, all in the debuggee's memory. The runtime's own caches are not listed.
+Caches, all in the debuggee's memory. The runtime's own caches are not listed, among them
+`command.build_cache`, which keeps a large program's tree on disk between launches.
 
     What                         Key                           Dropped
     `Run.snippets`               text, procedure, names in     with the run
@@ -56,7 +58,8 @@ Caches, all in the debuggee's memory. The runtime's own caches are not listed.
     `SourceTracker._diffs`       source                        when the file or buffer changes
     `ClientPositions`: texts     source                        never
       sent by reference
-    `DebugBuild`: port indexes   file and line, or procedure   never
+    `DebugBuild`: each           procedure; file and line      never
+      procedure's code and ports
     `Recording._writes`          method, handle and answer     never
     `EvalResult.host_answers`    method and arguments          with the result or its recorded edit
 """

@@ -10,6 +10,7 @@ from icon_dap.engine.errors import DebuggerError
 from icon_dap.protocol.launch import LaunchOptions
 from icon_dap.session.console import DebugConsole
 from icon_dap.session.positions import ClientPositions
+from icon_runtime.command.build_cache import BuildCache
 from icon_runtime.compiler.pipeline import faults
 from icon_runtime.program.loader import Loader, UnreadableSource
 from icon_runtime.program.model import Program
@@ -48,12 +49,16 @@ def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
 
 
 def load(
-    launch: LaunchOptions, spec: ProgramSpec, console: DebugConsole, positions: ClientPositions
+    launch: LaunchOptions,
+    spec: ProgramSpec,
+    cache: BuildCache,
+    console: DebugConsole,
+    positions: ClientPositions,
 ) -> Program:
     """Parse and link the program. Any errors are shown, and raise `TranslationFailed`."""
     try:
         entry = None if spec.entry.suffix == ".u2" else files.read(spec.entry, launch.name)
-        program = specs.load(spec, Loader(), entry=entry)
+        program = specs.load(spec, cache.loader, cache.previous, entry)
     except UnreadableSource as error:
         raise DebuggerError(str(error)) from None
     problems = faults(program, strict=launch.strict)

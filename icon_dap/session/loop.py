@@ -15,7 +15,7 @@ from icon_dap.engine.running.build import DebugBuild
 from icon_dap.engine.running.recording import Recording
 from icon_dap.protocol.configuration import CONFIGURATION, unverified
 from icon_dap.protocol.connection import DapConnection
-from icon_dap.protocol.launch import read_launch
+from icon_dap.protocol.launch import LaunchOptions, read_launch
 from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session import loading
 from icon_dap.session.console import DebugConsole
@@ -23,11 +23,12 @@ from icon_dap.session.context import RequestContext
 from icon_dap.session.host import EditorHost
 from icon_dap.session.inbox import Inbox
 from icon_dap.session.positions import ClientPositions
+from icon_dap.session.progress import launching
 from icon_dap.session.requests.execution import announce_stop
 from icon_dap.session.requests.registry import load_handlers
 from icon_dap.session.source_diffs import SourceTracker
+from icon_runtime.command.build_cache import BuildCache
 from icon_runtime.compiler.options import CompileOptions
-from icon_runtime.compiler.pipeline import translate
 from icon_runtime.execution.loading import LoadedProgram
 from icon_runtime.execution.running import conclude, run_main
 from icon_runtime.machine.state import M
@@ -115,19 +116,11 @@ class DebugSession:
         loading.set_environment(launch)
         console.share(details["spool"])
         tracker = SourceTracker(partial(console.log, category="important"))
-        positions, tracing = ClientPositions(details["client"], tracker), "TRACE" in os.environ
-        spec = loading.find_program(launch, Path(details["here"]))
-        launch = launch.starting_at(spec.entry)
-        program = loading.load(launch, spec, console, positions)
-        host = EditorHost(launch, console, partial(self._connection.event, "icon/input"))
-        self._in_terminal = launch.in_terminal
-        if launch.no_debug:
-            M.reset(host)
-            LoadedProgram().load(translate(program, CompileOptions(tracing=tracing)))
-        else:
-            build = DebugBuild(program, launch.name, launch.args, tracing)
-            recording = Recording(host, launch.record_limit, host.input_may_block)
-            self._debugger = Debugger(build, recording, console.log)
+        positions = ClientPositions(details["client"], tracker)
+        has_progress = details["client"].get("supportsProgressReporting") is True
+        event = self._connection.event if has_progress else None
+        with launching(launch.program.name, event, console.log):
+            launch = self._load(launch, Path(details["here"]), positions)
         gc.freeze()
         gc.enable()
         self._connection.respond(request)
@@ -145,6 +138,30 @@ class DebugSession:
             launch.by_expression,
         )
         return self._debug(context, launch.stop_on_entry)
+
+    def _load(self, launch: LaunchOptions, here: Path, positions: ClientPositions) -> LaunchOptions:
+        """Make the program ready to run. Returns the options, for the file that has `main`."""
+        console, tracing = self._console, "TRACE" in os.environ
+        spec = loading.find_program(launch, here)
+        launch = launch.starting_at(spec.entry)
+        cache = BuildCache("launch", launch.no_debug, launch.name, tracing, spec.files)
+        program = loading.load(launch, spec, cache, console, positions)
+        host = EditorHost(launch, console, partial(self._connection.event, "icon/input"))
+        self._in_terminal = launch.in_terminal
+        if launch.no_debug:
+            M.reset(host)
+            loaded = LoadedProgram()
+            for unit in cache.translate(program, CompileOptions(tracing=tracing)):
+                loaded.load(unit)
+        else:
+            build = DebugBuild(program, launch.name, launch.args, tracing)
+            if "main" in build.linked:
+                build.procedure("main")
+            recording = Recording(host, launch.record_limit, host.input_may_block)
+            self._debugger = Debugger(build, recording, console.log)
+        if cache.has_changed(program):
+            cache.save(program)
+        return launch
 
     def _debug(self, context: RequestContext, stop_on_entry: bool) -> int:
         """Wait for `configurationDone`, then run the program and serve requests until it exits."""

@@ -22,11 +22,14 @@ Caches on disk, under `system.cache_folder`
 - `command.unit_cache`: compiled programs, keyed by the main source, the options, the search path
   and this package's own files. An entry is ignored if a file that it depends on has changed.
   Above 300 entries, the oldest 150 are deleted.
+- `command.build_cache`: the trees, traces of inference and procedures' code of large programs,
+  keyed likewise, but by name and not by source. Above 30 entries, the oldest 15 are deleted.
 - `syntax.tables`: the LALR tables, keyed by version and grammar checksum. Never deleted.
 
 Caches that last as long as the process
 ---------------------------------------
 - `syntax.tables.tables` and `syntax.driver._rules`: the loaded grammar.
+- `command.cache_files._own_version`: the times and sizes of this package's files.
 - `syntax.tree._child_fields`: the fields that may hold children, by node class.
 - `execution.loading._function` and `machine.operations.invocation._operator`: procedure values
   for built-ins, by name (and arity, for operators).

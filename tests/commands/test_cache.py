@@ -1,5 +1,7 @@
 """The cache of compiled programs may save time, and must do nothing else."""
 
+import shutil
+
 import pytest
 
 from support.commands import run
@@ -29,7 +31,16 @@ def result(project, **env):
     return outcome.stdout.strip(), "icon_runtime.compiler" in outcome.stderr
 
 
-def test_any_change_that_matters_is_noticed(project):
+def enlarge(project):
+    """Make the program long enough for its procedures to be cached one by one."""
+    main = project / "src/main.icn"
+    main.write_text(main.read_text().replace("; end", "\n" * 1001 + "end"))
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_any_change_that_matters_is_noticed(project, is_large):
+    if is_large:
+        enlarge(project)
     assert [result(project), result(project)] == [("a1", True), ("a1", False)]
     for name, text, expected in [
         ("lib/helper.icn", 'procedure helper(); return "b"; end\n', "b1"),
@@ -44,9 +55,14 @@ def test_any_change_that_matters_is_noticed(project):
 
 
 @pytest.mark.parametrize("damage", ["empty", "cut", "flipped", "writable by all", "a folder"])
-def test_a_damaged_entry_is_a_miss(project, damage):
+@pytest.mark.parametrize("folder", ["units", "builds"])
+def test_a_damaged_entry_is_a_miss(project, damage, folder):
+    if folder == "builds":
+        enlarge(project)
     result(project)
-    (entry,) = (project / "cache/icon-tools/units").iterdir()
+    (entry,) = (project / "cache/icon-tools" / folder).iterdir()
+    if folder == "builds":
+        shutil.rmtree(project / "cache/icon-tools/units")
     data = entry.read_bytes()
     if damage == "writable by all":
         entry.chmod(0o666)

@@ -9,9 +9,10 @@ the analysis shows to be needless; "unknown" is always an acceptable answer.
 Each layer imports only those below it:
 
     queries     `Analysis`, which answers the questions of the editor and the compiler
+    carried     the caches below that are saved with a tree, for another process
     type_text   type sets in words
     inference   `ProgramTypes`, the types of a whole program
-    solver      the fixed point across procedures, modular or whole-program
+    solver      the fixed point across procedures, modular or whole-program; or none, local
     transfer    the abstract interpreter for one procedure
     effects     what code may read, change or run
     domain      counts, sets of types, abstract results and shapes
@@ -22,7 +23,7 @@ theirs. So the module-level caches have weak keys, and nothing is ever invalidat
 
     Cache                            Holds                    Key              Dropped with
     effects.summary._from_text       effects, from the text   procedure node   the node
-    effects.summary._for_compiler    effects of every node    analysis, scope  the analysis
+    effects.summary._for_compiler    effects of every node    `Scope`          the scope
     effects.expressions._of_callees  effects, using types     the facts        the facts
     solver.modular._shared_cache     effects on globals       `Scope`          the scope
     solver.modular._facts_cache      the last 4 facts         `Scope`          the scope

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from itertools import count
 
@@ -11,6 +11,7 @@ from icon_runtime.analysis.domain.shapes import Shape
 from icon_runtime.analysis.domain.typesets import TOP
 from icon_runtime.analysis.inference import ProgramTypes, infer
 from icon_runtime.analysis.solver.local import LocalSolver
+from icon_runtime.analysis.solver.memo import InferenceMemo
 from icon_runtime.analysis.solver.modular import ModularSolver
 from icon_runtime.analysis.structure.callees import constant_callee
 from icon_runtime.analysis.transfer.procedures import analyze_expression, analyze_procedure
@@ -24,7 +25,11 @@ _QUICK_PASSES = 600
 
 
 def analyze(
-    program: Program, module: tree.Module | None = None, *, whole_program: bool = False
+    program: Program,
+    module: tree.Module | None = None,
+    *,
+    whole_program: bool = False,
+    memo: InferenceMemo | None = None,
 ) -> Analysis:
     """Analyse a program. Call this function, and the methods of its result, under `stack.deep`.
 
@@ -33,7 +38,7 @@ def analyze(
     asked about. Questions must then be about `module`, which defaults to the first.
     """
     module = module or program.modules[0]
-    types = infer(program) if whole_program and not program.problems else None
+    types = infer(program, memo=memo) if whole_program and not program.problems else None
     return Analysis(ModularSolver(program, module), module, types)
 
 
@@ -75,16 +80,13 @@ class Analysis:
         self._loaded: set[Scope] = set()
         self._types = types
         self._solver = self._types.solver if self._types else self._modular
-        for scope in self._types.called() if self._types else ():
-            if self._types and (facts := self._types.facts(scope)):
-                self._results.update(facts.results)
-                self._loaded.add(scope)
 
     def prepare(self, scope: Scope) -> None:
         """Analyse a procedure now, which saves a search for it when its shapes are wanted."""
         if scope not in self._loaded:
             self._loaded.add(scope)
-            self._results.update(self.facts(scope).results)
+            inferred = self._types.facts(scope) if self._types else None
+            self._results.update((inferred or self.facts(scope)).results)
 
     def shape(self, expr: tree.Expr) -> Shape:
         """An expression's shape. Dead code gets the shape that it would have if it were reached."""
@@ -100,6 +102,15 @@ class Analysis:
         """The shape of a call whose arguments have one result each."""
         summary = self._types and self._types.summary(procedure_name)
         return (summary or self._modular.summary(procedure_name)).shape
+
+    def inferred_summary(self, procedure_name: str) -> Shape | None:
+        """Like `summary`, but None unless whole-program inference found a call."""
+        summary = self._types.summary(procedure_name) if self._types else None
+        return summary.shape if summary else None
+
+    def fingerprint(self, procedure_name: str) -> Hashable:
+        """With one memo, this is equal for two versions only if the inferred shapes are."""
+        return self._types.fingerprint(procedure_name) if self._types else object()
 
     def is_constant(self, symbol: Symbol) -> bool:
         """Whether a symbol is a procedure, record or function to which nothing can assign."""

@@ -1,7 +1,8 @@
 """The modes of `icon-run`. `icon_runtime.cli` parses the arguments and calls these modules.
 
 For example, `icon-run a.icn` calls `programs.run_program`, which takes the compiled program from
-`unit_cache`, or else loads it with `sources` and compiles it. `prompt` evaluates `-e` expressions
-and the input that `repl` reads. `joining`, `port_trace` and `interruption` implement `--project`,
+`unit_cache`, or else loads it with `sources` and compiles it, reusing what `build_cache` has of
+an earlier version. Both keep their data in `cache_files`. `prompt` evaluates `-e` expressions and
+the input that `repl` reads. `joining`, `port_trace` and `interruption` implement `--project`,
 `--ports` and the quit signal.
 """

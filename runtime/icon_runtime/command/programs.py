@@ -6,6 +6,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, NamedTuple
 
 from icon_runtime.command.unit_cache import CacheEntry
@@ -39,34 +40,44 @@ def run_program(job: Job) -> int:
     entry = CacheEntry(job.source, job.name, job.path, job.strict, tracing, spec)
     M.reset(SystemHost())
     loaded = LoadedProgram()
-    if job.ports is None and (unit := entry.read()):
-        loaded.load(unit)
-    elif status := _translate(job, tracing, loaded, entry):
+    with ExitStack() as after_run:
+        if job.ports is None and (units := entry.read()):
+            for unit in units:
+                loaded.load(unit)
+        elif status := _translate(job, tracing, loaded, entry, after_run):
+            return status
+        # Every object so far lives until exit, so exclude them all from garbage collection.
+        gc.freeze()
+        gc.enable()
+        status = conclude(run_main(job.name, job.arguments))
+        gc.disable()
         return status
-    # Every object so far lives until exit, so exclude them all from garbage collection.
-    gc.freeze()
-    gc.enable()
-    return conclude(run_main(job.name, job.arguments))
 
 
-def _translate(job: Job, tracing: bool, loaded: LoadedProgram, entry: CacheEntry) -> int:
+def _translate(
+    job: Job, tracing: bool, loaded: LoadedProgram, entry: CacheEntry, after_run: ExitStack
+) -> int:
     """Compile, load and cache the program. Returns 0, or the exit status after an error."""
     from icon_runtime.command import sources
+    from icon_runtime.command.build_cache import BuildCache
     from icon_runtime.compiler.options import CompileOptions
-    from icon_runtime.compiler.pipeline import faults, translate
-    from icon_runtime.program.loader import Loader, UnreadableSource
+    from icon_runtime.compiler.pipeline import faults
+    from icon_runtime.program.loader import UnreadableSource
 
-    loader = Loader()
+    cache = BuildCache("plain", job.name, job.path, tracing, job.spec and job.spec.files)
     try:
-        program = sources.load(job.source, job.name, job.path, job.spec, loader)
+        program = sources.load(
+            job.source, job.name, job.path, job.spec, cache.loader, cache.previous
+        )
     except UnreadableSource as error:
         print(f"icon-run: {error}", file=sys.stderr)
         return 1
     if problems := faults(program, strict=job.strict):
         sources.report(problems)
         return 1
-    unit = translate(program, CompileOptions(ports=job.ports is not None, tracing=tracing))
-    loaded.load(unit)
+    units = cache.translate(program, CompileOptions(ports=job.ports is not None, tracing=tracing))
+    for unit in units:
+        loaded.load(unit)
     if job.ports is not None:
         from icon_runtime.command.port_trace import BadSelection, PortTrace
 
@@ -75,6 +86,9 @@ def _translate(job: Job, tracing: bool, loaded: LoadedProgram, entry: CacheEntry
         except BadSelection as error:
             print(f"icon-run: --ports: {error}", file=sys.stderr)
             return 2
-    elif (files := sources.dependencies(program, loader)) is not None:
-        entry.write(unit, files)
+        return 0
+    if (files := sources.dependencies(program, cache.loader)) is not None:
+        entry.write(units, files)
+    # Saving takes about as long as the build after an edit, so the program does not wait for it.
+    after_run.callback(cache.save, program)
     return 0

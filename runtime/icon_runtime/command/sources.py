@@ -22,15 +22,20 @@ _MAX_EXCERPT = 200
 
 
 def load(
-    data: bytes, name: str, path: str | None, spec: ProgramSpec | None, loader: Loader
+    data: bytes,
+    name: str,
+    path: str | None,
+    spec: ProgramSpec | None,
+    loader: Loader,
+    previous: Program | None = None,
 ) -> Program:
     """Raises `UnreadableSource` if the file is damaged ucode."""
     source = files.from_bytes(data, name, files.absolute(path) if path else None)
     if spec is None:
-        return loader.load(source)
+        return loader.load(source, previous)
     from icon_runtime.project import specs
 
-    return specs.load(spec, loader, entry=None if spec.entry.suffix == ".u2" else source)
+    return specs.load(spec, loader, previous, None if spec.entry.suffix == ".u2" else source)
 
 
 def report(problems: Sequence[Problem]) -> None:

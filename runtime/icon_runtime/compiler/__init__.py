@@ -14,6 +14,7 @@ Imports point down this list:
 
     pipeline, listings   the entry points: a whole program to a unit, or to text
     on_demand            a program, one procedure at a time
+    incremental          successive versions of a program, reusing unchanged procedures
     units                some globals to a `CompiledUnit`
     declarations         a procedure or a record to a Python function
     expressions/         a handler for each kind of expression
@@ -26,6 +27,7 @@ Imports point down this list:
     assumptions          what the compiler may take from the analysis
     options, lines       the kinds of build, and the lines that Icon reports
 
-Only `ir.templates` has a cache that outlives a compilation: each parsed pattern, by its text. The
-compiler starts no threads.
+Two caches outlive a compilation. `ir.templates` keeps each parsed pattern, by its text. An
+`IncrementalCompiler` keeps the latest code of each procedure, by its name. The compiler starts no
+threads.
 """

@@ -29,6 +29,8 @@ class Assumptions:
 
     Without an analysis nothing is assumed, so more code can be added to the program later. Without
     `trust_types` only the types are not assumed, so a debugger can assign any value to a variable.
+
+    `incremental` reuses code, so it must compare all that this class says of other declarations.
     """
 
     def __init__(

@@ -75,6 +75,8 @@ def build_unit(
     declare(unit, names)
     scopes = _scopes(program, names)
     for scope in scopes:
+        if analysis:
+            analysis.prepare(scope)
         translate_procedure(unit, scope, variables=False)
     _add_variable_versions(unit, scopes, whole_program=analysis is not None)
     return unit

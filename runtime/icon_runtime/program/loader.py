@@ -57,7 +57,8 @@ class Loader:
         self.overlay: dict[Path, Source] = {}
         """Texts to use in place of what is on disk, by real path."""
         self._sources: dict[Path, tuple[object, Source]] = {}
-        self._parsers: dict[Path | str, ModuleParser] = {}
+        self.parsers: dict[Path | str, ModuleParser] = {}
+        """By real path, or by name for a text with no file. Each keeps its file's latest tree."""
 
     def source(self, path: Path, name: str | None = None) -> Source:
         """A file's present text, decompiled if it is a `.u2` file. Raises `UnreadableSource`."""
@@ -85,8 +86,8 @@ class Loader:
 
     def module(self, source: Source) -> tree.Module:
         key = _key(source)
-        parser = self._parsers.pop(key, None) or _parser_for(source)
-        self._parsers[key] = parser
+        parser = self.parsers.pop(key, None) or _parser_for(source)
+        self.parsers[key] = parser
         return parser.parse(source, self.include)
 
     def parse_once(self, source: Source) -> tree.Module:
@@ -96,16 +97,16 @@ class Loader:
     def trim(self, in_use: Iterable[tree.Module]) -> None:
         """Evict the trees of modules that are not in use, except the most recently used."""
         kept, budget = set(in_use), _UNUSED_TEXT_BUDGET
-        for key, parser in reversed(list(self._parsers.items())):
+        for key, parser in reversed(list(self.parsers.items())):
             if parser.module and parser.module not in kept:
                 budget -= len(parser.module.source.text)
                 if budget < 0:
-                    del self._parsers[key]
+                    del self.parsers[key]
 
     def forget(self, source: Source) -> None:
         """Evict the cached text and tree of a source."""
         key = _key(source)
-        self._parsers.pop(key, None)
+        self.parsers.pop(key, None)
         if isinstance(key, Path):
             self._sources.pop(key, None)
 

@@ -60,6 +60,9 @@ class ModuleParser:
         if len(source.text) > limits.SOURCE_SIZE + 1:
             message = f"this file is over {limits.SOURCE_SIZE >> 20} MB"
             return tree.Module(source, (), (), (Problem(source.span(0, 0), "limit", message),))
+        if self.module and self.module.source.encoding != source.encoding:
+            # The same text then gives other literals.
+            self._chunks = {}
         chunks = self._parse_chunks(source, include)
         self._including = [chunk for chunk in chunks if chunk.output.requests]
         self.module = _join(source, chunks)

@@ -55,7 +55,8 @@ _LEAVES = {tree.Name, tree.NumberLiteral, tree.StringLiteral, tree.Keyword, tree
 """The commonest nodes that have no children. Not looking for any saves time."""
 
 _from_text: WeakKeyDictionary[tree.Procedure, Effects] = WeakKeyDictionary()
-_for_compiler: WeakKeyDictionary[SolvedProgram, dict[Scope, EffectSummary]] = WeakKeyDictionary()
+_for_compiler: WeakKeyDictionary[Scope, tuple[list[bool], EffectSummary]] = WeakKeyDictionary()
+"""Each summary, with which of the procedure's globals were constant."""
 
 
 def effects_in_tree(procedure: tree.Procedure) -> Effects:
@@ -74,8 +75,8 @@ def resolved_effects(scope: Scope, analysis: SolvedProgram | None) -> EffectSumm
     """A procedure's effects with its names resolved. Without an analysis, no callee is constant."""
     if analysis is None:
         return summarize(scope.procedure, EffectContext(scope.symbols))
-    cache = _for_compiler.setdefault(analysis, {})
-    if scope not in cache:
+    constant = [*map(analysis.is_constant, scope.globals.values())]
+    if (found := _for_compiler.get(scope)) is None or found[0] != constant:
         context = EffectContext(scope.symbols, analysis.is_constant)
-        cache[scope] = summarize(scope.procedure, context)
-    return cache[scope]
+        found = _for_compiler[scope] = constant, summarize(scope.procedure, context)
+    return found[1]

@@ -47,13 +47,17 @@ class HeapReaders:
     def __init__(self, worklist: dict[Instance, None]) -> None:
         self._worklist = worklist
         self._by_topic: dict[str, dict[Instance, int]] = defaultdict(dict)
+        self._ever_read: dict[str, int] = defaultdict(int)
 
     def add(self, reader: Instance, group: str, sites: int) -> None:
         readers = self._by_topic[group]
         readers[reader] = readers.get(reader, 0) | sites
+        self._ever_read[group] |= sites
 
     def requeue(self, group: str, sites: int) -> None:
         """Put those that have read one of some sites back on the worklist."""
+        if not self._ever_read[group] & sites:
+            return
         readers = self._by_topic[group]
         for reader in [each for each, read in readers.items() if read & sites]:
             del readers[reader]

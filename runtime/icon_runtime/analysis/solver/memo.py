@@ -81,7 +81,9 @@ TraceKey = tuple[Scope, Hashable, Hashable]
 class InferenceMemo:
     """What the solves of one program's versions share. It keeps the traces of the last two."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, keeps_facts: bool = False) -> None:
+        self.keeps_facts = keeps_facts
+        """Whether a solve keeps the facts of the passes that it makes, at a cost in memory."""
         self.site_table = SiteTable()
         self.bits: dict[Hashable, int] = {}
         """The `state_bit`s, by names that outlast an edit."""

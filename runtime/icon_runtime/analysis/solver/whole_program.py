@@ -133,10 +133,13 @@ class WholeProgramSolver(Solver[Instance]):
             self.facts[unit] = analyze_procedure(self, scope, *entry)
             return self.facts[unit].summary
         key = scope, unit, entry
+        self.facts.pop(unit, None)
         if (trace := self._memo.replay(key, self)) is None:
             recorder = Recorder(self)
-            summary = analyze_procedure(cast(SolverInterface, recorder), scope, *entry).summary
-            trace = self._memo.remember(key, recorder.steps, summary)
+            facts = analyze_procedure(cast(SolverInterface, recorder), scope, *entry)
+            trace = self._memo.remember(key, recorder.steps, facts.summary)
+            if self._memo.keeps_facts:
+                self.facts[unit] = facts
         self.last_traces[unit] = trace
         return trace.summary
 
@@ -144,7 +147,7 @@ class WholeProgramSolver(Solver[Instance]):
         """An instance's facts. Precondition: `solve` has finished."""
         if unit in self.facts:
             return self.facts[unit]
-        # With a memo, no facts are kept. One more pass, at the fixed point, changes nothing.
+        # A replay leaves no facts. One more pass, at the fixed point, changes nothing.
         self._current, self._active = unit, {unit: None}
         try:
             return analyze_procedure(self, self.program.procedures[unit.name], *self.entries[unit])

@@ -39,6 +39,8 @@ class UnitBuilder:
         self.sites: list[Site] = []
         self.links: dict[str, tuple[Any, ...]] = {}
         """The recipe of each Python global that the loader must make."""
+        self.link_names: dict[tuple[Any, ...], str] = {}
+        """The name for each recipe. Units of one program may share this dictionary."""
         self.entries: list[CallableGlobal] = []
         self.ir: list[FunctionIR] | None = [] if keep_ir else None
         """Each function's IR, if a listing is wanted."""
@@ -56,7 +58,6 @@ class UnitBuilder:
         self.last_uses: set[ast.AST] = set()
         """The reads of temporaries after which their values are dead."""
 
-        self._link_names: dict[tuple[Any, ...], str] = {}
         self._numbers = count()
 
     def add_site(self, site: Site) -> int:
@@ -76,10 +77,10 @@ class UnitBuilder:
 
     def link(self, *recipe: Any) -> ast.Name:
         """Return a Python global that the loader makes from a recipe, such as `("cset", "ab")`."""
-        if recipe not in self._link_names:
-            key = self._link_names[recipe] = self.unique("k")
-            self.links[key] = recipe
-        return templates.name(self._link_names[recipe])
+        if recipe not in self.link_names:
+            self.link_names[recipe] = self.unique("k")
+        self.links[key := self.link_names[recipe]] = recipe
+        return templates.name(key)
 
     def constant_value(self, value: Rvalue) -> Any:
         """Return the number, string or cset that `value` is known to be, or else None."""

@@ -8,15 +8,11 @@ never out of date. Any error in the cache counts as a miss.
 
 from __future__ import annotations
 
-import copyreg
-import io
-import marshal
 import pickle
 from contextlib import suppress
-from types import CodeType
-from typing import Any
 
 from icon_runtime.analysis import carried
+from icon_runtime.command import pickling
 from icon_runtime.command.cache_files import CacheFile
 from icon_runtime.compiler import pipeline
 from icon_runtime.compiler.incremental import IncrementalCompiler
@@ -34,10 +30,6 @@ FEWEST_LINES = 1000
 def _is_large(program: Program) -> bool:
     scopes = filter(None, map(program.procedures.get, linked_globals(program)))
     return sum(scope.procedure.span.text.count("\n") for scope in scopes) >= FEWEST_LINES
-
-
-def _reduce_code(code: CodeType) -> tuple[Any, ...]:
-    return marshal.loads, (marshal.dumps(code),)
 
 
 class BuildCache:
@@ -72,10 +64,6 @@ class BuildCache:
         parsers = {
             key: each for key, each in self.loader.parsers.items() if each.module in program.modules
         }
-        data = io.BytesIO()
-        pickler = pickle.Pickler(data, pickle.HIGHEST_PROTOCOL)
-        pickler.dispatch_table = {**copyreg.dispatch_table, CodeType: _reduce_code}
-        # Very deeply nested code is too much for `pickle` or `marshal`.
         with suppress(RecursionError, ValueError, MemoryError):
-            pickler.dump((parsers, program, self._compiler, carried.export(program)))
-            self._file.write(data.getvalue())
+            state = parsers, program, self._compiler, carried.export(program)
+            self._file.write(pickling.dumps(state))

@@ -34,9 +34,12 @@ def set_environment(launch: LaunchOptions) -> None:
             os.environ[name] = value
 
 
-def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
+def find_program(launch: LaunchOptions, adapter_cwd: Path, cache: BuildCache) -> ProgramSpec:
     """The program that the launched file belongs to. `adapter_cwd` is the editor's workspace."""
-    projects = Projects(Loader())
+    # Discovery may have to parse, so it shares the trees. It names its sources in its own way.
+    loader = Loader()
+    loader.parsers = cache.loader.parsers
+    projects = Projects(loader)
     ipath = [launch.cwd / each for each in launch.ipath]
     projects.configure([launch.cwd, adapter_cwd], [*ipath, adapter_cwd], launch.cwd)
     file = choice.stored_file(launch.program)

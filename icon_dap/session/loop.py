@@ -142,9 +142,9 @@ class DebugSession:
     def _load(self, launch: LaunchOptions, here: Path, positions: ClientPositions) -> LaunchOptions:
         """Make the program ready to run. Returns the options, for the file that has `main`."""
         console, tracing = self._console, "TRACE" in os.environ
-        spec = loading.find_program(launch, here)
+        cache = BuildCache("launch", launch.program, launch.program_name, launch.no_debug)
+        spec = loading.find_program(launch, here, cache)
         launch = launch.starting_at(spec.entry)
-        cache = BuildCache("launch", launch.no_debug, launch.name, tracing, spec.files)
         program = loading.load(launch, spec, cache, console, positions)
         host = EditorHost(launch, console, partial(self._connection.event, "icon/input"))
         self._in_terminal = launch.in_terminal

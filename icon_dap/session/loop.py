@@ -154,7 +154,8 @@ class DebugSession:
             for unit in cache.translate(program, CompileOptions(tracing=tracing)):
                 loaded.load(unit)
         else:
-            build = DebugBuild(program, launch.name, launch.args, tracing)
+            build = DebugBuild(program, launch.name, launch.args, tracing, cache.debug_code)
+            cache.debug_code = build.so_far
             if "main" in build.linked:
                 build.procedure("main")
             recording = Recording(host, launch.record_limit, host.input_may_block)

@@ -184,6 +184,21 @@ def test_site_numbers_do_not_depend_on_the_order_of_compiling():
     assert deep(numbers, list) == deep(numbers, reversed)
 
 
+def test_debug_code_is_reused_only_for_the_same_text(rebuild):
+    def reuses(text):
+        cache = BuildCache("debug")
+        linked = cache.loader.load(files.from_text(text, "stdin"), cache.previous)
+        earlier = cache.debug_code
+        compiler = ProcedureCompiler(linked, DEBUG, queries.analyze_quickly(linked), earlier)
+        lines = {site.line for site in compiler.compile("main").sites}
+        cache.debug_code = compiler.so_far
+        cache.save(linked)
+        return compiler.so_far is earlier, min(lines)
+
+    found = [deep(reuses, text) for text in (TEXT, TEXT, "\n" + TEXT)]
+    assert found == [(False, 24), (True, 24), (False, 25)]
+
+
 def test_a_long_procedure_shares_its_closures():
     steps = '   s[1] := "b"; t[1] := s\n' * 150
     text = f'procedure main()\n   every s := "ax" | ["a"] do {{ t := "cd"\n{steps}'

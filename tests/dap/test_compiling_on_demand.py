@@ -95,6 +95,9 @@ def test_launches_of_a_large_program_follow_its_edits(source, tmp_path):
         with Client(env=env).launch(source(version), breakpoints=[line]) as client:
             assert client.wait()[1:4] == ("second", line, "return n * 2")
             assert client.evaluate("n") == value
+            assert client.go("stepOut")[1:3] == ("first", line - 4)
+            assert client.go("stepOut")[1:3] == ("main", 2)
+            assert client.go("stepBack").procedure == "main"
 
 
 @pytest.mark.parametrize("has_progress", [True, False])

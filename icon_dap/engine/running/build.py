@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from icon_runtime.analysis.queries import analyze_quickly
-from icon_runtime.compiler.on_demand import ProcedureCompiler
+from icon_runtime.compiler.on_demand import CompiledSoFar, ProcedureCompiler
 from icon_runtime.compiler.options import CompileOptions
 from icon_runtime.machine.code import CompiledUnit, Port, Site
 from icon_runtime.program.loader import real_path
@@ -91,13 +91,20 @@ class DebugBuild:
     source_flags = frozenset({SOURCE_PORTS})
 
     def __init__(
-        self, program: Program, name: str, arguments: Sequence[str], tracing: bool
+        self,
+        program: Program,
+        name: str,
+        arguments: Sequence[str],
+        tracing: bool,
+        earlier: CompiledSoFar | None = None,
     ) -> None:
         self.program = program
         self.name = name
         self.arguments = arguments
         options = CompileOptions(ports=True, ticks=True, fast_paths=True, tracing=tracing)
-        self._compiler = ProcedureCompiler(program, options, analyze_quickly(program))
+        self._compiler = ProcedureCompiler(program, options, analyze_quickly(program), earlier)
+        self.so_far = self._compiler.so_far
+        """What a later launch of the same program can take as `earlier`."""
         self.skeleton = self._compiler.skeleton
         self.linked = self._compiler.scopes
         """The procedures that something can call. The others are never compiled."""

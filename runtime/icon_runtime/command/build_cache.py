@@ -16,6 +16,7 @@ from icon_runtime.command import pickling
 from icon_runtime.command.cache_files import CacheFile
 from icon_runtime.compiler import pipeline
 from icon_runtime.compiler.incremental import IncrementalCompiler
+from icon_runtime.compiler.on_demand import CompiledSoFar
 from icon_runtime.compiler.options import CompileOptions
 from icon_runtime.machine.code import CompiledUnit
 from icon_runtime.program.loader import Loader
@@ -41,10 +42,13 @@ class BuildCache:
         self.loader = Loader()
         self.previous: Program | None = None
         """The version of the program that was saved."""
+        self.debug_code: CompiledSoFar | None = None
+        """What the debugger compiled for it. The caller may replace this before `save`."""
         self._compiler = IncrementalCompiler()
         if data := self._file.read():
             with suppress(Exception):
-                self.loader.parsers, self.previous, self._compiler, facts = pickle.loads(data)
+                *state, facts = pickle.loads(data)
+                self.loader.parsers, self.previous, self._compiler, self.debug_code = state
                 carried.restore(facts)
 
     def translate(self, program: Program, options: CompileOptions) -> list[CompiledUnit]:
@@ -65,5 +69,5 @@ class BuildCache:
             key: each for key, each in self.loader.parsers.items() if each.module in program.modules
         }
         with suppress(RecursionError, ValueError, MemoryError):
-            state = parsers, program, self._compiler, carried.export(program)
+            state = parsers, program, self._compiler, self.debug_code, carried.export(program)
             self._file.write(pickling.dumps(state))

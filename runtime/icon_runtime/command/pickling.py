@@ -27,7 +27,7 @@ def _by_constructor(kind: type, *names: str) -> _Reducer:
     return lambda each: (kind, arguments(each))
 
 
-def _subclasses(kind: type) -> Iterator[type]:
+def _subclasses(kind: type[tree.Expr]) -> Iterator[type[tree.Expr]]:
     for each in kind.__subclasses__():
         yield each
         yield from _subclasses(each)
@@ -40,9 +40,9 @@ def _reducers() -> dict[type, _Reducer]:
     }
     for kind in _subclasses(tree.Expr):
         found[kind] = _by_constructor(kind, *(field.name for field in fields(kind)))
-    for kind in (Site, Part, ArgumentTypes):
+    for named_tuple in (Site, Part, ArgumentTypes):
         # This avoids the `__new__` of a named tuple, which is written in Python.
-        found[kind] = lambda each: (tuple.__new__, (each.__class__, tuple(each)))
+        found[named_tuple] = lambda each: (tuple.__new__, (each.__class__, tuple(each)))
     return found
 
 

@@ -10,6 +10,7 @@ from icon_dap.engine.errors import DebuggerError
 from icon_dap.protocol.launch import LaunchOptions
 from icon_dap.session.console import DebugConsole
 from icon_dap.session.positions import ClientPositions
+from icon_runtime.command.build_cache import BuildCache
 from icon_runtime.compiler.pipeline import faults
 from icon_runtime.program.loader import Loader, UnreadableSource
 from icon_runtime.program.model import Program
@@ -33,9 +34,12 @@ def set_environment(launch: LaunchOptions) -> None:
             os.environ[name] = value
 
 
-def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
+def find_program(launch: LaunchOptions, adapter_cwd: Path, cache: BuildCache) -> ProgramSpec:
     """The program that the launched file belongs to. `adapter_cwd` is the editor's workspace."""
-    projects = Projects(Loader())
+    # Discovery may have to parse, so it shares the trees. It names its sources in its own way.
+    loader = Loader()
+    loader.parsers = cache.loader.parsers
+    projects = Projects(loader)
     ipath = [launch.cwd / each for each in launch.ipath]
     projects.configure([launch.cwd, adapter_cwd], [*ipath, adapter_cwd], launch.cwd)
     file = choice.stored_file(launch.program)
@@ -48,12 +52,16 @@ def find_program(launch: LaunchOptions, adapter_cwd: Path) -> ProgramSpec:
 
 
 def load(
-    launch: LaunchOptions, spec: ProgramSpec, console: DebugConsole, positions: ClientPositions
+    launch: LaunchOptions,
+    spec: ProgramSpec,
+    cache: BuildCache,
+    console: DebugConsole,
+    positions: ClientPositions,
 ) -> Program:
     """Parse and link the program. Any errors are shown, and raise `TranslationFailed`."""
     try:
         entry = None if spec.entry.suffix == ".u2" else files.read(spec.entry, launch.name)
-        program = specs.load(spec, Loader(), entry=entry)
+        program = specs.load(spec, cache.loader, cache.previous, entry)
     except UnreadableSource as error:
         raise DebuggerError(str(error)) from None
     problems = faults(program, strict=launch.strict)

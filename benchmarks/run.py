@@ -17,7 +17,7 @@ from pathlib import Path
 import interpreter
 from rows import Row, Unavailable
 
-PARTS = ("interpreter", "growth", "debugger", "server")
+PARTS = ("interpreter", "growth", "mentions", "debugger", "server")
 
 
 def _rows(part: str, options: argparse.Namespace) -> Iterator[Row]:

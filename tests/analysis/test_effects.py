@@ -42,7 +42,8 @@ def test_what_code_may_do(body, flag, expected):
         ('":="(x, 1)', "passes_variables"),
         ('&subject[1] := "a"', "changes_subject"),
         ('"push"(x, 1)', "pushes"),
-        ("&error := &level", "errors_as_failure tracing"),
+        ("&error := &trace", "errors_as_failure tracing"),
+        ("&error := &level", "errors_as_failure"),
         ("display()", "reflective"),
     ],
 )

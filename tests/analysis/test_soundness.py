@@ -53,7 +53,9 @@ def measure_unknowns(seeds, trials=60):
 
 
 def test_random_expressions_over_unknown_variables():
-    violations, right = measure_unknowns(range(*map(int, os.environ.get("SEEDS", "0:200").split(":"))))
+    violations, right = measure_unknowns(
+        range(*map(int, os.environ.get("SEEDS", "0:200").split(":")))
+    )
     share = sum(right.values()) / len(right)
     print(f"in the right class: {share:.1%}")
     assert violations == []

@@ -26,7 +26,7 @@ from icon_runtime.inspection.display import error_text, readable, sequence, summ
 from icon_runtime.inspection.snippets import OutOfMemory, OverBudget, budget
 from icon_runtime.machine.code import Port, global_key
 from icon_runtime.machine.host.requests import Refused
-from icon_runtime.machine.reporting.frames import unwound
+from icon_runtime.machine.reporting.frames import call_level, unwound
 from icon_runtime.machine.reporting.report import FAULTS, as_icon_error
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.coexpressions import Frozen, Scheduler
@@ -91,10 +91,10 @@ class _Evaluation:
         worker, port, scan = current.worker, namespace["port"], self.call.scans[0]
         M.subject, M.pos = scan.subject.get(), scan.pos.get()
         M.host = SandboxHost(self.run.timeline.recording.real_host, self.result)
+        M.level = call_level() if M.coexpressions > 1 else self.call.id.depth
         M.scheduler = Scheduler(self.run.note_coexpression if permanent else None)
         M.scheduler.frozen = M.coexpressions
         M.largest, M.largest_integer = MAX_VALUE_SIZE, MAX_INTEGER_BITS
-        M.level = M.level or self.call.id.depth
         namespace["port"] = lambda number, value: None
         try:
             with (

@@ -19,6 +19,7 @@ from icon_runtime.builtins.declaration import (
     keyword,
     type_set,
 )
+from icon_runtime.machine.reporting.frames import call_level
 from icon_runtime.machine.reporting.image import NAMED_CSETS
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.core import FAIL, Value, new_cset, type_name
@@ -137,9 +138,8 @@ keyword(
     results=ONE,
     types="integer",
     effects=Effect.STATE,
-    needs=Needs.TRACING,
     help="The depth of the current procedure call.",
-)(lambda: M.level)
+)(call_level)
 
 
 @keyword(

@@ -21,6 +21,7 @@ from icon_runtime.inspection.picture import dot
 from icon_runtime.inspection.snippets import OverBudget, budget, load_snippet, with_fragment
 from icon_runtime.machine.host.requests import from_os
 from icon_runtime.machine.host.system import SystemHost
+from icon_runtime.machine.reporting.frames import call_level
 from icon_runtime.machine.reporting.report import error_report
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.errors import ProgramExit
@@ -87,7 +88,7 @@ class Prompt:
         complete = ending == Ending(0)
         if not complete:
             M.subject, M.pos = scanning
-        M.level = 0
+        M.level -= call_level()
         with suppress(ProgramExit):
             if graph and shown:
                 M.host.write(1, from_os(shown[0].rstrip("\n") + "\n"))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ast
 
-from icon_runtime.compiler.build.functions import finish
+from icon_runtime.compiler.build.functions import finish, trace
 from icon_runtime.compiler.build.operands import statement
 from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import NamedLvalue
@@ -57,8 +57,7 @@ def translate_procedure(unit: UnitBuilder, scope: Scope, *, variables: bool) -> 
     if procedure.variadic:
         t.code.emit("rest = new_list(list(rest))", rest=templates.name(parameters[-1]))
     t.code.extend([*_set_to_null(t, [local_key(name) for name in routine.locals])])
-    if unit.tracing:
-        t.code.emit("trace_call()")
+    trace(t, "trace_call()")
     t.ticks.emit()
     t.ports.report(Port.CALL, procedure)
     if procedure.initial:

@@ -99,7 +99,7 @@ class _LineComments:
                     self._latest = comment
                     # `ast` has no comments, but it prints a name as it is.
                     out.append(ast.Expr(templates.name(comment)))
-            if isinstance(statement, (ast.If, ast.For, ast.While, ast.FunctionDef)):
+            if isinstance(statement, (ast.If, ast.For, ast.While, ast.Try, ast.FunctionDef)):
                 statement.body = self.added(statement.body)
             if isinstance(statement, ast.If):
                 statement.orelse = self.added(statement.orelse)

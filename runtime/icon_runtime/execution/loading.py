@@ -21,7 +21,7 @@ from icon_runtime.machine.code import (
 )
 from icon_runtime.machine.operations import access, arithmetic, assignment, invocation
 from icon_runtime.machine.operations.operators import OPERATORS, move_back, start_of
-from icon_runtime.machine.reporting import tracing
+from icon_runtime.machine.reporting import absorbing, tracing
 from icon_runtime.machine.reporting.frames import procedure_frame
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values import variables
@@ -91,7 +91,7 @@ _SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
     *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
     assignment.replaced,
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
-    *(invocation.call_or_fail, invocation.generate_or_fail, invocation.spread),
+    *(absorbing.absorb_error, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),
     *(tracing.trace_activation, tracing.trace_coexpression_result, tracing.trace_call),
     *(tracing.trace_leaving, tracing.trace_resumption),

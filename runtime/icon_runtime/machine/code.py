@@ -6,7 +6,7 @@ The `*_key` functions give the Python names that stand for Icon names in generat
 from __future__ import annotations
 
 from enum import Enum, auto
-from types import CodeType
+from types import CodeType, FrameType
 from typing import Any, Literal, NamedTuple
 
 SITES = "$sites"
@@ -181,3 +181,11 @@ class CompiledUnit(NamedTuple):
     entries: list[CallableGlobal]
     globals: list[str]
     """The names of the Icon globals that the unit adds."""
+
+
+_PROCEDURE_PREFIXES = code_key(""), code_key("", True)
+
+
+def is_procedure_call(frame: FrameType) -> bool:
+    """Whether a Python frame is that of an Icon procedure."""
+    return SITES in frame.f_globals and frame.f_code.co_name.startswith(_PROCEDURE_PREFIXES)

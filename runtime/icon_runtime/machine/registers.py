@@ -24,11 +24,13 @@ class Registers:
     dump: int
     progname: str
     level: int
-    """Maintained only in programs compiled with tracing, which includes all that use `&level`."""
+    """The part of `&level` that is on no co-expression's stack: see `frames.call_level`."""
+    traced_result: Any
+    """The value or variable in the latest trace of a return or suspension."""
     latest: tuple[str, int] | None
     """The file and line of the latest operation, which the trace of a resumption reports.
 
-    Like `level`, it is maintained only in programs compiled with tracing.
+    It is maintained only in programs compiled with tracing, and only where it may be read.
     """
 
     # How many values of each type have been created, and so the latest serial number.
@@ -66,7 +68,7 @@ class Registers:
         self.subject = self.progname = ""
         self.pos = 1
         self.random = self.error = self.trace = self.dump = self.level = 0
-        self.last_error = self.latest = None
+        self.last_error = self.latest = self.traced_result = None
         self.globals = {}
         self.lists = self.sets = self.tables = self.coexpressions = self.expressions = 0
         self.largest, self.largest_integer = 1 << 32, 1 << 35

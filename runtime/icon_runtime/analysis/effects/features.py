@@ -18,7 +18,7 @@ class Features(NamedTuple):
     errors_as_failure: bool = False
     """`&error` may be set, so that any operation may fail."""
     tracing: bool = False
-    """Calls may be traced, or their depth read."""
+    """Calls may be traced."""
     reflective: bool = False
     """Locals may be reached by name."""
     passes_variables: bool = False

@@ -21,6 +21,7 @@ from icon_runtime.analysis.domain.typesets import (
     LIST,
     NULL,
     NUMBER,
+    OPAQUE,
     RECORD,
     SCALAR,
     SET,
@@ -39,6 +40,7 @@ from icon_runtime.analysis.transfer.operands import (
     operands,
 )
 from icon_runtime.analysis.transfer.structures import combined
+from icon_runtime.machine.values.conversions import WORD
 from icon_runtime.syntax import tree
 
 
@@ -121,7 +123,12 @@ def elements(
         interp.leave_for_unknown_code()
     interp.require(operand, types, SCALAR | STRUCTURE | FILE | EXPRESSION)
     is_filled = types & ANY & ~NULL == LIST and interp.solver.has_element(types, 1)
-    count = interp.produce(node, Count(1, inf) if is_filled else MANY, assigns=-1 if invokes else 0)
+    count = interp.produce(
+        node,
+        Count(1, inf) if is_filled else MANY,
+        may_raise=bool(types & ANY & ~STRUCTURE),
+        assigns=-1 if invokes else 0,
+    )
     if types & STRING:
         # A variable that holds a string is read again at each resumption.
         interp.dereference(operand)
@@ -137,7 +144,7 @@ def random_element(
     """The results of `?x` for one operand."""
     literal = unwrapped(node.operand)
     if isinstance(literal, tree.ListLiteral) and literal.elements:
-        return _of_literal(interp, interp.produce(node, ONE), literal, types)
+        return _of_literal(interp, interp.produce(node, ONE, may_raise=False), literal, types)
     strings = constant_strings(operand)
     interp.require(operand, types, SCALAR | STRUCTURE)
     own_count = ONE if (strings and all(strings)) or not types & ~NUMBER else MAYBE
@@ -174,7 +181,10 @@ def _subscript(interp: AbstractInterpreter, node: tree.Subscript) -> AbstractRes
             own_count = comparison_count(lambda size, i: 0 < abs(i) <= size, sizes, indexes)
         elif not any(sizes):
             own_count = FAILS
-    count = counts.product(count, interp.produce(node, own_count))
+    # Any other index may be too large, or not a number.
+    safe = TABLE | (LIST | STRING if 0 < furthest < WORD else 0)
+    own_count = interp.produce(node, own_count, may_raise=bool(types & ANY & ~safe))
+    count = counts.product(count, own_count)
     return _selected(interp, count, base, types, key=key, position=position)
 
 
@@ -197,9 +207,20 @@ def _section(interp: AbstractInterpreter, node: tree.Section) -> AbstractResult:
     interp.require(base, types, SCALAR | LIST)
     # Positions 1 and 0 are the two ends of any string or list.
     whole = node.op == ":" and all({*(integers(each) or [2])} <= {0, 1} for each in ends)
-    count = counts.product(count, interp.produce(node, ONE if whole else MAYBE))
+    may_raise = not whole or bool(types & ANY & ~(STRING | LIST))
+    own_count = interp.produce(node, ONE if whole else MAYBE, may_raise=may_raise)
+    count = counts.product(count, own_count)
     made = combined(interp, node, LIST, types) if types & LIST else 0
     return _selected(interp, count, base, types & SCALAR, made)
+
+
+def _has_field(interp: AbstractInterpreter, types: int, name: str) -> bool:
+    """Whether every value in a type set is a record with this field."""
+    solver = interp.solver
+    if not solver.is_whole_program or types & OPAQUE or types & ANY != RECORD:
+        return False
+    records = (solver.program.records[site.name] for _, site in solver.sites(types))
+    return all(any(field.name == name for field in record.fields) for record in records)
 
 
 @transfer(tree.Field)
@@ -209,6 +230,7 @@ def _field(interp: AbstractInterpreter, node: tree.Field) -> AbstractResult:
         return base
     types = interp.dereference(base)
     interp.require(base, types, RECORD)
-    count = counts.product(base.count, interp.produce(node, ONE))
+    may_raise = interp.errors_as_failure and not _has_field(interp, types, node.field.name)
+    count = counts.product(base.count, interp.produce(node, ONE, may_raise=may_raise))
     field = Part(interp.solver.only(types, RECORD), "." + node.field.name)
     return AbstractResult(count, 0, (interp.cell(field),))

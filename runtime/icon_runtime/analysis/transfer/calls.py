@@ -101,8 +101,10 @@ def _direct_call(
         )
     if symbol.kind == "procedure":
         summary = interp.solver.call(node, symbol.name, arguments, _state_bits(interp))
-        for index, (each, types) in enumerate(zip(given, arguments.given, strict=True)):
-            interp.require(each, types, summary.accepts >> WIDTH * index & ANY)
+        if not interp.errors_as_failure:
+            # Otherwise the callee may survive an argument that it does not accept.
+            for index, (each, types) in enumerate(zip(given, arguments.given, strict=True)):
+                interp.require(each, types, summary.accepts >> WIDTH * index & ANY)
         return _returned(interp, node, summary, may_raise=isinstance(node, tree.Apply))
     function = FUNCTIONS[symbol.name]
     call = BuiltinCall(interp, node, function, arguments, given)

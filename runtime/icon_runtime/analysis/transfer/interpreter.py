@@ -349,7 +349,9 @@ class AbstractInterpreter:
 
         Modular analysis does not, since diagnostics would then call a later test needless.
         """
-        if types & ANY & ~kinds and self.solver.is_whole_program and not self.errors_as_failure:
+        if types & ANY & ~kinds and self.solver.is_whole_program:
+            if self.errors_as_failure:
+                self.fail()
             self.narrow(operand, self.solver.only(types, kinds))
 
     def set_local(self, slot: int, types: int) -> None:

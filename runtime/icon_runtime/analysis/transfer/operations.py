@@ -29,6 +29,7 @@ from icon_runtime.analysis.domain.typesets import (
     SCALAR,
     SET,
     STRING,
+    STRUCTURE,
     arithmetic,
 )
 from icon_runtime.analysis.structure.passing import unwrapped
@@ -116,16 +117,15 @@ def _size(
 ) -> AbstractResult:
     interp.require(operand, types, ANY & ~(NULL | PROCEDURE | FILE))
     strings = constant_strings(operand)
-    return AbstractResult(
-        interp.produce(node, ONE), INTEGER, (), strings and tuple(map(len, strings))
-    )
+    count = interp.produce(node, ONE, may_raise=bool(types & ANY & ~(SCALAR | STRUCTURE)))
+    return AbstractResult(count, INTEGER, (), strings and tuple(map(len, strings)))
 
 
 def _complement(
     interp: AbstractInterpreter, node: tree.Unary, operand: AbstractResult, types: int
 ) -> AbstractResult:
     interp.require(operand, types, SCALAR)
-    return AbstractResult(interp.produce(node, ONE), CSET)
+    return AbstractResult(interp.produce(node, ONE, may_raise=bool(types & ~SCALAR)), CSET)
 
 
 def _refresh(
@@ -287,14 +287,15 @@ def operation(
             count, STRING, (), concatenations(constant_strings(left), constant_strings(right))
         )
     if op == "|||":
-        return AbstractResult(interp.produce(node, ONE), combined(interp, node, LIST, a | b))
+        count = interp.produce(node, ONE, may_raise=(a | b) & ANY != LIST)
+        return AbstractResult(count, combined(interp, node, LIST, a | b))
     if op in ("++", "--", "**"):
         types = CSET if a & SCALAR and b & SCALAR else 0
         if a & b & SET:
             types |= combined(interp, node, SET, a if op == "--" else a | b)
-        return AbstractResult(
-            interp.produce(node, ONE), interp.solver.recover_types(types, CSET | SET)
-        )
+        may_raise = bool((a | b) & ~SCALAR) and (a | b) & ANY != SET
+        count = interp.produce(node, ONE, may_raise=may_raise)
+        return AbstractResult(count, interp.solver.recover_types(types, CSET | SET))
     types = interp.solver.recover_types(arithmetic(a, b), NUMBER)
     xs, ys = integers(left), integers(right)
     whole = a | b == INTEGER
@@ -306,7 +307,8 @@ def operation(
     constants = None
     if xs and ys and op in _FOLDED and len(xs) * len(ys) <= MAX_CONSTANTS:
         constants = tuple({_FOLDED[op](x, y) for x in xs for y in ys})
-    count = interp.produce(node, ONE, may_raise=not (whole and op in _FOLDED))
+    divides = op in ("/", "%") and bool(ys and all(ys))
+    count = interp.produce(node, ONE, may_raise=not (whole and (op in _FOLDED or divides)))
     return AbstractResult(count, types, (), constants)
 
 

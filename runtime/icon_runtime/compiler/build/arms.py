@@ -69,7 +69,8 @@ class Arms:
             for placeholder, store in self._taken_stores:
                 placeholder.body += store
         points = start.backtrack_points + (not self._fork.exclusive)
-        t.code.restore(CursorState(self._fork.rest, points, start.suspended + self._suspended))
+        suspended = start.suspended + self._suspended
+        t.code.restore(CursorState(self._fork.rest, points, suspended, self._fork))
         t.vars.note_join(self._result)
         if self._has_variables:
             return DynamicResult(self._result, self._types)

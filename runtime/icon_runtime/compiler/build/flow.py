@@ -17,6 +17,7 @@ from icon_runtime.compiler.instrument.ports import PortWriter
 from icon_runtime.compiler.instrument.ticks import TickWriter
 from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.ir.ops import BlockLabel, BlockOp, Code, IfOp, JumpOp, LoopOp, SeqOp
+from icon_runtime.compiler.passes.catching import may_raise
 from icon_runtime.machine.code import Port
 from icon_runtime.syntax import tree
 
@@ -60,16 +61,22 @@ class FlowWriter:
         """Enter an endless loop. Backtracking starts its next turn."""
         self._enter_loop(LoopOp(), tick=True)
 
-    def for_each(self, iterable: ast.expr, *, tick: bool = True) -> ast.Name:
+    def for_each(self, iterable: ast.expr, *, tick: bool = True, resumes: bool = False) -> ast.Name:
         """Enter a loop over a Python iterable, and return the loop's variable."""
         result = self._temps.new()
         self._for_loops += 1
-        self._enter_loop(LoopOp(result, iterable), tick=tick)
+        self._enter_loop(LoopOp(result, iterable, resumes=resumes), tick=tick)
         return result
 
     def generate(self, node: tree.Expr, results: ast.expr, *, tick: bool = True) -> ast.Name:
         """Like `for_each`, for an iterable that the debugger shows as the generator `node`."""
-        return self.for_each(self._histories.begin_iterable(node, results), tick=tick)
+        iterable = self._histories.begin_iterable(node, results)
+        return self.for_each(iterable, tick=tick, resumes=self._may_resume_procedure(node))
+
+    def _may_resume_procedure(self, node: tree.Expr) -> bool:
+        if isinstance(node, tree.Unary):
+            return self._unit.assumptions.features.captures
+        return isinstance(node, tree.CALLS)
 
     def _enter_loop(self, loop: LoopOp, *, tick: bool) -> None:
         outside = self._code.cursor
@@ -90,21 +97,17 @@ class FlowWriter:
         can_fail: bool = False,
     ) -> Rvalue:
         """Call a runtime function that has at most one result, and may raise an Icon error."""
-        outcome = self._call("call_or_fail(f, *operands)", function, operands)
-        if can_fail or self._unit.assumptions.features.errors_as_failure:
-            return Rvalue(self.unless_failed(outcome), types)
-        return Rvalue(self._code.spill(outcome), types)
+        outcome = self._call(function, operands)
+        return Rvalue(self.unless_failed(outcome) if can_fail else self._code.spill(outcome), types)
 
     def call_generator(self, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
         """Return an iterable of the results of a runtime generator, to pass to `generate`."""
-        return self._call("generate_or_fail(f, *operands)", function, operands)
+        return self._call(function, operands)
 
-    def _call(self, guarded: str, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
-        """`guarded` is the pattern to use if `&error` can turn errors into failure."""
+    def _call(self, function: ast.expr | str, operands: Sequence[Any]) -> ast.expr:
         if isinstance(function, str):
             function = templates.name(function)
-        pattern = guarded if self._unit.assumptions.features.errors_as_failure else "f(*operands)"
-        return self._code.expr(pattern, f=function, operands=operands)
+        return self._code.expr("f(*operands)", f=function, operands=operands)
 
     # Stopping at the first result
 
@@ -119,7 +122,7 @@ class FlowWriter:
         if self._unit.inline and self._for_loops == for_loops:
             # No Python iterator stays alive, so what follows can be nested here.
             code.on_backtrack([JumpOp(label)])
-            code.restore(start._replace(cursor=code.cursor))
+            code.restore(start._replace(cursor=code.cursor, owner=code.owner))
         else:
             found = self._leave_with_flag(before, label)
             code.restore(start)
@@ -133,7 +136,9 @@ class FlowWriter:
         with code.nested():
             body = code.cursor
             write()
-            if (tests := _plain_tests(body, code.cursor)) is not None:
+            tests = _plain_tests(body, code.cursor)
+            catches = self._unit.assumptions.features.errors_as_failure
+            if tests is not None and not (catches and may_raise(body)):
                 if tests:
                     body.pop()
                 return templates.all_of(tests, code.position)

@@ -90,8 +90,12 @@ class Translator:
         """The enclosing loops, innermost last."""
         self.read_only = False
         """Nothing in the enclosing bounded expression changes a variable: see `bounded`."""
+        self.overrides: dict[tree.Expr, Callable[[tree.Expr], Result]] = {}
+        """Functions that an enclosing handler has asked to translate these nodes, once each."""
 
     def translate(self, node: tree.Expr, want: Want) -> Result:
+        if self.overrides and node in self.overrides:
+            return self.overrides.pop(node)(node)
         if want in (Want.CONTAINER, Want.TARGET) and not _tells_variable_uses_apart(node):
             want = Want.VARIABLE
         handler = _HANDLERS[type(node)]

@@ -10,12 +10,22 @@ from __future__ import annotations
 import ast
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from icon_runtime.compiler.emit.results import Rvalue
 from icon_runtime.compiler.emit.temporaries import Temporaries
 from icon_runtime.compiler.ir import templates
-from icon_runtime.compiler.ir.ops import BlockLabel, BlockOp, Code, ForkOp, IfOp, LoopOp, Op, SeqOp
+from icon_runtime.compiler.ir.ops import (
+    BlockLabel,
+    BlockOp,
+    Code,
+    ForkOp,
+    IfOp,
+    LoopOp,
+    Op,
+    SeqOp,
+    TraceOp,
+)
 from icon_runtime.machine.code import SuspendedGenerator
 
 
@@ -25,6 +35,7 @@ class CursorState(NamedTuple):
     cursor: Code
     backtrack_points: int
     suspended: tuple[SuspendedGenerator, ...]
+    owner: Op | None
 
 
 class Emitter:
@@ -34,6 +45,8 @@ class Emitter:
         """The routine's whole body."""
         self.cursor = self.root
         """The list that new code is appended to."""
+        self.owner: Op | None = None
+        """The innermost op around the cursor that is not an `IfOp`. Failure falls out of it."""
         self.position = templates.NOWHERE
         """The site that new Python nodes belong to. `SiteRecorder` sets it."""
         self.backtrack_points = 0
@@ -80,6 +93,8 @@ class Emitter:
         """Append an operation, and move the cursor into its body."""
         self.cursor.append(op)
         self.cursor = op.body
+        if not isinstance(op, IfOp):
+            self.owner = op
 
     def open_block(self) -> BlockLabel:
         """Enter a new block. A jump to the returned label backtracks past all that follows."""
@@ -105,10 +120,18 @@ class Emitter:
         return Rvalue(templates.constant(None), frozenset())
 
     def save(self) -> CursorState:
-        return CursorState(self.cursor, self.backtrack_points, self.suspended)
+        return CursorState(self.cursor, self.backtrack_points, self.suspended, self.owner)
 
     def restore(self, state: CursorState) -> None:
-        self.cursor, self.backtrack_points, self.suspended = state
+        self.cursor, self.backtrack_points, self.suspended, self.owner = state
+
+    @contextmanager
+    def if_tracing(self) -> Iterator[None]:
+        """Write plain statements that run only while `&trace` is not zero."""
+        outside, self.cursor = self.cursor, []
+        yield
+        outside.append(TraceOp(cast(list[ast.stmt], self.cursor)))
+        self.cursor = outside
 
     @contextmanager
     def nested(self) -> Iterator[None]:

@@ -11,14 +11,15 @@ Icon's tracebacks show some operands as variables, which compiled code has alrea
 from __future__ import annotations
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from icon_runtime.compiler.emit.emitter import Emitter
 from icon_runtime.compiler.emit.results import DynamicResult, Rvalue, operand
 from icon_runtime.compiler.emit.temporaries import Temporaries
 from icon_runtime.compiler.emit.unit import UnitBuilder
 from icon_runtime.compiler.ir import templates
-from icon_runtime.compiler.ir.ops import Code, SeqOp
+from icon_runtime.compiler.ir.ops import Code, LineOp, Op, SeqOp
 from icon_runtime.compiler.ir.templates import AstPosition
 from icon_runtime.compiler.lines import SourceLine, line_of
 from icon_runtime.machine.code import Origin, Routine, Site
@@ -53,6 +54,8 @@ class SiteRecorder:
         """The line that Icon reports for an operation that another follows: see `lines`."""
         self.operation: tuple[tree.Expr, list[ast.expr]] | None = None
         """In a build with ports, the node and operands of the operation being written."""
+        self.operation_owner: Op | None = None
+        """The op that an error in `operation` falls out of."""
         self._line = start
         """The latest operation's line, which icont also gives to code that has none of its own."""
         self._arm_origins: dict[str, list[tuple[SeqOp, Origin]]] = {}
@@ -78,9 +81,20 @@ class SiteRecorder:
         if self._unit.options.ports:
             site = site._replace(node=node, suspended=self._code.suspended, scans=self._code.scans)
             self.operation = node, [each.expr for each in operands]
+            self.operation_owner = self._code.owner
         self._code.position = templates.position(self._unit.add_site(site))
         self._adopt_dereferences(site, origins)
-        self.trace_line()
+        if form not in ("return", "suspend"):
+            # The trace of these two sets the line itself.
+            self.trace_line()
+
+    @contextmanager
+    def ahead_at(self, node: tree.Expr, form: str) -> Iterator[None]:
+        """Like `at`, for code that is written early. Code after it keeps the line that it had."""
+        line, position = self._line, self._code.position
+        self.at(node, form)
+        yield
+        self._line, self._code.position = line, position
 
     def end_operation(self) -> None:
         self.operation = None
@@ -130,7 +144,8 @@ class SiteRecorder:
         """Return code that tells `&trace` the current line, if the build supports tracing."""
         if not self._unit.tracing:
             return []
-        return self._code.statements("M.latest = line", line=self._line)
+        given = {"line": self._line}
+        return [*map(LineOp, templates.statements("M.latest = line", self._code.position, given))]
 
     def trace_line(self) -> None:
         self._code.extend(self.trace_line_code())

@@ -26,7 +26,7 @@ class UnitBuilder:
     ) -> None:
         self.assumptions: Final = assumptions
         self.options: Final = options
-        self.inline: Final = not (options.checks_sizes or assumptions.features.errors_as_failure)
+        self.inline: Final = not options.checks_sizes
         """Common cases are written in place. Otherwise each operation calls the runtime."""
         self.fuse: Final = self.inline and not options.ports
         """Several operations may become one piece of code, since no port lies between them."""

@@ -226,6 +226,7 @@ def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
             if (
                 isinstance(target, DynamicResult)
                 and t.unit.fuse
+                and not t.assumptions.features.errors_as_failure
                 and isinstance(node.target, tree.Subscript)
             ):
                 return _append_to_object(t, node, target, t.vars.atom(right))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import ast
 
-from icon_runtime.compiler.build.functions import finish, outgoing, yield_result
+from icon_runtime.compiler.build.functions import finish, outgoing, trace, yield_result
 from icon_runtime.compiler.build.translator import Translator, translates
 from icon_runtime.compiler.emit.results import (
     FROM_VARIABLE,
@@ -43,8 +43,7 @@ def _yield_to_activator(body: Translator, node: tree.Create, port: Port, result:
     body.ports.report(
         port, node, body.ports.value_of(DynamicResult(result)) if port is Port.PRODUCE else None
     )
-    if body.unit.tracing:
-        body.code.emit("trace_coexpression_result(result)", result=result)
+    trace(body, "trace_coexpression_result(result)", result=result)
     yield_result(body, result)
     body.sites.trace_line()
     body.ticks.emit()
@@ -85,8 +84,7 @@ def activation(t: Translator, node: tree.Expr, transmitted: Result, target: Resu
         sent.origin = FROM_VARIABLE
     t.sites.at(node, "@", sent, coexpression)
     t.ports.report(Port.ACTIVATE, node, coexpression)
-    if t.unit.tracing:
-        t.code.emit("trace_activation(sent, target)", sent=sent, target=coexpression)
+    trace(t, "trace_activation(sent, target)", sent=sent, target=coexpression)
     answer = t.flow.call("activate", (sent, coexpression), can_fail=True)
     t.sites.trace_line()
     t.ticks.emit()

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import ast
+from functools import partial
 
-from icon_runtime.compiler.build.functions import outgoing, yield_result
+from icon_runtime.compiler.build.functions import outgoing, trace, yield_result
 from icon_runtime.compiler.build.operands import bounded
 from icon_runtime.compiler.build.translator import Translator, translates
 from icon_runtime.compiler.emit.results import Result, Want
@@ -16,16 +17,75 @@ from icon_runtime.machine.code import Port
 from icon_runtime.machine.values.core import FAIL
 from icon_runtime.syntax import tree
 
+_LITERALS = (tree.NumberLiteral, tree.StringLiteral)
+_VERBS = {"return": "returned", "suspend": "suspended"}
 
-def _result_want(t: Translator) -> Want:
-    """Inside a scan the result stays a variable: `&pos` is read after the caller's is restored."""
+
+def _sources(node: tree.Expr) -> list[tree.Expr]:
+    """Return the parts of a node whose results become its own, with no operation in between."""
+    match node:
+        case tree.Parentheses() | tree.Compound():
+            parts = [node.items[-1]]
+        case tree.Conjunction():
+            parts = [node.right]
+        case tree.If():
+            parts = [node.then, *filter(None, [node.otherwise])]
+        case tree.Case():
+            parts = [clause.body for clause in node.clauses]
+        case tree.Alternation():
+            parts = [node.left, node.right]
+            while isinstance(last := parts[-1], tree.Alternation):
+                parts[-1:] = last.left, last.right
+        case _:
+            return [node]
+    # Literals may be compiled together, as one table.
+    if all(isinstance(part, _LITERALS) for part in parts):
+        return [node]
+    return [source for part in parts for source in _sources(part)]
+
+
+def _traces_at_sources(t: Translator) -> bool:
+    """Whether each of `_sources` traces its own results.
+
+    A trace shows a variable as one. Merging the sources first would need an object for it, even
+    while tracing is off.
+    """
+    return t.unit.tracing and t.unit.fuse and not (t.returns_variables or t.code.scans)
+
+
+def _trace_result(t: Translator, form: str, result: Result) -> None:
+    with t.code.if_tracing():
+        t.code.emit("trace_leaving(verb, result)", verb=_VERBS[form], result=outgoing(t, result))
+
+
+def _traced_source(t: Translator, leaving: tree.Expr, form: str, source: tree.Expr) -> Result:
+    callee = isinstance(source, tree.Call) and t.assumptions.fixed_callee(source.callee, t.scope)
+    passed_on = bool(callee and callee.kind == "procedure")
+    result = t.translate(source, Want.VALUE if passed_on else Want.VARIABLE)
+    with t.sites.ahead_at(leaving, form):
+        if passed_on:
+            # If tracing is on, the callee has just traced the same result.
+            trace(t, "trace_leaving(verb, M.traced_result)", verb=_VERBS[form])
+        else:
+            _trace_result(t, form, result)
+        return t.vars.load(result)
+
+
+def _prepare_result(t: Translator, node: tree.Return | tree.Suspend, form: str) -> Want:
+    """Arrange for the result to be traced, and return what is wanted of it.
+
+    Inside a scan it stays a variable: `&pos` is read after the caller's is restored.
+    """
+    if _traces_at_sources(t):
+        t.overrides |= dict.fromkeys(_sources(node.value), partial(_traced_source, t, node, form))
+        return Want.VALUE
     return Want.VARIABLE if t.returns_variables or t.code.scans or t.unit.tracing else Want.VALUE
 
 
-def _returned_value(t: Translator, result: Result, verb: str) -> ast.expr:
+def _returned_value(t: Translator, result: Result, form: str) -> ast.expr:
     """Trace a result if need be, and return the expression to return or yield for it."""
-    if t.unit.tracing:
-        t.code.emit("trace_leaving(verb, result)", verb=verb, result=outgoing(t, result))
+    if t.unit.tracing and not _traces_at_sources(t):
+        _trace_result(t, form, result)
     return outgoing(t, result) if t.returns_variables else t.vars.consume(t.vars.load(result))
 
 
@@ -33,8 +93,7 @@ def fail_procedure(t: Translator, node: tree.Expr | tree.Procedure) -> Result:
     """Write `fail`, or the failure at the end of a procedure."""
     t.ports.report(Port.FAILED, node)
     t.flow.leave_scans(node, 0)
-    if t.unit.tracing:
-        t.code.emit("trace_leaving('failed', FAIL)")
+    trace(t, "trace_leaving('failed', FAIL)")
     generates = t.assumptions.suspends(t.scope.procedure)
     return t.code.leave(ReturnOp(None if generates else templates.constant(FAIL)))
 
@@ -48,11 +107,11 @@ def _fail_expression(t: Translator, node: tree.Fail, want: Want) -> Result:
 @translates(tree.Return)
 def _return(t: Translator, node: tree.Return, want: Want) -> Result:
     with t.code.nested():
-        result = bounded(t, node.value, _result_want(t))
+        result = bounded(t, node.value, _prepare_result(t, node, "return"))
         t.sites.at(node, "return")
         t.ports.report(Port.RETURN, node, t.ports.value_of(result))
         t.flow.leave_scans(node, 0)
-        value = _returned_value(t, result, "returned")
+        value = _returned_value(t, result, "return")
         if t.assumptions.suspends(t.scope.procedure):
             yield_result(t, value)
             t.code.leave(ReturnOp(None))
@@ -70,14 +129,13 @@ def _suspend(t: Translator, node: tree.Suspend, want: Want) -> Result:
             t.code.emit(EXCHANGE, subject=subject, pos=pos)
 
     def generate() -> None:
-        result = t.translate(node.value, _result_want(t))
+        result = t.translate(node.value, _prepare_result(t, node, "suspend"))
         t.sites.at(node, "suspend")
         t.ports.report(Port.SUSPEND, node, t.ports.value_of(result))
         exchange_scans()
-        yield_result(t, _returned_value(t, result, "suspended"))
+        yield_result(t, _returned_value(t, result, "suspend"))
         exchange_scans()
-        if t.unit.tracing:
-            t.code.emit("trace_resumption()")
+        trace(t, "trace_resumption()")
         t.ticks.emit()
         t.ports.report(Port.RESUMED, node)
 

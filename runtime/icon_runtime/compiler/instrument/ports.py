@@ -19,7 +19,7 @@ from icon_runtime.compiler.emit.sites import SiteRecorder
 from icon_runtime.compiler.emit.unit import UnitBuilder
 from icon_runtime.compiler.emit.variables import VariableAccess
 from icon_runtime.compiler.ir import templates
-from icon_runtime.compiler.ir.ops import Code, PortsOp
+from icon_runtime.compiler.ir.ops import Code, Op, PortsOp
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.syntax import tree
 
@@ -52,6 +52,8 @@ class PortWriter:
         """The expressions with ports that are being written, innermost last."""
         self._led_lines: set[tuple[object, int]] = set()
         self._leaders: set[tree.Expr] = set()
+        self.on_error: dict[Op, Code] = {}
+        """The REJECT port of an operation that `&error` makes fail, by the op it falls out of."""
 
     # Which expressions have ports
 
@@ -93,10 +95,17 @@ class PortWriter:
 
     def end(self, result: Result) -> None:
         """Write the ports that come after it: RESULT, and RESUME on backtrack."""
+        if self._unit.assumptions.features.errors_as_failure:
+            self._note_error_port()
         node = self._open.pop()
         self._sites.end_operation()
         self.report(Port.RESULT, node, self.value_of(result))
         self._code.on_backtrack(self.code_for(Port.RESUME, node))
+
+    def _note_error_port(self) -> None:
+        owner = self._sites.operation_owner
+        if owner and owner not in self.on_error and (code := self.rejection_code()):
+            self.on_error[owner] = code
 
     # Single ports
 

@@ -1,7 +1,7 @@
 """The operations of the IR. The package's docstring has an example.
 
 `SeqOp`, `ForkOp` and `JoinOp` exist only until the pass `flatten`, and it makes `OutlinedOp` and
-`CallOp`. Operations compare by identity.
+`CallOp`. `TraceOp` and `LineOp` exist until the pass `tracing`. Operations compare by identity.
 """
 
 from __future__ import annotations
@@ -47,6 +47,8 @@ class LoopOp:
     done: BlockLabel | None = None
     again: BlockLabel | None = None
     """`done` and `again` are the targets of `break` and `continue`. `straighten` sets them."""
+    resumes: bool = False
+    """The next turn may resume a procedure."""
 
 
 @dataclass(slots=True, eq=False)
@@ -55,6 +57,15 @@ class BlockOp:
 
     label: BlockLabel
     body: Code = field(default_factory=list)
+
+
+@dataclass(slots=True, eq=False)
+class TryOp:
+    """Runs its body. An error that `&error` converts to failure ends it, and runs `on_error`."""
+
+    body: Code
+    on_error: Code
+    """It holds only ports."""
 
 
 @dataclass(slots=True, eq=False)
@@ -84,6 +95,20 @@ class PortsOp:
 
     flag: str
     calls: list[ast.stmt]
+
+
+@dataclass(slots=True, eq=False)
+class TraceOp:
+    """Statements that run only while `&trace` is not zero."""
+
+    statements: list[ast.stmt]
+
+
+@dataclass(slots=True, eq=False)
+class LineOp:
+    """A store of the current line, for the trace of a resumption."""
+
+    statement: ast.stmt
 
 
 @dataclass(slots=True, eq=False)
@@ -129,10 +154,13 @@ Op: TypeAlias = (
     | IfOp
     | LoopOp
     | BlockOp
+    | TryOp
     | JumpOp
     | ReturnOp
     | YieldOp
     | PortsOp
+    | TraceOp
+    | LineOp
     | ForkOp
     | JoinOp
     | OutlinedOp

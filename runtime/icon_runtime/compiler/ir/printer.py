@@ -23,6 +23,7 @@ from icon_runtime.compiler.ir.ops import (
     OutlinedOp,
     PortsOp,
     ReturnOp,
+    TryOp,
     YieldOp,
 )
 from icon_runtime.machine.values.core import FAIL
@@ -60,6 +61,10 @@ class _Printer:
                 yield from self.suite("loop:", op.body, depth)
             case BlockOp():
                 yield from self.suite(f"block {self._label(op.label)}:", op.body, depth)
+            case TryOp():
+                yield from self.suite("try:", op.body, depth)
+                if op.on_error:
+                    yield from self.suite("on error:", op.on_error, depth)
             case OutlinedOp():
                 yield from self.suite(f"outlined {self._label(op.label)}:", op.body, depth)
             case PortsOp():

@@ -31,6 +31,7 @@ from icon_runtime.compiler.ir.ops import (
     OutlinedOp,
     PortsOp,
     ReturnOp,
+    TryOp,
 )
 from icon_runtime.compiler.passes.flatten import extend_forwarding
 from icon_runtime.compiler.passes.folding import folded
@@ -114,7 +115,7 @@ class _Versioner:
             case IfOp():
                 arms = self._of_code(op.body).beside(self._of_code(op.otherwise))
                 return self._of_python(op.test).then(arms)
-            case BlockOp():
+            case BlockOp() | TryOp():
                 return self._of_code(op.body)
             case LoopOp():
                 return _CopyCost(1 + self._of_code(op.body).size, True)
@@ -148,7 +149,7 @@ class _Versioner:
     def _versioned_inside(self, op: Op) -> Op:
         if isinstance(op, IfOp):
             return replace(op, body=self.versioned(op.body), otherwise=self.versioned(op.otherwise))
-        if isinstance(op, (BlockOp, LoopOp, OutlinedOp)):
+        if isinstance(op, (BlockOp, TryOp, LoopOp, OutlinedOp)):
             return replace(op, body=self.versioned(op.body))
         return op
 
@@ -196,8 +197,8 @@ class _Versioner:
                 if isinstance(test, ast.Constant):
                     return arm(op.body if test.value else op.otherwise)
                 return [IfOp(test, arm(op.body), arm(op.otherwise), op.leaves)]
-            case BlockOp():
-                return [BlockOp(op.label, self._fast(op.body))]
+            case BlockOp() | TryOp():
+                return [replace(op, body=self._fast(op.body))]
             case ReturnOp(value=ast.expr() as value):
                 return [ReturnOp(folded(value, expected))]
             case ast.stmt() if self._cost(op).saving:

@@ -19,12 +19,15 @@ from icon_runtime.compiler.ir.ops import (
     IfOp,
     JoinOp,
     JumpOp,
+    LineOp,
     LoopOp,
     Op,
     OutlinedOp,
     PortsOp,
     ReturnOp,
     SeqOp,
+    TraceOp,
+    TryOp,
     YieldOp,
 )
 
@@ -40,6 +43,11 @@ def _is_small(code: Code) -> bool:
             if isinstance(op, PortsOp):
                 # A build with ports takes more statements for the same Icon code.
                 most = 2 * _SMALL
+            elif isinstance(op, (LineOp, TraceOp)):
+                # Only real work counts, so that code has the same form with tracing as without.
+                continue
+            elif isinstance(op, TryOp):
+                pending.append(op.body)
             elif (size := size + 1) > most or isinstance(op, OutlinedOp):
                 return False
             if isinstance(op, IfOp):
@@ -104,7 +112,10 @@ class _Flattener:
                 case LoopOp():
                     body, once = self.flat(op.body)
                     leaves = op.iterable is None
-                    out += body if once and leaves else [LoopOp(op.target, op.iterable, body)]
+                    loop = LoopOp(op.target, op.iterable, body, resumes=op.resumes)
+                    out += body if once and leaves else [loop]
+                case TryOp():
+                    out.append(TryOp(self.flat(op.body)[0], op.on_error))
                 case BlockOp():
                     body, leaves = self.flat(op.body)
                     if op.label in self._exited:

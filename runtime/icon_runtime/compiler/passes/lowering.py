@@ -23,13 +23,14 @@ from icon_runtime.compiler.ir.ops import (
     OutlinedOp,
     PortsOp,
     ReturnOp,
+    TryOp,
     YieldOp,
 )
 from icon_runtime.compiler.ir.templates import NOWHERE, name
 from icon_runtime.machine.code import OUTLINED_PREFIX, local_key
 
-_MAX_LOOPS = 16
-"""CPython refuses more than 20 nested blocks."""
+_MAX_BLOCKS = 16
+"""CPython refuses more than 20 nested loops and `try`s."""
 _MAX_DEPTH = 60
 """Code that is nested more deeply is outlined, to stay within the limits of CPython's compiler."""
 _RETURN = BlockLabel()
@@ -57,6 +58,12 @@ class _PyFunction:
     exits: dict[BlockLabel, int] = field(default_factory=dict)
     """The number that an outlined function returns for each jump out of it."""
     yields: bool = False
+    tries: int = 0
+    """The number of open `try` statements."""
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.loops) + self.tries >= _MAX_BLOCKS
 
 
 def _fill(pattern: str, **given: object) -> list[ast.stmt]:
@@ -82,7 +89,10 @@ class _Lowering:
         self._result = name(new_name())
         self.outlined: list[_PyFunction] = []
 
-    def block(self, code: Code, within: _PyFunction, depth: int) -> list[ast.stmt]:
+    def block(
+        self, code: Code, within: _PyFunction, depth: int, ends_try: bool = False
+    ) -> list[ast.stmt]:
+        """With `ends_try`, falling out of `code` ends a `try`, which the last op can share."""
         out: list[ast.stmt] = []
         if depth > _MAX_DEPTH:
             return out + self._call(self._outline(code, out), within) if code else out
@@ -93,11 +103,16 @@ class _Lowering:
                 case PortsOp():
                     out.append(ast.If(name(op.flag), op.calls, [], **NOWHERE))
                 case IfOp():
-                    body = self.block(op.body, within, depth + 1) or _fill("pass")
-                    otherwise = self.block(op.otherwise, within, depth + 1)
+                    last = ends_try and op is code[-1]
+                    body = self.block(op.body, within, depth + 1, last) or _fill("pass")
+                    otherwise = self.block(op.otherwise, within, depth + 1, last)
                     out.append(ast.If(op.test, body, otherwise, **_position_of(op.test)))
-                case LoopOp() if len(within.loops) >= _MAX_LOOPS:
+                case TryOp(on_error=[]) if ends_try and op is code[-1]:
+                    out += self.block(op.body, within, depth, True)
+                case LoopOp() | TryOp() if within.is_full:
                     out += self._call(self._outline([op], out), within)
+                case TryOp():
+                    out.append(self._try(op, within, depth))
                 case LoopOp():
                     out += self._loop(op, within, depth)
                 case JumpOp():
@@ -115,6 +130,17 @@ class _Lowering:
                 case CallOp():
                     out += self._call(self._shared[op.label], within)
         return out
+
+    def _try(self, op: TryOp, within: _PyFunction, depth: int) -> ast.stmt:
+        within.tries += 1
+        body = self.block(op.body, within, depth + 1, not op.on_error) or _fill("pass")
+        within.tries -= 1
+        # `Exception` is a builtin, so a generator can be closed after its globals are cleared.
+        handling = _fill("if not (M.error and absorb_error()): raise")
+        handling += self.block(op.on_error, within, 0)
+        handler = ast.ExceptHandler(name("Exception"), None, handling, **NOWHERE)
+        # On the line of its first statement, `try` needs no instruction of its own.
+        return ast.Try(body, [handler], [], [], **templates.position(body[0].lineno))
 
     def _flag(self, label: BlockLabel) -> ast.Name:
         if label not in self._flags:

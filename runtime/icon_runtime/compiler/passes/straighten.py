@@ -5,7 +5,16 @@ Afterwards there are no blocks. Each jump goes to the `done` or `again` label of
 
 from __future__ import annotations
 
-from icon_runtime.compiler.ir.ops import BlockLabel, BlockOp, Code, IfOp, JumpOp, LoopOp, OutlinedOp
+from icon_runtime.compiler.ir.ops import (
+    BlockLabel,
+    BlockOp,
+    Code,
+    IfOp,
+    JumpOp,
+    LoopOp,
+    OutlinedOp,
+    TryOp,
+)
 
 _CHAIN = 6
 """The most `if`s in a row that are nested as `else`s. A longer run stays flat."""
@@ -45,6 +54,8 @@ class _Straightener:
                     backwards += reversed(self._block(op, following))
                 case LoopOp():
                     backwards.append(self._loop(op, following))
+                case TryOp():
+                    backwards.append(TryOp(self.straight(op.body, following), op.on_error))
                 case OutlinedOp():
                     backwards.append(OutlinedOp(op.label, self.straight(op.body, None)))
                 case _:

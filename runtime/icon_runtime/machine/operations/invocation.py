@@ -1,8 +1,8 @@
-"""Calls whose target is known only at run time, and conversion of errors to failure (`&error`)."""
+"""Calls whose target is known only at run time."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,7 +11,7 @@ from icon_runtime.machine.operations.operators import OPERATORS
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.conversions import as_string, as_word
 from icon_runtime.machine.values.core import FAIL, List, ProcedureValue, RecordValue, Value
-from icon_runtime.machine.values.errors import FatalError, IconError
+from icon_runtime.machine.values.errors import IconError
 from icon_runtime.machine.values.variables import deref
 
 
@@ -92,31 +92,3 @@ def spread(value: Value) -> list[Value]:
     if not isinstance(value, (List, RecordValue)):
         raise IconError(126, value)
     return value.values()
-
-
-def _convert_to_failure(error: IconError) -> bool:
-    """If `&error` allows it, record the error and return True, so that the operation fails."""
-    if not M.error or isinstance(error, FatalError):
-        return False
-    M.error -= 1
-    M.last_error = error.with_traceback(None)
-    return True
-
-
-def call_or_fail(operation: Callable[..., Any], *operands: Any) -> Any:
-    """Call an operation, converting a run-time error to failure if `&error` is nonzero."""
-    try:
-        return operation(*operands)
-    except IconError as error:
-        if _convert_to_failure(error):
-            return FAIL
-        raise
-
-
-def generate_or_fail(operation: Callable[..., Iterable[Any]], *operands: Any) -> Iterator[Any]:
-    """Like `call_or_fail`, for an operation that is a generator."""
-    try:
-        yield from operation(*operands)
-    except IconError as error:
-        if not _convert_to_failure(error):
-            raise

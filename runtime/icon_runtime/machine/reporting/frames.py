@@ -13,9 +13,11 @@ from icon_runtime.machine.code import (
     Operand,
     Routine,
     Site,
+    is_procedure_call,
     local_key,
     static_key,
 )
+from icon_runtime.machine.state import M
 from icon_runtime.machine.values.core import Value
 from icon_runtime.machine.values.variables import GlobalVariable, LocalVariable, Variable
 
@@ -125,6 +127,17 @@ def _walk_stack(frame: FrameType | None) -> Iterator[_FrameAndLine]:
 def stack(top: FrameType | None = None) -> Iterator[Frame]:
     """The calls of one co-expression, innermost first: by default, of the running one."""
     return _frames(_walk_stack(top or sys._getframe(1)))
+
+
+def call_level() -> int:
+    """`&level`. As in iconx, it counts the unfinished calls of every co-expression."""
+    level = M.level
+    frame: FrameType | None
+    for frame in (sys._getframe(1), *M.scheduler.waiting_frames()):
+        while frame:
+            level += is_procedure_call(frame)
+            frame = frame.f_back
+    return level
 
 
 def interrupted(top: FrameType) -> tuple[list[Frame], bool]:

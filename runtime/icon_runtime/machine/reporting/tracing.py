@@ -1,7 +1,6 @@
-"""The messages of `&trace`, and the call depth for `&level`.
+"""The messages of `&trace`.
 
-The compiler emits calls to these functions only if the program can turn tracing on, or mentions
-`&level`.
+Compiled code calls these functions only while `&trace` is not zero.
 """
 
 from __future__ import annotations
@@ -10,24 +9,18 @@ from itertools import islice
 from typing import Any
 
 from icon_runtime.machine.code import Site
-from icon_runtime.machine.reporting.frames import Frame, stack
+from icon_runtime.machine.reporting.frames import Frame, call_level, stack
 from icon_runtime.machine.reporting.image import brief
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.coexpressions import CoExpression
 from icon_runtime.machine.values.core import FAIL
 
 
-def _take_message() -> bool:
-    """Whether to print a message. Each message decrements `&trace`, and tracing stops at 0."""
-    if not M.trace:
-        return False
+def _show(where: tuple[str, int] | None, text: str, *, own_call: bool = True) -> None:
+    """Print a message, and decrement `&trace`. One about a call is at its caller's level."""
     M.trace -= 1
-    return True
-
-
-def _show(where: tuple[str, int] | None, text: str) -> None:
     heading = f"{where[0][-13:]:<13}: {where[1]:4}  " if where else f"{'':13}:       "
-    M.errout.write(f"{heading}{'| ' * M.level}{text}\n")
+    M.errout.write(f"{heading}{'| ' * (call_level() - own_call)}{text}\n")
 
 
 def _where(site: Site | None) -> tuple[str, int] | None:
@@ -41,36 +34,31 @@ def _current_call() -> tuple[Frame, Site | None]:
 
 
 def trace_call() -> None:
-    if _take_message():
-        frame, caller = _current_call()
-        arguments = ",".join(map(brief, frame.arguments()))
-        _show(caller.reported if caller else None, f"{frame.routine.name}({arguments})")
-    M.level += 1
+    frame, caller = _current_call()
+    arguments = ",".join(map(brief, frame.arguments()))
+    _show(caller.reported if caller else None, f"{frame.routine.name}({arguments})")
 
 
 def trace_leaving(verb: str, result: Any) -> None:
     """Trace a return, suspension or failure. `verb` is the word to print."""
-    M.level -= 1
-    if _take_message():
-        frame, caller = _current_call()
-        shown = "" if result is FAIL else " " + brief(result)
-        _show(_where(frame.site), f"{frame.routine.name} {verb}{shown}")
-        M.latest = _where(caller)
+    frame, caller = _current_call()
+    shown = "" if result is FAIL else " " + brief(result)
+    _show(_where(frame.site), f"{frame.routine.name} {verb}{shown}")
+    M.latest, M.traced_result = _where(caller), result
 
 
 def trace_resumption() -> None:
-    if _take_message():
-        _show(M.latest, f"{_current_call()[0].routine.name} resumed")
-    M.level += 1
+    _show(M.latest, f"{_current_call()[0].routine.name} resumed")
 
 
 def _trace_switch(action: str, target: Any) -> None:
-    if isinstance(target, CoExpression) and _take_message():
+    if isinstance(target, CoExpression):
         frame = _current_call()[0]
         _show(
             _where(frame.site),
             f"{frame.routine.name}; co-expression_{M.current.serial} {action} "
             f"co-expression_{target.serial}",
+            own_call=False,
         )
 
 

@@ -12,12 +12,13 @@ environments of its own scans in its own frames.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from types import FrameType
 from typing import Any, ClassVar
 from weakref import WeakSet
 
-from greenlet import getcurrent, greenlet
+from greenlet import GreenletExit, getcurrent, greenlet
 
-from icon_runtime.machine.code import Site
+from icon_runtime.machine.code import Site, is_procedure_call
 from icon_runtime.machine.registers import M
 from icon_runtime.machine.values.core import FAIL, Value
 from icon_runtime.machine.values.errors import FatalError, IconError
@@ -154,6 +155,10 @@ class Scheduler:
             target.worker = self._idle.pop()
         return target.worker.switch(result)
 
+    def waiting_frames(self) -> list[FrameType]:
+        """The innermost Python frame of each worker that is not running."""
+        return [frame for worker in list(self._workers) if (frame := worker.gr_frame)]
+
     def _new_worker(self, work: Callable[[], object]) -> greenlet:
         worker = greenlet(work)
         self._workers.add(worker)
@@ -161,9 +166,16 @@ class Scheduler:
 
     def _worker_loop(self) -> None:
         """A worker's loop: produce one result of `&current`, and pass it to the activator."""
-        while True:
-            result = next(M.current.results, FAIL)
-            self.switch(self._end_activation(result is not FAIL), result)
+        try:
+            while True:
+                result = next(M.current.results, FAIL)
+                self.switch(self._end_activation(result is not FAIL), result)
+        except GreenletExit as abandoned:
+            # Its calls never return, so they stay in `&level`.
+            entry = abandoned.__traceback__
+            while entry and M.scheduler is self:
+                M.level += is_procedure_call(entry.tb_frame)
+                entry = entry.tb_next
 
     def _end_activation(self, produced: bool) -> CoExpression:
         """End the current activation: free the worker, then pop and return the activator."""

@@ -206,6 +206,35 @@ def test_a_new_type_holds_far_from_any_breakpoint_and_in_a_replay(debug):
     assert (client.go(), client.output()) == (0, "20\n40\n70\n")
 
 
+def test_a_value_of_the_same_type_holds_on_the_fast_paths_and_in_a_replay(debug):
+    client = debug(TYPED, breakpoints=[5])
+    client.wait()
+    client.evaluate("step := 10", "repl")
+    client.set_breakpoints(8)
+    assert (client.go().line, client.output()) == (8, "20\n40\n70\n")
+    assert client.go("stepBack").line == 7
+    assert client.evaluate("step") == "10"
+
+
+def test_setting_error_makes_failure_possible_far_from_any_breakpoint(debug):
+    text = """
+        procedure main()
+           write(&error)
+           every write(f(0))
+        end
+        procedure f(n)
+           m := "2"
+           m := 1 / n
+           return m + m + m
+        end
+    """
+    client = debug(text, breakpoints=[2])
+    client.wait()
+    client.evaluate("&error := 1", "repl")
+    client.set_breakpoints()
+    assert (client.go(), client.output()) == (0, "1\n6\n")
+
+
 def test_a_suspended_generators_variables_can_be_set(debug):
     text = """
         procedure main()

@@ -23,6 +23,20 @@ def images(value):
     return [*map(images, value)] if isinstance(value, tuple | list) else image(value)
 
 
+class SixInSeven:
+    """A tick budget that is spent at every seventh tick."""
+
+    def __init__(self):
+        self._spent = cycle([True] + [False] * 6)
+
+    def __iter__(self):
+        return self
+
+    def __next__(self):
+        if next(self._spent):
+            raise StopIteration
+
+
 def observed(text, seed, fast_paths):
     """What is seen by an observer that picks other lines now and then, at a port or a tick."""
     unit = translate(load_text(text), CompileOptions(ports=True, ticks=True, fast_paths=fast_paths))
@@ -48,7 +62,7 @@ def observed(text, seed, fast_paths):
         loaded = LoadedProgram()
         loaded.load(unit)
         loaded.namespace.update(
-            port=port, on_budget_spent=on_budget_spent, tick_budget=cycle([True] + [False] * 6)
+            port=port, on_budget_spent=on_budget_spent, tick_budget=SixInSeven()
         )
         status = run_main("test", []).status
     return seen, status, out.getvalue()

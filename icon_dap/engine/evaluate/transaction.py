@@ -18,6 +18,7 @@ from icon_dap.engine.evaluate.sandbox import (
     MAX_VALUE_SIZE,
     SandboxHost,
 )
+from icon_dap.engine.evaluate.type_safety import can_take, keeps_type
 from icon_dap.engine.inspect.addresses import resolve
 from icon_dap.engine.inspect.heap import ATOMS, HeapSnapshot
 from icon_dap.engine.inspect.stacks import CallFrame, CallStacks
@@ -97,11 +98,7 @@ class _Evaluation:
         M.largest, M.largest_integer = MAX_VALUE_SIZE, MAX_INTEGER_BITS
         namespace["port"] = lambda number, value: None
         try:
-            with (
-                self.run.deoptimised(permanent)
-                if permanent or self.may_modify.calls
-                else nullcontext()
-            ):
+            with self.run.deoptimised(permanent) if self.may_modify.calls else nullcontext():
                 yield
         finally:
             M.scheduler.close()
@@ -189,14 +186,31 @@ class _Evaluation:
                 return f"calls of `{name}` may be compiled in, so it cannot be assigned to"
         return None
 
+    def _keeps_types(self, shared: Mapping[str, Value], subject: str, pos: int) -> bool:
+        """Whether all that the fast paths assume still holds. `shared` has the old globals."""
+        namespace, scan = self.run.loaded.namespace, self.call.scans[0]
+        now = self._assigned().items()
+        changes = [(self.variables[name], new) for name, new in now if name in self.variables]
+        changes += [(self.target, self.result.values[0])] if self.target else []
+        return (
+            not self.may_modify.structures
+            and (subject, pos) == (scan.subject.get(), scan.pos.get())
+            and all(keeps_type(old, namespace[key]) for key, old in shared.items())
+            and all(can_take(variable, new) for variable, new in changes)
+        )
+
     def commit(self) -> None:
         """Evaluate without a time limit, and write the changed variables back to the program."""
-        saved = M.save()
+        saved, namespace = M.save(), self.run.loaded.namespace
+        error, shared = M.error, {key: namespace[key] for key in self.may_modify.variables}
         with self._isolated(saved, True):
             self._execute(inf, lambda: False)
             keywords = dict(self._keywords())
             subject, pos = keywords.pop("subject"), keywords.pop("pos")
             saved.update(keywords, **{name: getattr(M, name) for name in _SERIAL_COUNTERS})
+        if M.error != error or not self._keeps_types(shared, subject, pos):
+            with self.run.deoptimised(True):
+                pass
         self.call.scans[0].subject.set(subject)
         self.call.scans[0].pos.set(pos)
         for name, value in self._assigned().items():

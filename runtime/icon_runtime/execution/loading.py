@@ -116,7 +116,7 @@ class LoadedProgram:
 
     Instrumented code uses these names in `namespace`, which a debugger or a time limit supplies:
 
-    - Code compiled with ticks calls `on_budget_spent()` whenever `next(tick_budget, True)` is true.
+    - Code compiled with ticks calls `on_budget_spent()` whenever `tick_budget` gives no item.
     - Code compiled with ports calls `port(site, value)` at each port whose flag is on. Where the
       code also has a fast path without ports, the flag of that path must be on as well.
     """

@@ -34,7 +34,7 @@ def _procedure(t: Translator, node: tree.Call, name: str, want: Want) -> Result:
     t.unit.debugger_entries.add(code.id)
     call = t.code.expr("code(*arguments)", code=code, arguments=arguments)
     if t.assumptions.suspends(procedure):
-        # A procedure ticks whenever it is resumed, so the loop over its results need not.
+        # A procedure ticks between its results, so the loop over its results need not.
         outcome = t.flow.generate(node, call, tick=False)
     else:
         outcome = (

@@ -121,6 +121,12 @@ def _return(t: Translator, node: tree.Return, want: Want) -> Result:
     return fail_procedure(t, node)
 
 
+def _ends_only_by_failing(node: tree.Suspend) -> bool:
+    """Whether a resumption leads only to the operand's next result, or to its failure."""
+    exits = (tree.Return, tree.Fail, tree.Suspend, tree.Break, tree.Next)
+    return not (node.body or any(isinstance(each, exits) for each in tree.walk(node.value)))
+
+
 @translates(tree.Suspend)
 def _suspend(t: Translator, node: tree.Suspend, want: Want) -> Result:
     def exchange_scans() -> None:
@@ -136,7 +142,14 @@ def _suspend(t: Translator, node: tree.Suspend, want: Want) -> Result:
         yield_result(t, _returned_value(t, result, "suspend"))
         exchange_scans()
         trace(t, "trace_resumption()")
-        t.ticks.emit()
+        if not ticks_at_end:
+            t.ticks.emit()
         t.ports.report(Port.RESUMED, node)
 
+    if ticks_at_end := t.options.ticks and _ends_only_by_failing(node):
+        # The operand ticks between its own results, so only the last needs a tick after it.
+        with t.code.nested():
+            for_each_result(t, node, Want.NOTHING, generate)
+        t.ticks.emit()
+        return t.code.leave()
     return for_each_result(t, node, want, generate)

@@ -1,13 +1,14 @@
 """Ticks: the clock that replay and time budgets count in.
 
-There is a tick at each call, each resumption and each turn of a loop, so no code runs for long
-without one. A tick takes an item from the iterator `tick_budget`, and calls `on_budget_spent` when
-that runs out.
+There is a tick at each call, at each turn of a loop, and between any two results of a generator, so
+no code runs for long without one. A tick takes an item from the iterator `tick_budget`, and calls
+`on_budget_spent` when that runs out.
 """
 
 from __future__ import annotations
 
 from icon_runtime.compiler.emit.emitter import Emitter
+from icon_runtime.compiler.ir import templates
 
 
 class TickWriter:
@@ -17,4 +18,6 @@ class TickWriter:
 
     def emit(self) -> None:
         if self._enabled:
-            self._code.emit("if next(tick_budget, True): on_budget_spent()")
+            # This is faster than a call of `next`.
+            pattern = "for x in tick_budget: break\nelse: on_budget_spent()"
+            self._code.emit(pattern, x=templates.name(templates.SCRATCH))

@@ -33,7 +33,7 @@ from icon_runtime.machine.code import code_key
 from icon_runtime.machine.values.core import field_slot
 
 _SAFE_FUNCTIONS = frozenset(
-    {"len", "range", "max", "floor", "isinstance", "next", "on_budget_spent", "new_list"}
+    {"len", "range", "max", "floor", "isinstance", "on_budget_spent", "new_list"}
 )
 _PROCEDURES = code_key(""), code_key("", True)
 """A procedure handles its own errors."""

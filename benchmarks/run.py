@@ -15,12 +15,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import interpreter
+import real
 from rows import Row, Unavailable
 
-PARTS = ("interpreter", "growth", "debugger", "server")
+PARTS = ("interpreter", "real", "growth", "debugger", "server")
 
 
 def _rows(part: str, options: argparse.Namespace) -> Iterator[Row]:
+    if part == "real":
+        yield from real.measure(options.ipl.resolve(), options.runs) if options.ipl else ()
+        return
     yield from importlib.import_module(part).measure(options.runs)
     if part == "interpreter" and options.arizona:
         yield from interpreter.measure_arizona(options.arizona.resolve(), options.runs)
@@ -40,7 +44,12 @@ def main() -> int:
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--runs", type=int, default=5, help="each figure is a median of so many")
     parser.add_argument("--arizona", type=Path, metavar="DIR", help="Arizona's tests/bench folder")
+    parser.add_argument("--ipl", type=Path, metavar="DIR", help="Arizona's ipl folder, for `real`")
     options = parser.parse_args()
+    if options.ipl and not (options.ipl / "progs").is_dir():
+        parser.error(f"{options.ipl} has no progs, so it is not Arizona's ipl")
+    if "real" in options.parts and not options.ipl:
+        parser.error("the part `real` needs --ipl")
     if unknown := [part for part in options.parts if part not in PARTS]:
         parser.error(f"no part is named {', '.join(unknown)}: choose from {', '.join(PARTS)}")
     if options.runs < 1:

@@ -209,14 +209,14 @@ class BuiltinFunction(NamedTuple):
         implementation, fixed = self.implementation, self.fixed
 
         converters = [
-            (index, p.convert)
+            (index, p.convert, p.conversion.unchanged)
             for index, p in enumerate(fixed)
             if p.conversion.convert or p.default is not FAIL
         ]
 
         def converting(*arguments: Value) -> Any:
             converted = [*arguments]
-            for index, convert in converters:
+            for index, convert, _ in converters:
                 converted[index] = convert(converted[index])
             return implementation(*converted)
 
@@ -234,6 +234,7 @@ class BuiltinFunction(NamedTuple):
             variable_code=call,
             takes_variables=any(p.conversion is VARIABLE for p in fixed),
             as_shown=self._as_shown,
+            unconverted=None if self.variable else (implementation, converters),
         )
 
     def _as_shown(self, arguments: Sequence[Value]) -> list[Value]:

@@ -81,7 +81,7 @@ def any_(wanted: Cset, subject: str | None, first: int | None, last: int | None)
 )
 def many(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Value:
     text, start, end = _region(subject, first, last)
-    end = min(end, wanted.find(text, "0", start))
+    end = min(end, wanted.find_before(text, "0", start, end))
     return end + 1 if end > start else FAIL
 
 
@@ -130,7 +130,7 @@ def find(wanted: str, subject: str | None, first: int | None, last: int | None) 
 )
 def upto(wanted: Cset, subject: str | None, first: int | None, last: int | None) -> Iterator[int]:
     text, start, end = _region(subject, first, last)
-    while 0 < (start := wanted.find(text, "1", start) + 1) <= end:
+    while 0 < (start := wanted.find_before(text, "1", start, end) + 1) <= end:
         yield start
 
 

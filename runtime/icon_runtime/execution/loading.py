@@ -20,6 +20,7 @@ from icon_runtime.machine.code import (
     global_key,
 )
 from icon_runtime.machine.operations import access, arithmetic, assignment, invocation
+from icon_runtime.machine.operations.callers import invoke_first
 from icon_runtime.machine.operations.operators import OPERATORS, move_back, start_of
 from icon_runtime.machine.reporting import tracing
 from icon_runtime.machine.reporting.frames import procedure_frame
@@ -89,7 +90,7 @@ _SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
     *(access.between, access.random_value, floor),
     *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
-    assignment.replaced,
+    *(assignment.replaced, access.list_section, invoke_first, ProcedureValue),
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(invocation.call_or_fail, invocation.generate_or_fail, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),

@@ -30,6 +30,7 @@ from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.ir.ops import IfOp, JumpOp
 from icon_runtime.machine.operations.randomness import INCREMENT, MASK, MULTIPLIER, SCALE
 from icon_runtime.machine.values.core import field_slot
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 _SUBSCRIPTED = SCALARS | {"list", "table", "record"}
@@ -163,6 +164,7 @@ def _subscript(t: Translator, node: tree.Subscript, want: Want) -> Result:
     base, index = evaluate_operands(t, (node.base, node.index), _base_want(want))
     value, key = t.vars.atom(base), t.vars.atom(index)
     t.sites.at(node, "[]", value, key)
+    releasing.note(t, node.base, base, value)
     if want <= Want.VALUE or (want is Want.CONTAINER and "string" not in t.assumptions.types(node)):
         return _subscript_value(t, value, key)
     if (
@@ -195,6 +197,7 @@ def section_operands(t: Translator, node: tree.Section, want: Want) -> tuple[Res
         second = t.vars.atom(binary(t, node, node.op[0], first, second, Want.VALUE))
     values = [t.vars.atom(base), first, second]
     t.sites.at(node, "[:]", *values)
+    releasing.note(t, node.base, base, values[0])
     return base, values
 
 
@@ -224,6 +227,9 @@ def _section(t: Translator, node: tree.Section, want: Want) -> Result:
     origin = "section", operand(value.expr), value.origin, operand(first.expr), operand(second.expr)
     if subject is value.expr and (text := _string_section(t, value, first, second)):
         return replace(text, origin=origin)
+    if subject is value.expr and t.unit.inline and value.types == LIST:
+        part = t.flow.call("list_section", (value, first, second), LIST, can_fail=True)
+        return replace(part, origin=origin)
     section = t.flow.call("section", (subject, first, second), STRING | LIST, can_fail=True)
     return replace(section, origin=origin) if subject is value.expr else DynamicResult(section.expr)
 
@@ -275,6 +281,7 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
     base = t.translate(node.operand, _base_want(want) if t.read_only else Want.CONTAINER)
     value = t.vars.atom(base)
     t.sites.at(node, "!", value)
+    releasing.note(t, node.operand, base, value)
     if t.unit.fuse and value.types == LIST:
         owner = t.vars.snapshot(value)
         index = _each_item(t, owner)
@@ -314,10 +321,15 @@ def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:
     base = t.translate(node.operand, _base_want(want))
     value = t.vars.atom(base)
     t.sites.at(node, "?", value)
+    releasing.note(t, node.operand, base, value)
     if t.unit.inline and value.types == INTEGER and 0 < (value.constant or 0) < SMALL:
         return Rvalue(
             t.code.spill(t.code.expr("chosen + 1", chosen=random_below(t, value))), INTEGER
         )
+    if want <= Want.VALUE and t.unit.fuse and value.types == LIST:
+        t.flow.require(size := t.code.expr("x.size", x=value))
+        item = t.code.expr("x.items[x.before + 1 + i]", x=value, i=random_below(t, size))
+        return Rvalue(t.code.spill(item))
     if want <= Want.VALUE:
         return t.flow.call("random_value", [value], can_fail=True)
     subject = _base_operand(t, base, value)

@@ -25,6 +25,7 @@ from icon_runtime.compiler.expressions.coexpressions import activation
 from icon_runtime.compiler.expressions.operators import binary
 from icon_runtime.compiler.expressions.scanning import scan
 from icon_runtime.compiler.ir import templates
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 
@@ -200,6 +201,7 @@ def _append_all(t: Translator, node: tree.Assignment, pieces: list[tree.Expr]) -
     tail, *more = (as_string(t, *operand_values(t, piece)) for piece in pieces)
     for piece in more:
         tail = Rvalue(t.code.spill(t.code.expr("a + b", a=tail, b=piece)), STRING)
+    releasing.release(t, node)
     _append(t, node, replace(target, types=STRING), tail)
     return replace(target, types=TYPES)
 
@@ -217,6 +219,7 @@ def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
     else:
         right = t.translate(node.value, Want.VALUE)
         if node.op == "||" and t.unit.inline:
+            releasing.release(t, node)
             if isinstance(target, DirectLvalue):
                 _append(t, node, target, t.vars.atom(right))
                 return replace(target, types=TYPES)

@@ -16,6 +16,7 @@ from icon_runtime.compiler.ir import templates
 from icon_runtime.machine.code import Port
 from icon_runtime.machine.values.core import FAIL, Cset, List, Table
 from icon_runtime.machine.values.errors import IconError
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 _NO_INTRINSIC = Intrinsic()
@@ -34,6 +35,8 @@ def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want
     arguments = fit_arguments(call.given, len(function.fixed), function.variadic)
     form = function.name + "()"
     t.sites.at(node, form, *arguments)
+    for argument, value in zip(node.arguments, call.given, strict=True):
+        releasing.note(t, argument, value)
     applied = t.code.expr("f, (*given,)", f=function.name, given=call.given)
     t.code.extend(t.ports.code_for(Port.APPLY, node, applied, form=form))
     if intrinsic.evaluated and (result := intrinsic.evaluated(t, call)):
@@ -53,12 +56,17 @@ def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want
     if inline and function.inline:
         ordinary = t.code.expr("f(*passed)", f=code, passed=passed)
         if result := write_inline(t, call, ordinary):
+            if node.arguments and "string" in function.types:
+                releasing.note(t, node.arguments[0], result)
             return result
 
     if function.generates:
         outcome: ast.expr = t.flow.generate(node, t.flow.call_generator(code, passed))
     else:
         outcome = t.flow.call(code, passed, can_fail=not function.results.least).expr
+    if node.arguments and "string" in function.types:
+        # Functions such as `trim` may give their argument itself.
+        releasing.note(t, node.arguments[0], outcome)
     return DynamicResult(outcome) if function.variable else Rvalue(outcome, function.types)
 
 

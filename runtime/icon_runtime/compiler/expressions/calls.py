@@ -65,12 +65,34 @@ def _selection(t: Translator, node: tree.Call, number: int, want: Want) -> Resul
     return chosen or t.code.leave()
 
 
+def _through_caller(t: Translator, callee: Rvalue, arguments: ast.expr) -> ast.expr:
+    """Return the results of an indirect call, from the callee's caller if it has one yet."""
+    given = {"f": callee, "given": arguments}
+    results = t.code.expr("invoke_first(f, given)", **given)
+    if "integer" in callee.types and isinstance(arguments, ast.Tuple) and arguments.elts:
+        is_first = t.code.expr("f.__class__ is int and f == 1", f=callee)
+        results = t.types.choose([is_first], t.code.expr("(x,)", x=arguments.elts[0]), results)
+    if "procedure" not in callee.types:
+        return results
+    if isinstance(arguments, ast.Tuple):
+        count, passed = t.code.expr("n", n=len(arguments.elts)), arguments.elts
+    else:
+        count = t.code.expr("len(given)", **given)
+        passed = [ast.Starred(arguments, templates.LOAD, **t.code.position)]
+    tests = [t.code.expr("f.__class__ is ProcedureValue", f=callee)] if len(callee.types) > 1 else []
+    tests.append(t.code.expr("n in f.callers", f=callee, n=count))
+    direct = t.code.expr("f.callers[n](*passed)", f=callee, n=count, passed=passed)
+    return t.types.choose(tests, direct, results)
+
+
 def _invoke(
     t: Translator, node: tree.Expr, callee: Rvalue, arguments: ast.expr, want: Want
 ) -> Result:
     """Write an indirect call. `arguments` is an expression for a tuple."""
     t.ports.report(Port.APPLY, node, t.code.expr("f, given", f=callee, given=arguments))
     if want <= Want.VALUE and not t.assumptions.features.passes_variables:
+        if t.unit.fuse:
+            return Rvalue(t.flow.generate(node, _through_caller(t, callee, arguments)))
         return Rvalue(t.flow.generate(node, t.flow.call_generator("invoke", (callee, arguments))))
     t.unit.any_variable_version = True
     return DynamicResult(

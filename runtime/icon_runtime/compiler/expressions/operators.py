@@ -21,6 +21,7 @@ from icon_runtime.compiler.emit.results import (
 )
 from icon_runtime.compiler.emit.type_tests import Guards
 from icon_runtime.machine.operations.operators import OPERATORS
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 _ON_INTEGERS = {"+": "a + b", "-": "a - b", "*": "a * b"}
@@ -85,11 +86,16 @@ def _compare(t: Translator, op: str, left: Rvalue, right: Rvalue, want: Want) ->
     # The result is the converted right operand, and the inline case cannot make an integer a real.
     if tests is None and kind == "integer" and not (want and right.types == INTEGER):
         tests = _real_guards(t, left, right)
-    if tests is None:
+    # Two integers are equal exactly when their digits are.
+    digits = None
+    if op in ("==", "~==") and not want:
+        digits = t.types.guards((left, "integer"), (right, "integer"))
+    if tests is None and digits is None:
         return _general(t, op, left, right)
     holds, slow = t.code.expr(pattern, a=left, b=right), _runtime_call(t, op, left, right)
     if not (tests and want):
-        t.flow.require(t.types.choose(tests, holds, t.code.expr("slow is not FAIL", slow=slow)))
+        otherwise = t.types.choose(digits, holds, t.code.expr("slow is not FAIL", slow=slow))
+        t.flow.require(t.types.choose(tests, holds, otherwise))
         return right
     result = t.code.spill(right)
     t.flow.require(
@@ -132,6 +138,9 @@ def binary(
     t: Translator, node: tree.Expr, op: str, left: Rvalue, right: Rvalue, want: Want
 ) -> Rvalue:
     t.sites.at(node, op, left, right)
+    if isinstance(node, tree.Binary):
+        releasing.note(t, node.left, left)
+        releasing.note(t, node.right, right)
     if op in _COMPARISONS:
         return _compare(t, op, left, right, want)
     if op in ("===", "~==="):
@@ -153,6 +162,7 @@ def unary(t: Translator, node: tree.Unary, operand: Rvalue) -> Rvalue:
     if op in "+-" and isinstance(number := operand.constant, (int, float)):
         return literal(-number if op == "-" else number)
     t.sites.at(node, op, operand)
+    releasing.note(t, node.operand, operand)
     if not t.unit.inline or op not in "+-*":
         return (op == "~" and _folded(t, op, operand)) or _general(t, op, operand)
     outcome = _runtime_call(t, op, operand)
@@ -175,6 +185,7 @@ def null_test(t: Translator, node: tree.Unary, want: Want) -> Result:
     result = t.translate(node.operand, max(want, Want.VALUE))
     t.sites.at(node)
     value = t.vars.atom(result)
+    releasing.note(t, node.operand, result, value)
     null = identical(t, value, literal(None))
     t.flow.require(null if node.op == "/" else t.code.expr("not null", null=null))
     if want > Want.VALUE:

@@ -7,6 +7,7 @@ from icon_runtime.compiler.build.operands import operand_values
 from icon_runtime.compiler.build.translator import Translator, translates
 from icon_runtime.compiler.emit.results import Result, Rvalue, Want
 from icon_runtime.machine.code import Port
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 EXCHANGE = "M.subject, subject = subject, M.subject; M.pos, pos = pos, M.pos"
@@ -25,6 +26,8 @@ def scan(t: Translator, node: tree.Expr, subject: Rvalue, body: tree.Expr, want:
         "subject": t.code.spill(t.code.expr("M.subject")),
         "pos": t.code.spill(t.code.expr("M.pos")),
     }
+    if isinstance(node, tree.Scan):
+        releasing.note(t, node.subject, subject, text, outer["subject"])
     t.code.emit("M.subject = text; M.pos = 1", text=text)
     outside = t.code.scans
     inside = t.code.scans = (*outside, (outer["subject"].id, outer["pos"].id))

@@ -15,6 +15,7 @@ from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import INTEGER, Rvalue, literal
 from icon_runtime.compiler.intrinsics.interface import BuiltinCall
 from icon_runtime.compiler.ir.ops import IfOp, JumpOp
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 _MASK_SEARCH = (
@@ -63,13 +64,13 @@ def match(t: Translator, call: BuiltinCall) -> Rvalue | None:
 def upto(t: Translator, call: BuiltinCall) -> Rvalue | None:
     if len(call.given) not in (1, 2, 3):
         return None
-    return upto_positions(t, call.node, call.given[0], _given_region(t, *call.given[1:]))
+    return upto_positions(t, call.node, call.given[0], _given_region(t, call))
 
 
 def find(t: Translator, call: BuiltinCall) -> Rvalue | None:
     if len(call.given) not in (1, 2, 3):
         return None
-    return find_positions(t, call.node, call.given[0], _given_region(t, *call.given[1:]))
+    return find_positions(t, call.node, call.given[0], _given_region(t, call))
 
 
 # Tests at `&pos`
@@ -135,6 +136,8 @@ def find_positions(
 ) -> Rvalue:
     """Generate the positions of a string in a region, or else in `&subject`."""
     sought = t.vars.snapshot(as_string(t, argument))
+    if isinstance(node, tree.Call) and node.arguments:
+        releasing.note(t, node.arguments[0], sought)
     return _search(t, node, "subject.find(sought, start)", sought, region)
 
 
@@ -159,20 +162,20 @@ def _search(
 # Analysing a given string
 
 
-def _given_region(
-    t: Translator, text: Rvalue | None = None, first: Rvalue | None = None
-) -> _Region | None:
+def _given_region(t: Translator, call: BuiltinCall) -> _Region | None:
     """Convert the arguments `s` and `i`, if there are any. Fails if `i` is out of range."""
-    if text is None:
+    if len(call.given) < 2:
         return None
+    text, first = call.given[1], call.given[2] if len(call.given) > 2 else None
     subject, at = t.temps.new(), t.temps.new()
+    releasing.note(t, call.node.arguments[1], subject)
     given = {"subject": subject, "at": at, "s": text, "i": first}
     tests = t.types.guards((text, "string"), *([(first, "integer")] if first else []))
     if first and tests is not None:
         tests.append(t.code.expr("0 < i and i <= len(s)", **given))
     fast = t.code.statements("subject = s; at = i - 1" if first else "subject = s; at = 0", **given)
     slow = t.code.statements(
-        "found = start_of(s, i); subject = found[0]; at = found[1]", found=t.temps.new(), **given
+        "at = start_of(s, i); subject = at[0]; at = at[1]", **given
     )
     t.code.extend(t.types.branch(tests, fast, slow))
     if first:
@@ -188,9 +191,10 @@ def _test_in_string(
     result: str,
 ) -> Rvalue | None:
     """Write `f(sought, s)` or `f(sought, s, i)`, from patterns for its condition and its result."""
-    if len(call.given) > 3 or not (region := _given_region(t, *call.given[1:])):
+    if len(call.given) > 3 or not (region := _given_region(t, call)):
         return None
     sought = convert(t, call.given[0])
+    releasing.note(t, call.node.arguments[0], sought)
     names = {**region._asdict(), "sought": sought, "end": t.temps.new(), "bit": "0"}
     t.flow.require(t.code.expr(test, **names))
     return Rvalue(t.code.spill(t.code.expr(result, **names)), INTEGER)

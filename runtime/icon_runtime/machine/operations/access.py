@@ -122,13 +122,17 @@ def between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
     return (start, end) if start >= 0 and end <= size else None
 
 
+def list_section(value: List, first: Value, second: Value) -> Any:
+    if not (bounds := between(first, second, value.size)):
+        return FAIL
+    offset = value.before + 1
+    return new_list(value.items[offset + bounds[0] : offset + bounds[1]])
+
+
 def section(subject: Any, first: Value, second: Value) -> Any:
     value = subject.get() if isinstance(subject, Variable) else subject
     if value.__class__ is List:
-        if not (bounds := between(first, second, value.size)):
-            return FAIL
-        offset = value.before + 1
-        return new_list(value.items[offset + bounds[0] : offset + bounds[1]])
+        return list_section(value, first, second)
     text = value if value.__class__ is str else _string_or_error(value, 110)
     if not (bounds := between(first, second, len(text))):
         return FAIL

@@ -31,7 +31,7 @@ def _operator(name: str, arity: int) -> ProcedureValue:
         name,
         "function",
         arity,
-        call_for_value,
+        call_for_value if operator.variables else operator.function,
         generates=operator.generates,
         variable_code=call,
         takes_variables=True,
@@ -89,7 +89,9 @@ def invoke_on_variables(callee: Value, arguments: Sequence[Any]) -> Iterable[Any
 
 def spread(value: Value) -> list[Value]:
     """The arguments that `p ! value` passes."""
-    if not isinstance(value, (List, RecordValue)):
+    if value.__class__ is List:
+        return value.items[value.before + 1 :]
+    if not isinstance(value, RecordValue):
         raise IconError(126, value)
     return value.values()
 

@@ -73,6 +73,13 @@ class Cset:
         self.mask = mask = text.encode("latin-1").translate(self._translation).decode() + "0"
         return mask.find(bit, start)
 
+    def find_before(self, text: str, bit: str, start: int, end: int) -> int:
+        """Like `find`, but it may give any offset from `end` on, rather than search further."""
+        if len(text) - end < _WINDOW or end - start > _WINDOW:
+            return self.find(text, bit, start)
+        found = self.find(text[start:end], bit, 0)
+        return found if found < 0 else start + found
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cset) and self.text == other.text
 
@@ -244,17 +251,23 @@ def field_slot(field: str) -> str:
     return f"f_{field}"
 
 
+Converter: TypeAlias = tuple[int, Callable[[Value], Any], type | None]
+"""An argument's index, its conversion, and the class of the values that need none."""
+
+
 class ProcedureValue:
     """A procedure, a built-in function or operator, or a record constructor."""
 
     __slots__ = (
         "arity",
         "as_shown",
+        "callers",
         "code",
         "generates",
         "kind",
         "name",
         "takes_variables",
+        "unconverted",
         "variable_code",
     )
     type_name: ClassVar[str] = "procedure"
@@ -270,6 +283,7 @@ class ProcedureValue:
         variable_code: Callable[..., Any] | None = None,
         takes_variables: bool = False,
         as_shown: Callable[[Sequence[Value]], Sequence[Value]] = tuple,
+        unconverted: tuple[Callable[..., Any], Sequence[Converter]] | None = None,
     ) -> None:
         self.name = name
         self.kind = kind
@@ -284,6 +298,10 @@ class ProcedureValue:
         """Whether `variable_code` takes its arguments without dereferencing."""
         self.as_shown = as_shown
         """Converts the arguments to the form that a traceback shows."""
+        self.unconverted = unconverted
+        """If `code` converts arguments and passes them on: the function that gets them, and how."""
+        self.callers: dict[int, Callable[..., Any]] = {}
+        """By the number of arguments, a function that gives the results: see `callers`."""
 
 
 class Expression:

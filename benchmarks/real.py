@@ -39,7 +39,9 @@ def _source(size: int) -> Callable[[Path], bytes]:
     return partial(_joined, "procs/*.icn", size)
 
 
-def _grammar(levels: int, rule: str, between: str = " ", heading: str = "") -> Callable[[Path], bytes]:
+def _grammar(
+    levels: int, rule: str, between: str = " ", heading: str = ""
+) -> Callable[[Path], bytes]:
     """A grammar of expressions with so many levels of operators. `rule` formats one production."""
     rules = []
     for level in range(levels):

@@ -55,11 +55,20 @@ _conversion(
     conversions.as_integer,
     "integer",
     "an integer, without any fraction",
-    (Inline(("integer",), "x"),),
+    (Inline(("integer",), "x"), Inline(("string",), "int(x)", "x.isdecimal() and len(x) < 19")),
 )
 _conversion("real", conversions.as_real, "real", "a real number")
 _conversion("numeric", conversions.as_numeric, "integer real", "an integer or a real number")
-_conversion("string", conversions.as_string, "string", "a string", (Inline(("string",), "x"),))
+_conversion(
+    "string",
+    conversions.as_string,
+    "string",
+    "a string",
+    (
+        Inline(("string",), "x"),
+        Inline(("integer",), "str(x)", "-1000000000 < x and x < 1000000000"),
+    ),
+)
 _conversion("cset", conversions.as_cset, "cset", "a cset")
 
 function(

@@ -86,6 +86,7 @@ function(
     types="integer",
     results=ONE,
     effects=Effect.NONE,
+    inline=(Inline(("integer", "integer"), "x >> -y if y < 0 else x << y", "-64 < y and y < 64"),),
     help="`i` shifted left by `j` bits, or right if `j` is negative. The sign is kept.",
 )
 def ishift(number: int, bits: int) -> int:

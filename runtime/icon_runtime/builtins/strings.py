@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from icon_runtime.builtins.declaration import (
@@ -67,6 +67,7 @@ def ord_(text: str) -> int:
     types="string",
     results=ONE,
     effects=Effect.NONE,
+    inline=(Inline(("string", "integer"), "x * y", "0 <= y and y < 10000 and len(x) < 10000"),),
     help="`i` copies of `s`, joined.",
 )
 def repl(text: str, times: int) -> str:
@@ -97,6 +98,7 @@ def reverse(text: str) -> str:
     types="string",
     results=ONE,
     effects=Effect.NONE,
+    inline=(Inline(("string",), "x.rstrip(' ')"), Inline(("string", "cset"), "x.rstrip(y.text)")),
     help="`s` without the characters of `c` that end it.",
 )
 def trim(text: str, unwanted: Cset) -> str:
@@ -152,6 +154,14 @@ def _room(text: str, width: int) -> int:
     return width - len(text)
 
 
+def _padded(method: str) -> tuple[Inline, ...]:
+    fits = "len(x) <= y and y < 10000"
+    return (
+        Inline(("string", "integer"), f"x.{method}(y)", fits),
+        Inline(("string", "integer", "string"), f"x.{method}(y, z)", fits + " and len(z) == 1"),
+    )
+
+
 def _fill_from_left(padding: str, size: int) -> str:
     padding = padding or " "
     return (padding * (size // len(padding) + 1))[:size]
@@ -169,6 +179,7 @@ def _fill_from_right(padding: str, size: int) -> str:
     types="string",
     results=ONE,
     effects=Effect.NONE,
+    inline=_padded("ljust"),
     help="`s1` at the left of a field of `i` characters, padded with `s2` or cut at the right.",
 )
 def left(text: str, width: int, padding: str) -> str:
@@ -185,6 +196,7 @@ def left(text: str, width: int, padding: str) -> str:
     types="string",
     results=ONE,
     effects=Effect.NONE,
+    inline=_padded("rjust"),
     help="`s1` at the right of a field of `i` characters, padded with `s2` or cut at the left.",
 )
 def right(text: str, width: int, padding: str) -> str:
@@ -210,6 +222,7 @@ def center(text: str, width: int, padding: str) -> str:
     return _fill_from_left(padding, room // 2) + text + _fill_from_right(padding, room - room // 2)
 
 
+@lru_cache(maxsize=16)
 def _tab_stops(arguments: tuple[Value, ...]) -> Callable[[int], int]:
     """The function from a column to the next stop. The last interval repeats for ever."""
     stops: list[int] = []
@@ -237,7 +250,7 @@ def _retab(
     """Replace each tab or run of spaces by `blanks(it, its column, the column after it)`."""
     parts = []
     column = 1
-    for piece in re.findall(r"(?s)[!-~]+| +|.", text):
+    for piece in re.findall(r"(?s)[!-~]+(?: [!-~]+)*| +|.", text):
         start = column
         if piece == "\t":
             column = next_stop(column)
@@ -265,11 +278,15 @@ _STOPS = Parameter("i", LARGE_INTEGER, rest=True)
     "and go on at the last interval.",
 )
 def detab(text: str, *stops: Value) -> str:
+    next_stop = _tab_stops(stops)
+    if "\t" not in text:
+        return text
+
     def spaces(_: str, start: int, end: int) -> str:
         reserve_string(end)
         return " " * (end - start)
 
-    return _retab(text, _tab_stops(stops), spaces)
+    return _retab(text, next_stop, spaces)
 
 
 @function(
@@ -283,6 +300,8 @@ def detab(text: str, *stops: Value) -> str:
 )
 def entab(text: str, *stops: Value) -> str:
     next_stop = _tab_stops(stops)
+    if "  " not in text:
+        return text
 
     def tabs(blank: str, column: int, end: int) -> str:
         first = next_stop(column)

@@ -98,6 +98,7 @@ def put(target: List, value: Value = None, *more: Value) -> List:
     stores=(_EACH_X,),
     gives=_FIRST,
     needs=Needs.PUSHING,
+    inline=(Inline(("list", "any"), "x", effect="x.push(y)"),),
     help="Adds each `x` in turn at the left end of `L`, and gives `L`.",
 )
 def push(target: List, value: Value = None, *more: Value) -> List:
@@ -245,8 +246,8 @@ function(
     help="A new structure with the same elements as `x`. Any other value is given as it is.",
 )
 def copy(value: Value) -> Value:
-    if isinstance(value, List):
-        return new_list(value.values())
+    if value.__class__ is List:
+        return new_list(value.items[value.before + 1 :])
     if isinstance(value, RecordValue):
         return value.copy()
     return hashing.copy(value) if isinstance(value, (Set, Table)) else value

@@ -42,7 +42,7 @@ from icon_runtime.machine.values.core import (
     new_list,
 )
 from icon_runtime.machine.values.errors import FatalError
-from icon_runtime.machine.values.files import open_standard_files
+from icon_runtime.machine.values.files import File, open_standard_files
 from icon_runtime.machine.values.variables import (
     GlobalVariable,
     LocalVariable,
@@ -90,7 +90,7 @@ _SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
     *(access.between, access.random_value, floor),
     *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
-    *(assignment.replaced, access.list_section, invoke_first, ProcedureValue),
+    *(assignment.replaced, access.list_section, invoke_first, ProcedureValue, File),
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(invocation.call_or_fail, invocation.generate_or_fail, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),

@@ -19,6 +19,7 @@ from icon_runtime.analysis.domain.typesets import (
     WIDTH,
     union,
 )
+from icon_runtime.analysis.effects.replacing import may_replace_procedures
 from icon_runtime.analysis.solver.contexts import Contexts, Instance, ordinal
 from icon_runtime.analysis.solver.heap import POSITIONS, Heap, HeapReaders, topic
 from icon_runtime.analysis.solver.memo import InferenceMemo, Recorder, Trace
@@ -291,8 +292,10 @@ class WholeProgramSolver(Solver[Instance]):
             for each in list(self._escaped):
                 self.write(each, types)
         elif key == EVERY_VARIABLE:
+            replaces = may_replace_procedures(self.program)
             for each in (*self._variables, ERROR):
-                self.write(each, types)
+                if replaces or not (isinstance(each, Symbol) and each.kind in CALLABLE):
+                    self.write(each, types)
         elif key == EVERY_STRUCTURE:
             self.heap.write_everywhere(types)
 

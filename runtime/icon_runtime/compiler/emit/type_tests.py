@@ -21,7 +21,7 @@ Guards = list[ast.expr] | None
 """Tests that must all pass for an inline case: empty if it always applies, None if never."""
 
 _CLASSES = {"integer": "int", "real": "float", "string": "str"}
-_CLASSES |= {"cset": "Cset", "list": "List", "set": "Set", "table": "Table"}
+_CLASSES |= {"cset": "Cset", "list": "List", "set": "Set", "table": "Table", "file": "File"}
 SMALL = 1000000000
 """CPython compares integers below this quickly, and they are well within a machine word."""
 

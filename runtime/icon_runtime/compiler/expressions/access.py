@@ -26,11 +26,11 @@ from icon_runtime.compiler.emit.results import (
 )
 from icon_runtime.compiler.emit.type_tests import SMALL, Guards
 from icon_runtime.compiler.expressions.operators import binary
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.ir.ops import IfOp, JumpOp
 from icon_runtime.machine.operations.randomness import INCREMENT, MASK, MULTIPLIER, SCALE
 from icon_runtime.machine.values.core import field_slot
-from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 _SUBSCRIPTED = SCALARS | {"list", "table", "record"}
@@ -204,16 +204,19 @@ def section_operands(t: Translator, node: tree.Section, want: Want) -> tuple[Res
 def _string_section(t: Translator, text: Rvalue, first: Rvalue, second: Rvalue) -> Rvalue | None:
     """Write `s[i:j]` for its value as a Python slice, or return None if that cannot apply."""
     tests = t.types.guards((text, "string"), (first, "integer"), (second, "integer"))
-    if tests is None or _counts_back(first):
+    if tests is None or (_counts_back(first) and second.constant != 0):
         return None
-    if second.constant == 0:
+    if _counts_back(first):
+        fits, part = "-i <= len(x)", "x[i:]"
+    elif second.constant == 0:
         fits, part = "i <= len(x) + 1", "x[i - 1 :]"
     elif _counts_back(second):
         fits, part = "i <= len(x) + j + 1", "x[i - 1 : j]"
     else:
         fits, part = "i <= j and j <= len(x) + 1", "x[i - 1 : j - 1]"
     given = {"x": text, "i": first, "j": second}
-    tests += [t.code.expr("0 < i", i=first), t.code.expr(fits, **given)]
+    tests += [] if _counts_back(first) else [t.code.expr("0 < i", i=first)]
+    tests.append(t.code.expr(fits, **given))
     outcome = t.types.choose(
         tests, t.code.expr(part, **given), t.code.expr("section(x, i, j)", **given)
     )
@@ -290,7 +293,7 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
         return Rvalue(
             t.code.spill(t.code.expr("x.items[index]", x=owner, index=index)), TYPES, FROM_VARIABLE
         )
-    if want > Want.VALUE:
+    if want > Want.VALUE and not value.types <= {"set", "file"}:
         return DynamicResult(
             t.flow.generate(
                 node, t.flow.call_generator("elements", [_base_operand(t, base, value)])

@@ -24,8 +24,8 @@ from icon_runtime.compiler.expressions import substrings
 from icon_runtime.compiler.expressions.coexpressions import activation
 from icon_runtime.compiler.expressions.operators import binary
 from icon_runtime.compiler.expressions.scanning import scan
-from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.intrinsics import releasing
+from icon_runtime.compiler.ir import templates
 from icon_runtime.syntax import tree
 
 

@@ -9,6 +9,7 @@ from icon_runtime.builtins.declaration import VARIABLE, BuiltinFunction, Effect,
 from icon_runtime.compiler.build.operands import evaluate_operands, fit_arguments
 from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import CSET, DynamicResult, Result, Rvalue, Want
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.compiler.intrinsics.interface import BuiltinCall, Intrinsic
 from icon_runtime.compiler.intrinsics.patterns import write_inline
 from icon_runtime.compiler.intrinsics.registry import INTRINSICS
@@ -16,12 +17,12 @@ from icon_runtime.compiler.ir import templates
 from icon_runtime.machine.code import Port
 from icon_runtime.machine.values.core import FAIL, Cset, List, Table
 from icon_runtime.machine.values.errors import IconError
-from icon_runtime.compiler.intrinsics import releasing
+from icon_runtime.machine.values.files import File
 from icon_runtime.syntax import tree
 
 _NO_INTRINSIC = Intrinsic()
 _TYPE_OF_CLASS = {int: "integer", float: "real", str: "string"}
-_TYPE_OF_CLASS |= {Cset: "cset", List: "list", Table: "table"}
+_TYPE_OF_CLASS |= {Cset: "cset", List: "list", Table: "table", File: "file"}
 
 
 def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want: Want) -> Result:

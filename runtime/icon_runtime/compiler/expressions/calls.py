@@ -79,7 +79,9 @@ def _through_caller(t: Translator, callee: Rvalue, arguments: ast.expr) -> ast.e
     else:
         count = t.code.expr("len(given)", **given)
         passed = [ast.Starred(arguments, templates.LOAD, **t.code.position)]
-    tests = [t.code.expr("f.__class__ is ProcedureValue", f=callee)] if len(callee.types) > 1 else []
+    tests = (
+        [t.code.expr("f.__class__ is ProcedureValue", f=callee)] if len(callee.types) > 1 else []
+    )
     tests.append(t.code.expr("n in f.callers", f=callee, n=count))
     direct = t.code.expr("f.callers[n](*passed)", f=callee, n=count, passed=passed)
     return t.types.choose(tests, direct, results)

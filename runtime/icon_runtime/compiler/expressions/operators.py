@@ -20,8 +20,8 @@ from icon_runtime.compiler.emit.results import (
     literal,
 )
 from icon_runtime.compiler.emit.type_tests import Guards
-from icon_runtime.machine.operations.operators import OPERATORS
 from icon_runtime.compiler.intrinsics import releasing
+from icon_runtime.machine.operations.operators import OPERATORS
 from icon_runtime.syntax import tree
 
 _ON_INTEGERS = {"+": "a + b", "-": "a - b", "*": "a * b"}

@@ -6,8 +6,8 @@ from icon_runtime.compiler.build.conversions import as_string
 from icon_runtime.compiler.build.operands import operand_values
 from icon_runtime.compiler.build.translator import Translator, translates
 from icon_runtime.compiler.emit.results import Result, Rvalue, Want
-from icon_runtime.machine.code import Port
 from icon_runtime.compiler.intrinsics import releasing
+from icon_runtime.machine.code import Port
 from icon_runtime.syntax import tree
 
 EXCHANGE = "M.subject, subject = subject, M.subject; M.pos, pos = pos, M.pos"

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from icon_runtime.compiler.build.conversions import as_cset, as_string
 from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import INTEGER, Rvalue, literal
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.compiler.intrinsics.interface import BuiltinCall
 from icon_runtime.compiler.ir.ops import IfOp, JumpOp
-from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.syntax import tree
 
 _MASK_SEARCH = (
@@ -174,9 +174,7 @@ def _given_region(t: Translator, call: BuiltinCall) -> _Region | None:
     if first and tests is not None:
         tests.append(t.code.expr("0 < i and i <= len(s)", **given))
     fast = t.code.statements("subject = s; at = i - 1" if first else "subject = s; at = 0", **given)
-    slow = t.code.statements(
-        "at = start_of(s, i); subject = at[0]; at = at[1]", **given
-    )
+    slow = t.code.statements("at = start_of(s, i); subject = at[0]; at = at[1]", **given)
     t.code.extend(t.types.branch(tests, fast, slow))
     if first:
         t.flow.require(t.code.expr("at >= 0", at=at))

@@ -123,6 +123,8 @@ def between(first: Value, second: Value, size: int) -> tuple[int, int] | None:
 
 
 def list_section(value: List, first: Value, second: Value) -> Any:
+    if second == 0 and first.__class__ is int is second.__class__ and 0 < first <= value.size:
+        return new_list(value.items[value.before + first :])
     if not (bounds := between(first, second, value.size)):
         return FAIL
     offset = value.before + 1

@@ -26,9 +26,11 @@ def _real(value: Value) -> float:
 def _coerce(left: Value, right: Value) -> tuple[Any, Any]:
     """Convert two operands to a common type: both integers or both reals."""
     if left.__class__ is not int and left.__class__ is not float:
-        left = to_numeric(left)
+        plain = left.__class__ is str and left.isdecimal() and len(left) < 19
+        left = int(left) if plain else to_numeric(left)
     if right.__class__ is not int and right.__class__ is not float:
-        right = to_numeric(right)
+        plain = right.__class__ is str and right.isdecimal() and len(right) < 19
+        right = int(right) if plain else to_numeric(right)
     if left.__class__ is right.__class__:
         return left, right
     try:
@@ -54,7 +56,8 @@ def _arithmetic_operator(operate: BinaryFunction) -> BinaryFunction:
 
     def arithmetic(left: Value, right: Value) -> Value:
         if left.__class__ is not float or right.__class__ is not float:
-            left, right = _coerce(left, right)
+            if left.__class__ is not int or right.__class__ is not int:
+                left, right = _coerce(left, right)
             if left.__class__ is int:
                 if operate is operator.mul:
                     _check_size(left.bit_length() + right.bit_length())
@@ -146,7 +149,8 @@ def negate(operand: Value) -> Value:
 
 def _comparison(predicate: BinaryFunction) -> BinaryFunction:
     def compare(left: Value, right: Value) -> Value:
-        if left.__class__ is not float or right.__class__ is not float:
+        kind = left.__class__
+        if kind is not right.__class__ or (kind is not int and kind is not float):
             left, right = _coerce(left, right)
         return right if predicate(left, right) else FAIL
 

@@ -54,7 +54,10 @@ def concatenate_lists(left: Value, right: Value) -> List:
 
 def _lexical(predicate: arithmetic.BinaryFunction) -> arithmetic.BinaryFunction:
     def compare(left: Value, right: Value) -> Value:
-        left, right = to_string(left), to_string(right)
+        if left.__class__ is not str:
+            left = to_string(left)
+        if right.__class__ is not str:
+            right = to_string(right)
         return right if predicate(left, right) else FAIL
 
     return compare
@@ -97,6 +100,10 @@ def complement(value: Value) -> Cset:
 
 def size(value: Value) -> int:
     kind = value.__class__
+    if kind is str:
+        return len(value)
+    if kind is Cset:
+        return len(value.text)
     if kind is Table or kind is Set:
         return len(value.entries)
     if isinstance(value, (List, CoExpression)):

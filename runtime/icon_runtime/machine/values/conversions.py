@@ -92,7 +92,7 @@ def as_integer(value: Value) -> int | None:
     """An integer of any size. A real is truncated."""
     if value.__class__ is int:
         return value
-    number = as_numeric(value)
+    number = parse_number(value) if value.__class__ is str else as_numeric(value)
     if isinstance(number, float):
         return int(number) if isfinite(number) else None
     return number

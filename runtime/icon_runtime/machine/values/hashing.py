@@ -49,13 +49,15 @@ def hash_number(key: Key) -> int:
         for code in key[:10].encode("latin-1"):
             number = (number + code) * 37
         return number + len(key)
+    if kind is List:
+        return 13255 * key.serial >> 10  # type: ignore[no-any-return]
     if kind is int:
         if -WORD <= key < WORD:
             return (13255 * key & _UNSIGNED) >> 10  # type: ignore[no-any-return]
         size = abs(key)
         rest = (size.bit_length() - 1) // 32
         return rest << 16 ^ (size >> 32 * rest << 8) & _DIGIT ^ size & _DIGIT  # type: ignore[no-any-return]
-    if isinstance(key, (RecordValue, List, Set, Table)):
+    if isinstance(key, (RecordValue, Set, Table)):
         return 13255 * key.serial >> 10
     if kind is tuple:
         scaled = key[0] * 1129.27586206896558
@@ -113,7 +115,7 @@ class _HashChains:
         added = len(entries) - self.size
         if chains and not added:
             return chains
-        fresh = list(islice(reversed(entries), added))[::-1]
+        fresh = list(islice(reversed(entries), added))[::-1] if self.size else entries
         links = list(zip(map(hash_number, fresh), count(self.age), fresh))
         self.age += added
         self.size += added

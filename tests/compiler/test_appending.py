@@ -72,6 +72,11 @@ def test_a_string_that_is_also_examined_is_not_copied(use, variable, tmp_path):
     assert peak_memory(tmp_path / "test.icn", variable, body) < 1.5 * SIZE
 
 
+@pytest.mark.parametrize("variable", ["s", "g", "r.s", "T[r]"])
+def test_an_assignment_of_a_concatenation_is_an_append(variable, tmp_path):
+    assert peak_memory(tmp_path / "test.icn", variable, "S := S || image(n)") < 1.5 * SIZE
+
+
 def test_a_string_that_another_variable_holds_is_copied(tmp_path):
     assert peak_memory(tmp_path / "test.icn", "s", 'kept := S; S ||:= "ab"') > 2 * SIZE
 

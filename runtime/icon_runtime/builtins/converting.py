@@ -78,6 +78,7 @@ function(
     results=ONE,
     effects=Effect.NONE,
     inline=(Inline(("any",), "PLAIN_TYPES.get(x.__class__) or x.type_name"),),
+    intrinsic="type",
     gives=(Derived.TYPE_NAME,),
     help="The name of the type of `x`.",
 )(type_name)

@@ -315,8 +315,9 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
 def random_below(t: Translator, size: object) -> ast.expr:
     """Return a random number from 0 to `size - 1`, as `randomness.below` gives it."""
     given = {"a": MULTIPLIER, "c": INCREMENT, "mask": MASK, "scale": SCALE, "size": size}
-    t.code.emit("M.random = (a * M.random + c) & mask", **given)
-    return t.code.expr("floor(M.random * scale * size)", **given)
+    given["state"] = t.temps.new()
+    t.code.emit("M.random = state = (a * M.random + c) & mask", **given)
+    return t.code.expr("floor(state * scale * size)", **given)
 
 
 def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:

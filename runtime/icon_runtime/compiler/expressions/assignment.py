@@ -80,6 +80,8 @@ def _assignment(t: Translator, node: tree.Assignment, want: Want) -> Result:
         return substring
     if pieces := _appended_pieces(t, node):
         return _append_all(t, node, pieces)
+    if append := _as_append(t, node):
+        return _augmented(t, append, want, written=node)
     target = _target(t, node, want)
     exchange = node.op in (":=:", "<->")
     source = t.translate(node.value, Want.VARIABLE if exchange else Want.VALUE)
@@ -194,6 +196,27 @@ def _appended_pieces(t: Translator, node: tree.Assignment) -> list[tree.Expr]:
     return []
 
 
+def _is_same_variable(left: tree.Expr, right: tree.Expr) -> bool:
+    """Whether two expressions are the same name, or the same field or subscript of names."""
+    match left, right:
+        case tree.Name(name=one), tree.Name(name=other):
+            return one == other
+        case tree.Field(base=base, field=one_field), tree.Field(base=other_base, field=field):
+            return one_field.name == field.name and _is_same_variable(base, other_base)
+        case tree.Subscript(base=base, index=tree.Name() as index), tree.Subscript() as twin:
+            return _is_same_variable(base, twin.base) and _is_same_variable(index, twin.index)
+    return False
+
+
+def _as_append(t: Translator, node: tree.Assignment) -> tree.Augmented | None:
+    """Return `v ||:= e` for `v := v || e`. It must be on one line, so that errors report that."""
+    match node:
+        case tree.Assignment(op=":=", value=tree.Binary(op="||", left=left, right=right) as value):
+            if t.unit.fuse and _is_same_variable(node.target, left) and "\n" not in node.span.text:
+                return tree.Augmented(node.span, value.mark, "||", left, right)
+    return None
+
+
 def _append_all(t: Translator, node: tree.Assignment, pieces: list[tree.Expr]) -> Result:
     """Write `s := s || a || b` as `s ||:= a || b`."""
     target = t.translate(node.target, Want.VARIABLE)
@@ -207,7 +230,10 @@ def _append_all(t: Translator, node: tree.Assignment, pieces: list[tree.Expr]) -
 
 
 @translates(tree.Augmented)
-def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
+def _augmented(
+    t: Translator, node: tree.Augmented, want: Want, written: tree.Assignment | None = None
+) -> Result:
+    """`written` is the assignment that `node` stands for, if the compiler made `node`."""
     target = _target(t, node, want)
     result: Result
     if node.op == "?":
@@ -219,7 +245,7 @@ def _augmented(t: Translator, node: tree.Augmented, want: Want) -> Result:
     else:
         right = t.translate(node.value, Want.VALUE)
         if node.op == "||" and t.unit.inline:
-            releasing.release(t, node)
+            releasing.release(t, written or node)
             if isinstance(target, DirectLvalue):
                 _append(t, node, target, t.vars.atom(right))
                 return replace(target, types=TYPES)

@@ -11,6 +11,7 @@ from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import (
     CSET,
     INTEGER,
+    LIST,
     NULL,
     STRING,
     Result,
@@ -150,6 +151,12 @@ def binary(
     if t.unit.inline and op == "||":
         joined = t.code.expr("a + b", a=string_expr(t, left), b=string_expr(t, right))
         return Rvalue(t.code.spill(joined), STRING)
+    if op == "|||" and (tests := t.types.guards((left, "list"), (right, "list"))) is not None:
+        given = {"a": left, "b": right}
+        tests.append(t.code.expr("a.size + b.size < 1000000", **given))
+        joined = t.code.expr("new_list(a.items[a.before + 1 :] + b.items[b.before + 1 :])", **given)
+        outcome = t.types.choose(tests, joined, _runtime_call(t, op, left, right))
+        return Rvalue(t.code.spill(outcome), LIST)
     if t.unit.inline and (op in _ON_INTEGERS or op in _ON_NATURALS):
         return _arithmetic(t, op, left, right)
     return (op in _ON_CSETS and _folded(t, op, left, right)) or _general(t, op, left, right)

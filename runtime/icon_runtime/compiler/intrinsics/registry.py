@@ -15,6 +15,7 @@ INTRINSICS: dict[str, Intrinsic] = {
     "move": Intrinsic(evaluated=matching.move),
     "pos": Intrinsic(evaluated=matching.pos),
     "map": Intrinsic(converted=strings.map_),
+    "type": Intrinsic(evaluated=structures.type_),
     "member": Intrinsic(converted=structures.member),
     "take_first": Intrinsic(converted=structures.take_first),
 }

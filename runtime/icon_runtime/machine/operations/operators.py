@@ -94,6 +94,16 @@ def _set_operation(
     return operate
 
 
+_general_difference = _set_operation(hashing.difference, _without)
+
+
+def difference(left: Value, right: Value) -> Value:
+    """`--`, with a short path for taking one character from a string."""
+    if left.__class__ is str and right.__class__ is Cset and len(right.text) == 1:
+        return cset_of(left.replace(right.text, ""))
+    return _general_difference(left, right)
+
+
 def complement(value: Value) -> Cset:
     return cset_of(_without(_ALL_CHARACTERS, to_cset(value).text))
 
@@ -184,7 +194,7 @@ OPERATORS: dict[tuple[str, int], Operator] = {
     ("||", 2): Operator(concatenate, "string"),
     ("|||", 2): Operator(concatenate_lists, "list"),
     ("++", 2): Operator(_set_operation(hashing.union, operator.add), "cset set"),
-    ("--", 2): Operator(_set_operation(hashing.difference, _without), "cset set"),
+    ("--", 2): Operator(difference, "cset set"),
     ("**", 2): Operator(_set_operation(hashing.intersection, _in_both), "cset set"),
     (":=", 2): Operator(assignment.assign, "any", True, variables=1),
     ("<-", 2): Operator(assignment.assign_reversibly, "any", generates=True, variables=1),

@@ -75,10 +75,12 @@ class Cset:
 
     def find_before(self, text: str, bit: str, start: int, end: int) -> int:
         """Like `find`, but it may give any offset from `end` on, rather than search further."""
-        if len(text) - end < _WINDOW or end - start > _WINDOW:
+        if len(text) - end < _WINDOW:
             return self.find(text, bit, start)
-        found = self.find(text[start:end], bit, 0)
-        return found if found < 0 else start + found
+        for offset in range(start, end, _WINDOW):
+            if 0 <= (found := self.find(text[offset : offset + _WINDOW], bit, 0)) < _WINDOW:
+                return offset + found
+        return end
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cset) and self.text == other.text

@@ -35,6 +35,8 @@ Caches that last as long as the process
 Caches with a size limit
 ------------------------
 - `machine.values.conversions._cset_cache`: csets, by string. Cleared at 2048 entries.
+- `machine.operations.callers._compiled`: the code of each shape of caller, by its text.
+- `builtins.strings._tab_stops`: by the stops. The latest 16.
 - `program.loader._may_have_main`: by source text. The 256 most recently used.
 - `program.origins._read`: files named by `#line`, by path, name and file stamp. The latest 32.
 - `project.manifest._parse`: parsed manifests, by path and content. The latest 64.
@@ -57,7 +59,7 @@ Caches that belong to an object, and are freed with it
 - `execution.loading.LoadedProgram`: record classes, by name and fields; and the call sites that
   `create` looks up, by Python code object and offset.
 - `machine.values`: a cset keeps the mask of the latest string that it searched, and a set or table
-  keeps its hash chains once its order has been needed.
+  keeps its hash chains once its order has been needed. A procedure value keeps its `callers`.
 """
 
 __version__ = "0.1.0"

@@ -10,4 +10,6 @@ to write it. To add an intrinsic, write the routine, register it, and name it in
 
 The function's implementation is still needed, for indirect calls and for builds that inline
 nothing, and the two must agree.
+
+`releasing` is not an intrinsic. It is here because both intrinsics and handlers use it.
 """

@@ -22,6 +22,7 @@ from icon_runtime.machine.code import (
     global_key,
 )
 from icon_runtime.machine.operations import access, arithmetic, assignment, invocation
+from icon_runtime.machine.operations.callers import invoke_first
 from icon_runtime.machine.operations.operators import OPERATORS, move_back, start_of
 from icon_runtime.machine.reporting import absorbing, tracing
 from icon_runtime.machine.reporting.frames import procedure_frame
@@ -43,7 +44,7 @@ from icon_runtime.machine.values.core import (
     new_list,
 )
 from icon_runtime.machine.values.errors import FatalError
-from icon_runtime.machine.values.files import open_standard_files
+from icon_runtime.machine.values.files import File, open_standard_files
 from icon_runtime.machine.values.variables import (
     GlobalVariable,
     LocalVariable,
@@ -92,7 +93,7 @@ _SUPPORT_CALLABLES: tuple[Callable[..., Any], ...] = (
     *(access.subscript, access.subscript_value, access.list_index, access.string_index),
     *(access.between, access.random_value, floor),
     *(assignment.appended, assignment.part_of, assignment.spliced, assignment.swapped),
-    assignment.replaced,
+    *(assignment.replaced, access.list_section, invoke_first, ProcedureValue, File),
     *(arithmetic.limit, arithmetic.to_by, assignment.Box, assignment.assign, assignment.boxed),
     *(absorbing.absorb_error, invocation.spread),
     *(invocation.invoke, invocation.invoke_on_variables),

@@ -26,6 +26,7 @@ from icon_runtime.compiler.emit.results import (
 )
 from icon_runtime.compiler.emit.type_tests import SMALL, Guards
 from icon_runtime.compiler.expressions.operators import binary
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.ir.ops import IfOp, JumpOp
 from icon_runtime.machine.operations.randomness import INCREMENT, MASK, MULTIPLIER, SCALE
@@ -163,6 +164,7 @@ def _subscript(t: Translator, node: tree.Subscript, want: Want) -> Result:
     base, index = evaluate_operands(t, (node.base, node.index), _base_want(want))
     value, key = t.vars.atom(base), t.vars.atom(index)
     t.sites.at(node, "[]", value, key)
+    releasing.note(t, node.base, base, value)
     if want <= Want.VALUE or (want is Want.CONTAINER and "string" not in t.assumptions.types(node)):
         return _subscript_value(t, value, key)
     if (
@@ -195,22 +197,26 @@ def section_operands(t: Translator, node: tree.Section, want: Want) -> tuple[Res
         second = t.vars.atom(binary(t, node, node.op[0], first, second, Want.VALUE))
     values = [t.vars.atom(base), first, second]
     t.sites.at(node, "[:]", *values)
+    releasing.note(t, node.base, base, values[0])
     return base, values
 
 
 def _string_section(t: Translator, text: Rvalue, first: Rvalue, second: Rvalue) -> Rvalue | None:
     """Write `s[i:j]` for its value as a Python slice, or return None if that cannot apply."""
     tests = t.types.guards((text, "string"), (first, "integer"), (second, "integer"))
-    if tests is None or _counts_back(first):
+    if tests is None or (_counts_back(first) and second.constant != 0):
         return None
-    if second.constant == 0:
+    if _counts_back(first):
+        fits, part = "-i <= len(x)", "x[i:]"
+    elif second.constant == 0:
         fits, part = "i <= len(x) + 1", "x[i - 1 :]"
     elif _counts_back(second):
         fits, part = "i <= len(x) + j + 1", "x[i - 1 : j]"
     else:
         fits, part = "i <= j and j <= len(x) + 1", "x[i - 1 : j - 1]"
     given = {"x": text, "i": first, "j": second}
-    tests += [t.code.expr("0 < i", i=first), t.code.expr(fits, **given)]
+    tests += [] if _counts_back(first) else [t.code.expr("0 < i", i=first)]
+    tests.append(t.code.expr(fits, **given))
     outcome = t.types.choose(
         tests, t.code.expr(part, **given), t.code.expr("section(x, i, j)", **given)
     )
@@ -224,6 +230,9 @@ def _section(t: Translator, node: tree.Section, want: Want) -> Result:
     origin = "section", operand(value.expr), value.origin, operand(first.expr), operand(second.expr)
     if subject is value.expr and (text := _string_section(t, value, first, second)):
         return replace(text, origin=origin)
+    if subject is value.expr and t.unit.inline and value.types == LIST:
+        part = t.flow.call("list_section", (value, first, second), LIST, can_fail=True)
+        return replace(part, origin=origin)
     section = t.flow.call("section", (subject, first, second), STRING | LIST, can_fail=True)
     return replace(section, origin=origin) if subject is value.expr else DynamicResult(section.expr)
 
@@ -275,6 +284,7 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
     base = t.translate(node.operand, _base_want(want) if t.read_only else Want.CONTAINER)
     value = t.vars.atom(base)
     t.sites.at(node, "!", value)
+    releasing.note(t, node.operand, base, value)
     if t.unit.fuse and value.types == LIST:
         owner = t.vars.snapshot(value)
         index = _each_item(t, owner)
@@ -283,7 +293,7 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
         return Rvalue(
             t.code.spill(t.code.expr("x.items[index]", x=owner, index=index)), TYPES, FROM_VARIABLE
         )
-    if want > Want.VALUE:
+    if want > Want.VALUE and not value.types <= {"set", "file"}:
         return DynamicResult(
             t.flow.generate(
                 node, t.flow.call_generator("elements", [_base_operand(t, base, value)])
@@ -305,8 +315,9 @@ def elements(t: Translator, node: tree.Unary, want: Want) -> Result:
 def random_below(t: Translator, size: object) -> ast.expr:
     """Return a random number from 0 to `size - 1`, as `randomness.below` gives it."""
     given = {"a": MULTIPLIER, "c": INCREMENT, "mask": MASK, "scale": SCALE, "size": size}
-    t.code.emit("M.random = (a * M.random + c) & mask", **given)
-    return t.code.expr("floor(M.random * scale * size)", **given)
+    given["state"] = t.temps.new()
+    t.code.emit("M.random = state = (a * M.random + c) & mask", **given)
+    return t.code.expr("floor(state * scale * size)", **given)
 
 
 def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:
@@ -314,10 +325,15 @@ def random_element(t: Translator, node: tree.Unary, want: Want) -> Result:
     base = t.translate(node.operand, _base_want(want))
     value = t.vars.atom(base)
     t.sites.at(node, "?", value)
+    releasing.note(t, node.operand, base, value)
     if t.unit.inline and value.types == INTEGER and 0 < (value.constant or 0) < SMALL:
         return Rvalue(
             t.code.spill(t.code.expr("chosen + 1", chosen=random_below(t, value))), INTEGER
         )
+    if want <= Want.VALUE and t.unit.fuse and value.types == LIST:
+        t.flow.require(size := t.code.expr("x.size", x=value))
+        item = t.code.expr("x.items[x.before + 1 + i]", x=value, i=random_below(t, size))
+        return Rvalue(t.code.spill(item))
     if want <= Want.VALUE:
         return t.flow.call("random_value", [value], can_fail=True)
     subject = _base_operand(t, base, value)

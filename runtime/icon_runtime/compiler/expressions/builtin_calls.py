@@ -9,6 +9,7 @@ from icon_runtime.builtins.declaration import VARIABLE, BuiltinFunction, Effect,
 from icon_runtime.compiler.build.operands import evaluate_operands, fit_arguments
 from icon_runtime.compiler.build.translator import Translator
 from icon_runtime.compiler.emit.results import CSET, DynamicResult, Result, Rvalue, Want
+from icon_runtime.compiler.intrinsics import releasing
 from icon_runtime.compiler.intrinsics.interface import BuiltinCall, Intrinsic
 from icon_runtime.compiler.intrinsics.patterns import write_inline
 from icon_runtime.compiler.intrinsics.registry import INTRINSICS
@@ -16,11 +17,12 @@ from icon_runtime.compiler.ir import templates
 from icon_runtime.machine.code import Port
 from icon_runtime.machine.values.core import FAIL, Cset, List, Table
 from icon_runtime.machine.values.errors import IconError
+from icon_runtime.machine.values.files import File
 from icon_runtime.syntax import tree
 
 _NO_INTRINSIC = Intrinsic()
 _TYPE_OF_CLASS = {int: "integer", float: "real", str: "string"}
-_TYPE_OF_CLASS |= {Cset: "cset", List: "list", Table: "table"}
+_TYPE_OF_CLASS |= {Cset: "cset", List: "list", Table: "table", File: "file"}
 
 
 def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want: Want) -> Result:
@@ -34,6 +36,8 @@ def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want
     arguments = fit_arguments(call.given, len(function.fixed), function.variadic)
     form = function.name + "()"
     t.sites.at(node, form, *arguments)
+    for argument, value in zip(node.arguments, call.given, strict=True):
+        releasing.note(t, argument, value)
     applied = t.code.expr("f, (*given,)", f=function.name, given=call.given)
     t.code.extend(t.ports.code_for(Port.APPLY, node, applied, form=form))
     if intrinsic.evaluated and (result := intrinsic.evaluated(t, call)):
@@ -53,12 +57,17 @@ def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want
     if inline and function.inline:
         ordinary = t.code.expr("f(*passed)", f=code, passed=passed)
         if result := write_inline(t, call, ordinary):
+            if node.arguments and "string" in function.types:
+                releasing.note(t, node.arguments[0], result)
             return result
 
     if function.generates:
         outcome: ast.expr = t.flow.generate(node, t.flow.call_generator(code, passed))
     else:
         outcome = t.flow.call(code, passed, can_fail=not function.results.least).expr
+    if node.arguments and "string" in function.types:
+        # Functions such as `trim` may give their argument itself.
+        releasing.note(t, node.arguments[0], outcome)
     return DynamicResult(outcome) if function.variable else Rvalue(outcome, function.types)
 
 

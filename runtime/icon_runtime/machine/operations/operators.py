@@ -54,7 +54,10 @@ def concatenate_lists(left: Value, right: Value) -> List:
 
 def _lexical(predicate: arithmetic.BinaryFunction) -> arithmetic.BinaryFunction:
     def compare(left: Value, right: Value) -> Value:
-        left, right = to_string(left), to_string(right)
+        if left.__class__ is not str:
+            left = to_string(left)
+        if right.__class__ is not str:
+            right = to_string(right)
         return right if predicate(left, right) else FAIL
 
     return compare
@@ -91,12 +94,26 @@ def _set_operation(
     return operate
 
 
+_general_difference = _set_operation(hashing.difference, _without)
+
+
+def difference(left: Value, right: Value) -> Value:
+    """`--`, with a short path for taking one character from a string."""
+    if left.__class__ is str and right.__class__ is Cset and len(right.text) == 1:
+        return cset_of(left.replace(right.text, ""))
+    return _general_difference(left, right)
+
+
 def complement(value: Value) -> Cset:
     return cset_of(_without(_ALL_CHARACTERS, to_cset(value).text))
 
 
 def size(value: Value) -> int:
     kind = value.__class__
+    if kind is str:
+        return len(value)
+    if kind is Cset:
+        return len(value.text)
     if kind is Table or kind is Set:
         return len(value.entries)
     if isinstance(value, (List, CoExpression)):
@@ -177,7 +194,7 @@ OPERATORS: dict[tuple[str, int], Operator] = {
     ("||", 2): Operator(concatenate, "string"),
     ("|||", 2): Operator(concatenate_lists, "list"),
     ("++", 2): Operator(_set_operation(hashing.union, operator.add), "cset set"),
-    ("--", 2): Operator(_set_operation(hashing.difference, _without), "cset set"),
+    ("--", 2): Operator(difference, "cset set"),
     ("**", 2): Operator(_set_operation(hashing.intersection, _in_both), "cset set"),
     (":=", 2): Operator(assignment.assign, "any", True, variables=1),
     ("<-", 2): Operator(assignment.assign_reversibly, "any", generates=True, variables=1),

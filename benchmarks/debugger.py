@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import statistics
 import sys
 import tempfile
@@ -17,6 +18,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.dap import Client, Stop
 
 UNREACHED = '   if &progname == "" then\n      stop()\n'
+_DECLARATIONS = re.compile(r"procedure main.*\n( +(local|static) .*\n)*")
+_PROBE = "   probe := 0\n   probe +:= 1\n"
 COUNTING = """\
 procedure main(args)
    total := 0
@@ -32,37 +35,55 @@ procedure note(n)
    return
 end
 """
+_CHANGES = {
+    "": 1.4,
+    "probe := 1": 1.6,
+    "probe := []": 1.6,
+}
+"""What the user evaluates at the start, and the target. The last changes the variable's type."""
 
 
-def _with_unreached_line(program: Path, folder: Path) -> tuple[Path, int]:
-    """A copy whose `main` ends with a line that never runs, and that line's number."""
+def _with_unreached_line(program: Path, folder: Path) -> tuple[Path, int, int]:
+    """A copy whose `main` sets a variable first, and ends with a line that never runs.
+
+    Also returns the numbers of the line at which the variable has been set, and of that last line.
+    """
     text = program.read_text(encoding="utf-8")
-    end = text.index("\nend", text.index("procedure main")) + 1
+    start = _DECLARATIONS.search(text)
+    assert start
+    end = text.index("\nend", start.start()) + 1
+    before = text[: start.end()] + _PROBE
     copy = folder / program.name
-    copy.write_text(text[:end] + UNREACHED + text[end:], encoding="utf-8")
-    return copy, text.count("\n", 0, end) + 2
+    copy.write_text(before + text[start.end() : end] + UNREACHED + text[end:], encoding="utf-8")
+    return copy, before.count("\n"), text.count("\n", 0, end) + _PROBE.count("\n") + 2
 
 
-def _debugged(program: Path, line: int) -> float:
-    """From the end of configuration to the exit, with recording on."""
-    with Client(check=False).launch(program, breakpoints=[line]) as client:
-        start = time.perf_counter()
-        assert client.verified[0]["line"] == line
-        assert client.wait() == 0
+def _debugged(program: Path, first: int, last: int, change: str) -> float:
+    """From starting the adapter to the program's exit, with recording on."""
+    start, lines = time.perf_counter(), [last, first] if change else [last]
+    with Client(check=False).launch(program, breakpoints=lines) as client:
+        assert client.verified[0]["line"] == last
+        if change:
+            assert isinstance(client.wait(), Stop)
+            client.evaluate(change, "repl")
+        assert (client.go() if change else client.wait()) == 0
         return time.perf_counter() - start
 
 
 def _overheads(runs: int, folder: Path) -> Iterator[Row]:
-    ratios = {}
+    ratios: dict[str, dict[str, float]] = {change: {} for change in _CHANGES}
     for original in sorted(PROGRAMS.glob("*.icn")):
-        program, line = _with_unreached_line(original, folder)
+        program, first, last = _with_unreached_line(original, folder)
         plain = partial(seconds, [command("icon-run"), program])
         plain()
-        debugged, alone = medians(runs, partial(_debugged, program, line), plain)
-        ratios[program.stem] = debugged / alone
-    each = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items())
-    mean = statistics.geometric_mean(ratios.values())
-    yield Row("Under the debugger, geometric mean", mean, "× plain", 1.8, each)
+        debugged = [partial(_debugged, program, first, last, change) for change in _CHANGES]
+        alone, *others = medians(runs, plain, *debugged)
+        for change, taken in zip(_CHANGES, others, strict=True):
+            ratios[change][program.stem] = taken / alone
+    for change, target in _CHANGES.items():
+        each = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios[change].items())
+        name = f"Under the debugger{f', after `{change}`' * bool(change)}, geometric mean"
+        yield Row(name, statistics.geometric_mean(ratios[change].values()), "× plain", target, each)
 
 
 def _timed(client: Client, request: str, *, looking: bool = False) -> float:

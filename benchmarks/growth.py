@@ -21,6 +21,10 @@ _WORK = {
     "`s \\|\\|:= x` on a list's element": 'L := [""]; every 1 to n do L[1] ||:= "ab"',
     "`s \\|\\|:= f()` on a field": 'r := box(""); every 1 to n do r.text ||:= piece()',
     "`s \\|\\|:= !x` on a global": 'g := ""; every g ||:= !repl("a", n)',
+    "`s \\|\\|:= x` beside `find`": 's := "a"; every 1 to n do { s ||:= "ab"; find("ba", s, -3) }',
+    "`s \\|\\|:= x` beside `match` and `upto`": (
+        's := "a"; every 1 to n do { s ||:= "ab"; match("b", s, -1); upto(&lcase, s, -2) }'
+    ),
     "a list as a queue": "L := []; every put(L, 1 to n); every 1 to n do put(L, get(L))",
     "a list as a queue, backwards": "L := []; every push(L, 1 to n); while pull(L)",
     "`tab(upto())` along one subject": "repl(\"word \", n) ? while tab(upto(' ')) do move(1)",

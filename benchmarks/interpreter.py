@@ -25,6 +25,7 @@ _ARIZONA = {
     "rsg": ((), lambda folder: (folder / "rsg.dat").read_bytes() + b"<poem>100000\n"),
 }
 """The arguments and input with which each takes iconx a second or more."""
+_TARGETS = {"deal": 4, "rsg": 2.5}
 _OWN_OUTPUT = re.compile(rb"(?s)\*\*\* Benchmarking with output \*\*\*\n(.*?)\w* elapsed time = ")
 
 
@@ -99,5 +100,6 @@ def measure_arizona(original: Path, runs: int) -> Iterator[Row]:
             ours, theirs = map(_OWN_OUTPUT.findall, pair.outputs(env=writing))
             if not ours or ours != theirs:
                 raise SystemExit(f"{name} does not print what it prints under iconx")
-            yield pair.row(f"Arizona's `{name}`", 3, runs, env=silent)
-            yield pair.row(f"Arizona's `{name}`, with output", 3, runs, env=writing)
+            target = _TARGETS.get(name, 3)
+            yield pair.row(f"Arizona's `{name}`", target, runs, env=silent)
+            yield pair.row(f"Arizona's `{name}`, with output", target, runs, env=writing)

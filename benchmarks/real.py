@@ -24,7 +24,7 @@ _BUSY_BEAVER = b"1. 1r2 0l3\n2. 1r3 1r4\n3. 1l1 0r2\n4. 0r5 1h0\n5. 1l3 1r1\n"
 """A Turing machine that halts after 134,467 steps."""
 
 
-def _joined(pattern: str, size: int, library: Path) -> bytes:
+def joined(pattern: str, size: int, library: Path) -> bytes:
     """The whole lines within `size` bytes of some of the library's files, repeated if need be."""
     text = b"".join(path.read_bytes() for path in sorted(library.glob(pattern)))
     text = (text * (size // len(text) + 1))[:size]
@@ -32,11 +32,11 @@ def _joined(pattern: str, size: int, library: Path) -> bytes:
 
 
 def _prose(size: int) -> Callable[[Path], bytes]:
-    return partial(_joined, "data/*.txt", size)
+    return partial(joined, "data/*.txt", size)
 
 
 def _source(size: int) -> Callable[[Path], bytes]:
-    return partial(_joined, "procs/*.icn", size)
+    return partial(joined, "procs/*.icn", size)
 
 
 def _grammar(

@@ -83,7 +83,7 @@ class ShapeObserver:
             M.largest = 1 << 16
             image = LoadedProgram()
             image.load(self._unit)
-            image.namespace.update({site.flag: True for site in image.sites if site.flag})
+            image.namespace.update({site.flag: True for site in image.sites.values() if site.flag})
             image.namespace["port"] = self._port
             self._sites, self._counts = image.sites, {}
             try:

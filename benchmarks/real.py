@@ -1,7 +1,7 @@
 """Other people's programs, from the Icon Program Library, under icon-run and iconx.
 
 The programs are unchanged, and were chosen for variety before any was timed under icon-run. Their
-inputs, mostly the library's own texts and sources, are scaled so that iconx takes about a second.
+inputs, mostly the library's own texts and sources, are scaled so that iconx takes a second or more.
 """
 
 from __future__ import annotations
@@ -20,8 +20,6 @@ from rows import Row, Unavailable, command, medians, seconds
 
 _MOST, _MEAN = 5, 2
 _FIB = b"(define (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))\n(display (fib %d))\n"
-_BUSY_BEAVER = b"1. 1r2 0l3\n2. 1r3 1r4\n3. 1l1 0r2\n4. 0r5 1h0\n5. 1l3 1r1\n"
-"""A Turing machine that halts after 134,467 steps."""
 
 
 def joined(pattern: str, size: int, library: Path) -> bytes:
@@ -52,6 +50,16 @@ def _grammar(
     return lambda library: (heading.format(tokens) + "".join(lines)).encode()
 
 
+def _shuttle(width: int) -> Callable[[Path], bytes]:
+    """A Turing machine that writes so many ones, and then erases them from each end in turn."""
+    states = [f"1r{state + 2} 1r{state + 2}" for state in range(width)]
+    turn, erase_right, go_left, erase_left, go_right = range(width + 1, width + 6)
+    states += [f"0l{erase_right} 1r{turn}", f"0h0 0l{go_left}", f"0r{erase_left} 1l{go_left}"]
+    states += [f"0h0 0r{go_right}", f"0l{erase_right} 1r{go_right}"]
+    text = "".join(f"{number}. {state}\n" for number, state in enumerate(states, 1))
+    return lambda library: text.encode()
+
+
 class Program(NamedTuple):
     name: str
     work: str
@@ -63,20 +71,20 @@ class Program(NamedTuple):
     target: float = _MOST
 
 
-_YACC = _grammar(34, "{} : {}\n", ", ", "%token {}\n%%\n")
+_YACC = _grammar(64, "{} : {}\n", ", ", "%token {}\n%%\n")
 PROGRAMS = (
-    Program("skeem", "a Scheme interpreter", "input", lambda _: _FIB % 20, "*.icn", 4),
+    Program("skeem", "a Scheme interpreter", "input", lambda _: _FIB % 21, "*.icn", 4),
     Program("ibpag2", "an LR parser generator", "", _YACC, "*.icn"),
-    Program("diffn", "comparing files", "input other", _source(9_000_000)),
-    Program("format", "filling paragraphs", "-w 50 -j", _prose(3_000_000)),
-    Program("igrep", "regular expressions", "-n th[a-z]+e|(in)+g$ input", _prose(4_000_000)),
-    Program("iiencode", "bit operations", "input", _prose(2_000_000)),
-    Program("istrip", "scanning source", "", _source(16_000_000)),
-    Program("kwic", "an index, sorted", "", _prose(2_000_000)),
+    Program("diffn", "comparing files", "input other", _source(12_000_000)),
+    Program("format", "filling paragraphs", "-w 50 -j", _prose(4_000_000)),
+    Program("igrep", "regular expressions", "-n th[a-z]+e|(in)+g$ input", _prose(5_500_000)),
+    Program("iiencode", "bit operations", "input", _prose(2_800_000)),
+    Program("istrip", "scanning source", "", _source(40_000_000)),
+    Program("kwic", "an index, sorted", "", _prose(3_000_000)),
     Program("monkeys", "random text from n-grams", "", _prose(450_000)),
-    Program("pt", "LR tables", "", _grammar(14, "{} -> {}\n")),
-    Program("tablw", "counting words", "", _source(14_000_000)),
-    Program("turing", "a Turing machine", "", lambda _: _BUSY_BEAVER),
+    Program("pt", "LR tables", "", _grammar(16, "{} -> {}\n")),
+    Program("tablw", "counting words", "", _source(15_000_000)),
+    Program("turing", "a Turing machine", "", _shuttle(750)),
 )
 
 

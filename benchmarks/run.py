@@ -63,6 +63,8 @@ def main() -> int:
     passed = True
     with tempfile.TemporaryDirectory() as cache:
         os.environ["XDG_CACHE_HOME"] = cache
+        for setting in ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED"):
+            os.environ.pop(setting, None)
         for part in options.parts or PARTS:
             try:
                 for row in _rows(part, options):

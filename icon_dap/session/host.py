@@ -76,7 +76,7 @@ class EditorHost(SystemHost):
         elif not self._launch.in_terminal:
             if is_first:
                 self._console.log(_NO_INPUT)
-        elif channel.at == len(channel.ahead) and not channel.ended:
+        elif not (channel.lines or channel.unread()) and not channel.ended:
             self._on_terminal_read()
 
     def read_line(self, handle: int) -> str | None:

@@ -1,6 +1,7 @@
 """Files, pipes, directories and commands."""
 
 import os
+import random
 
 import pytest
 
@@ -167,3 +168,20 @@ def test_closed_standard_output(icon):
     outcome = icon(main('close(&output); write("x")'))
     assert (outcome.status, outcome.stdout) == (1, "")
     assert "Run-time error 213" in outcome.stderr
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lines_and_characters_can_be_read_in_any_mixture(seed, icon, oracle, tmp_path):
+    rng = random.Random(seed)
+    lines = ("x" * rng.choice([0, 1, 7, 60, 900]) + str(number) for number in range(2000))
+    (tmp_path / "data").write_text("\n".join(lines))
+    steps = [
+        "write(read(f))",
+        "every 1 to {n} do read(f)",
+        "write(image(reads(f, {n})))",
+        "write(where(f))",
+        "seek(f, {n} * 700)",
+    ]
+    body = [rng.choice(steps).format(n=rng.randint(1, 300)) for _ in range(200)]
+    program = main("\n".join(['f := open("data")', *body]))
+    assert icon(program).stdout == oracle(program).stdout != ""

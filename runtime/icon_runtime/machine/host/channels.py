@@ -31,6 +31,7 @@ class Channel:
         "ended",
         "has_returns",
         "held",
+        "lines",
         "stream",
         "translated",
     )
@@ -43,8 +44,10 @@ class Channel:
         self.translated = translated
         """Whether a carriage return, with or without a line feed, also ends a line."""
         self.ahead = ""
-        """The read buffer. The program has consumed its first `at` characters."""
+        """The read buffer. The program has consumed its first `at` characters, but for `lines`."""
         self.at = 0
+        self.lines: list[str] = []
+        """The unread lines just before `at`, last first. Splitting a block at once is faster."""
         self.has_returns = False
         """Whether the read buffer has a carriage return that ends a line."""
         self.ended = False
@@ -67,7 +70,22 @@ class Channel:
         self.ended = not self.ahead
         return not self.ended
 
+    def unread(self) -> int:
+        """How many characters of the read buffer the program has yet to consume."""
+        if self.lines:
+            self.at -= sum(map(len, self.lines)) + len(self.lines)
+            self.lines = []
+        return len(self.ahead) - self.at
+
+    def _split_lines(self) -> None:
+        if not self.has_returns:
+            self.lines = lines = self.ahead[self.at :].split("\n")
+            self.at = len(self.ahead) - len(lines.pop())
+            lines.reverse()
+
     def read_line(self) -> str | None:
+        if self.lines:
+            return self.lines.pop()
         ahead, at = self.ahead, self.at
         end = ahead.find("\n", at)
         if end < 0 or self.has_returns:
@@ -96,9 +114,12 @@ class Channel:
         more = ahead[end] == "\r" and (self.at < len(ahead) or self._refill())
         if more and self.ahead[self.at] == "\n":
             self.at += 1
+        self._split_lines()
         return "".join(parts)
 
     def read(self, count: int) -> str | None:
+        if self.lines:
+            self.unread()
         parts = []
         while count and (self.at < len(self.ahead) or self._refill()):
             part = self.ahead[self.at : self.at + count]
@@ -133,17 +154,17 @@ class Channel:
     def seek(self, offset: int, whence: int) -> bool:
         self.flush()
         if whence == SEEK_CUR:
-            offset -= len(self.ahead) - self.at
+            offset -= self.unread()
         try:
             self.stream.seek(offset, whence)
         except (OSError, ValueError, OverflowError):
             return False
-        self.ahead, self.at, self.ended = "", 0, False
+        self.ahead, self.at, self.lines, self.ended = "", 0, [], False
         return True
 
     def tell(self) -> int | None:
         try:
-            return self.stream.tell() - len(self.ahead) + self.at + len(self.held)
+            return self.stream.tell() - self.unread() + len(self.held)
         except (OSError, ValueError):
             return None
 

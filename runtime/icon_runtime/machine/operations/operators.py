@@ -11,6 +11,7 @@ from icon_runtime.machine.state import M
 from icon_runtime.machine.values import hashing
 from icon_runtime.machine.values.coexpressions import CoExpression, refresh
 from icon_runtime.machine.values.conversions import (
+    WORD,
     as_string,
     cset_of,
     position,
@@ -116,6 +117,8 @@ def size(value: Value) -> int:
         return len(value.text)
     if kind is Table or kind is Set:
         return len(value.entries)
+    if kind is int and -WORD < value < WORD:
+        return len(str(value))
     if isinstance(value, (List, CoExpression)):
         return value.size
     if isinstance(value, RecordValue):

@@ -122,12 +122,17 @@ class _HashChains:
         self.totals = []
         self.width = _width_for(self.size, self.width)
         mask = self.width - 1
-        if len(chains) != self.width:
-            links += [link for chain in chains for link in chain]
-            self.chains = chains = [[] for _ in range(self.width)]
-            self.stored = _in_storage_order(chains)
+        if len(chains) == self.width:
+            for link in links:
+                insort(chains[link[0] & mask], link)
+            return chains
+        for chain in chains:
+            links += chain
+        links.sort()
+        self.chains = chains = [[] for _ in range(self.width)]
+        self.stored = _in_storage_order(chains)
         for link in links:
-            insort(chains[link[0] & mask], link)
+            chains[link[0] & mask].append(link)
         return chains
 
     def unlink(self, key: Key) -> None:
@@ -136,7 +141,8 @@ class _HashChains:
             self.width = _width_for(len(self.entries), self.width)
             return
         number = hash_number(key)
-        chain = self.update()[number & self.width - 1]
+        chains = self.chains if self.size == len(self.entries) else self.update()
+        chain = chains[number & self.width - 1]
         at = bisect_left(chain, (number,))
         while chain[at][2] is not key and chain[at][2] != key:
             at += 1
@@ -208,8 +214,16 @@ def stored_keys(container: Set | Table) -> list[Key]:
 
 def nth_key(container: Set | Table, index: int) -> Value:
     """The member or key that `?` chooses, counting from 0."""
-    layout = _chains_of(container)
-    layout.update()
+    layout = container.layout
+    if layout is None or layout.size != len(container.entries):
+        layout = _chains_of(container)
+        layout.update()
+    if layout.width == _MIN_CHAINS:
+        # To walk a few chains is faster than to total them after each change.
+        for chain in layout.stored:
+            if index < len(chain):
+                return from_key(chain[index][2])
+            index -= len(chain)
     if not layout.totals:
         layout.totals = list(accumulate(map(len, layout.stored)))
     slot = bisect_right(layout.totals, index)

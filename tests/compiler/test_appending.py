@@ -35,7 +35,7 @@ USES = [
 ]
 
 
-def peak_memory(path, variable, body):
+def peak_memory(path, variable, body, **options):
     path.write_text(f"""
         record box(s)
         global g
@@ -52,7 +52,7 @@ def peak_memory(path, variable, body):
         end""")
 
     def run():
-        unit = translate(load_file(path), CompileOptions())
+        unit = translate(load_file(path), CompileOptions(**options))
         with fresh_machine(SystemHost()):
             LoadedProgram().load(unit)
             tracemalloc.start()
@@ -68,8 +68,17 @@ def peak_memory(path, variable, body):
 @pytest.mark.parametrize("variable", ["s", "g", "r.s", "T[1]"])
 @pytest.mark.parametrize("use", USES)
 def test_a_string_that_is_also_examined_is_not_copied(use, variable, tmp_path):
-    body = f'if {use} then n +:= 1; S ||:= "ab"; if {use} then n +:= 1'
+    body = f'if {use} then n +:= 1; S ||:= "ab"; if {use} then n +:= 1; {use}'
     assert peak_memory(tmp_path / "test.icn", variable, body) < 1.5 * SIZE
+
+
+@pytest.mark.parametrize("use", USES[:6])
+def test_nor_is_it_copied_under_the_debugger(use, tmp_path):
+    options = {"ports": True, "ticks": True, "fast_paths": True}
+    # `s` grows from nothing to the size of `g`, since the debug build copies a call's result once.
+    appends = f's ||:= repl("x", 1000); {use.replace("S", "s")}'
+    body = f'/s := "abc"; every 0 to size / 9000 do {{ {appends} }}'
+    assert peak_memory(tmp_path / "test.icn", "g", body, **options) < 2.5 * SIZE
 
 
 @pytest.mark.parametrize("variable", ["s", "g", "r.s", "T[r]"])

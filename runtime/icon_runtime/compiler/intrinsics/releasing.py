@@ -18,6 +18,8 @@ from icon_runtime.syntax import tree
 
 _MOST = 16
 """The most temporaries that one `||:=` clears, so that code grows only linearly."""
+_ONE_AT_A_TIME = (tree.Alternation, tree.If, tree.Compound)
+"""While one part of these runs, no other is suspended."""
 
 
 class _Holders:
@@ -52,9 +54,7 @@ class _Holders:
             if other := towards_append.get(parent):
                 # The left side of `&` runs, or is resumed, only when the right side has failed.
                 earlier = isinstance(parent, tree.Conjunction) and other is parent.left
-                return other is not child and (
-                    earlier or isinstance(parent, (tree.Alternation, tree.If))
-                )
+                return other is not child and (earlier or isinstance(parent, _ONE_AT_A_TIME))
             child = parent
         return False
 
@@ -91,8 +91,8 @@ def _is_bounded(child: tree.Node, parent: tree.Node) -> bool:
 
 
 def _holders(t: Translator, variable: tree.Expr) -> _Holders | None:
-    """The routine's notes, if it appends to this variable. Ports may show any temporary."""
-    if not t.unit.fuse:
+    """The routine's notes, if it appends to this variable."""
+    if not t.unit.inline:
         return None
     if t not in _HOLDERS:
         _HOLDERS[t] = _Holders(t.scope.procedure)

@@ -39,7 +39,7 @@ Threads of the debuggee. Only the worker runs Icon code or inspects the program.
     flusher     `DebugConsole._flush_soon` sends buffered output after a short delay.
     slow call   `Recording.start_slow_call` makes one host call that may block, such as a read from
                 a terminal, so that the worker can still answer requests. One for each such call.
-    progress    `requests.reverse._go_back` interrupts a reverse search at regular intervals, so
+    progress    `session.searching.searching` interrupts a reverse search at regular intervals, so
                 that the search reports its progress. One for each search.
     timer       `session.progress.launching` shows progress if a launch takes over a second.
     copier      The runtime's `host/children.py` copies a command's output to the debug console.

@@ -37,6 +37,11 @@ class PendingRequests:
             self.is_stopped = False
         return self._requests.pop(response["request_seq"], None)
 
+    def keep_waiting(self) -> None:
+        """Give more time to a request that searches the past of a stopped program."""
+        if self.is_stopped:
+            self._silent_since = monotonic()
+
     def unanswered(self) -> list[Message]:
         """The requests whose responses the editor is waiting for."""
         return [each for each in self._requests.values() if each["seq"] >= 0]

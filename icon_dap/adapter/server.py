@@ -14,6 +14,7 @@ from icon_dap.adapter.debuggee import DebuggeeProcess
 from icon_dap.adapter.pending import PendingRequests
 from icon_dap.engine.errors import DebuggerError
 from icon_dap.ipc import spool
+from icon_dap.ipc.handshake import SEARCHING_EVENT
 from icon_dap.ipc.spool import SpoolReader
 from icon_dap.protocol.capabilities import CAPABILITIES
 from icon_dap.protocol.configuration import (
@@ -306,6 +307,9 @@ class Adapter:
         assert self._spool
         if event["event"] == spool.EVENT:
             self._spool.receive(**event["body"])
+            return
+        if event["event"] == SEARCHING_EVENT:
+            self._pending.keep_waiting()
             return
         if event["event"] == "terminated":
             self._end_debuggee()

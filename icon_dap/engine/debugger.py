@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
+from typing import TypeVar
 
 from icon_dap.engine.breakpoints.conditions import Breakpoint, BreakpointObserver, merged
 from icon_dap.engine.breakpoints.data import DataBreakpoint, data_observer
@@ -13,12 +15,13 @@ from icon_dap.engine.evaluate.query import EvalQuery, EvalResult
 from icon_dap.engine.evaluate.transaction import commit, dry_run
 from icon_dap.engine.inspect.stacks import CallId, CallStacks
 from icon_dap.engine.replay.discarded_future import RewoundHost, lasting_effects
-from icon_dap.engine.replay.finders import CallStart, PreviousHit, PreviousLine, PreviousPort
-from icon_dap.engine.replay.reverse_search import FinderFactory, ReverseSearch
+from icon_dap.engine.replay.finders import CallStart, Found, PreviousHit, PreviousLine, PreviousPort
+from icon_dap.engine.replay.reverse_search import FinderFactory, HitCounter, ReverseSearch
 from icon_dap.engine.running.build import WAITING_SITE, DebugBuild
+from icon_dap.engine.running.moments import Moment
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.recording import Recording, ReplayDiverged
-from icon_dap.engine.running.run import Run, Timeline
+from icon_dap.engine.running.run import Run, StopAtMoment, Timeline
 from icon_dap.engine.stepping.observers import Direction, StepObserver, StopAtNext, active_frames
 from icon_runtime.execution.running import conclude
 from icon_runtime.inspection.display import error_text, readable
@@ -28,6 +31,8 @@ from icon_runtime.machine.state import M
 from icon_runtime.machine.values.coexpressions import CoExpression
 from icon_runtime.machine.values.core import Value
 from icon_runtime.syntax import tree
+
+_T = TypeVar("_T")
 
 Progress = Callable[[float], None]
 """Is called with the fraction of a reverse search that is done. It raises an error to cancel."""
@@ -46,7 +51,8 @@ class Debugger:
         self.breakpoints: dict[object, list[Breakpoint]] = {}
         """The breakpoints on ports, in groups (such as one file's) that are replaced whole.
 
-        Call `update_observers` after changing these or `data_breakpoints`.
+        Call `update_observers` after changing these or `data_breakpoints`. Both kinds are sent to
+        other processes, so they must be plain data that can be pickled.
         """
         self.data_breakpoints: list[DataBreakpoint] = []
         self.ending_breakpoints = [Breakpoint("exception"), Breakpoint("stop")]
@@ -210,59 +216,126 @@ class Debugger:
         if not self.can_go_back:
             raise DebuggerError(self._why_cannot_go_back())
 
-    def _go_back(
-        self, make_finder: FinderFactory, progress: Progress, *, from_start: bool = False
-    ) -> None:
-        """Replace the run with a replay that is stopped at the moment that a finder chooses.
+    def look_back(
+        self,
+        make_finder: FinderFactory[_T],
+        progress: Progress,
+        *,
+        before: Moment | None = None,
+        from_start: bool = False,
+    ) -> _T | None:
+        """Search the past before a moment, by default the present. The program does not move.
 
-        Hit counts are rewound to that moment, or restored if the search fails.
+        Each window of the search ends at `before`, and starts earlier than the last, until a
+        finder's `found` is not None. With `from_start`, the only window is the whole past.
+        `make_finder` and the result must be plain data that can be pickled: see `MomentFinder`.
         """
+        before = before or self.run.moment()
+        self._require_reached(before)
+        with self._searching(progress) as search:
+            return search.search(make_finder, before, from_start)
+
+    def go_to(self, moment: Moment, cause: StopCause, progress: Progress) -> None:
+        """Stop at a moment that has been reached, earlier or later than the present.
+
+        The new run may be in another process, which takes over when the request is done. So the
+        caller must not use `run` or `stacks` afterwards, and what it keeps between requests must
+        be plain data, in a field of this object or of the session's context.
+        """
+        self._require_reached(moment)
+        self._travel(moment, lambda run: StopAtMoment(run, moment), cause, progress)
+
+    def _require_reached(self, moment: Moment) -> None:
+        self.require_recording()
+        run = self.run
+        furthest = run.timeline.furthest if run.is_replaying else run.moment()
+        if furthest and moment.time > furthest.time:
+            raise DebuggerError("the program has not reached that moment")
+
+    @contextmanager
+    def _searching(self, progress: Progress) -> Iterator[ReverseSearch]:
+        self._reverse_search = ReverseSearch(self.run, progress)
+        try:
+            yield self._reverse_search
+        finally:
+            self._reverse_search = None
+
+    def _travel(
+        self,
+        goal: Moment,
+        stopper: Callable[[Run], PortObserver],
+        cause: StopCause,
+        progress: Progress,
+    ) -> None:
+        """Replace the run with a replay. Hit counts follow, or are restored if that fails."""
         counted = [each for each in self._all_breakpoints() if each.hit_condition]
         hits = [each.hits[:] for each in counted]
+        since = min(goal.time, self.run.clock.now)
 
-        def counters(run: Run, time: int) -> list[PortObserver]:
-            """Forget the hits from `time` on, and return observers that count them again."""
+        def observers(run: Run) -> list[PortObserver]:
             for each in counted:
-                each.forget_hits_from(time)
-            return [BreakpointObserver(run, counted, None)]
+                each.forget_hits_from(since)
+            return [stopper(run), HitCounter(BreakpointObserver(run, counted, None), since)]
 
-        if from_start:
-            counters(self.run, 0)
-        self._stacks, self._reverse_search = None, ReverseSearch(self.run, progress)
+        self._stacks = None
         try:
-            self.run, stop = self._reverse_search.run(
-                make_finder, from_start=from_start, counters=counters
-            )
+            with self._searching(progress) as search:
+                self.run = search.travel(goal, observers)
         except DebuggerError:
             for each, kept in zip(counted, hits, strict=True):
                 each.hits = kept
             raise
-        finally:
-            self._reverse_search = None
-        self._enter_stop(stop)
+        self._enter_stop(cause)
+
+    def _go_to_found(self, found: Found | None, progress: Progress) -> None:
+        """Go to the moment that a search found, or else to the start of the program."""
+        if found:
+            self.go_to(*found, progress)
+            return
+        for each in self._all_breakpoints():
+            each.forget_hits_from(0)
+        cause = StopCause("entry", "this is the start of the program")
+        stopper = partial(StopAtNext, reason="entry", by_line=True)
+        self._travel(self.run.moment(), stopper, cause, progress)
 
     def step_back(self, by_expression: bool, progress: Progress) -> None:
         self.by_expression = by_expression
         procedures = {frame.routine.name for frame in active_frames(self.stacks)}
         by_line = partial(PreviousLine, procedures=procedures)
-        self._go_back(PreviousPort if by_expression else by_line, progress)
+        found = self.look_back(PreviousPort if by_expression else by_line, progress)
+        self._go_to_found(found, progress)
 
     def reverse_continue(self, progress: Progress) -> None:
+        """Go to the latest hit of a breakpoint. Raises `DebuggerError` if there is none."""
         self.by_expression = False
-        self._go_back(
-            lambda run, now, _: PreviousHit(run, now, self._observers), progress, from_start=True
-        )
+        hits = {each: each.hits for each in self._all_breakpoints()}
+        for each in hits:
+            each.hits = each.hits[:0]
+        try:
+            found = self.look_back(
+                lambda run, now, _: PreviousHit(run, now, self._observers),
+                progress,
+                from_start=True,
+            )
+            if not found:
+                raise DebuggerError("no breakpoint was hit before this point")
+            self.go_to(*found, progress)
+        except DebuggerError:
+            for each, kept in hits.items():
+                each.hits = kept
+            raise
 
     def stop_in_place(self, why: str) -> None:
         """Stop again at the same moment, after a reverse search has failed or been cancelled."""
         self._log(why)
         self.by_expression = False
-        self._enter_stop(StopCause("pause", why))
+        self._enter_stop(self.stop if self.stop and self.run.ending else StopCause("pause", why))
 
     def restart(self, call_id: CallId, procedure: str, progress: Progress) -> None:
         """Go back to the first line of a call. Reaching the line may need one more `advance`."""
         self.by_expression = False
-        self._go_back(partial(CallStart, call_id=call_id, procedure=procedure), progress)
+        finder = partial(CallStart, call_id=call_id, procedure=procedure)
+        self._go_to_found(self.look_back(finder, progress), progress)
         if self.build.sites[self.run.last_port[0]].port is Port.CALL:
             self._step_observer, self.stop = StopAtNext(self.run, "restart", by_line=True), None
             self.run.observe([self._step_observer])

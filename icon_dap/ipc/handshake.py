@@ -4,3 +4,5 @@ from __future__ import annotations
 
 TOKEN_VARIABLE = "ICON_DAP_TOKEN"
 """The environment variable in which the adapter gives the debuggee its random token."""
+SEARCHING_EVENT = "icon/searching"
+"""Tells the adapter that a debuggee which is slow to respond is still searching the past."""

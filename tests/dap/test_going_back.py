@@ -65,10 +65,12 @@ def test_reverse_continue_finds_breakpoints_and_filters(debug):
     assert client.output("console") == "1\n2\n3\n"
 
 
-def test_reverse_continue_ends_at_the_start(debug):
+def test_reverse_continue_that_finds_nothing_stays_in_place(debug):
     client = debug(PROGRAM, breakpoints=[5])
     client.wait()
-    assert client.go("reverseContinue")[:3] == ("entry", "main", 2)
+    assert client.go("reverseContinue")[2::2] == (5, "no breakpoint was hit before this point")
+    assert client.output("console") == "no breakpoint was hit before this point\n"
+    assert (client.go(), client.output()) == (0, "14\n")
 
 
 def test_back_from_an_error(debug):
@@ -142,7 +144,8 @@ def at_the_end(debug, source):
 def test_going_forward_again_repeats_no_effect(at_the_end, source, tmp_path):
     client, line = at_the_end, at_the_end.evaluate("line")
     source("changed\n", "data.txt")
-    client.go("reverseContinue")
+    client.set_breakpoints(2, 8)
+    assert client.go("reverseContinue").line == 2
     assert (client.go().line, client.evaluate("line")) == (8, line)
     assert (client.go(), client.output()) == (0, "a1\nb2\ndone\n")
     assert (tmp_path / "out.txt").read_text() == "a1\nb2\n"
@@ -194,7 +197,8 @@ def test_changes_are_part_of_the_past(debug):
     client.evaluate("total +:= 1000", "repl", frame=1)
     assert (client.go().line, client.evaluate("total")) == (5, "1110")
     assert (client.go("reverseContinue").line, client.evaluate("n")) == (8, "10")
-    client.go("reverseContinue")
+    client.set_breakpoints(2)
+    assert client.go("reverseContinue").line == 2
     client.set_breakpoints()
     assert (client.go(), client.output(), client.output("console")) == (
         0,

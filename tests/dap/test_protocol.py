@@ -151,7 +151,7 @@ def test_a_cancelled_pause_does_not_spoil_going_back(debug):
     busy = client.send("evaluate", expression="1 = |0", context="repl")
     for seq in (client.send("pause", threadId=1), busy):
         client.request("cancel", requestId=seq)
-    assert client.go("reverseContinue").reason == "entry"
+    assert client.go("reverseContinue").description == "no breakpoint was hit before this point"
 
 
 def test_an_editor_that_uses_uris_launches_with_them(source, tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from types import FrameType
+from typing import Generic, TypeVar
 
 from icon_dap.engine.breakpoints.conditions import merged
 from icon_dap.engine.inspect.stacks import CallId, CallStacks
@@ -20,6 +21,7 @@ from icon_runtime.machine.values.core import Value
 Found = tuple[Moment, StopCause]
 """A moment to go back to, and the cause to report on stopping there."""
 _STEP = StopCause("step")
+_T_co = TypeVar("_T_co", covariant=True)
 
 
 def begins_call(site: Site) -> bool:
@@ -37,8 +39,13 @@ def _first(node: object) -> object:
     return node
 
 
-class MomentFinder(PortObserver):
-    """Considers each port from the time `since` until just before the moment `now`, then stops."""
+class MomentFinder(PortObserver, Generic[_T_co]):
+    """Considers each port from the time `since` until just before the moment `now`, then stops.
+
+    It is made when the replay is at the tick `since`, perhaps in another process. So its factory
+    and its result must be plain data that can be pickled: no closures, frames, tree nodes or
+    structures of the program. A site number stands for a place in the source.
+    """
 
     def __init__(self, run: Run, now: Moment, since: int, flags: Collection[str]) -> None:
         self.run = run
@@ -67,12 +74,12 @@ class MomentFinder(PortObserver):
     def at_present(self, number: int, frame: FrameType) -> None:
         """Is called once, at the port of the present moment."""
 
-    def found(self) -> Found | None:
-        """The chosen moment, if any. Precondition: the replay has reached the present."""
+    def found(self) -> _T_co | None:
+        """The result, or None to search from an earlier time. The replay is stopped at `now`."""
         raise NotImplementedError
 
 
-class PreviousPort(MomentFinder):
+class PreviousPort(MomentFinder[Found]):
     """Step back by expression: finds the latest port at which a step would stop."""
 
     def __init__(self, run: Run, now: Moment, since: int) -> None:
@@ -88,7 +95,7 @@ class PreviousPort(MomentFinder):
         return (self._latest, _STEP) if self._latest else None
 
 
-class PreviousLine(MomentFinder):
+class PreviousLine(MomentFinder[Found]):
     """Step back by line: finds the latest line of any call that is still active."""
 
     def __init__(self, run: Run, now: Moment, since: int, procedures: Collection[str]) -> None:
@@ -120,7 +127,7 @@ class PreviousLine(MomentFinder):
         return (latest[1], _STEP) if latest else None
 
 
-class PreviousHit(MomentFinder):
+class PreviousHit(MomentFinder[Found]):
     """Reverse continue: finds the latest moment at which a breakpoint would have stopped."""
 
     def __init__(
@@ -138,7 +145,7 @@ class PreviousHit(MomentFinder):
         return self._latest
 
 
-class CallStart(MomentFinder):
+class CallStart(MomentFinder[Found]):
     """Restart frame: finds the moment at which a call began."""
 
     def __init__(self, run: Run, now: Moment, since: int, call_id: CallId, procedure: str) -> None:

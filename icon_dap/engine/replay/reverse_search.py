@@ -1,7 +1,6 @@
-"""Goes back with two replays: one to find the moment, and another to stop there.
+"""Searches the past with replays, and makes a replay that is stopped at a given moment.
 
-The current run is kept until the second replay has arrived, so a search can be cancelled at any
-time.
+The current run is kept until a replay has arrived, so either can be cancelled at any time.
 """
 
 from __future__ import annotations
@@ -10,14 +9,14 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from types import FrameType
+from typing import TypeVar
 
 from icon_dap.engine.errors import DebuggerError
-from icon_dap.engine.replay.finders import Found, MomentFinder
+from icon_dap.engine.replay.finders import MomentFinder
 from icon_dap.engine.running.moments import END, Moment
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.recording import ReplayDiverged
-from icon_dap.engine.running.run import Run, StopAtMoment
-from icon_dap.engine.stepping.observers import StopAtNext
+from icon_dap.engine.running.run import Run
 from icon_runtime.machine.values.core import Value
 
 _FIRST_WINDOW = 16
@@ -25,11 +24,13 @@ _FIRST_WINDOW = 16
 _WINDOW_GROWTH = 128
 _HEADROOM_FRAMES = 100
 
-FinderFactory = Callable[[Run, Moment, int], MomentFinder]
+_T = TypeVar("_T")
+
+FinderFactory = Callable[[Run, Moment, int], MomentFinder[_T]]
 """Makes a finder from a replay, the present moment, and the time at which to start looking."""
 
 
-class _HitCounter(PortObserver):
+class HitCounter(PortObserver):
     """Lets breakpoints count their hits from the time `since`, but never stops the run."""
 
     def __init__(self, inner: PortObserver, since: int) -> None:
@@ -51,64 +52,58 @@ class ReverseSearch:
         self._progress = progress
         self._now = origin.moment()
         self._time = origin.clock.now
-        self._progress_range = 0.0, 0.5
         self.replay: Run | None = None
 
-    def run(
-        self,
-        make_finder: FinderFactory,
-        *,
-        from_start: bool,
-        counters: Callable[[Run, int], Sequence[PortObserver]],
-    ) -> tuple[Run, StopCause]:
-        """Return a new run, stopped at the moment that a finder chooses or else at the start.
-
-        On success, the origin is closed and `M` holds the new run's state. On a `DebuggerError`,
-        `M` holds the origin's state again.
-
-        With `from_start`, the whole past is searched at once. `counters` rewinds the hit counts to
-        a time, and returns observers that count from there.
-        """
+    @contextmanager
+    def _origin_set_aside(self) -> Iterator[None]:
+        """Let replays use `M`, and give it back to the origin afterwards."""
         origin = self._origin
         if not origin.is_replaying:
             origin.timeline.furthest = self._now
         origin.save_machine()
         try:
-            found = self._search(make_finder, self._time if from_start else _FIRST_WINDOW)
-            self._progress_range = 0.5, 1.0
-            run = self._new_replay()
-            if found:
-                moment, stop = found
-                counting = [_HitCounter(each, moment.time) for each in counters(run, moment.time)]
-                self._replay_until(run, [StopAtMoment(run, moment), *counting], moment)
-            else:
-                stop = StopCause("entry", "this is the start of the program")
-                counters(run, 0)
-                self._replay_until(run, [StopAtNext(run, "entry", by_line=True)], self._now)
-        except (ReplayDiverged, DebuggerError) as error:
+            yield
+        except ReplayDiverged:
+            raise DebuggerError("cannot go back: the program did not repeat itself") from None
+        finally:
             self._close_replay()
             origin.restore_machine()
-            if isinstance(error, DebuggerError):
-                raise
-            raise DebuggerError("cannot go back: the program did not repeat itself") from None
-        run.save_machine()
-        origin.restore_machine()
-        origin.close()
-        run.restore_machine()
-        return run, stop
 
-    def _search(self, make_finder: FinderFactory, window: int) -> Found | None:
-        """Search the last `window` ticks, and widen the window until a moment is found."""
-        while True:
-            run, since = self._new_replay(), max(self._time - window, 0)
-            finder = make_finder(run, self._now, since)
-            with self._stack_headroom():
-                self._replay_until(run, [finder], self._now)
-            found = finder.found()
-            self._close_replay()
-            if found or not since:
-                return found
-            window *= _WINDOW_GROWTH
+    def search(self, make_finder: FinderFactory[_T], before: Moment, from_start: bool) -> _T | None:
+        """Search the last ticks before a moment, and widen the window until there is a result."""
+        end = self._time if before == END else before.time
+        window = end if from_start else _FIRST_WINDOW
+        with self._origin_set_aside():
+            while True:
+                run, since = self._new_replay(), max(end - window, 0)
+                self._skip_to(run, since)
+                finder = make_finder(run, before, since)
+                with self._stack_headroom():
+                    self._replay_until(run, [finder], before)
+                found = finder.found()
+                self._close_replay()
+                if found is not None or not since:
+                    return found
+                window *= _WINDOW_GROWTH
+
+    def travel(self, goal: Moment, observers: Callable[[Run], Sequence[PortObserver]]) -> Run:
+        """Return a new run that an observer has stopped, no later than `goal`. Close the origin."""
+        with self._origin_set_aside():
+            run = self._new_replay()
+            self._replay_until(run, observers(run), goal)
+            run.save_machine()
+            self.replay = None
+        self._origin.close()
+        run.restore_machine()
+        return run
+
+    def _skip_to(self, run: Run, time: int) -> None:
+        """Replay up to a tick, with every flag off."""
+        while run.clock.now < time:
+            run.proceed(until=time)
+            if run.ending or run.waiting:
+                raise ReplayDiverged
+            self._progress(run.clock.now / time)
 
     @contextmanager
     def _stack_headroom(self) -> Iterator[None]:
@@ -136,10 +131,10 @@ class ReverseSearch:
     def _replay_until(self, run: Run, observers: Sequence[PortObserver], goal: Moment) -> None:
         """Run a replay until an observer stops it, which must happen no later than `goal`."""
         run.observe(observers)
-        (begun, done), length = self._progress_range, max(min(goal.time, self._time), 1)
+        length = max(self._time if goal == END else goal.time, 1)
         while not run.proceed():
-            if run.ending and goal is END:
+            if run.ending and goal == END:
                 return
-            if run.ending or run.waiting or (goal is not END and run.clock.now > goal.time):
+            if run.ending or run.waiting or (goal != END and run.clock.now > goal.time):
                 raise ReplayDiverged
-            self._progress(begun + (done - begun) * min(run.clock.now / length, 1))
+            self._progress(min(run.clock.now / length, 1))

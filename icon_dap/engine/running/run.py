@@ -42,7 +42,7 @@ class StopAtMoment(PortObserver):
         self._moment = moment
         self._visits = 0
         self.starts_at = moment.time
-        self.flags = () if moment is END else run.build.flags_of([moment.site])
+        self.flags = () if moment == END else run.build.flags_of([moment.site])
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
         moment = self._moment
@@ -105,6 +105,7 @@ class Run:
         """
         self._next_start: float = inf
         """The next time at which an observer starts."""
+        self._until: float = inf
         self._wanted: frozenset[str] = frozenset()
         """The flags that the observers need now."""
         self._flags: set[str] = set()
@@ -170,14 +171,17 @@ class Run:
             self._stays_deoptimised |= permanent
             self._set_flags(before)
 
-    def proceed(self, *, should_interrupt: Callable[[], bool] = lambda: False) -> StopCause | None:
+    def proceed(
+        self, *, until: float = inf, should_interrupt: Callable[[], bool] = lambda: False
+    ) -> StopCause | None:
         """Run until an observer asks to stop, and return its cause.
 
         Returns None at exit, or when the tick budget ends or `interrupt` is called, so that
         requests can be served. `should_interrupt` catches an interrupt that came before the budget
-        was refilled.
+        was refilled. The budget ends no later than the tick `until`.
         """
-        self.clock.set_deadline(self._next_start)
+        self._until = until
+        self.clock.set_deadline(min(self._next_start, self._until))
         if should_interrupt():
             self.clock.interrupt()
         stop: StopCause | None = self._resumed.switch()
@@ -286,4 +290,4 @@ class Run:
                 self.is_replaying = False
             self._schedule_next_edit()
             self.observe(self._observers)
-            self.clock.set_deadline(self._next_start)
+            self.clock.set_deadline(min(self._next_start, self._until))

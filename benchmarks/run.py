@@ -18,14 +18,14 @@ import interpreter
 import real
 from rows import Row, Unavailable
 
-PARTS = ("interpreter", "real", "growth", "mentions", "debugger", "launch", "server")
+PARTS = ("interpreter", "real", "growth", "mentions", "debugger", "going-back", "launch", "server")
 
 
 def _rows(part: str, options: argparse.Namespace) -> Iterator[Row]:
     if part == "real":
         yield from real.measure(options.ipl.resolve(), options.runs) if options.ipl else ()
         return
-    yield from importlib.import_module(part).measure(options.runs)
+    yield from importlib.import_module(part.replace("-", "_")).measure(options.runs)
     if part == "interpreter" and options.arizona:
         yield from interpreter.measure_arizona(options.arizona.resolve(), options.runs)
 

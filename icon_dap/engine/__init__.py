@@ -12,6 +12,7 @@ Each part imports only from the rows below its own.
 
     debugger        `Debugger`: the current run, the breakpoints and the current stop
     replay/         going back, by running the program again
+    checkpoints/    copies of the process, from which a replay can start
     breakpoints/    where breakpoints are, and whether they stop the program
     stepping/       where a step forwards stops
     evaluate/       the user's expressions

@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from icon_dap.engine.breakpoints.conditions import Breakpoint, BreakpointObserver, merged
 from icon_dap.engine.breakpoints.data import DataBreakpoint, data_observer
+from icon_dap.engine.checkpoints.channel import Channel
+from icon_dap.engine.checkpoints.copies import Copy
+from icon_dap.engine.checkpoints.pickling import Packer
+from icon_dap.engine.checkpoints.store import Checkpoints
 from icon_dap.engine.errors import DebuggerError, NotStopped
 from icon_dap.engine.evaluate.query import EvalQuery, EvalResult
 from icon_dap.engine.evaluate.transaction import commit, dry_run
 from icon_dap.engine.inspect.stacks import CallId, CallStacks
-from icon_dap.engine.replay.discarded_future import RewoundHost, lasting_effects
-from icon_dap.engine.replay.finders import CallStart, Found, PreviousHit, PreviousLine, PreviousPort
-from icon_dap.engine.replay.reverse_search import FinderFactory, HitCounter, ReverseSearch
+from icon_dap.engine.replay.finders import CallStart, Found, PreviousPort
+from icon_dap.engine.replay.previous_line import active_calls
+from icon_dap.engine.replay.reverse_search import ReverseSearch
+from icon_dap.engine.replay.tasks import FinderFactory, arrive, count_hits
 from icon_dap.engine.running.build import WAITING_SITE, DebugBuild
 from icon_dap.engine.running.moments import Moment
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.recording import Recording, ReplayDiverged
+from icon_dap.engine.running.replayer import Replayer
 from icon_dap.engine.running.run import Run, StopAtMoment, Timeline
-from icon_dap.engine.stepping.observers import Direction, StepObserver, StopAtNext, active_frames
+from icon_dap.engine.stepping.observers import Direction, StepObserver, StopAtNext
 from icon_runtime.execution.running import conclude
 from icon_runtime.inspection.display import error_text, readable
 from icon_runtime.inspection.narration import describe
@@ -37,16 +44,41 @@ _T = TypeVar("_T")
 Progress = Callable[[float], None]
 """Is called with the fraction of a reverse search that is done. It raises an error to cancel."""
 
+_STAYS = (
+    *("build", "run", "stop", "successor", "_log", "_stacks", "_step_observer"),
+    *("_reverse_search", "_packer", "_checkpoints"),
+)
+"""The fields of `Debugger` that belong to one process. The others move with the session."""
+_RETURN_TICKS = 200_000
+"""The most ticks that the original replays in order to have the session back."""
+
+
+def _observers(
+    breakpoints: Sequence[Breakpoint],
+    data_breakpoints: Sequence[DataBreakpoint],
+    log: Callable[[str], None] | None,
+    run: Run,
+) -> list[PortObserver]:
+    """New observers for some breakpoints. Without `log`, logpoints show nothing."""
+    data_observers = [data_observer(run, each, log) for each in data_breakpoints]
+    return [*data_observers, BreakpointObserver(run, breakpoints, log)]
+
 
 class Debugger:
     """The current run, its breakpoints, and why it is stopped.
 
     `start`, `resume`, `step` and `pause` choose where to stop next, and `advance` runs the program.
-    Going back replaces `run` with a replay.
+    Going back replaces `run` with a replay, or sets `successor` if that is in another process.
     """
 
-    def __init__(self, build: DebugBuild, recording: Recording, log: Callable[[str], None]) -> None:
-        """`log` shows the user a line."""
+    def __init__(
+        self,
+        build: DebugBuild,
+        recording: Recording,
+        log: Callable[[str], None],
+        checkpoint_memory: int = 0,
+    ) -> None:
+        """`log` shows the user a line. `checkpoint_memory` is in bytes."""
         self.build = build
         self.breakpoints: dict[object, list[Breakpoint]] = {}
         """The breakpoints on ports, in groups (such as one file's) that are replaced whole.
@@ -73,12 +105,25 @@ class Debugger:
         """What happened at the current stop, in words."""
         self.by_expression = False
         """Whether the latest move was a step by expression."""
+        self.successor: Copy | None = None
+        """A copy that has arrived at the next stop, and that must be given the result of `pack`."""
         self._log = log
-        self._recording = recording
+        self._packer = Packer(build)
+        self._checkpoints = Checkpoints(self._packer, checkpoint_memory if recording.limit else 0)
+        self._arrival: StopCause | None = None
+        """The cause of the stop at which `successor` has arrived."""
+        self._return_point: int | None = None
+        """While a copy is active: the time of the original's run, if that can still go on."""
+        self._in_original: frozenset[str] = frozenset()
+        """The procedures whose code the original has."""
         self._stacks: CallStacks | None = None
         self._step_observer: PortObserver | None = None
         self._reverse_search: ReverseSearch | None = None
         recording.on_full = lambda: log(self._why_cannot_go_back())
+
+    @property
+    def _recording(self) -> Recording:
+        return self.run.timeline.recording
 
     @property
     def stacks(self) -> CallStacks:
@@ -105,17 +150,12 @@ class Debugger:
             *(each.breakpoint for each in self.data_breakpoints),
         ]
 
-    def _observers(self, run: Run, log: Callable[[str], None] | None = None) -> list[PortObserver]:
-        """New observers for all the breakpoints. Without `log`, logpoints show nothing."""
-        data_observers = [data_observer(run, each, log) for each in self.data_breakpoints]
-        return [*data_observers, BreakpointObserver(run, chain(*self.breakpoints.values()), log)]
-
     def update_observers(self) -> None:
         """Give a running program the current breakpoints. A stopped one gets them on resuming."""
         if not self.stop and not self.run.ending:
-            self.run.observe(
-                [*self._observers(self.run, self._log), *filter(None, [self._step_observer])]
-            )
+            at_ports = [*chain(*self.breakpoints.values())]
+            observers = _observers(at_ports, self.data_breakpoints, self._log, self.run)
+            self.run.observe([*observers, *filter(None, [self._step_observer])])
 
     def _resume_with(self, observer: PortObserver | None, by_expression: bool = False) -> None:
         """Leave the current stop. `observer` is the step or pause to complete, if there is one."""
@@ -149,11 +189,12 @@ class Debugger:
         """Run until the program stops or exits, the tick budget ends, or `interrupt` is called.
 
         A stop sets `stop`, and an exit sets `status`. Otherwise, the caller should call this again.
+        This is where checkpoints are forked, so in a copy it may end by raising `TookOver`.
         """
         run = self.run
         if not run.ending:
             try:
-                stop = run.proceed(should_interrupt=should_interrupt)
+                stop = self._run_slice(should_interrupt)
             except ReplayDiverged:
                 self._log("The program did not repeat itself, so it cannot go on from the past.")
                 self.status = 1
@@ -162,6 +203,16 @@ class Debugger:
                 self._enter_stop(stop)
         if run.ending and not self.stop:
             self.status = conclude(run.ending)
+
+    def _run_slice(self, should_interrupt: Callable[[], bool]) -> StopCause | None:
+        run, checkpoints = self.run, self._checkpoints
+        if not self.can_go_back:
+            checkpoints.turn_off()
+        checkpoints.take_if_due(run)
+        now, started = run.clock.now, time.thread_time()
+        stop = run.proceed(until=checkpoints.next_slice(now), should_interrupt=should_interrupt)
+        checkpoints.note_slice(run.clock.now - now, time.thread_time() - started)
+        return stop
 
     def _stop_at_ending(self) -> StopCause | None:
         """Test the ending breakpoints, if the run has ended with calls still on its stack."""
@@ -233,7 +284,7 @@ class Debugger:
         before = before or self.run.moment()
         self._require_reached(before)
         with self._searching(progress) as search:
-            return search.search(make_finder, before, from_start)
+            return search.widening(make_finder, before, from_start)
 
     def go_to(self, moment: Moment, cause: StopCause, progress: Progress) -> None:
         """Stop at a moment that has been reached, earlier or later than the present.
@@ -243,7 +294,7 @@ class Debugger:
         be plain data, in a field of this object or of the session's context.
         """
         self._require_reached(moment)
-        self._travel(moment, lambda run: StopAtMoment(run, moment), cause, progress)
+        self._travel(moment, partial(StopAtMoment, moment=moment), moment.time, cause, progress)
 
     def _require_reached(self, moment: Moment) -> None:
         self.require_recording()
@@ -254,7 +305,7 @@ class Debugger:
 
     @contextmanager
     def _searching(self, progress: Progress) -> Iterator[ReverseSearch]:
-        self._reverse_search = ReverseSearch(self.run, progress)
+        self._reverse_search = ReverseSearch(self.run, self._checkpoints, self._packer, progress)
         try:
             yield self._reverse_search
         finally:
@@ -264,65 +315,94 @@ class Debugger:
         self,
         goal: Moment,
         stopper: Callable[[Run], PortObserver],
+        earliest: int,
         cause: StopCause,
         progress: Progress,
     ) -> None:
-        """Replace the run with a replay. Hit counts follow, or are restored if that fails."""
+        """Move to where `stopper` stops, from the tick `earliest` to `goal`. Hit counts follow."""
         counted = [each for each in self._all_breakpoints() if each.hit_condition]
-        hits = [each.hits[:] for each in counted]
-        since = min(goal.time, self.run.clock.now)
+        with self._searching(progress) as search:
+            since = min(earliest, self.run.clock.now if counted else self.run.timeline.length)
+            hits, replay = search.travel(partial(arrive, stopper, counted, since, goal), since)
+        for each, times in zip(counted, hits, strict=True):
+            each.hits = times
+        if self.successor:
+            self.successor.close()
+        if isinstance(replay, Run):
+            self.run, self.successor = replay, None
+            self._arrive(cause)
+        else:
+            self.successor, self._arrival = replay, cause
 
-        def observers(run: Run) -> list[PortObserver]:
-            for each in counted:
-                each.forget_hits_from(since)
-            return [stopper(run), HitCounter(BreakpointObserver(run, counted, None), since)]
-
-        self._stacks = None
-        try:
-            with self._searching(progress) as search:
-                self.run = search.travel(goal, observers)
-        except DebuggerError:
-            for each, kept in zip(counted, hits, strict=True):
-                each.hits = kept
-            raise
+    def _arrive(self, cause: StopCause) -> None:
+        """Stop where a replay has arrived. A restarted call goes on to its first line."""
+        run, self._step_observer = self.run, None
+        if run.ending and run.ending.error:
+            M.last_error = run.ending.error
         self._enter_stop(cause)
+        if cause.reason == "restart" and self.build.sites[run.last_port[0]].port is Port.CALL:
+            self._step_observer, self.stop = StopAtNext(run, "restart", by_line=True), None
+            run.observe([self._step_observer])
 
     def _go_to_found(self, found: Found | None, progress: Progress) -> None:
         """Go to the moment that a search found, or else to the start of the program."""
         if found:
             self.go_to(*found, progress)
             return
-        for each in self._all_breakpoints():
-            each.forget_hits_from(0)
         cause = StopCause("entry", "this is the start of the program")
         stopper = partial(StopAtNext, reason="entry", by_line=True)
-        self._travel(self.run.moment(), stopper, cause, progress)
+        self._travel(self.run.moment(), stopper, 0, cause, progress)
 
     def step_back(self, by_expression: bool, progress: Progress) -> None:
         self.by_expression = by_expression
-        procedures = {frame.routine.name for frame in active_frames(self.stacks)}
-        by_line = partial(PreviousLine, procedures=procedures)
-        found = self.look_back(PreviousPort if by_expression else by_line, progress)
+        if by_expression:
+            found = self.look_back(PreviousPort, progress)
+        else:
+            with self._searching(progress) as search:
+                moment = search.previous_line(active_calls(self.stacks), self.run.moment())
+            found = (moment, StopCause("step")) if moment else None
         self._go_to_found(found, progress)
+
+    def look_back_for_hit(
+        self,
+        breakpoints: Sequence[Breakpoint],
+        data_breakpoints: Sequence[DataBreakpoint],
+        progress: Progress,
+    ) -> Found | None:
+        """The latest moment at which one of these would have stopped. None may count its hits."""
+        routines = (self.build.sites[n].routine for each in breakpoints for n in each.ports)
+        procedures = None if data_breakpoints else {each.name for each in routines if each}
+        observers = partial(_observers, breakpoints, data_breakpoints, None)
+        with self._searching(progress) as search:
+            return search.previous_hit(observers, procedures, self.run.moment())
 
     def reverse_continue(self, progress: Progress) -> None:
         """Go to the latest hit of a breakpoint. Raises `DebuggerError` if there is none."""
         self.by_expression = False
-        hits = {each: each.hits for each in self._all_breakpoints()}
-        for each in hits:
-            each.hits = each.hits[:0]
+        at_ports = [
+            each
+            for each in chain(*self.breakpoints.values())
+            if each.message is None or each.condition or each.hit_condition
+        ]
+        counted = [each for each in self._all_breakpoints() if each.hit_condition]
+        kept = hits = [each.hits for each in counted]
+        if counted:
+            # A hit's number depends on all the hits before it, so the whole past is one window.
+            observers = partial(_observers, at_ports, self.data_breakpoints, None)
+            with self._searching(progress) as search:
+                end = search.reachable(self.run.moment())
+                found, hits = search.perform(partial(count_hits, observers, counted, end), 0)
+        else:
+            found = self.look_back_for_hit(at_ports, self.data_breakpoints, progress)
+        if not found:
+            raise DebuggerError("no breakpoint was hit before this point")
         try:
-            found = self.look_back(
-                lambda run, now, _: PreviousHit(run, now, self._observers),
-                progress,
-                from_start=True,
-            )
-            if not found:
-                raise DebuggerError("no breakpoint was hit before this point")
+            for each, times in zip(counted, hits, strict=True):
+                each.hits = times
             self.go_to(*found, progress)
         except DebuggerError:
-            for each, kept in hits.items():
-                each.hits = kept
+            for each, times in zip(counted, kept, strict=True):
+                each.hits = times
             raise
 
     def stop_in_place(self, why: str) -> None:
@@ -336,9 +416,49 @@ class Debugger:
         self.by_expression = False
         finder = partial(CallStart, call_id=call_id, procedure=procedure)
         self._go_to_found(self.look_back(finder, progress), progress)
-        if self.build.sites[self.run.last_port[0]].port is Port.CALL:
-            self._step_observer, self.stop = StopAtNext(self.run, "restart", by_line=True), None
-            self.run.observe([self._step_observer])
+
+    # Moving the session to another process
+
+    def note_return_point(self) -> None:
+        """In the original, before `pack`: note whether its run can go on from where it is."""
+        run = self.run
+        is_usable = not (run.is_replaying or run.waiting or run.ending)
+        self._return_point = run.clock.now if is_usable else None
+        self._in_original = frozenset(self.build.compiled)
+
+    @property
+    def can_return(self) -> bool:
+        """Whether this copy has just run past the original, whose input and output are quicker."""
+        run = self.run
+        # A step or a data breakpoint has state in its observer, which cannot be sent.
+        is_busy = self.stop or self._step_observer or self.data_breakpoints or run.is_replaying
+        if self._return_point is None or is_busy or not self.can_go_back:
+            return False
+        return run.is_at_tick and 0 < run.clock.now - self._return_point <= _RETURN_TICKS
+
+    def pack(self, extra: object) -> tuple[object, list[Channel]]:
+        """Give up the session. Returns what `unpack` needs, in `successor` or else the original."""
+        checkpoints, channels = self._checkpoints.give_up()
+        fields = {name: value for name, value in vars(self).items() if name not in _STAYS}
+        state = fields, self.build.origins, checkpoints, self.run.clock.now, extra
+        known = self.successor.procedures if self.successor else self._in_original
+        self.successor = None
+        return (self._packer.code_beyond(known), self._packer.pack(state)), channels
+
+    def unpack(self, packed: Any, channels: list[Channel], log: Callable[[str], None]) -> Any:
+        """Take up the session, and return the `extra` that was packed with it."""
+        code, state = packed
+        self._packer.add_code(code)
+        fields, self.build.origins, checkpoints, now, extra = self._packer.unpack(state)
+        vars(self).update(fields, _log=log, successor=None)
+        self._checkpoints.adopt(checkpoints, channels)
+        cause, self._arrival = self._arrival, None
+        if cause:
+            self._arrive(cause)
+        else:
+            Replayer(self.run, lambda _: None).skip_to(now)
+            self._resume_with(None)
+        return extra
 
     # Changes
 
@@ -352,22 +472,20 @@ class Debugger:
         self.scratch |= trial.scratch
         if not trial.changed:
             return trial
-        run = self.run
+        run, self._return_point = self.run, None
         if run.is_replaying:
             self._discard_future()
         result = commit(run, query, trial)
         if self._recording.is_complete and not run.ending:
-            again = partial(commit, query=query, trial=trial)
+            again = partial(commit, query=query, trial=EvalResult(host_answers=trial.host_answers))
             run.timeline.edits.append((run.moment(), again))
             run.edits_applied += 1
         return result
 
     def _discard_future(self) -> None:
         """Drop all that was recorded after this moment, and name the effects that remain."""
-        recording = self._recording
-        dropped = recording.truncate(self.run.host.calls_made)
-        effects = lasting_effects(recording.calls, dropped)
-        recording.real_host = RewoundHost(recording.real_host, recording.calls, dropped)
+        effects = self._recording.rewind(self.run.host.calls_made)
+        self._checkpoints.drop_after(self.run.clock.now)
         self.run.discard_future()
         lasting = f" It cannot be undone that the program {'; '.join(effects)}." * bool(effects)
         self._log(f"This change is in the past, so what followed has been discarded.{lasting}")

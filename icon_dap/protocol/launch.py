@@ -12,6 +12,8 @@ from icon_dap.protocol.paths import from_editor, is_os_encodable
 
 RECORD_LIMIT = 256
 """The default of `recordLimit`, in megabytes."""
+CHECKPOINT_MEMORY = 1024
+"""The default of `checkpointMemory`, in megabytes."""
 STEPPING = ("line", "expression")
 
 
@@ -30,6 +32,8 @@ class LaunchOptions:
     in_terminal: bool
     record_limit: int
     """In bytes. It is 0 when `record` is false."""
+    checkpoint_memory: int
+    """In bytes. With 0, going back always replays from the start."""
     by_expression: bool
     strict: bool
     others: list[str]
@@ -71,6 +75,9 @@ def read_launch(arguments: Arguments, adapter_cwd: str) -> LaunchOptions:
     limit = arguments.get("recordLimit", int, RECORD_LIMIT)
     if limit < 1:
         raise DebuggerError("`recordLimit` must be at least 1 (megabyte)")
+    checkpoint_memory = arguments.get("checkpointMemory", int, CHECKPOINT_MEMORY)
+    if checkpoint_memory < 0:
+        raise DebuggerError("`checkpointMemory` must be 0 or more (megabytes)")
     console = arguments.choice("console", ("internalConsole", "integratedTerminal"))
     folders = ipath.split(os.pathsep) if isinstance(ipath, str) else arguments.strings("ipath")
     cwd = base if folder else program.parent
@@ -85,6 +92,7 @@ def read_launch(arguments: Arguments, adapter_cwd: str) -> LaunchOptions:
         no_debug=arguments.get("noDebug", bool, False),
         in_terminal=console == "integratedTerminal",
         record_limit=limit << 20 if arguments.get("record", bool, True) else 0,
+        checkpoint_memory=checkpoint_memory << 20,
         by_expression=arguments.choice("stepping", STEPPING) == "expression",
         strict=arguments.get("strict", bool, False),
         others=[*map(from_editor, arguments.strings("with"))],

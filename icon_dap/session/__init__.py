@@ -7,6 +7,7 @@ The adapter runs it as `python -m icon_dap.session PORT`. For example, the reade
     loop            `DebugSession`: the launch, and the loop that runs the program and handlers
     requests/       the handlers, with a module for each group of requests
     context         the state that handlers share
+    handover        moving the session to a copy of this process, and back
     searching       progress and cancellation, for handlers that search the past
     loading, host   the program that a launch names, and its input and output
     console, inbox  output to the editor, and requests from it

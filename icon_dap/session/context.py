@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any, TypeVar
 
 from icon_dap.engine.debugger import Debugger
@@ -29,13 +28,18 @@ class HandleTable:
     """
 
     def __init__(self) -> None:
-        self._numbers = count(1)
+        self._last_number = 0
         self._objects: dict[int, Any] = {}
         self._numbers_by_id: dict[int, int] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process is at another stop, so it needs only the count."""
+        return {**vars(HandleTable()), "_last_number": self._last_number}
+
     def add(self, target: object) -> int:
         if id(target) not in self._numbers_by_id:
-            number = self._numbers_by_id[id(target)] = next(self._numbers)
+            self._last_number += 1
+            number = self._numbers_by_id[id(target)] = self._last_number
             self._objects[number] = target
         return self._numbers_by_id[id(target)]
 
@@ -50,7 +54,10 @@ class HandleTable:
 
 @dataclass
 class RequestContext:
-    """The first argument of every handler. There is one for the whole session."""
+    """The first argument of every handler. There is one for the whole session.
+
+    Going back may move it to another process, so a new field must be plain data: see `handover`.
+    """
 
     debugger: Debugger
     connection: DapConnection

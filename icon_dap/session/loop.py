@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from icon_dap.engine.checkpoints.channel import ChannelClosed
+from icon_dap.engine.checkpoints.copies import TookOver
 from icon_dap.engine.debugger import Debugger
 from icon_dap.engine.errors import DebuggerError
 from icon_dap.engine.running.build import DebugBuild
@@ -20,6 +22,7 @@ from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session import loading
 from icon_dap.session.console import DebugConsole
 from icon_dap.session.context import RequestContext
+from icon_dap.session.handover import ActiveCopyLost, Handover
 from icon_dap.session.host import EditorHost
 from icon_dap.session.inbox import Inbox
 from icon_dap.session.positions import ClientPositions
@@ -46,6 +49,7 @@ class DebugSession:
         self._console = DebugConsole(connection)
         self._inbox = Inbox()
         self._debugger: Debugger | None = None
+        self._handover: Handover | None = None
         self._launched = self._no_debug = self._in_terminal = False
 
     # Called on the reader thread
@@ -72,8 +76,8 @@ class DebugSession:
             self._respond_without_debugger(request)
         else:
             self._inbox.put(request)
-            if self._debugger:
-                self._debugger.interrupt()
+            if self._handover:
+                self._handover.interrupt()
 
     def _respond_without_debugger(self, request: Message) -> None:
         if request["command"] == "threads":
@@ -105,6 +109,9 @@ class DebugSession:
             is_reported = isinstance(error, loading.TranslationFailed)
             self._connection.respond_error(request, error, show_user=not is_reported)
             self._connection.event("terminated")
+        except ActiveCopyLost:
+            self._console.log("icon-dap: the program's process ended unexpectedly", "stderr")
+            self.finish(1)
         except Exception as error:
             self._console.log(_report_internal_error(error), "stderr")
             self.finish(1)
@@ -159,19 +166,44 @@ class DebugSession:
             if "main" in build.linked:
                 build.procedure("main")
             recording = Recording(host, launch.record_limit, host.input_may_block)
-            self._debugger = Debugger(build, recording, console.log)
+            self._debugger = Debugger(build, recording, console.log, launch.checkpoint_memory)
         if cache.has_changed(program):
             cache.save(program)
         return launch
 
     def _debug(self, context: RequestContext, stop_on_entry: bool) -> int:
         """Wait for `configurationDone`, then run the program and serve requests until it exits."""
-        debugger, inbox = context.debugger, self._inbox
+        handover = self._handover = Handover(context)
         while not context.configured:
-            self._handle(context, inbox.take())
-        debugger.start(stop_on_entry)
+            self._handle(context, context.inbox.take())
+        context.debugger.start(stop_on_entry)
+        order = None
+        while True:
+            try:
+                if order:
+                    handover.take_over(order)
+                status = self._serve_requests(context, handover)
+            except TookOver as taken:
+                order = taken.with_traceback(None)
+                continue
+            except BaseException as error:
+                if not order:
+                    raise
+                status = 1
+                if not isinstance(error, ChannelClosed):
+                    with suppress(ChannelClosed):
+                        context.console.log(_report_internal_error(error), "stderr")
+            if order:
+                handover.exit(status)
+            return status
+
+    def _serve_requests(self, context: RequestContext, handover: Handover) -> int:
+        """The main loop of whichever process is active. Returns the exit status."""
+        debugger, inbox = context.debugger, context.inbox
         announced = None
         while debugger.status is None:
+            if (status := handover.move_if_due()) is not None:
+                return status
             # The response to a pause must come before the `stopped` event.
             if debugger.stop and debugger.stops != announced and not inbox.has_pause():
                 announced = debugger.stops
@@ -194,16 +226,16 @@ class DebugSession:
             body = _HANDLERS[command](context, Arguments(request.get("arguments")))
         except DebuggerError as error:
             why = DebuggerError("cancelled") if context.is_cancelled() else error
-            self._connection.respond_error(request, why)
+            context.connection.respond_error(request, why)
         except Exception as error:
-            self._connection.respond_error(request, DebuggerError(_report_internal_error(error)))
+            context.connection.respond_error(request, DebuggerError(_report_internal_error(error)))
         else:
-            self._connection.respond(request, body)
+            context.connection.respond(request, body)
             for action in context.after_response:
                 action()
 
 
-def _report_internal_error(error: Exception) -> str:
+def _report_internal_error(error: BaseException) -> str:
     """Log an unexpected exception's traceback, and return a line about it for the user."""
     where = traceback.extract_tb(error.__traceback__, -1)[0]
     # The editor shows the adapter's standard error, which this process inherits, in its log.

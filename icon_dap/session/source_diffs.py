@@ -87,10 +87,14 @@ class SourceTracker:
     """Keeps a diff for each changed source, and warns the user at the first change."""
 
     def __init__(self, log: Callable[[str], None]) -> None:
-        self._log = log
+        self.log = log
         self._has_warned = False
         self._unsaved: dict[Path, str] = {}
         self._diffs: dict[Source, tuple[object, SourceDiff | None]] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Each process has its own way to the console, and sets `log` after unpickling."""
+        return {**vars(self), "log": None}
 
     def set_unsaved(self, path: Path, text: str | None) -> None:
         """Use the text of an editor's buffer for a file, or with None, the file on disk again."""
@@ -120,5 +124,5 @@ class SourceTracker:
             return None
         if not self._has_warned:
             self._has_warned = True
-            self._log(f"{path.name} has changed since the launch. Restart to run the new text.")
+            self.log(f"{path.name} has changed since the launch. Restart to run the new text.")
         return SourceDiff(old, new)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from icon_dap.engine.evaluate.query import EvalResult
-from icon_dap.engine.running.recording import forwarding
+from icon_dap.engine.running.host_calls import forwarding
 from icon_runtime.machine.host.requests import Host, Refused
 
 MAX_VALUE_SIZE = 1 << 25

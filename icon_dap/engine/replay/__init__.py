@@ -1,10 +1,13 @@
-"""Going back, by running the program again from its start with the recorded input.
+"""Going back, by running the program again with the recorded input.
 
-There are no checkpoints, since greenlets and generators cannot be copied. For example, to step back
-a line, `ReverseSearch` replays up to the present while `PreviousLine` notes the latest line of each
-call. A second replay then stops at the chosen moment, and becomes the current run.
+A replay starts from a checkpoint, or else from the start of the program. For example, for a reverse
+continue, `ReverseSearch` replays the interval since the latest checkpoint with the breakpoints on,
+then the interval before that, until one has a hit. A last replay stops at that moment, and becomes
+the current run.
 
-    reverse_search      the two replays
-    finders             which earlier moment each request means
-    discarded_future    input and files, after the user edits the program in its past
+    reverse_search      which windows are searched, and where each replay runs
+    tasks               what one replay does
+    previous_line       step back by line
+    previous_hit        reverse continue
+    finders             the base of searches, step back by expression, and restart frame
 """

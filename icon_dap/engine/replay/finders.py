@@ -1,18 +1,17 @@
-"""Observers that choose an earlier moment, during a replay that runs up to the present."""
+"""Observers that choose an earlier moment, during a replay that runs to the end of a window."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
 from types import FrameType
 from typing import Generic, TypeVar
 
-from icon_dap.engine.breakpoints.conditions import merged
+from icon_dap.engine.errors import DebuggerError
 from icon_dap.engine.inspect.stacks import CallId, CallStacks
-from icon_dap.engine.running.build import WAITING_SITE, is_ucode, span_of
+from icon_dap.engine.running.build import WAITING_SITE, is_ucode
 from icon_dap.engine.running.moments import Moment
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.run import Run, StopAtMoment
-from icon_dap.engine.stepping.observers import active_frames, is_line_stop
 from icon_runtime.inspection.narration import is_redundant
 from icon_runtime.machine.code import Port, Site
 from icon_runtime.machine.reporting.frames import procedure_frame
@@ -95,56 +94,6 @@ class PreviousPort(MomentFinder[Found]):
         return (self._latest, _STEP) if self._latest else None
 
 
-class PreviousLine(MomentFinder[Found]):
-    """Step back by line: finds the latest line of any call that is still active."""
-
-    def __init__(self, run: Run, now: Moment, since: int, procedures: Collection[str]) -> None:
-        super().__init__(run, now, since, run.build.flags_in(procedures))
-        self._count = 0
-        self._latest: dict[int, tuple[int, Moment, int]] = {}
-        """Each call's latest stop, as (order, moment, line), by the `id` of its Python frame.
-
-        A later call may reuse an `id`, so the entry is removed when a call begins.
-        """
-
-    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
-        site, call = self.run.build.sites[moment.site], id(procedure_frame(frame))
-        self.at_present(moment.site, frame)
-        line = self._latest[call][2] if call in self._latest else 0
-        # A resumption is a stop only on another line, so skip it until the call's line is known.
-        stops = is_line_stop(site, line) and (line or site.port is not Port.RESUME)
-        if (stops or site.port is Port.RESUMED) and not is_ucode(site):
-            self._count += 1
-            self._latest[call] = self._count, moment, span_of(site).line
-
-    def at_present(self, number: int, frame: FrameType) -> None:
-        if begins_call(self.run.build.sites[number]):
-            self._latest.pop(id(procedure_frame(frame)), None)
-
-    def found(self) -> Found | None:
-        calls = (id(frame.python) for frame in active_frames(CallStacks(self.run)))
-        latest = max((self._latest[call] for call in calls if call in self._latest), default=None)
-        return (latest[1], _STEP) if latest else None
-
-
-class PreviousHit(MomentFinder[Found]):
-    """Reverse continue: finds the latest moment at which a breakpoint would have stopped."""
-
-    def __init__(
-        self, run: Run, now: Moment, observers: Callable[[Run], Sequence[PortObserver]]
-    ) -> None:
-        self._observers = observers(run)
-        super().__init__(run, now, 0, {flag for each in self._observers for flag in each.flags})
-        self._latest: Found | None = None
-
-    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
-        if stop := merged([each.on_port(moment.site, frame, value) for each in self._observers]):
-            self._latest = moment, stop
-
-    def found(self) -> Found | None:
-        return self._latest
-
-
 class CallStart(MomentFinder[Found]):
     """Restart frame: finds the moment at which a call began."""
 
@@ -165,5 +114,9 @@ class CallStart(MomentFinder[Found]):
         self.consider(self._present, frame, None)
 
     def found(self) -> Found | None:
-        moment = self._began.get(id(CallStacks(self.run).call(self._call_id).frame.python))
+        try:
+            call = CallStacks(self.run).call(self._call_id)
+        except IndexError:
+            raise DebuggerError("that call is too near the stack overflow to restart") from None
+        moment = self._began.get(id(call.frame.python))
         return (moment, StopCause("restart")) if moment else None

@@ -1,140 +1,198 @@
-"""Searches the past with replays, and makes a replay that is stopped at a given moment.
+"""Searches the past a window at a time, newest first, and makes a replay that stops at a moment.
 
 The current run is kept until a replay has arrived, so either can be cancelled at any time.
 """
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from types import FrameType
+from functools import partial
 from typing import TypeVar
 
+from icon_dap.engine.checkpoints.copies import Copy
+from icon_dap.engine.checkpoints.pickling import Packer
+from icon_dap.engine.checkpoints.store import Checkpoints
 from icon_dap.engine.errors import DebuggerError
-from icon_dap.engine.replay.finders import MomentFinder
-from icon_dap.engine.running.moments import END, Moment
-from icon_dap.engine.running.observer import PortObserver, StopCause
+from icon_dap.engine.replay.finders import Found
+from icon_dap.engine.replay.previous_hit import AnyPort, ObserverFactory, find_hits
+from icon_dap.engine.replay.previous_line import LineSearch, PreviousLine
+from icon_dap.engine.replay.tasks import FinderFactory, overflow_sooner, search_window
+from icon_dap.engine.running.idle import idle_from
+from icon_dap.engine.running.moments import END, Moment, at_tick
+from icon_dap.engine.running.observer import PortObserver
 from icon_dap.engine.running.recording import ReplayDiverged
+from icon_dap.engine.running.replayer import Replayer, Task
 from icon_dap.engine.running.run import Run
-from icon_runtime.machine.values.core import Value
 
 _FIRST_WINDOW = 16
 """How many ticks before the present are searched first. Ports are slow, so few are turned on."""
-_WINDOW_GROWTH = 128
-_HEADROOM_FRAMES = 100
+_WINDOW_GROWTH = 16
+_OVERLAP = 2
+"""Ticks searched twice, since a data breakpoint may see a change at a port after the next tick."""
+_SKIP_WITH_CHECKPOINTS = 1 / 8
+_SKIP_BY_REPLAY = 1 / 256
+"""See `find_hits`. A smaller fraction takes more hits, but fewer replays."""
+_LEAST_HEADROOM_TICKS = 8
 
 _T = TypeVar("_T")
 
-FinderFactory = Callable[[Run, Moment, int], MomentFinder[_T]]
-"""Makes a finder from a replay, the present moment, and the time at which to start looking."""
 
-
-class HitCounter(PortObserver):
-    """Lets breakpoints count their hits from the time `since`, but never stops the run."""
-
-    def __init__(self, inner: PortObserver, since: int) -> None:
-        self._inner = inner
-        self.starts_at = since
-        self.flags = inner.flags
-
-    def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
-        self._inner.on_port(number, frame, value)
-        return None
+def _any_port(procedures: Collection[str], run: Run) -> list[PortObserver]:
+    return [AnyPort(run, procedures)]
 
 
 class ReverseSearch:
-    """One attempt to go back from the run `origin`."""
+    """One attempt to look or to go back from the run `origin`.
 
-    def __init__(self, origin: Run, progress: Callable[[float], None]) -> None:
+    Each replay starts from a checkpoint if there is one, and otherwise in this process from the
+    start of the program.
+    """
+
+    def __init__(
+        self,
+        origin: Run,
+        checkpoints: Checkpoints,
+        packer: Packer,
+        progress: Callable[[float], None],
+    ) -> None:
         """`progress` is given the fraction done. It may raise `DebuggerError` to cancel."""
         self._origin = origin
+        self._checkpoints = checkpoints
+        self._packer = packer
         self._progress = progress
-        self._now = origin.moment()
-        self._time = origin.clock.now
         self.replay: Run | None = None
+        """The replay that is running in this process, if any."""
+        origin.note_furthest()
 
-    @contextmanager
-    def _origin_set_aside(self) -> Iterator[None]:
-        """Let replays use `M`, and give it back to the origin afterwards."""
-        origin = self._origin
-        if not origin.is_replaying:
-            origin.timeline.furthest = self._now
-        origin.save_machine()
-        try:
-            yield
-        except ReplayDiverged:
-            raise DebuggerError("cannot go back: the program did not repeat itself") from None
-        finally:
-            self._close_replay()
-            origin.restore_machine()
+    # Searches
 
-    def search(self, make_finder: FinderFactory[_T], before: Moment, from_start: bool) -> _T | None:
+    def widening(self, make_finder: FinderFactory[_T], before: Moment, whole: bool) -> _T | None:
         """Search the last ticks before a moment, and widen the window until there is a result."""
-        end = self._time if before == END else before.time
-        window = end if from_start else _FIRST_WINDOW
-        with self._origin_set_aside():
-            while True:
-                run, since = self._new_replay(), max(end - window, 0)
-                self._skip_to(run, since)
-                finder = make_finder(run, before, since)
-                with self._stack_headroom():
-                    self._replay_until(run, [finder], before)
-                found = finder.found()
-                self._close_replay()
-                if found is not None or not since:
-                    return found
+        before = self.reachable(before)
+        end = self._time_of(before)
+        window = end if whole else _FIRST_WINDOW
+        while True:
+            since = max(end - window, 0)
+            found = self.perform(partial(search_window, make_finder, since, before), since)
+            if found is not None or not since:
+                return found
+            window *= _WINDOW_GROWTH
+
+    def previous_line(self, search: LineSearch, before: Moment) -> Moment | None:
+        end, window = self.reachable(before), _FIRST_WINDOW
+        while True:
+            since = max(self._time_of(end) - window, 0)
+            make_finder = partial(PreviousLine, later=search)
+            search = self.perform(partial(search_window, make_finder, since, end), since) or search
+            procedures = search.procedures
+            ports = partial(_any_port, procedures)
+            port = since and procedures and self.previous_hit(ports, procedures, at_tick(since))
+            if not port:
+                return search.latest.moment if search.latest else None
+            end = at_tick(port[0].time + 1)
+            if since - end.time < window:
                 window *= _WINDOW_GROWTH
 
-    def travel(self, goal: Moment, observers: Callable[[Run], Sequence[PortObserver]]) -> Run:
-        """Return a new run that an observer has stopped, no later than `goal`. Close the origin."""
-        with self._origin_set_aside():
-            run = self._new_replay()
-            self._replay_until(run, observers(run), goal)
-            run.save_machine()
-            self.replay = None
-        self._origin.close()
-        run.restore_machine()
-        return run
+    def previous_hit(
+        self, make_observers: ObserverFactory, procedures: Collection[str] | None, before: Moment
+    ) -> Found | None:
+        """The latest moment at which observers ask to stop, at ports of `procedures` if given."""
+        before = self.reachable(before)
+        last = self._time_of(before)
+        time, floor, found = last, 0, None
+        while True:
+            if procedures is not None and time < last:
+                time = max(self._idle_from(procedures, time), floor)
+            if time <= floor and time < last:
+                return found
+            start = self._checkpoints.before(time - 1)
+            since = max(start.time if start else 0, floor)
+            end = before if time + _OVERLAP >= last else at_tick(time + _OVERLAP)
+            skip = _SKIP_WITH_CHECKPOINTS if start else _SKIP_BY_REPLAY
+            latest, skipped = self.perform(
+                partial(find_hits, make_observers, since, end, skip), since
+            )
+            if latest and skipped:
+                found, floor, time = latest, max(skipped.start - _OVERLAP, since), skipped.stop
+            elif latest or since == floor:
+                return latest or found
+            else:
+                time = since
 
-    def _skip_to(self, run: Run, time: int) -> None:
-        """Replay up to a tick, with every flag off."""
-        while run.clock.now < time:
-            run.proceed(until=time)
-            if run.ending or run.waiting:
-                raise ReplayDiverged
-            self._progress(run.clock.now / time)
+    def _idle_from(self, procedures: Collection[str], time: int) -> int:
+        """The earliest tick from which the procedures are known to reach no port before `time`."""
+        known = [each.idle for each in self._checkpoints.kept if each.time >= time]
+        return min((idle_from(each, procedures, time) for each in known), default=time)
 
-    @contextmanager
-    def _stack_headroom(self) -> Iterator[None]:
-        """After a stack overflow (error 301), make the search overflow a little earlier.
+    def _time_of(self, moment: Moment) -> int:
+        return min(moment.time, self._origin.timeline.length)
+
+    def reachable(self, moment: Moment) -> Moment:
+        """The moment, or in place of a stack overflow (error 301), a tick a little before it.
 
         Observers need stack space too, so the run cannot be stopped in the very deepest calls.
         """
-        ending, limit = self._origin.ending, sys.getrecursionlimit()
-        if ending and ending.error and ending.error.number == 301:
-            sys.setrecursionlimit(limit - _HEADROOM_FRAMES)
+        timeline = self._origin.timeline
+        if moment != END or not timeline.overflowed:
+            return moment
+        since = timeline.length
+        while True:
+            start = self._checkpoints.before(since)
+            since = start.time if start else 0
+            time = self.perform(overflow_sooner, since)
+            if time > since + _LEAST_HEADROOM_TICKS or not since:
+                return at_tick(max(time - _LEAST_HEADROOM_TICKS, 0))
+            since -= 1
+
+    # Replays
+
+    def perform(self, task: Task[_T], since: int) -> _T:
+        """Run a task in a replay that starts no later than the tick `since`."""
+        result, replay = self._perform(task, since, keep=False)
+        if replay:
+            replay.close()
+        return result
+
+    def travel(self, task: Task[_T], since: int) -> tuple[_T, Run | Copy]:
+        """Like `perform`, but keep the replay. If it is in this process, it replaces the origin."""
+        result, replay = self._perform(task, since, keep=True)
+        assert replay
+        if isinstance(replay, Run):
+            self._origin.close()
+            replay.restore_machine()
+        return result, replay
+
+    def _perform(self, task: Task[_T], since: int, keep: bool) -> tuple[_T, Run | Copy | None]:
+        origin, packer = self._origin, self._packer
         try:
-            yield
+            self._report(since)
+            if done := self._checkpoints.perform(task, since, origin, self._report):
+                return done
+            with self._local_replay() as run:
+                # The task works on copies of its arguments, as it would in a checkpoint.
+                result = packer.unpack(packer.pack(task))(Replayer(run, self._report))
+                if keep:
+                    run.save_machine()
+                    self.replay = None
+            return packer.unpack(packer.pack(result)), run if keep else None
+        except ReplayDiverged:
+            raise DebuggerError("cannot go back: the program did not repeat itself") from None
+
+    @contextmanager
+    def _local_replay(self) -> Iterator[Run]:
+        """Let a new run use `M`. Afterwards the origin has it again, and `replay` is closed."""
+        self._origin.save_machine()
+        try:
+            self.replay = Run(self._origin.build, self._origin.timeline)
+            yield self.replay
         finally:
-            sys.setrecursionlimit(limit)
+            if self.replay:
+                self.replay.close()
+                self.replay = None
+            self._origin.restore_machine()
 
-    def _new_replay(self) -> Run:
-        self.replay = Run(self._origin.build, self._origin.timeline)
-        return self.replay
-
-    def _close_replay(self) -> None:
-        if self.replay:
-            self.replay.close()
-            self.replay = None
-
-    def _replay_until(self, run: Run, observers: Sequence[PortObserver], goal: Moment) -> None:
-        """Run a replay until an observer stops it, which must happen no later than `goal`."""
-        run.observe(observers)
-        length = max(self._time if goal == END else goal.time, 1)
-        while not run.proceed():
-            if run.ending and goal == END:
-                return
-            if run.ending or run.waiting or (goal != END and run.clock.now > goal.time):
-                raise ReplayDiverged
-            self._progress(min(run.clock.now / length, 1))
+    def _report(self, time: int) -> None:
+        """With checkpoints a search works backwards, and without them each replay runs forwards."""
+        done = min(time / max(self._origin.timeline.length, 1), 1)
+        self._progress(1 - done if self._checkpoints.kept else done)

@@ -30,6 +30,10 @@ class TickClock:
         with self._lock:
             return self._empty_at - length_hint(self._budget)
 
+    def renew_lock(self) -> None:
+        """After a fork, replace the lock, which a thread that is now gone may have held."""
+        self._lock = threading.Lock()
+
     def count_last_tick(self) -> None:
         """Count the tick that called `on_budget_spent`, which took nothing from `tick_budget`."""
         with self._lock:

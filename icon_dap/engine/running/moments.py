@@ -31,9 +31,20 @@ class Moment(NamedTuple):
     visit: int = 1
     """Without `call`: which visit to the site since the last tick this is, counting from 1."""
 
+    @property
+    def is_tick(self) -> bool:
+        return self.site == _NO_PORT
+
+
+_NO_PORT = -2
 
 END = Moment(sys.maxsize, -1)
 """The moment at which a run has ended."""
+
+
+def at_tick(time: int) -> Moment:
+    """A tick, which comes before every port of its time. A window of a search can end there."""
+    return Moment(time, _NO_PORT)
 
 
 def current_call(top: FrameType | None = None) -> tuple[int, int]:

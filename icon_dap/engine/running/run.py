@@ -2,15 +2,13 @@
 
 The program runs in greenlets of its own. Whenever it stops, it switches to the *controller*, the
 greenlet that created the run and calls `proceed`. So the debugger is ordinary sequential code. A
-run repeats exactly, given the same recording, so going back means starting another run.
+run repeats exactly, given the same recording, so going back means replaying in another run.
 """
 
 from __future__ import annotations
 
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
@@ -23,6 +21,7 @@ from greenlet import getcurrent, greenlet
 
 from icon_dap.engine.running.build import SLOW_PATHS, WAITING_SITE, CompiledProcedure, DebugBuild
 from icon_dap.engine.running.clock import TickClock
+from icon_dap.engine.running.idle import IdleProcedures
 from icon_dap.engine.running.moments import END, Moment, current_call
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.recording import Recording, ReplayDiverged, ReplayHost
@@ -42,7 +41,7 @@ class StopAtMoment(PortObserver):
         self._moment = moment
         self._visits = 0
         self.starts_at = moment.time
-        self.flags = () if moment == END else run.build.flags_of([moment.site])
+        self.flags = () if moment == END or moment.is_tick else run.build.flags_of([moment.site])
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
         moment = self._moment
@@ -64,8 +63,14 @@ class Timeline:
     """The user's changes to the program, in order: the moment of each, and how to repeat it."""
     furthest: Moment | None = None
     """The latest moment that any run has reached, or None if the user has not gone back."""
-    wakeup: threading.Event = field(default_factory=threading.Event)
-    """Wakes a run that waits for a slow host call, when the call ends or on an interrupt."""
+    length: int = 0
+    """The time of `furthest`, even if that is the end."""
+    overflowed: bool = False
+    """Whether `furthest` is the end, by a stack overflow."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each process has its own way to the recording."""
+        return {**vars(self), "recording": None}
 
 
 class Run:
@@ -82,6 +87,7 @@ class Run:
         self.loaded.load_skeleton(build.skeleton, self._load_procedure)
         self.loaded.namespace.update(port=self._port, on_budget_spent=self._on_budget_spent)
         self.clock = TickClock(self.loaded.namespace)
+        self.idle = IdleProcedures(build, self.loaded.namespace)
         self.snippets: dict[object, Any] = {}
         """The user's expressions that have been compiled into this run: see `compile_query`."""
         self.scratch: dict[str, Value] = {}
@@ -93,6 +99,8 @@ class Run:
         """The site of the port before `last_port`."""
         self.waiting = False
         """Whether the program is blocked in a slow host call."""
+        self.is_at_tick = True
+        """Whether the run is stopped at a tick or has yet to start, so that it can be copied."""
         self.ending: Ending | None = None
         self.edits_applied = 0
         """How many of the timeline's edits this run has made."""
@@ -124,6 +132,9 @@ class Run:
         self.coexpressions[made.serial] = made
 
     def _load_procedure(self, name: str) -> None:
+        if name not in self.build.compiled:
+            # Compiling is slow, so a checkpoint may be due.
+            self.clock.interrupt()
         procedure = self.build.procedure(name)
         self.loaded.load_procedure(name, procedure.unit)
         self._procedures.append(procedure)
@@ -136,7 +147,9 @@ class Run:
             wanted |= {SLOW_PATHS}
         if wanted != self._wanted:
             flags = set[str]().union(*(each.flags_for(wanted) for each in self._procedures))
-            self.loaded.namespace.update(dict.fromkeys(self._flags - flags, False))
+            self.loaded.namespace.update(
+                dict.fromkeys(self._flags - flags - self.idle.flags, False)
+            )
             self.loaded.namespace.update(dict.fromkeys(flags - self._flags, True))
             self._wanted, self._flags = wanted, flags
 
@@ -180,7 +193,7 @@ class Run:
         requests can be served. `should_interrupt` catches an interrupt that came before the budget
         was refilled. The budget ends no later than the tick `until`.
         """
-        self._until = until
+        self._until, self.is_at_tick = until, False
         self.clock.set_deadline(min(self._next_start, self._until))
         if should_interrupt():
             self.clock.interrupt()
@@ -190,13 +203,30 @@ class Run:
     def interrupt(self) -> None:
         """Make `proceed` return soon. Any thread may call this."""
         self.clock.interrupt()
-        self.timeline.wakeup.set()
+        self.timeline.recording.wakeup.set()
 
     def moment(self) -> Moment:
         """The moment at which the run is stopped."""
         if self.ending:
             return END
         return Moment(self.clock.now, self.last_port[0], current_call(self._resumed.gr_frame))
+
+    def note_furthest(self) -> None:
+        """Tell the timeline how far this run has come, unless it is in the past."""
+        if not self.is_replaying:
+            timeline, error = self.timeline, self.ending and self.ending.error
+            timeline.furthest, timeline.length = self.moment(), self.clock.now
+            timeline.overflowed = bool(error and error.number == 301)
+
+    def use(self, recording: Recording) -> None:
+        self.timeline.recording = self.host.recording = recording
+
+    def join(self, timeline: Timeline, recording: Recording) -> None:
+        """Make a copied run, which is at a tick, a replay of the timeline as it is now."""
+        self.timeline, self.is_replaying = timeline, True
+        self.use(recording)
+        self.clock.renew_lock()
+        self._schedule_next_edit()
 
     def save_machine(self) -> None:
         """Save this run's state from `M`, so that another run can use `M`."""
@@ -237,10 +267,17 @@ class Run:
         self.clock.count_last_tick()
         if self.clock.now >= self._next_start:
             self.observe(self._observers)
+        self.is_at_tick = True
         self._switch_to_controller(None)
 
     def _port(self, number: int, value: Value) -> None:
         """Compiled code calls this at each port whose flag is on."""
+        if idle := self.idle.since:
+            site = self.build.sites[number]
+            if site.routine and site.routine.name in idle:
+                self.idle.wake(site.routine.name, self._flags)
+                if site.flag not in self._flags:
+                    return
         frame, stop = sys._getframe(1), None
         self.previous = self.build.sites[self.last_port[0]]
         self.last_port = number, value
@@ -259,15 +296,14 @@ class Run:
             self._on_budget_spent()
         self._port(WAITING_SITE, None)
 
-    def _wait(self, future: Future[Any]) -> None:
+    def _wait(self, has_answer: Callable[[], bool]) -> None:
         """Wait for a slow host call, and give the controller a turn at each interrupt."""
-        wakeup = self.timeline.wakeup
-        future.add_done_callback(lambda _: wakeup.set())
+        wakeup = self.timeline.recording.wakeup
         self.waiting = True
-        while not future.done():
+        while not has_answer():
             wakeup.wait()
             wakeup.clear()
-            if not future.done():
+            if not has_answer():
                 self._switch_to_controller(None)
         self.waiting = False
 

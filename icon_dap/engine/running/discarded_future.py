@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from io import SEEK_END, StringIO
 from typing import Any
 
-from icon_dap.engine.running.recording import HostCall, forwarding
+from icon_dap.engine.running.host_calls import HostCall, forwarding
 from icon_runtime.inspection.display import readable
 from icon_runtime.machine.host.requests import Host
 

@@ -15,6 +15,7 @@ Each part imports only from the rows below its own.
     breakpoints/    where breakpoints are, and whether they stop the program
     stepping/       where a step forwards stops
     evaluate/       the user's expressions
+    watch/          noticing changes to a variable or a structure
     inspect/        the calls, variables and structures of a stopped run
     running/        one run, its ports and clock, and the recording of its input
     errors          the errors that are shown to the user

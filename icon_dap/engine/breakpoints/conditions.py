@@ -14,13 +14,15 @@ from icon_dap.engine.breakpoints.locations import MODES
 from icon_dap.engine.errors import DebuggerError
 from icon_dap.engine.evaluate.compiling import parse_problem
 from icon_dap.engine.evaluate.query import EvalQuery
+from icon_dap.engine.evaluate.simple import SimpleExpression, simple_expression
 from icon_dap.engine.evaluate.transaction import evaluate_read_only
 from icon_dap.engine.inspect.stacks import CallStacks
 from icon_dap.engine.inspect.text import as_text
+from icon_dap.engine.running.build import WAITING_SITE
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.run import Run
 from icon_runtime.inspection.display import summary
-from icon_runtime.machine.values.core import Value
+from icon_runtime.machine.values.core import FAIL, Value
 from icon_runtime.program.model import Program
 
 _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
@@ -55,9 +57,17 @@ def _message_parts(message: str) -> Iterator[tuple[str, str]]:
     yield message[start:], ""
 
 
+def _hit_test(text: str) -> Callable[[int], bool]:
+    found = re.fullmatch(r"\s*([<>=]=?|%|)\s*(\d{1,18})\s*", text, re.A)
+    if not found:
+        raise DebuggerError("a hit count is a number, after one of = > >= < <= % if you like")
+    compare, count = _COMPARISONS[found[1]], int(found[2])
+    return lambda hits: compare(hits, count)
+
+
 @dataclass(eq=False)
 class Breakpoint:
-    """A breakpoint of any kind. `reason` is that of the stops that it causes."""
+    """A breakpoint of any kind. `reason` is that of the stops that it causes. It can be pickled."""
 
     reason: str
     id: int | None = None
@@ -73,17 +83,11 @@ class Breakpoint:
 
     def check(self, program: Program) -> None:
         """Raise `DebuggerError` if the condition, hit condition or log message is malformed."""
-        self._hit_count_matches(0)
+        _hit_test(self.hit_condition or ">0")
         logged = (expression for _, expression in _message_parts(self.message or ""))
         for text in filter(str.strip, (self.condition, *logged)):
             if problem := parse_problem(text, program):
                 raise DebuggerError(f"in `{text}`: {problem}")
-
-    def _hit_count_matches(self, hits: int) -> bool:
-        found = re.fullmatch(r"\s*([<>=]=?|%|)\s*(\d{1,18})\s*", self.hit_condition or ">0", re.A)
-        if not found:
-            raise DebuggerError("a hit count is a number, after one of = > >= < <= % if you like")
-        return _COMPARISONS[found[1]](hits, int(found[2]))
 
     def forget_hits_from(self, time: int) -> None:
         del self.hits[bisect_left(self.hits, time) :]
@@ -91,47 +95,89 @@ class Breakpoint:
     def reached(
         self, run: Run, log: Callable[[str], None] | None, note: str = ""
     ) -> StopCause | None:
-        """Test the conditions, and return the cause to stop, if any.
+        """Test the conditions once, away from any port. See `BreakpointTest`."""
+        stop = BreakpointTest(self, run, log).reached(WAITING_SITE, None)
+        return stop and stop._replace(note=stop.note or note)
 
-        `log` is None during a reverse search, which must show nothing.
-        """
-        ids = () if self.id is None else (self.id,)
-        if self.condition.strip():
+
+class BreakpointTest:
+    """A breakpoint's conditions, made ready for the hits of one run."""
+
+    def __init__(self, breakpoint: Breakpoint, run: Run, log: Callable[[str], None] | None) -> None:
+        """`log` is None during a reverse search, which must show nothing."""
+        self.applies = breakpoint.applies
+        self._breakpoint = breakpoint
+        self._run = run
+        self._log = log
+        self._stop = StopCause(
+            breakpoint.reason, "", () if breakpoint.id is None else (breakpoint.id,)
+        )
+        self._condition = breakpoint.condition.strip() and _Expression(run, breakpoint.condition)
+        self._counts = _hit_test(breakpoint.hit_condition) if breakpoint.hit_condition else None
+        self._message = [
+            (text, _Expression(run, each) if each.strip() else None)
+            for text, each in _message_parts(breakpoint.message or "")
+        ]
+
+    def reached(self, number: int, frame: FrameType | None) -> StopCause | None:
+        """Test the conditions at a port, and return the cause to stop, if any."""
+        breakpoint = self._breakpoint
+        if self._condition:
             try:
-                if not _first_result(run, self.condition):
+                if self._condition.first_result(number, frame) is FAIL:
                     return None
             except DebuggerError as error:
-                note = f"the condition `{self.condition}` could not be evaluated: {error}"
-                if log:
-                    log(note)
-                return StopCause(self.reason, note, ids)
-        if self.hit_condition:
-            self.hits.append(run.clock.now)
-            if not self._hit_count_matches(len(self.hits)):
+                note = f"the condition `{breakpoint.condition}` could not be evaluated: {error}"
+                if self._log:
+                    self._log(note)
+                return self._stop._replace(note=note)
+        if self._counts:
+            breakpoint.hits.append(self._run.clock.now)
+            if not self._counts(len(breakpoint.hits)):
                 return None
-        if self.message is None:
-            return StopCause(self.reason, note, ids)
-        if log and not run.is_replaying:
-            log("".join(text + _logged(run, each) for text, each in _message_parts(self.message)))
+        if breakpoint.message is None:
+            return self._stop
+        if self._log and not self._run.is_replaying:
+            parts = self._message
+            self._log("".join(text + _logged(each, number, frame) for text, each in parts))
         return None
 
 
-def _first_result(run: Run, text: str) -> list[Value]:
-    """Evaluate in the innermost call. The list is empty if the expression fails."""
-    stacks = CallStacks(run)
-    call = stacks.innermost()
-    return evaluate_read_only(stacks, EvalQuery(text, call.id), call).values
+class _Expression:
+    """A condition or a part of a log message. It is evaluated in the innermost call."""
+
+    def __init__(self, run: Run, text: str) -> None:
+        self._run = run
+        self._text = text
+        self._simple: dict[int, SimpleExpression | None] = {}
+        """By the number of the port."""
+
+    def first_result(self, number: int, frame: FrameType | None) -> Value:
+        """Gives `FAIL` if the expression fails, and raises `DebuggerError` for an error."""
+        if number not in self._simple:
+            routine = self._run.build.sites[number].routine
+            self._simple[number] = routine and simple_expression(self._run, self._text, routine)
+        if (simple := self._simple[number]) and frame:
+            try:
+                return simple(frame)
+            except Exception:
+                # The full evaluation gives the result, or describes the error.
+                pass
+        stacks = CallStacks(self._run)
+        call = stacks.innermost()
+        values = evaluate_read_only(stacks, EvalQuery(self._text, call.id), call).values
+        return values[0] if values else FAIL
 
 
-def _logged(run: Run, expression: str) -> str:
+def _logged(expression: _Expression | None, number: int, frame: FrameType | None) -> str:
     """The text that replaces an expression in a log message."""
     try:
-        values = _first_result(run, expression) if expression.strip() else [""]
+        value = expression.first_result(number, frame) if expression else ""
     except DebuggerError as error:
         return f"({error})"
-    if not values:
+    if value is FAIL:
         return "(fails)"
-    return as_text(values[0]) if isinstance(values[0], str) else summary(values[0])
+    return as_text(value) if isinstance(value, str) else summary(value)
 
 
 def merged(stops: Iterable[StopCause | None]) -> StopCause | None:
@@ -148,16 +194,16 @@ class BreakpointObserver(PortObserver):
     def __init__(
         self, run: Run, breakpoints: Iterable[Breakpoint], log: Callable[[str], None] | None
     ) -> None:
-        self._run = run
-        self._log = log
-        self._by_port: dict[int, list[Breakpoint]] = {}
-        for each in breakpoints:
+        self._by_port: dict[int, list[BreakpointTest]] = {}
+        for each in filter(lambda each: each.ports, breakpoints):
+            test = BreakpointTest(each, run, log)
             for number in each.ports:
-                self._by_port.setdefault(number, []).append(each)
+                self._by_port.setdefault(number, []).append(test)
         self.flags = run.build.flags_of(self._by_port)
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
-        if number not in self._by_port:
-            return None
-        here = (each for each in self._by_port[number] if not each.applies or each.applies(value))
-        return merged(each.reached(self._run, self._log) for each in here)
+        found = None
+        for test in self._by_port.get(number, ()):
+            if (not test.applies or test.applies(value)) and (stop := test.reached(number, frame)):
+                found = merged((found, stop)) if found else stop
+        return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,7 +51,7 @@ class BreakpointLocation(NamedTuple):
     ports: list[int]
     span: Span | None = None
     applies: Callable[[Value], bool] | None = None
-    """A test of the value at the port, if only some visits to the ports count."""
+    """A test of the value at the port, if only some visits to the ports count. It is picklable."""
 
 
 def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
@@ -73,17 +74,22 @@ def of_exit(build: DebugBuild) -> BreakpointLocation:
     leaving = (Port.RETURN, Port.SUSPEND, Port.FAILED)
     own = build.procedure("main").ports if "main" in build.linked else []
     ports = [n for n in own if build.sites[n].port in leaving]
-    return BreakpointLocation(ports, None, lambda _: current_call() == (M.main.serial, 1))
+    return BreakpointLocation(ports, None, _is_first_call)
+
+
+def _is_first_call(_: Value) -> bool:
+    return current_call() == (M.main.serial, 1)
+
+
+def _calls_function(name: str, applied: Value) -> bool:
+    callee = applied[0]
+    if isinstance(callee, ProcedureValue):
+        return (callee.kind, callee.name) == ("function", name)
+    return isinstance(callee, str) and callee == name
 
 
 def _of_function(build: DebugBuild, name: str) -> BreakpointLocation:
     """The calls of a built-in function: by name, or through a value that is that function."""
-
-    def applies(value: Value) -> bool:
-        callee = value[0]
-        if isinstance(callee, ProcedureValue):
-            return (callee.kind, callee.name) == ("function", name)
-        return isinstance(callee, str) and callee == name
 
     def may_call(scope: Scope, node: tree.Node) -> bool:
         if isinstance(node, tree.Call) and isinstance(node.callee, tree.Name):
@@ -93,7 +99,7 @@ def _of_function(build: DebugBuild, name: str) -> BreakpointLocation:
     calls = (n for n in build.ports_in(may_call) if build.sites[n].port is Port.APPLY)
     if not (ports := [n for n in calls if build.sites[n].form in ("", name + "()")]):
         raise DebuggerError(f"nothing in the program calls `{name}`")
-    return BreakpointLocation(ports, None, applies)
+    return BreakpointLocation(ports, None, partial(_calls_function, name))
 
 
 def of_procedure(build: DebugBuild, text: str) -> BreakpointLocation:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from icon_dap.engine.errors import DebuggerError
 from icon_dap.engine.evaluate.query import EvalQuery
@@ -17,11 +18,14 @@ from icon_runtime.machine.code import global_key, static_key
 from icon_runtime.machine.state import M
 from icon_runtime.program.expressions import definitions_in
 from icon_runtime.program.model import Program, Scope
-from icon_runtime.syntax.fragments import PROCEDURE_NAME, parse_fragment
+from icon_runtime.syntax.fragments import PROCEDURE_NAME, Fragment, parse_fragment
+
+_T = TypeVar("_T")
+_OPTIONS = CompileOptions(ticks=True, writes=True, checks_sizes=True)
 
 
 class MayModify(NamedTuple):
-    """What an expression may modify, and so what its dry run must save."""
+    """What an expression may modify, and so what its dry run must save or guard."""
 
     structures: bool
     variables: list[str]
@@ -47,6 +51,21 @@ def parse_problem(text: str, program: Program) -> str | None:
     return problems[0].message if problems else None
 
 
+def parse_in(program: Program, text: str, procedure: str) -> Fragment:
+    """Parse an expression with the `$define`s of a procedure's module."""
+    module = program.procedures[procedure].module if procedure in program.procedures else None
+    return parse_fragment(text, definitions=definitions_in(module or program.modules[0]))
+
+
+def load_hidden(load: Callable[[], _T]) -> _T:
+    """Hide whatever only an expression needs, so that the program cannot find it by name."""
+    known = dict(M.globals)
+    loaded = load()
+    M.globals.clear()
+    M.globals.update(known)
+    return loaded
+
+
 def compile_query(
     run: Run, query: EvalQuery, call: CallFrame, names: tuple[str, ...]
 ) -> tuple[Snippet, MayModify]:
@@ -54,9 +73,7 @@ def compile_query(
     program, procedure, text = run.build.program, call.frame.routine.name, query.text
     key = text, procedure, names, query.may_define
     if key not in run.snippets:
-        module = program.procedures[procedure].module if procedure in program.procedures else None
-        definitions = definitions_in(module or program.modules[0])
-        fragment = parse_fragment(text, definitions=definitions)
+        fragment = parse_in(program, text, procedure)
         wrapped = with_fragment(program, fragment, names)
         scope = wrapped.procedures[PROCEDURE_NAME]
         defined = effects_of(scope).initialized if query.may_define else ()
@@ -67,11 +84,7 @@ def compile_query(
         for name, symbol in scope.symbols.items():
             if symbol.kind == "undeclared" and name not in defined:
                 raise DebuggerError(f"there is no variable `{name}` here")
-        known = dict(M.globals)
-        snippet = load_snippet(run.loaded, wrapped, CompileOptions(ticks=True, checks_sizes=True))
-        # Hide whatever only this expression needed, so that the program cannot find it by name.
-        M.globals.clear()
-        M.globals.update(known)
+        snippet = load_hidden(partial(load_snippet, run.loaded, wrapped, _OPTIONS))
         run.snippets[key] = snippet, _may_modify(wrapped, scope, run.loaded.namespace)
     compiled: tuple[Snippet, MayModify] = run.snippets[key]
     return compiled

@@ -9,12 +9,27 @@ from typing import Any, NamedTuple
 
 from icon_dap.engine.inspect.addresses import Address
 from icon_dap.engine.inspect.stacks import CallId
-from icon_runtime.machine.values.core import Value
+from icon_dap.engine.running.run import Run
+from icon_runtime.machine.code import Port
+from icon_runtime.machine.state import M
+from icon_runtime.machine.values.core import Value, new_list
+from icon_runtime.machine.values.variables import peek
 
 PORT_VALUE = "_"
 """The name by which an expression can use the value at the port."""
 STORED_IN_RUN = object()
 """A placeholder for a scratch variable whose value is in `Run.scratch`."""
+
+
+def port_value(run: Run) -> Value:
+    """The value of `_`. Before a call of a built-in function, it is a list of the arguments."""
+    number, value = run.last_port
+    if run.build.sites[number].port is Port.APPLY and value:
+        arguments = new_list([*map(peek, value[1])])
+        # Give the serial number back, so that the program's own lists are numbered as usual.
+        M.lists -= 1
+        return arguments
+    return None if isinstance(value, tuple) else value
 
 
 class EvalQuery(NamedTuple):

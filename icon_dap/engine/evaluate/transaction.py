@@ -10,8 +10,15 @@ from types import CellType
 from typing import Any
 
 from icon_dap.engine.errors import DebuggerError
+from icon_dap.engine.evaluate.barrier import Unsaved, WriteBarrier
 from icon_dap.engine.evaluate.compiling import compile_query
-from icon_dap.engine.evaluate.query import PORT_VALUE, STORED_IN_RUN, EvalQuery, EvalResult
+from icon_dap.engine.evaluate.query import (
+    PORT_VALUE,
+    STORED_IN_RUN,
+    EvalQuery,
+    EvalResult,
+    port_value,
+)
 from icon_dap.engine.evaluate.sandbox import (
     MAX_INTEGER_BITS,
     MAX_MEMORY,
@@ -20,22 +27,25 @@ from icon_dap.engine.evaluate.sandbox import (
 )
 from icon_dap.engine.evaluate.type_safety import can_take, keeps_type
 from icon_dap.engine.inspect.addresses import resolve
-from icon_dap.engine.inspect.heap import ATOMS, HeapSnapshot
+from icon_dap.engine.inspect.heap import ATOMS, HeapSnapshot, reachable
 from icon_dap.engine.inspect.stacks import CallFrame, CallStacks
 from icon_dap.engine.running.run import Run
+from icon_dap.engine.watch.watcher import watchers_of
 from icon_runtime.inspection.display import error_text, readable, sequence, summary
 from icon_runtime.inspection.snippets import OutOfMemory, OverBudget, budget
-from icon_runtime.machine.code import Port, global_key
+from icon_runtime.machine.code import global_key
 from icon_runtime.machine.host.requests import Refused
 from icon_runtime.machine.reporting.frames import call_level, unwound
 from icon_runtime.machine.reporting.report import FAULTS, as_icon_error
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.coexpressions import Frozen, Scheduler
-from icon_runtime.machine.values.core import Value, new_list, same
+from icon_runtime.machine.values.core import Value, same
 from icon_runtime.machine.values.errors import ProgramExit
-from icon_runtime.machine.values.variables import Variable, deref, peek
+from icon_runtime.machine.values.variables import Variable, deref
 
 _TOO_BIG = "the evaluation was given up: it needs too large a value, or too much memory"
+_MOST_SAVED = 3
+"""How many structures a dry run saves one by one, starting again for each, before it saves all."""
 _KEPT_KEYWORDS = ("random", "error", "trace", "dump", "progname")
 """The keywords, besides `&subject` and `&pos`, whose new values a commit keeps."""
 _SERIAL_COUNTERS = ("lists", "sets", "tables", "coexpressions", "expressions")
@@ -66,13 +76,7 @@ class _Evaluation:
         if name != PORT_VALUE:
             value = self.query.scratch.get(name)
             return self.run.scratch.get(name) if value is STORED_IN_RUN else value
-        number, value = self.run.last_port
-        if self.run.build.sites[number].port is Port.APPLY and value:
-            arguments = new_list([*map(peek, value[1])])
-            # Give the serial number back, so that the program's own lists are numbered as usual.
-            M.lists -= 1
-            return arguments
-        return None if isinstance(value, tuple) else value
+        return port_value(self.run)
 
     def _is_scratch(self, name: str) -> bool:
         return name not in self.variables and name != PORT_VALUE
@@ -154,13 +158,20 @@ class _Evaluation:
         ]
         return {name: getattr(M, name) for name in ("subject", "pos", *asked)}
 
-    def trial(self, is_cancelled: Callable[[], bool]) -> str | None:
-        """Evaluate, and undo the effects. Returns why they could not be committed, or None."""
+    def trial(self, is_cancelled: Callable[[], bool], saved: list[Any] | None) -> str | None:
+        """Evaluate, and undo the effects. Returns why they could not be committed, or None.
+
+        A write to any of the program's structures outside `saved` raises `Unsaved`. With None, all
+        that the expression can reach is saved.
+        """
         run, namespace = self.run, self.run.loaded.namespace
         shared = {key: namespace[key] for key in self.may_modify.variables}
         counts = [(each.made, each.made[0]) for each in run.loaded.record_types()]
-        roots = [*shared.values(), *self.before.values()] if self.may_modify.structures else ()
-        heap = HeapSnapshot(roots)
+        if saved is None:
+            heap = HeapSnapshot(reachable([*shared.values(), *self.before.values()]))
+        else:
+            heap = HeapSnapshot(saved)
+            namespace["before_write"] = WriteBarrier(run, [*saved, *self.cells.values()])
         try:
             with self._isolated(M.save(), False):
                 keywords = self._keywords()
@@ -168,6 +179,7 @@ class _Evaluation:
                 moved = [k for k, value in self._keywords().items() if value != keywords[k]]
             reassigned = [key for key, value in shared.items() if not same(value, namespace[key])]
         finally:
+            namespace["before_write"] = None
             changed = heap.restore()
             namespace.update(shared)
             for made, count in counts:
@@ -222,6 +234,19 @@ class _Evaluation:
             self.target.set(self.result.values[0])
 
 
+def _try(
+    stacks: CallStacks, query: EvalQuery, call: CallFrame, is_cancelled: Callable[[], bool]
+) -> tuple[EvalResult, str | None]:
+    """Make trials until one has saved all that it writes to. The first saves no structure."""
+    saved: list[Any] = []
+    while True:
+        evaluation = _Evaluation(stacks, query, result := EvalResult(), call)
+        try:
+            return result, evaluation.trial(is_cancelled, None if saved[_MOST_SAVED:] else saved)
+        except Unsaved as unsaved:
+            saved.append(unsaved.args[0])
+
+
 def evaluate_read_only(
     stacks: CallStacks,
     query: EvalQuery,
@@ -229,16 +254,13 @@ def evaluate_read_only(
     is_cancelled: Callable[[], bool] = lambda: False,
 ) -> EvalResult:
     """Evaluate, and undo the effects. Passing `call` saves looking up `query.call_id`."""
-    result = EvalResult()
-    _Evaluation(stacks, query, result, call or stacks.call(query.call_id)).trial(is_cancelled)
-    return result
+    return _try(stacks, query, call or stacks.call(query.call_id), is_cancelled)[0]
 
 
 def dry_run(stacks: CallStacks, query: EvalQuery, is_cancelled: Callable[[], bool]) -> EvalResult:
     """Like `evaluate_read_only`, but raise `DebuggerError` if a commit would not work."""
-    result = EvalResult()
-    evaluation = _Evaluation(stacks, query, result, stacks.call(query.call_id))
-    if problem := evaluation.trial(is_cancelled):
+    result, problem = _try(stacks, query, stacks.call(query.call_id), is_cancelled)
+    if problem:
         raise DebuggerError(problem)
     return result
 
@@ -247,4 +269,7 @@ def commit(run: Run, query: EvalQuery, trial: EvalResult) -> EvalResult:
     """Repeat a dry run and keep its effects, in the same run or in a replay."""
     stacks, result = CallStacks(run), EvalResult(host_answers=trial.host_answers, changed=True)
     _Evaluation(stacks, query, result, stacks.call(query.call_id)).commit()
+    # The user's own changes trigger no data breakpoint.
+    for watcher in [*watchers_of(run)]:
+        watcher.reset()
     return result

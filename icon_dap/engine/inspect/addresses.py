@@ -1,12 +1,15 @@
 """Addresses identify a variable in every run, so that edits and data breakpoints survive a replay.
 
-The names and fields of the five address classes are part of data breakpoint ids, which editors
+The names and fields of the address classes are part of data breakpoint ids, which editors
 store. They must not change.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from icon_dap.engine.errors import DebuggerError
@@ -16,13 +19,15 @@ from icon_runtime.inspection.captures import shared_variables
 from icon_runtime.machine.reporting.image import image
 from icon_runtime.machine.state import M
 from icon_runtime.machine.values.core import (
+    FAIL,
     Expression,
     List,
     RecordValue,
+    Set,
     Table,
     Value,
     field_slot,
-    from_key,
+    to_key,
     type_name,
 )
 from icon_runtime.machine.values.variables import (
@@ -33,6 +38,10 @@ from icon_runtime.machine.values.variables import (
     Variable,
     element,
 )
+
+_ESCAPED = dict(zip("bdefnrtv", "\b\x7f\x1b\f\n\r\t\v", strict=True))
+_FOUND = "$structures"
+"""The key, in a run's namespace, of the structures that `find_structure` has found."""
 
 
 class GlobalAt(NamedTuple):
@@ -63,13 +72,23 @@ class LocalAt(NamedTuple):
 
 
 class PartAt(NamedTuple):
-    """An element, a table's entry, a field, or a variable that a captured expression shares."""
+    """An element, a table's entry, a field, or a variable that a captured expression shares.
+
+    For a data breakpoint the part may be absent, and it may be a set's member.
+    """
 
     kind: str
     """The structure's type, such as "list" or "record point". Each has its own serial numbers."""
     serial: int
     selector: int | str
     """A list slot that `push` and `get` do not renumber, a `key_name`, or a name."""
+
+
+class StructureAt(NamedTuple):
+    """All the parts of a list, set, table or record. Only data breakpoints use it."""
+
+    kind: str
+    serial: int
 
 
 Address = GlobalAt | KeywordAt | LocalAt | PartAt
@@ -82,6 +101,24 @@ def key_name(key: Value) -> str:
     return hex(key) if isinstance(key, int) else repr(key) if isinstance(key, float) else image(key)
 
 
+def key_named(name: str) -> Value:
+    """The inverse of `key_name` for a number, a string or null. Returns `FAIL` for any other."""
+    if name == "&null":
+        return None
+    with suppress(ValueError):
+        if name.startswith('"'):
+            key: Value = re.sub(r"\\(x..|.)", _unescaped, name[1:-1])
+        else:
+            key = int(name, 16) if name.lstrip("-").startswith("0x") else float(name)
+        return key if key_name(key) == name else FAIL
+    return FAIL
+
+
+def _unescaped(found: re.Match[str]) -> str:
+    escape = found[1]
+    return chr(int(escape[1:], 16)) if escape[1:] else _ESCAPED.get(escape, escape)
+
+
 def _kind(structure: Value) -> str:
     return "record " * isinstance(structure, RecordValue) + type_name(structure)
 
@@ -90,54 +127,78 @@ def part_at(structure: Value, selector: int | str) -> PartAt:
     return PartAt(_kind(structure), structure.serial, selector)
 
 
-def count_created(stacks: CallStacks, kind: str) -> int:
-    """How many structures of a kind the run has created, which is the latest serial number."""
+def structure_at(structure: Value) -> StructureAt:
+    return StructureAt(_kind(structure), structure.serial)
+
+
+def counter(stacks: CallStacks, kind: str) -> Callable[[], int]:
+    """A function that gives the run's latest serial number for a kind of structure."""
     for record in stacks.run.loaded.record_types():
         if kind == f"record {record.type_name}":
-            return record.made[0]
-    return {"list": M.lists, "table": M.tables, "expression": M.expressions}.get(kind, 0)
+            return partial(record.made.__getitem__, 0)
+    if kind in ("list", "set", "table", "expression"):
+        return partial(getattr, M, kind + "s")
+    return lambda: 0
 
 
 def _roots(stacks: CallStacks) -> Iterator[Any]:
     yield from stacks.run.loaded.namespace.values()
     yield from stacks.run.scratch.values()
-    yield stacks.run.last_port[1]
     for coexpression in list(stacks.run.coexpressions.values()):
         yield coexpression
         for frame in stacks.frames(coexpression):
             for part in frame.parts:
                 yield from part.f_locals.values()
+    # The last root is searched first, and a structure that has just been created is usually here.
+    yield stacks.run.last_port[1]
 
 
-def find_structure(stacks: CallStacks, address: PartAt) -> Value:
+def find_structure(stacks: CallStacks, address: PartAt | StructureAt) -> Value:
     """Search the heap for an address's structure. Returns None if it is unreachable."""
+    wanted, found = address[:2], stacks.run.loaded.namespace.setdefault(_FOUND, {})
+    if wanted in found:
+        return found[wanted]
     for thing in reachable(_roots(stacks), running=True):
         if (
             isinstance(thing, (*STRUCTURES, Expression))
-            and (_kind(thing), thing.serial) == address[:2]
+            and thing.serial == address.serial
+            and _kind(thing) == address.kind
         ):
+            found[wanted] = thing
             return thing
     return None
 
 
-def selected(stacks: CallStacks, structure: Value, key: Value) -> PartAt | None:
-    """The address of the part that a subscript or field name selects, if the part exists."""
+def belongs_to_program(stacks: CallStacks, value: Value) -> bool:
+    """Whether a value is a structure that the program can reach, and no evaluation's own."""
+    return isinstance(value, STRUCTURES) and find_structure(stacks, structure_at(value)) is value
+
+
+def selected(structure: Value, key: Value) -> PartAt | None:
+    """The address of the part that a subscript or field name selects, or would if it existed."""
     selector: int | str
-    if isinstance(structure, Table):
+    if isinstance(structure, Table | Set):
         selector = key_name(key)
-    elif isinstance(structure, List) and isinstance(key, int):
+    elif isinstance(structure, List) and isinstance(key, int) and key:
         index = key if key > 0 else structure.size + 1 + key
         selector = structure.origin + structure.before + index
-    elif isinstance(structure, RecordValue) and isinstance(key, str):
+    elif isinstance(structure, RecordValue) and key in structure.field_names:
         selector = key
     elif isinstance(structure, RecordValue) and isinstance(key, int):
-        names = structure.field_names
-        selector = names[key - (key > 0)] if 0 < abs(key) <= len(names) else ""
+        if not 0 < abs(key) <= len(names := structure.field_names):
+            return None
+        selector = names[key - (key > 0)]
     else:
         return None
-    address = part_at(structure, selector)
-    found = find_structure(stacks, address)
-    return address if found is not None and part_of(found, selector) else None
+    return part_at(structure, selector)
+
+
+def key_in(structure: Set | Table, name: str) -> Value:
+    """The key or member that has a `key_name`, or `FAIL` if the structure lacks it."""
+    if (key := key_named(name)) is not FAIL:
+        return key if to_key(key) in structure.entries else FAIL
+    others = (key for key in structure.entries if key.__class__ not in (int, str, tuple))
+    return next((key for key in others if key_name(key) == name), FAIL)
 
 
 def part_of(structure: Value, selector: int | str) -> Variable | None:
@@ -147,8 +208,8 @@ def part_of(structure: Value, selector: int | str) -> Variable | None:
         present = 0 < index - structure.before <= structure.size
         return element(structure, index) if present else None
     if isinstance(structure, Table):
-        keys = map(from_key, structure.entries)
-        return next((TableEntry(structure, key) for key in keys if key_name(key) == selector), None)
+        key = key_in(structure, str(selector))
+        return None if key is FAIL else TableEntry(structure, key)
     if isinstance(structure, Expression):
         return shared_variables(structure).get(str(selector))
     return (

@@ -91,16 +91,16 @@ def _mutable_fields(thing: Any) -> tuple[str, ...]:
 
 
 class HeapSnapshot:
-    """Saves the contents of the reachable structures, so that changes to them can be undone.
+    """Saves the contents of some structures, so that changes to them can be undone.
 
     Each structure is given a copy of its contents to work on. A suspended generator still iterates
     over the original, so it is not disturbed.
     """
 
-    def __init__(self, roots: Iterable[Any]) -> None:
+    def __init__(self, things: Iterable[Any]) -> None:
         self._originals = [
             (thing, [getattr(thing, name) for name in names])
-            for thing in reachable(roots)
+            for thing in things
             if (names := _mutable_fields(thing))
         ]
         for thing, _ in self._originals:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, pairwise
 
@@ -14,6 +14,7 @@ from icon_dap.engine.inspect.addresses import (
     GlobalAt,
     KeywordAt,
     LocalAt,
+    PartAt,
     key_name,
     part_at,
 )
@@ -91,6 +92,8 @@ class Row:
     """The row's address if it is a variable. A row without one is read-only."""
     expression: str | None = None
     """An Icon expression for the row's value, such as `L[2].x`, if there is one."""
+    member: PartAt | None = None
+    """For a set's member, its address, which can be watched but not assigned to."""
 
 
 def around(subject: str, pos: int) -> tuple[str, str]:
@@ -260,7 +263,8 @@ class RowBuilder:
 
         def members(start: int, stop: int) -> list[Row]:
             return [
-                self.of(f"[{i}]", key) for i, key in enumerate(_keys(value, start, stop), start + 1)
+                replace(self.of(f"[{i}]", key), member=part_at(value, key_name(key)))
+                for i, key in enumerate(_keys(value, start, stop), start + 1)
             ]
 
         def fields() -> list[Row]:

@@ -64,21 +64,33 @@ class CompiledProcedure:
         self.line_flags = frozenset(site.flag for site in unit.sites) - {""}
         self._has_source = has_source
         self._slow_paths: set[str] = set()
-        self._slow_paths_of_line: dict[str, list[str]] = defaultdict(list)
+        self._slow_paths_of: dict[str, list[str]] = defaultdict(list)
+        """By a line's flag or a write key, the slow paths that have such a port."""
+        self._triggers: list[tuple[str, frozenset[str], frozenset[str]]] = []
+        """Each trigger's flag, its write keys for the inferred types, and those for any types."""
         for key, recipe in unit.links.items():
             if recipe[0] == "fast path":
                 self._slow_paths.add(key)
                 for flag in recipe[1]:
-                    self._slow_paths_of_line[flag].append(key)
+                    self._slow_paths_of[flag].append(key)
+            elif recipe[0] == "writes":
+                self._triggers.append((key, recipe[1], recipe[2]))
 
     def flags_for(self, wanted: Set[str]) -> Set[str]:
-        """The Python globals to turn on for some observers' flags: lines', and slow paths'."""
+        """The Python globals to turn on for some observers' flags and write keys."""
+        trusts_types = SLOW_PATHS not in wanted
+        triggers = {
+            flag
+            for flag, likely, possible in self._triggers
+            if not wanted.isdisjoint(likely if trusts_types else possible)
+        }
         if EVERY_PORT in wanted or (SOURCE_PORTS in wanted and self._has_source):
-            return self.line_flags | self._slow_paths
-        lines = self.line_flags & wanted
-        if SLOW_PATHS in wanted:
-            return lines | self._slow_paths
-        return lines.union(*(self._slow_paths_of_line.get(line, ()) for line in lines))
+            return triggers.union(self.line_flags, self._slow_paths)
+        triggers |= self.line_flags & wanted
+        if not trusts_types:
+            return triggers | self._slow_paths
+        paths = self._slow_paths_of
+        return triggers.union(*(paths[each] for each in paths.keys() & wanted))
 
 
 class DebugBuild:
@@ -101,8 +113,11 @@ class DebugBuild:
         self.program = program
         self.name = name
         self.arguments = arguments
-        options = CompileOptions(ports=True, ticks=True, fast_paths=True, tracing=tracing)
-        self._compiler = ProcedureCompiler(program, options, analyze_quickly(program), earlier)
+        options = CompileOptions(
+            ports=True, ticks=True, fast_paths=True, writes=True, tracing=tracing
+        )
+        self._analysis = analyze_quickly(program)
+        self._compiler = ProcedureCompiler(program, options, self._analysis, earlier)
         self.so_far = self._compiler.so_far
         """What a later launch of the same program can take as `earlier`."""
         self.skeleton = self._compiler.skeleton
@@ -143,8 +158,13 @@ class DebugBuild:
         """Whether a call is compiled for one callee."""
         return self._compiler.assumptions.fixed_callee(call.callee, scope) is not None
 
+    def keeps_first_value(self, name: str) -> bool:
+        """Whether the program never assigns to the name of a built-in function."""
+        symbol = self.program.globals.get(name)
+        return symbol is None or self._analysis.is_constant(symbol)
+
     def flags_of(self, numbers: Iterable[int]) -> frozenset[str]:
-        """The flags of these ports' lines."""
+        """The flags that turn these ports on, with others on their lines."""
         return frozenset(self.sites[number].flag for number in numbers) - {""}
 
     def flags_in(self, procedures: Iterable[str]) -> frozenset[str]:

@@ -1,7 +1,8 @@
 """Requests for data breakpoints.
 
 A `dataId` is a JSON list: the name to show, the class name of the address, and the address's
-fields. Editors store these ids, so the names and fields of the address classes must not change.
+fields. For a variable that holds a structure, the structure's address comes last, as a JSON
+object. Editors store these ids, so the names and fields of the address classes must not change.
 """
 
 from __future__ import annotations
@@ -20,42 +21,67 @@ from icon_dap.engine.inspect.addresses import (
     LocalAt,
     PartAt,
     ScanAddress,
+    StructureAt,
+    belongs_to_program,
     selected,
+    structure_at,
 )
-from icon_dap.engine.inspect.rows import RowBuilder
+from icon_dap.engine.inspect.heap import STRUCTURES
+from icon_dap.engine.inspect.rows import Row, RowBuilder
 from icon_dap.engine.inspect.stacks import CallFrame, CallId
+from icon_dap.engine.watch.kinds import WatchedAddress
 from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session.context import RequestContext
 from icon_dap.session.requests.breakpoints import place_breakpoint
 from icon_dap.session.requests.registry import handles
 from icon_dap.session.requests.variables import RowContainer
+from icon_runtime.analysis.structure.passing import unwrapped
+from icon_runtime.machine.code import global_key, static_key
+from icon_runtime.machine.values.core import FAIL, List, RecordValue, Set, Table, Value
 from icon_runtime.machine.values.variables import KEYWORD_VARIABLES
 from icon_runtime.syntax import tree
 from icon_runtime.syntax.fragments import parse_fragment
 
 _ADDRESSES: dict[str, Any] = {
-    kind.__name__: kind for kind in (GlobalAt, KeywordAt, LocalAt, PartAt, ScanAddress)
+    kind.__name__: kind for kind in (GlobalAt, KeywordAt, LocalAt, PartAt, ScanAddress, StructureAt)
 }
+_Watched = tuple[WatchedAddress | None, StructureAt | None]
+"""The `address` and the `contents` of a data breakpoint. There is no address if none can be set."""
 
 
-def _part_address(context: RequestContext, text: str, call: CallFrame) -> Address | None:
-    """The address of the element, table entry or field that an expression selects, if any."""
-    fragment = parse_fragment(text)
-    node = fragment.expression
-    if fragment.problems or not isinstance(node, tree.Subscript | tree.Field):
-        return None
-    try:
-        # Evaluate the whole expression first, to check that the part exists.
-        if not context.evaluate_read_only(text, call).values:
+def _selected_address(
+    context: RequestContext, node: tree.Expr, call: CallFrame
+) -> PartAt | StructureAt | None:
+    """The address for `x[i]`, `x.f`, `member(x, y)` or `!x`. The part need not exist yet."""
+
+    def value_of(operand: tree.Expr) -> Value:
+        values = context.evaluate_read_only(operand.span.text, call, results=2).values
+        # One breakpoint cannot stand for all the parts that a generator selects.
+        return values[0] if len(values) == 1 else FAIL
+
+    key: tree.Expr | str | None
+    match node:
+        case tree.Subscript(base=base, index=key):
+            kinds: tuple[type, ...] = List, Table, RecordValue
+        case tree.Field(base=base, field=tree.Identifier(name=key)):
+            kinds = (RecordValue,)
+        case tree.Call(callee=tree.Name(name="member"), arguments=(base, key)):
+            kinds = Set, Table
+        case tree.Unary(op="!", operand=base):
+            kinds, key = STRUCTURES, None
+        case _:
             return None
-        bases = context.evaluate_read_only(node.base.span.text, call).values
-        if isinstance(node, tree.Field):
-            keys = [node.field.name]
-        else:
-            keys = context.evaluate_read_only(node.index.span.text, call).values
+    stacks = context.debugger.stacks
+    try:
+        structure, selector = value_of(base), value_of(key) if isinstance(key, tree.Expr) else key
     except DebuggerError:
         return None
-    return selected(context.debugger.stacks, bases[0], keys[0]) if bases and keys else None
+    if selector is FAIL or not isinstance(structure, kinds):
+        return None
+    held = (each for each in (structure, selector) if isinstance(each, STRUCTURES))
+    if not all(belongs_to_program(stacks, each) for each in held):
+        return None
+    return structure_at(structure) if key is None else selected(structure, selector)
 
 
 def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAddress | None:
@@ -71,58 +97,89 @@ def _scan_address(address: Address | None, call: CallFrame) -> Address | ScanAdd
     )
 
 
-def _find_address(
-    context: RequestContext, arguments: Arguments
-) -> tuple[str, Address | ScanAddress | None]:
-    """The name to show and the address, for the row or expression that a request names."""
-    name = arguments.need("name", str)
-    if reference := arguments.get("variablesReference", int):
-        container = context.lookup(reference, RowContainer)
-        if not (row := container.row(name)):
-            return name, None
-        return row.expression or name, _scan_address(row.address, container.call)
-    name, call = name.strip(), context.scope(arguments)
+def _of_row(row: Row, call: CallFrame) -> _Watched:
+    """A variable with a name is watched together with the structure that it holds."""
+    value = row.children and row.children.value
+    is_holder = isinstance(row.address, GlobalAt | LocalAt) and isinstance(value, STRUCTURES)
+    address = _scan_address(row.address, call) or row.member
+    return address, structure_at(value) if is_holder else None
+
+
+def _named_row(context: RequestContext, arguments: Arguments, name: str) -> _Watched:
+    call = context.scope(arguments)
     # A local's address must identify a call, even if the request names none.
     owner = context.call_or_top(arguments) if name in call.frame.variables() else call
     for scope in RowBuilder(context.debugger.stacks).scopes(owner).values():
         for row in scope.named():
             if row.name == name and row.address:
-                return name, _scan_address(row.address, owner)
-    return name, _part_address(context, name, call)
+                return _of_row(row, owner)
+    return None, None
+
+
+def _find_address(context: RequestContext, arguments: Arguments) -> tuple[str, _Watched]:
+    """The name to show and what to watch, for the row or expression that a request names."""
+    name = arguments.need("name", str)
+    if reference := arguments.get("variablesReference", int):
+        container = context.lookup(reference, RowContainer)
+        if not (row := container.row(name)):
+            return name, (None, None)
+        shown = f"member {row.text}" if row.member else row.expression or name
+        return shown, _of_row(row, container.call)
+    name = name.strip()
+    if (watched := _named_row(context, arguments, name))[0]:
+        return name, watched
+    fragment = parse_fragment(name)
+    if fragment.problems:
+        return name, (None, None)
+    node = unwrapped(fragment.expression)
+    if isinstance(node, tree.Name):
+        return node.name, (_named_row(context, arguments, node.name)[0], None)
+    return name, (_selected_address(context, node, context.scope(arguments)), None)
 
 
 @handles("dataBreakpointInfo")
 def _data_breakpoint_info(context: RequestContext, arguments: Arguments) -> Message:
-    name, address = _find_address(context, arguments)
+    name, (address, contents) = _find_address(context, arguments)
     if not address:
         return {"dataId": None, "description": f"`{name}` is not a variable here"}
+    held = [contents._asdict()] if contents else []
     return {
-        "dataId": json.dumps([name, type(address).__name__, *address]),
-        "description": name,
+        "dataId": json.dumps([name, type(address).__name__, *address, *held]),
+        "description": f"{name} and its contents" if contents else name,
         "accessTypes": ["write"],
-        "canPersist": isinstance(address, KeywordAt | GlobalAt | ScanAddress),
+        "canPersist": isinstance(address, KeywordAt | GlobalAt | ScanAddress) and not contents,
     }
 
 
-def _parse_data_id(context: RequestContext, data_id: str) -> tuple[Address | ScanAddress, str]:
-    """The address and the name in a `dataId`, which may have been saved for another program."""
+def _is_valid(context: RequestContext, address: WatchedAddress) -> bool:
+    match address:
+        case GlobalAt(str(key)):
+            is_variable = key.startswith((global_key(""), static_key("", "")[:-1]))
+            return is_variable and key in context.debugger.run.loaded.namespace
+        case KeywordAt(keyword):
+            return keyword in KEYWORD_VARIABLES
+        case ScanAddress("subject" | "pos", int(depth)):
+            return depth > 0
+        case LocalAt(_, str(), str()) | PartAt("list", int(), int()):
+            return True
+        case PartAt(str(kind), int(), str()):
+            return kind != "list"
+        case StructureAt(str(kind), int()):
+            return kind != "expression"
+    return False
+
+
+def _parse_data_id(context: RequestContext, data_id: str, breakpoint: Breakpoint) -> DataBreakpoint:
+    """The `dataId` may have been saved for another program."""
     try:
         name, kind, *fields = json.loads(data_id)
+        contents = StructureAt(**fields.pop()) if isinstance(fields[-1], dict) else None
         if kind == LocalAt.__name__:
             serial, depth, generators = fields[0]
             fields[0] = CallId(int(serial), int(depth), tuple(generators))
-        address: Address | ScanAddress = _ADDRESSES[kind](*fields)
-        match address:
-            case GlobalAt(key) if key in context.debugger.run.loaded.namespace:
-                return address, str(name)
-            case KeywordAt(keyword) if keyword in KEYWORD_VARIABLES:
-                return address, str(name)
-            case ScanAddress("subject" | "pos", int(depth)) if depth > 0:
-                return address, str(name)
-            case LocalAt(_, str(), str()) | PartAt("list", int(), int()):
-                return address, str(name)
-            case PartAt(str(), int(), str()) if address.kind != "list":
-                return address, str(name)
+        address: WatchedAddress = _ADDRESSES[kind](*fields)
+        if all(_is_valid(context, each) for each in (address, contents) if each):
+            return DataBreakpoint(address, str(name), breakpoint, contents)
     except (ValueError, TypeError, LookupError):
         pass
     raise DebuggerError("the program has no such variable")
@@ -136,9 +193,7 @@ def _set_data_breakpoints(context: RequestContext, arguments: Arguments) -> Mess
         def locate(breakpoint: Breakpoint) -> BreakpointLocation:
             if given.get("accessType", str, "write") != "write":
                 raise DebuggerError("only changes can be watched, not reads")
-            data_breakpoints.append(
-                DataBreakpoint(*_parse_data_id(context, given.need("dataId", str)), breakpoint)
-            )
+            data_breakpoints.append(_parse_data_id(context, given.need("dataId", str), breakpoint))
             return BreakpointLocation([])
 
         return place_breakpoint(context, "data breakpoint", given, locate)[1]

@@ -20,7 +20,7 @@ Imports point down this list:
     expressions/         a handler for each kind of expression
     intrinsics/          built-in functions that are written in place
     build/               the `Translator`, and the evaluation rules that handlers share
-    instrument/          what the debugger needs: ports, ticks and histories
+    instrument/          what the debugger needs: ports, ticks, histories and writes
     emit/                the cursor, temporaries, sites, variables and type tests
     passes/              IR to the body of a Python function
     ir/                  the IR, its printer, and patterns for Python `ast`

@@ -30,6 +30,7 @@ _LINKS = {
     "record": "the class of the record {0}",
     "records made": "the count of records {0}",
     "fast path": "a flag that turns a fast path off",
+    "writes": "a flag that is on while a data breakpoint needs the port after a write",
 }
 """What each kind of link is. The fields are the rest of its recipe."""
 

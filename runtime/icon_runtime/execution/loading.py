@@ -123,6 +123,7 @@ class LoadedProgram:
     - Code compiled with ticks calls `on_budget_spent()` whenever `tick_budget` gives no item.
     - Code compiled with ports calls `port(site, value)` at each port whose flag is on. Where the
       code also has a fast path without ports, the flag of that path must be on as well.
+    - Code compiled with `writes` calls `before_write` and `after_write`: see `instrument.writes`.
     """
 
     def __init__(self, on_create: Callable[[CoExpression], None] | None = None) -> None:
@@ -137,6 +138,7 @@ class LoadedProgram:
             **SUPPORT,
             SITES: self.sites,
             "tick_budget": repeat(False),
+            "before_write": None,
         }
         self.namespace[_ORIGINS] = {}
         self._records: dict[tuple[str, tuple[str, ...]], type[RecordValue]] = {}
@@ -225,7 +227,7 @@ class LoadedProgram:
     def _link(self, kind: str, name: str, *details: Any) -> Any:
         """The object that a recipe in `CompiledUnit.links` describes."""
         match kind:
-            case "fast path":
+            case "fast path" | "writes":
                 return False
             case "cset":
                 return cset_of(name)

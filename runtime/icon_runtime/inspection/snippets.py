@@ -73,6 +73,35 @@ def with_fragment(program: Program, fragment: Fragment, local_names: Iterable[st
     return replace(wrapped, problems=wrapped.problems or tuple(context_problems(expression)))
 
 
+def returning(program: Program, fragment: Fragment, parameters: Iterable[str]) -> Program:
+    """The program with the procedure that `load_function` needs, which returns the fragment."""
+    expression = fragment.expression
+    body = tree.Return(expression.span, expression.mark, expression)
+    held = replace(fragment, procedure=replace(fragment.procedure, body=(body,)))
+    return wrap(held, program, parameters, suspend=False)[0]
+
+
+def _load(
+    loaded: LoadedProgram, program: Program, options: CompileOptions, also: Features
+) -> Callable[..., Any]:
+    """Compile and load the procedure `PROCEDURE_NAME`, and any unloaded globals that it needs."""
+    scope, namespace = program.procedures[PROCEDURE_NAME], loaded.namespace
+    missing = [name for name in reached(program, scope) if global_key(name) not in namespace]
+    names = [*missing, PROCEDURE_NAME]
+    loaded.load(compile_unit(program, names, options, first_site=loaded.next_site, also=also))
+    del M.globals[PROCEDURE_NAME]
+    function: Callable[..., Any] = namespace[code_key(PROCEDURE_NAME)]
+    return function
+
+
+def load_function(loaded: LoadedProgram, program: Program) -> Callable[..., Any]:
+    """The code of the program's `returning` procedure. It has no ticks, and so no budget.
+
+    Precondition: it names no procedure that has yet to be loaded, which would have no ticks either.
+    """
+    return _load(loaded, program, CompileOptions(), Features())
+
+
 def load_snippet(
     loaded: LoadedProgram,
     program: Program,
@@ -81,16 +110,13 @@ def load_snippet(
 ) -> Snippet:
     """Compile and load the program's `capturing` procedure, and any unloaded globals it needs."""
     scope, namespace = program.procedures[PROCEDURE_NAME], loaded.namespace
-    missing = [name for name in reached(program, scope) if global_key(name) not in namespace]
-    names = [*missing, PROCEDURE_NAME]
-    loaded.load(compile_unit(program, names, options, first_site=loaded.next_site, also=also))
-    del M.globals[PROCEDURE_NAME]
+    capture = _load(loaded, program, options, also)
     trace, made, M.trace = M.trace, M.expressions, 0
     try:
         # The budget keeps this call's tick from advancing the program's own clock.
         with budget(loaded, inf, inf):
             nulls = [None] * len(scope.procedure.parameters)
-            captured = namespace[code_key(PROCEDURE_NAME)](*nulls)
+            captured = capture(*nulls)
     finally:
         M.trace, M.expressions = trace, made
     code = captured.code.__code__

@@ -44,6 +44,30 @@ def initial_key(procedure: str) -> str:
     return static_key(procedure, "(initial)")
 
 
+# Write keys say what an operation may write or create, so that a debugger can ask for its port.
+
+WRITES_ANYTHING = "write anything"
+"""The key of an assignment whose target may be any variable, as in `f() := 1`."""
+
+
+def write_key(what: str) -> str:
+    """For a global or static, by its Python name, or for a type of structure, such as "list"."""
+    return f"write {what}"
+
+
+def write_key_of_field(name: str) -> str:
+    return f"write .{name}"
+
+
+def write_key_of_local(procedure: str, name: str) -> str:
+    """With an empty name, for a write that may be to any of the procedure's locals."""
+    return f"write {procedure}:{name}"
+
+
+def creation_key(type_name: str) -> str:
+    return f"create {type_name}"
+
+
 class Port(Enum):
     """An event in evaluation that the debug build reports, as in Prolog's box model.
 
@@ -150,13 +174,15 @@ class Site(NamedTuple):
     node: Any = None
     port: Port | None = None
     flag: str = ""
-    """The name of the Python global that enables this port and the others on its line."""
+    """The name of the Python global that enables this port and others on its line."""
     starts_line: bool = False
     """Whether the site belongs to the first expression that starts on its line."""
     suspended: tuple[SuspendedGenerator, ...] = ()
     """The generators that are suspended while this site runs, oldest first."""
     scans: tuple[tuple[str, str], ...] = ()
     """For each open scan, outermost first, the locals that save the outer subject and position."""
+    writes: frozenset[str] = frozenset()
+    """The keys of the writes that may come just before this port. At START, just after it."""
 
     @property
     def reported(self) -> tuple[str, int]:

@@ -23,6 +23,7 @@ from icon_runtime.compiler.emit.variables import VariableAccess
 from icon_runtime.compiler.instrument.histories import HistoryWriter
 from icon_runtime.compiler.instrument.ports import PortWriter, is_grouping
 from icon_runtime.compiler.instrument.ticks import TickWriter
+from icon_runtime.compiler.instrument.writes import WriteWriter
 from icon_runtime.compiler.ir.ops import BlockLabel
 from icon_runtime.machine.code import Routine
 from icon_runtime.program.model import Scope
@@ -81,7 +82,8 @@ class Translator:
         self.sites = sites = SiteRecorder(unit, code, temps, routine, start.reported, following)
         self.vars = VariableAccess(unit, code, temps, sites)
         self.ticks = TickWriter(code, enabled=unit.options.ticks)
-        self.ports = PortWriter(unit, code, sites, self.vars)
+        self.writes = WriteWriter(unit, code, self.vars, scope, routine)
+        self.ports = PortWriter(unit, code, sites, self.vars, self.writes)
         self.histories = HistoryWriter(unit, code, self.vars, self.ports)
         self.flow = FlowWriter(unit, code, temps, sites, self.ports, self.ticks, self.histories)
 
@@ -99,6 +101,8 @@ class Translator:
         if want in (Want.CONTAINER, Want.TARGET) and not _tells_variable_uses_apart(node):
             want = Want.VARIABLE
         handler = _HANDLERS[type(node)]
+        if self.options.writes:
+            self.writes.begin(node)
         if self.options.ports and self.ports.selects(node):
             self.ports.begin(node)
             result = handler(self, node, max(want, Want.VALUE))
@@ -106,6 +110,8 @@ class Translator:
             self.ports.end(result)
         else:
             result = handler(self, node, want)
+        if self.options.writes:
+            self.writes.end(node, result)
         if want is Want.NOTHING:
             return result
         if (types := self.assumptions.types(node)) is not TYPES:

@@ -40,6 +40,7 @@ def call_builtin(t: Translator, node: tree.Call, function: BuiltinFunction, want
         releasing.note(t, argument, value)
     applied = t.code.expr("f, (*given,)", f=function.name, given=call.given)
     t.code.extend(t.ports.code_for(Port.APPLY, node, applied, form=form))
+    t.writes.builtin_call(node, function, arguments)
     if intrinsic.evaluated and (result := intrinsic.evaluated(t, call)):
         return result
 

@@ -92,6 +92,7 @@ def _invoke(
 ) -> Result:
     """Write an indirect call. `arguments` is an expression for a tuple."""
     t.ports.report(Port.APPLY, node, t.code.expr("f, given", f=callee, given=arguments))
+    t.writes.indirect_call(node, callee, arguments)
     if want <= Want.VALUE and not t.assumptions.features.passes_variables:
         if t.unit.fuse:
             return Rvalue(t.flow.generate(node, _through_caller(t, callee, arguments)))

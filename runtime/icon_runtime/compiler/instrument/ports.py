@@ -1,7 +1,8 @@
 """Ports: calls that report an expression's start, result, resumption and failure to an observer.
 
-All the ports of one source line are guarded by one flag, a Python global. The first expression to
-start on a line *leads* it: a line breakpoint stops there, so it has ports even if it is a leaf.
+The first expression to start on a line *leads* it: a line breakpoint stops there, so it has ports
+even if it is a leaf. Each source line has two flags, which are Python globals. One guards the ports
+at which a line breakpoint stops, and the other guards the rest.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from icon_runtime.compiler.emit.results import NamedLvalue, Result, Rvalue, Slot
 from icon_runtime.compiler.emit.sites import SiteRecorder
 from icon_runtime.compiler.emit.unit import UnitBuilder
 from icon_runtime.compiler.emit.variables import VariableAccess
+from icon_runtime.compiler.instrument.writes import WriteWriter
 from icon_runtime.compiler.ir import templates
 from icon_runtime.compiler.ir.ops import Code, Op, PortsOp
 from icon_runtime.machine.code import Port, Site
@@ -42,12 +44,18 @@ class PortWriter:
     """Writes nothing in a build without ports."""
 
     def __init__(
-        self, unit: UnitBuilder, code: Emitter, sites: SiteRecorder, variables: VariableAccess
+        self,
+        unit: UnitBuilder,
+        code: Emitter,
+        sites: SiteRecorder,
+        variables: VariableAccess,
+        writes: WriteWriter,
     ) -> None:
         self._unit = unit
         self._code = code
         self._sites = sites
         self._vars = variables
+        self._writes = writes
         self._open: list[tree.Expr] = []
         """The expressions with ports that are being written, innermost last."""
         self._led_lines: set[tuple[object, int]] = set()
@@ -124,15 +132,19 @@ class PortWriter:
         span = node.span
         if isinstance(node, tree.Procedure):
             span = node.end if port is Port.FAILED else node.name.span
-        flag = f"on {span.source.name}:{span.line}"
+        kind = "at" if starts_line or port is Port.AGAIN else "on"
+        flag, keys = f"{kind} {span.source.name}:{span.line}", self._writes.keys_at(port, node)
         site = Site(*span.reported, self._sites.routine, form, node=node, port=port, flag=flag)
         site = site._replace(
-            starts_line=starts_line, suspended=self._code.suspended, scans=self._code.scans
+            starts_line=starts_line,
+            suspended=self._code.suspended,
+            scans=self._code.scans,
+            writes=keys[1],
         )
         number = self._unit.add_site(site)
         given = {"number": number, "value": value}
         call = templates.statements("port(number, value)", templates.position(number), given)
-        return [PortsOp(flag, call)]
+        return [PortsOp(flag, call, self._writes.trigger(port, node, keys, number))]
 
     def report(self, port: Port, node: tree.Node, value: Any = None) -> None:
         self._code.extend(self.code_for(port, node, value))

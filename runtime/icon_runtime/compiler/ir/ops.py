@@ -90,11 +90,20 @@ class YieldOp:
 
 
 @dataclass(slots=True, eq=False)
+class Trigger:
+    """A second way to turn a port on: a test that is false unless one of `keys` is wanted."""
+
+    keys: frozenset[str]
+    test: ast.expr
+
+
+@dataclass(slots=True, eq=False)
 class PortsOp:
     """Calls that report to the observer. They run only while the Python global `flag` is true."""
 
     flag: str
     calls: list[ast.stmt]
+    trigger: Trigger | None = None
 
 
 @dataclass(slots=True, eq=False)

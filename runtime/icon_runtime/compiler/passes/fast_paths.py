@@ -53,7 +53,7 @@ class FastPathFacts(NamedTuple):
 
 
 _NewFlag = Callable[[frozenset[str]], ast.Name]
-"""Gives the flag of a region, from the flags of the ports that its fast path leaves out."""
+"""Gives the flag of a region, from the flags and write keys of the ports that it may skip."""
 
 
 class _CopyCost(NamedTuple):
@@ -190,6 +190,7 @@ class _Versioner:
         match op:
             case PortsOp():
                 self._left_out[-1].add(op.flag)
+                self._left_out[-1].update(op.trigger.keys if op.trigger else ())
                 return []
             case IfOp():
                 arm = self.versioned if self._of_python(op.test).may_stop else self._fast

@@ -133,8 +133,10 @@ class _Flattener:
                 case JoinOp():
                     rest, leaves = self._joins[op.fork]
                     extend_forwarding(out, rest, self._last_uses)
-                case PortsOp() if (
-                    out and isinstance(last := out[-1], PortsOp) and last.flag == op.flag
+                case PortsOp(trigger=None) if (
+                    out
+                    and isinstance(last := out[-1], PortsOp)
+                    and (last.flag, last.trigger) == (op.flag, None)
                 ):
                     out[-1] = PortsOp(op.flag, last.calls + op.calls)
                 case _:

@@ -101,7 +101,10 @@ class _Lowering:
                 case ast.stmt():
                     out.append(op)
                 case PortsOp():
-                    out.append(ast.If(name(op.flag), op.calls, [], **NOWHERE))
+                    is_on: ast.expr = name(op.flag)
+                    if op.trigger:
+                        is_on = ast.BoolOp(ast.Or(), [op.trigger.test, is_on], **NOWHERE)
+                    out.append(ast.If(is_on, op.calls, [], **NOWHERE))
                 case IfOp():
                     last = ends_try and op is code[-1]
                     body = self.block(op.body, within, depth + 1, last) or _fill("pass")

@@ -51,7 +51,7 @@ class BreakpointLocation(NamedTuple):
     ports: list[int]
     span: Span | None = None
     applies: Callable[[Value], bool] | None = None
-    """A test of the value at the port, if only some visits to the ports count."""
+    """A test of the value at the port, if only some visits to the ports count. It is picklable."""
 
 
 def _outermost(nodes: Iterable[tree.Node]) -> list[tree.Node]:
@@ -81,8 +81,8 @@ def _is_first_call(_: Value) -> bool:
     return current_call() == (M.main.serial, 1)
 
 
-def _calls_function(name: str, value: Value) -> bool:
-    callee = value[0]
+def _calls_function(name: str, applied: Value) -> bool:
+    callee = applied[0]
     if isinstance(callee, ProcedureValue):
         return (callee.kind, callee.name) == ("function", name)
     return isinstance(callee, str) and callee == name

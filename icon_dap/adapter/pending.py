@@ -10,7 +10,10 @@ from icon_dap.protocol.messages import Message
 _RUNNING_TIMEOUT = 2.0
 _STOPPED_TIMEOUT = 20.0
 """Seconds. An evaluation may take five for its dry run, and five more to be committed."""
-_RESUMING = ("continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue", "restartFrame")
+_RESUMING = (
+    *("continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue", "restartFrame"),
+    *("icon/goToStep", "icon/return", "icon/stepBackInto", "icon/runToCursor"),
+)
 
 
 class PendingRequests:

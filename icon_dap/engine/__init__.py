@@ -10,6 +10,7 @@
 
 Each part imports only from the rows below its own.
 
+    questions/      `:why`, `:origin` and `:history`, and the moves that they lead to
     debugger        `Debugger`: the current run, the breakpoints and the current stop
     replay/         going back, by running the program again
     breakpoints/    where breakpoints are, and whether they stop the program

@@ -22,7 +22,14 @@ from icon_dap.engine.running.moments import Moment
 from icon_dap.engine.running.observer import PortObserver, StopCause
 from icon_dap.engine.running.recording import Recording, ReplayDiverged
 from icon_dap.engine.running.run import Run, StopAtMoment, Timeline
-from icon_dap.engine.stepping.observers import Direction, StepObserver, StopAtNext, active_frames
+from icon_dap.engine.stepping.failures import Failure
+from icon_dap.engine.stepping.observers import (
+    Direction,
+    StepObserver,
+    StopAtNext,
+    StopAtPorts,
+    active_frames,
+)
 from icon_runtime.execution.running import conclude
 from icon_runtime.inspection.display import error_text, readable
 from icon_runtime.inspection.narration import describe
@@ -71,6 +78,8 @@ class Debugger:
         """The exit status, once the program is over."""
         self.stop_description = ""
         """What happened at the current stop, in words."""
+        self.passed_failure: Failure | None = None
+        """The failure that the step to the current stop passed, for the session to report."""
         self.by_expression = False
         """Whether the latest move was a step by expression."""
         self._log = log
@@ -139,6 +148,9 @@ class Debugger:
             by_expression,
         )
 
+    def run_to(self, ports: list[int]) -> None:
+        self._resume_with(StopAtPorts(self.run, ports))
+
     def pause(self) -> None:
         if self.run.waiting:
             self._enter_stop(StopCause("pause"))
@@ -181,14 +193,13 @@ class Debugger:
         return merged(each.reached(self.run, self._log, note) for each in chosen)
 
     def _enter_stop(self, stop: StopCause) -> None:
-        """Make `stop` the current stop, describe it, and log any failure that a step passed."""
+        """Make `stop` the current stop, describe it, and note any failure that a step passed."""
         step, self._step_observer = self._step_observer, None
         self.stop, self._stacks = stop, None
         self.stops += 1
         number, value = self.run.last_port
-        failure = (
-            str(step.failure) if isinstance(step, StepObserver) and not self.by_expression else ""
-        )
+        by_line = step if isinstance(step, StepObserver) and not self.by_expression else None
+        failure = self.passed_failure = by_line.failure.latest() if by_line else None
         if stop.note:
             self.stop_description = stop.note
         elif number == WAITING_SITE:
@@ -196,9 +207,9 @@ class Debugger:
         else:
             site = self.build.sites[number]
             routine = site.port in (Port.START, Port.AGAIN) or isinstance(site.node, tree.Procedure)
-            self.stop_description = failure if failure and routine else describe(site, value)
-        if failure or self.by_expression:
-            self._log(failure or self.stop_description)
+            self.stop_description = failure.text if failure and routine else describe(site, value)
+        if self.by_expression:
+            self._log(self.stop_description)
 
     # Backward
 

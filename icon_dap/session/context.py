@@ -12,6 +12,7 @@ from icon_dap.engine.errors import DebuggerError, NotStopped
 from icon_dap.engine.evaluate.query import EvalQuery, EvalResult
 from icon_dap.engine.evaluate.transaction import evaluate_read_only
 from icon_dap.engine.inspect.stacks import CallFrame
+from icon_dap.engine.questions.visits import Visits
 from icon_dap.protocol.connection import DapConnection
 from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session.console import DebugConsole
@@ -62,6 +63,7 @@ class RequestContext:
     by_expression: bool
     """Whether to step by expression, for editors that cannot ask for a granularity."""
     handles: HandleTable = field(default_factory=HandleTable)
+    visits: Visits = field(default_factory=Visits)
     configured: bool = False
     """Whether `configurationDone` has arrived, so that the program may start."""
     seq: int = 0

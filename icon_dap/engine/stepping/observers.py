@@ -47,7 +47,7 @@ class StepObserver(PortObserver):
         self._direction = direction
         self._target = target
         self._by_expression = by_expression
-        self.failure = FailureTracker(run.build.origins)
+        self.failure = FailureTracker(run)
         frames = active_frames(CallStacks(run))
         self._coexpression = M.current
         self._start_frame = frames[0].python
@@ -57,7 +57,7 @@ class StepObserver(PortObserver):
         own = run.build.flags_in(frame.routine.name for frame in waiting)
         self.flags = run.build.source_flags if direction == "in" else own
         if run.last_port[0] != WAITING_SITE:
-            self.failure.on_port(frames[0].site, run.last_port[1])
+            self.failure.on_port(*run.last_port)
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
         if number == WAITING_SITE:
@@ -68,7 +68,7 @@ class StepObserver(PortObserver):
         if frame is self._start_frame:
             if self._direction == "out":
                 return None
-            self.failure.on_port(site, value)
+            self.failure.on_port(number, value)
             stops = self._by_expression or is_line_stop(site, self._line)
         elif frame in self._caller_frames:
             stops = True
@@ -84,6 +84,17 @@ class StepObserver(PortObserver):
         """
         near = islice(CallStacks(self._run).frames(self._coexpression), 2)
         return next((frame.site.node for frame in near if frame.python is self._start_frame), None)
+
+
+class StopAtPorts(PortObserver):
+    """Run to the cursor: stops at the next visit to one of some ports."""
+
+    def __init__(self, run: Run, ports: list[int]) -> None:
+        self._ports = frozenset(ports)
+        self.flags = run.build.flags_of(ports)
+
+    def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:
+        return StopCause("goto") if number in self._ports else None
 
 
 class StopAtNext(PortObserver):

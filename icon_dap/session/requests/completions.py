@@ -15,7 +15,9 @@ def _candidates(context: RequestContext, arguments: Arguments, before: str) -> d
     """The names that can follow the text `before`, each with its DAP completion type."""
     program = context.debugger.build.program
     if before.strip() == ":":
-        return dict.fromkeys(("step", "graph", "help"), "keyword")
+        return dict.fromkeys(
+            ("step", "graph", "help", "why", "origin", "history", "go", "return", "back"), "keyword"
+        )
     if before.endswith("&"):
         return dict.fromkeys(KEYWORDS, "keyword")
     if before.endswith("."):

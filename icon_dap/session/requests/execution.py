@@ -10,6 +10,7 @@ from icon_dap.engine.stepping.targets import step_targets
 from icon_dap.protocol.launch import STEPPING
 from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session.context import RequestContext
+from icon_dap.session.requests.causes import explain_stop
 from icon_dap.session.requests.registry import handles
 from icon_runtime.inspection.display import quoted
 from icon_runtime.machine.state import M
@@ -18,6 +19,7 @@ from icon_runtime.machine.state import M
 def announce_stop(context: RequestContext) -> None:
     debugger = context.debugger
     assert debugger.stop
+    explain_stop(context)
     body: Message = {"description": debugger.stop_description, "text": debugger.stop_description}
     if debugger.stop.breakpoints:
         body["hitBreakpointIds"] = list(debugger.stop.breakpoints)

@@ -17,6 +17,8 @@ from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session.context import RequestContext
 from icon_dap.session.requests.execution import set_stepping
 from icon_dap.session.requests.hover import hover_text
+from icon_dap.session.requests.moves import go_back_into
+from icon_dap.session.requests.questions import QUESTIONS, ask_in_console, go_home, go_to_step
 from icon_dap.session.requests.registry import handles
 from icon_dap.session.requests.variables import RowContainer, reference_fields, type_field
 from icon_runtime.inspection.display import readable, sequence
@@ -28,6 +30,12 @@ TIME_LIMIT = 5.0
 HELP = """\
 An expression gives its result sequence, and may assign. `_` is the value at this port.
 Assigning to a new name makes a scratch variable, which the program cannot see.
+:why [LINE | VAR]  why the latest failure in this call, on that line or in assigning to VAR happened
+:origin [VAR]      where a value came from; by default the offending value, or else `_`
+:history VAR       the values that a variable, an element or a field has held
+:go N              go to step N of the latest answer
+:return            return to where you were before :go
+:back              step back into the call that has just ended
 :step expression   step through every start, result, resumption and failure
 :step line         step by line
 :graph EXPR        the structures reachable from a value, in Graphviz's DOT
@@ -70,6 +78,17 @@ def _command(context: RequestContext, text: str, arguments: Arguments) -> str:
         return f"stepping by {set_stepping(context, rest)}"
     if name == ":graph" and rest:
         return _graph_of(context, rest, context.scope(arguments))
+    if name[1:] in QUESTIONS:
+        return ask_in_console(context, name[1:], rest, arguments)
+    if name == ":go" and re.fullmatch("[0-9]{1,9}", rest):
+        go_to_step(context, int(rest))
+        return f"going to step {int(rest)}; :return comes back"
+    if text == ":return":
+        go_home(context)
+        return "returning"
+    if text == ":back":
+        go_back_into(context)
+        return "stepping back"
     raise DebuggerError(f"`{text}` is not a command; :help lists them")
 
 

@@ -1,11 +1,13 @@
 import * as vscode from "vscode";
 
+import { registerAnswerView } from "./debug/answer-view";
 import { registerEdits } from "./debug/edits";
 import { registerGraph } from "./debug/graph";
 import { registerHighlight } from "./debug/highlight";
 import { registerHover } from "./debug/hover";
 import { registerInput } from "./debug/input";
 import { registerLaunch } from "./debug/launch";
+import { registerQuestions } from "./debug/questions";
 import { registerStateView } from "./debug/state-view";
 import { registerStepping } from "./debug/stepping";
 import { Stops } from "./debug/stops";
@@ -35,6 +37,8 @@ export function activate(context: vscode.ExtensionContext): void {
     registerHighlight(stops),
     registerStateView(context.extensionUri, stops),
     registerGraph(context.extensionUri),
+    registerQuestions(),
+    registerAnswerView(),
   );
   // This allows breakpoints in plain text, such as the files that `#line` names.
   void vscode.commands.executeCommand("setContext", "icon.active", true);

@@ -85,6 +85,50 @@ debugging("IconReverseContinue", "Run backwards to a breakpoint", nil, function(
   dap.reverse_continue()
 end)
 
+debugging("IconStepBackInto", "Step back into the call that has just ended", nil, function()
+  debugger.request("icon/stepBackInto")
+end)
+
+local function run_to_cursor(backwards)
+  return function()
+    local source = { path = vim.api.nvim_buf_get_name(0) }
+    debugger.request("icon/runToCursor", { source = source, line = vim.fn.line("."), backwards = backwards })
+  end
+end
+
+debugging("IconRunToCursor", "Run to this line", nil, run_to_cursor(false))
+debugging("IconRunBackToCursor", "Run backwards to this line", nil, run_to_cursor(true))
+
+local function given_or_cursor(given)
+  return given.args ~= "" and given.args or vim.fn.expand("<cexpr>")
+end
+
+command("IconWatch", "Break when a variable changes", { nargs = "?", bang = true }, function(given)
+  debugger.watch(not given.bang and given_or_cursor(given) or nil)
+end)
+
+command("IconWhy", "Follow the latest failure to its cause", { nargs = "?", range = true }, function(given)
+  local arguments = { question = "why", expression = given.args }
+  if given.range > 0 then
+    arguments.source, arguments.line = { path = vim.api.nvim_buf_get_name(0) }, given.line1
+  end
+  debugger.request("icon/ask", arguments)
+end)
+
+command("IconOrigin", "Follow a value back to where it was made", { nargs = "?" }, function(given)
+  local session = debugger.session()
+  local is_offending = session and session.icon_has_offending_value and given.args == ""
+  debugger.request("icon/ask", { question = "origin", expression = is_offending and "" or given_or_cursor(given) })
+end)
+
+command("IconHistory", "List the values that a variable has held", { nargs = "?" }, function(given)
+  debugger.request("icon/ask", { question = "history", expression = given_or_cursor(given) })
+end)
+
+debugging("IconReturn", "Return from the steps of an answer", nil, function()
+  debugger.request("icon/return")
+end)
+
 debugging("IconState", "Show the subject, generators and co-expressions", nil, function()
   require("icon-tools.display").toggle_state()
 end)

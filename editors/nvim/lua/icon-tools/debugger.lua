@@ -81,7 +81,14 @@ local function listen(dap)
     end,
   })
 
+  local answers = require("icon-tools.answers")
+  on(after["event_icon/answer"], answers.show)
+  on(after["event_icon/offendingValue"], answers.offer_origin)
+  on(before.event_stopped, answers.stopped)
+  on(before.event_process, answers.close)
+
   local display = require("icon-tools.display")
+  on(before.event_continued, display.clear)
   on(after.scopes, display.refresh)
   for _, name in ipairs({ "setVariable", "setExpression" }) do
     on(after[name], display.refresh)
@@ -96,7 +103,10 @@ local function listen(dap)
     on(before[name], display.clear)
   end
   on(after.event_initialized, function(session)
-    session.on_close["icon-tools"] = vim.schedule_wrap(display.clear)
+    session.on_close["icon-tools"] = vim.schedule_wrap(function()
+      display.clear()
+      answers.close()
+    end)
   end)
 end
 
@@ -128,6 +138,50 @@ function M.session()
   local dap = M.register()
   local session = dap and dap.session()
   return session and session.config.type == "icon" and session or nil
+end
+
+--- Makes a request about the selected call. If it is refused, says why.
+---@param on_success fun(body: table, session: table)?
+function M.request(command, arguments, on_success)
+  local session = M.session()
+  if not session then
+    return programs.complain("no Icon program is being debugged")
+  end
+  local frame = { frameId = session.current_frame and session.current_frame.id }
+  local all = vim.tbl_extend("force", vim.empty_dict(), frame, arguments or {})
+  session:request(command, all, function(err, body)
+    report(err)
+    if on_success and not err then
+      on_success(body, session)
+    end
+  end)
+end
+
+local function send_watched(session, watched)
+  M.request("setDataBreakpoints", { breakpoints = watched }, function()
+    session.icon_watched = watched
+    local names = vim.tbl_map(function(each)
+      return each.description
+    end, watched)
+    vim.notify("Icon watches: " .. (#names > 0 and table.concat(names, ", ") or "nothing"))
+  end)
+end
+
+--- Adds a data breakpoint for the rest of the session, or with no name removes them all.
+---@param name string?
+function M.watch(name)
+  if not name then
+    return send_watched(M.session(), {})
+  end
+  M.request("dataBreakpointInfo", { name = name }, function(found, session)
+    if type(found.dataId) ~= "string" then
+      return report(found.description)
+    end
+    local others = vim.tbl_filter(function(each)
+      return each.dataId ~= found.dataId
+    end, session.icon_watched or {})
+    send_watched(session, vim.list_extend(others, { found }))
+  end)
 end
 
 ---@param buffer integer

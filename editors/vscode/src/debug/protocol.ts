@@ -38,3 +38,23 @@ export type ToStateView =
   { kind: "stopped"; state: State } | { kind: "running" } | { kind: "note"; message: string };
 
 export type FromStateView = { kind: "ready" } | { kind: "reveal"; generator: number };
+
+export type Question = "why" | "origin" | "history";
+
+/** One line of an answer. It tells of a moment in the run, to which the user can go. */
+export interface Step {
+  text: string;
+  aside: boolean;
+  source: { name?: string };
+  line: number;
+}
+
+/** The body of the event `icon/answer`. `current` counts from 1, and is 0 for no step. */
+export interface Answer {
+  answer: number;
+  title: string;
+  steps: Step[];
+  note: string;
+  current: number;
+  canReturn: boolean;
+}

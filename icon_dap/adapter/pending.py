@@ -10,7 +10,10 @@ from icon_dap.protocol.messages import Message
 _RUNNING_TIMEOUT = 2.0
 _STOPPED_TIMEOUT = 20.0
 """Seconds. An evaluation may take five for its dry run, and five more to be committed."""
-_RESUMING = ("continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue", "restartFrame")
+_RESUMING = (
+    *("continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue", "restartFrame"),
+    *("icon/goToStep", "icon/return", "icon/stepBackInto", "icon/runToCursor"),
+)
 
 
 class PendingRequests:
@@ -36,6 +39,11 @@ class PendingRequests:
         if response["success"] and response["command"] in _RESUMING:
             self.is_stopped = False
         return self._requests.pop(response["request_seq"], None)
+
+    def keep_waiting(self) -> None:
+        """Give more time to a request that searches the past of a stopped program."""
+        if self.is_stopped:
+            self._silent_since = monotonic()
 
     def unanswered(self) -> list[Message]:
         """The requests whose responses the editor is waiting for."""

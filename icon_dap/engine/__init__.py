@@ -10,11 +10,14 @@
 
 Each part imports only from the rows below its own.
 
+    questions/      `:why`, `:origin` and `:history`, and the moves that they lead to
     debugger        `Debugger`: the current run, the breakpoints and the current stop
     replay/         going back, by running the program again
+    checkpoints/    copies of the process, from which a replay can start
     breakpoints/    where breakpoints are, and whether they stop the program
     stepping/       where a step forwards stops
     evaluate/       the user's expressions
+    watch/          noticing changes to a variable or a structure
     inspect/        the calls, variables and structures of a stopped run
     running/        one run, its ports and clock, and the recording of its input
     errors          the errors that are shown to the user

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any, TypeVar
 
 from icon_dap.engine.debugger import Debugger
@@ -12,6 +11,7 @@ from icon_dap.engine.errors import DebuggerError, NotStopped
 from icon_dap.engine.evaluate.query import EvalQuery, EvalResult
 from icon_dap.engine.evaluate.transaction import evaluate_read_only
 from icon_dap.engine.inspect.stacks import CallFrame
+from icon_dap.engine.questions.visits import Visits
 from icon_dap.protocol.connection import DapConnection
 from icon_dap.protocol.messages import Arguments, Message
 from icon_dap.session.console import DebugConsole
@@ -29,13 +29,18 @@ class HandleTable:
     """
 
     def __init__(self) -> None:
-        self._numbers = count(1)
+        self._last_number = 0
         self._objects: dict[int, Any] = {}
         self._numbers_by_id: dict[int, int] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process is at another stop, so it needs only the count."""
+        return {**vars(HandleTable()), "_last_number": self._last_number}
+
     def add(self, target: object) -> int:
         if id(target) not in self._numbers_by_id:
-            number = self._numbers_by_id[id(target)] = next(self._numbers)
+            self._last_number += 1
+            number = self._numbers_by_id[id(target)] = self._last_number
             self._objects[number] = target
         return self._numbers_by_id[id(target)]
 
@@ -50,7 +55,10 @@ class HandleTable:
 
 @dataclass
 class RequestContext:
-    """The first argument of every handler. There is one for the whole session."""
+    """The first argument of every handler. There is one for the whole session.
+
+    Going back may move it to another process, so a new field must be plain data: see `handover`.
+    """
 
     debugger: Debugger
     connection: DapConnection
@@ -62,6 +70,7 @@ class RequestContext:
     by_expression: bool
     """Whether to step by expression, for editors that cannot ask for a granularity."""
     handles: HandleTable = field(default_factory=HandleTable)
+    visits: Visits = field(default_factory=Visits)
     configured: bool = False
     """Whether `configurationDone` has arrived, so that the program may start."""
     seq: int = 0

@@ -71,7 +71,9 @@ def _timed(client: Client, request: str) -> tuple[Stop | int, float]:
 
 
 @contextmanager
-def _stopped(program: Path, turns: int, line: int, **options: Any) -> Iterator[tuple[Client, float]]:
+def _stopped(
+    program: Path, turns: int, line: int, **options: Any
+) -> Iterator[tuple[Client, float]]:
     """A session that has run to a line, and the seconds that the run took."""
     with Client(check=False) as client:
         client.launch(program, args=[str(turns)], breakpoints=[line], stopOnEntry=True, **options)
@@ -159,6 +161,8 @@ def measure(runs: int) -> Iterator[Row]:
         ratios = {path.stem: _forward_cost(runs, path) for path in sorted(PROGRAMS.glob("*.icn"))}
         each = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items())
         name, unit = "A forward run with checkpoints", "× without"
-        yield Row(f"{name}, geometric mean", statistics.geometric_mean(ratios.values()), unit, 1.1, each)
+        yield Row(
+            f"{name}, geometric mean", statistics.geometric_mean(ratios.values()), unit, 1.1, each
+        )
         cost = _forward_cost(runs, heap, args=[str(rate)])
         yield Row(f"{name}, writing all over a million lists", cost, unit, 1.1)

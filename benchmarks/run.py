@@ -18,7 +18,10 @@ import interpreter
 import real
 from rows import Row, Unavailable
 
-PARTS = ("interpreter", "real", "growth", "mentions", "debugger", "going-back", "launch", "server")
+PARTS = (
+    *("interpreter", "real", "growth", "mentions", "launch"),
+    *("debugger", "going-back", "watching", "server"),
+)
 
 
 def _rows(part: str, options: argparse.Namespace) -> Iterator[Row]:

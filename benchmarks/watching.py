@@ -89,7 +89,7 @@ def _hot_loop(program: Path, condition: str = "", watched: str = "") -> float:
 
 
 def _beside_heap(program: Path, lists: int) -> tuple[float, float]:
-    """The milliseconds for a watch that calls a procedure, and for each hit of it as a condition."""
+    """Milliseconds for a watch that calls a procedure, and for each hit of it as a condition."""
     lines = [_HEAP_START, {"line": _HEAP_BODY, "condition": _CALLING}, _HEAP_END]
     with Client(check=False).launch(program, args=[str(lists)], breakpoints=lines) as client:
         client.wait()
@@ -107,7 +107,9 @@ def _hot_rows(program: Path, runs: int) -> Iterator[Row]:
     conditions = (partial(loop, condition=each) for each in CONDITIONS)
     alone, *taken = medians(runs, loop, *conditions, *(partial(loop, watched=w) for w in WATCHED))
     for condition, seconds in zip(CONDITIONS, taken, strict=False):
-        yield Row(f"The condition `{condition}`, each hit", (seconds - alone) / TURNS * 1e6, "µs", 3)
+        yield Row(
+            f"The condition `{condition}`, each hit", (seconds - alone) / TURNS * 1e6, "µs", 3
+        )
     for watched, seconds in zip(WATCHED, taken[len(CONDITIONS) :], strict=True):
         note = f"{seconds:.2f} s against {alone:.2f} s"
         yield Row(f"A data breakpoint on `{watched}`", seconds / alone, "× debugged", 2, note)

@@ -156,7 +156,10 @@ def test_a_variable_is_watched_with_its_contents(debug):
     info = client.request("dataBreakpointInfo", name="L", frameId=client.frame_id())
     assert (info["description"], info["canPersist"]) == ("L and its contents", False)
     place(client, info["dataId"])
-    assert changes(client) == [(3, "L[1] changed from 1 to 2"), (4, "L changed from list_1(1) to 0")]
+    assert changes(client) == [
+        (3, "L[1] changed from 1 to 2"),
+        (4, "L changed from list_1(1) to 0"),
+    ]
 
 
 def test_a_write_is_seen_after_the_user_changes_a_type(debug):

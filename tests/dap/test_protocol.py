@@ -281,7 +281,7 @@ def test_a_data_breakpoint_may_be_named_by_an_expression(stopped):
     for name in (
         "L[0]",
         "L[",
-        'T["z"]',
+        "T[&fail]",
         "p.z",
         "p[5 | 1]",
         "[1][1]",

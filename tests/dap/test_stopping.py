@@ -153,7 +153,13 @@ def test_log_points(debug):
     [
         ("suspend", ["two suspends 1", "two suspends 2"]),
         ("resume", ["two was resumed"] * 2),
-        ("fail", ["two fails", "main fails by reaching its end"]),
+        (
+            "fail",
+            [
+                "two fails, because 1 | 2 had no more results after 2 (test.icn:7)",
+                "main fails by reaching its end",
+            ],
+        ),
         (
             "activate",
             [
@@ -204,12 +210,13 @@ def test_function_breakpoints(debug):
         WALK, functions=["walk", "walk:suspend", "walk:fail", "half:return", "half:fail"]
     )
     stops = every_stop(client)
+    ran_out = "1 to n had no more results after 3: 1 to 3"
     assert {each.reason for each in stops} == {"function breakpoint"}
     assert [(each.line, each.description) for each in stops] == [
         (7, "walk was called"),
         *((9, f"walk suspends {n}") for n in (10, 20, 30)),
-        (10, "walk fails by reaching its end"),
-        (14, "half fails by reaching its end"),
+        (10, f"walk fails by reaching its end, because {ran_out} (test.icn:8)"),
+        (14, "half fails by reaching its end, because n % 2 = 0 failed: 1 = 0 (test.icn:13)"),
         (13, "half returns 2"),
     ]
 

@@ -19,7 +19,7 @@ from support.dap import Client, Stop
 
 UNREACHED = '   if &progname == "" then\n      stop()\n'
 _DECLARATIONS = re.compile(r"procedure main.*\n( +(local|static) .*\n)*")
-_PROBE = "   probe := 0\n   probe +:= 1\n"
+_PROBE = "   probe := 0\n   probe := image(probe)\n"
 COUNTING = """\
 procedure main(args)
    total := 0
@@ -86,20 +86,13 @@ def _overheads(runs: int, folder: Path) -> Iterator[Row]:
         yield Row(name, statistics.geometric_mean(ratios[change].values()), "× plain", target, each)
 
 
-def _timed(client: Client, request: str, *, looking: bool = False) -> float:
+def _step_and_look(client: Client) -> float:
     start = time.perf_counter()
-    assert isinstance(client.go(request), Stop)
-    if looking:
-        client.threads()
-        for scope in client.request("scopes", frameId=client.frames()[0]["id"])["scopes"]:
-            client.rows(scope)
+    assert isinstance(client.go("next"), Stop)
+    client.threads()
+    for scope in client.request("scopes", frameId=client.frames()[0]["id"])["scopes"]:
+        client.rows(scope)
     return 1000 * (time.perf_counter() - start)
-
-
-def _step_back(program: Path, statements: int, runs: int) -> float:
-    with Client(check=False).launch(program, args=[str(statements)], breakpoints=[8]) as client:
-        client.wait()
-        return statistics.median(_timed(client, "stepBack") for _ in range(runs))
 
 
 def measure(runs: int) -> Iterator[Row]:
@@ -109,7 +102,5 @@ def measure(runs: int) -> Iterator[Row]:
         program.write_text(COUNTING, encoding="utf-8")
         with Client(check=False).launch(program, args=["1000"], breakpoints=[4]) as client:
             client.wait()
-            step = statistics.median(_timed(client, "next", looking=True) for _ in range(100))
+            step = statistics.median(_step_and_look(client) for _ in range(100))
         yield Row("A step, with threads, stack and all scopes read", step, "ms", 20)
-        yield Row("Step back after 100,000 statements", _step_back(program, 10**5, runs), "ms", 200)
-        yield Row("Step back after 10 million", _step_back(program, 10**7, runs) / 1000, "s")

@@ -78,8 +78,8 @@ def _hot_loop(program: Path, condition: str = "", watched: str = "") -> float:
     lines = [_HOT_START, _HOT_END]
     with Client(check=False).launch(program, args=[str(TURNS)], breakpoints=lines) as client:
         client.wait()
-        if condition:
-            client.set_breakpoints({"line": _HOT_BODY, "condition": condition}, _HOT_END)
+        tested = [{"line": _HOT_BODY, "condition": condition}] if condition else []
+        client.set_breakpoints(*tested, _HOT_END)
         if watched:
             found = client.request("dataBreakpointInfo", name=watched, frameId=client.frame_id())
             given = [{"dataId": found["dataId"]}]

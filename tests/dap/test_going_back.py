@@ -1,4 +1,6 @@
-"""stepBack, reverseContinue and restartFrame."""
+"""stepBack, reverseContinue and restartFrame, from checkpoints and by replay from the start."""
+
+from functools import partial
 
 import pytest
 
@@ -16,6 +18,11 @@ PROGRAM = """
        return n
     end
 """
+
+
+@pytest.fixture(params=[{}, {"checkpointMemory": 0}], ids=["checkpoints", "replay"])
+def debug(debug, request):
+    return partial(debug, **request.param)
 
 
 def test_step_back_retraces_steps_over(debug):
@@ -71,6 +78,37 @@ def test_reverse_continue_that_finds_nothing_stays_in_place(debug):
     assert client.go("reverseContinue")[2::2] == (5, "no breakpoint was hit before this point")
     assert client.output("console") == "no breakpoint was hit before this point\n"
     assert (client.go(), client.output()) == (0, "14\n")
+
+
+def test_step_back_into_a_call(debug):
+    client = debug(PROGRAM, breakpoints=[{"line": 3, "hitCondition": "2"}])
+    client.wait()
+    assert [client.go("icon/stepBackInto")[1:3] for _ in range(4)] == [
+        ("square", 9),
+        ("square", 9),
+        ("square", 8),
+        ("main", 4),
+    ]
+
+
+def test_running_to_the_cursor_both_ways(debug):
+    client = debug(PROGRAM, stopOnEntry=True)
+    client.wait()
+
+    def run_to(line, **more):
+        stop = client.go(
+            "icon/runToCursor", source={"path": str(client.program)}, line=line, **more
+        )
+        return stop.reason, stop.line, client.evaluate("n")
+
+    assert [run_to(9), run_to(9), run_to(5)] == [
+        ("goto", 9, "1"),
+        ("goto", 9, "4"),
+        ("goto", 5, "3"),
+    ]
+    assert [run_to(8, backwards=True) for _ in range(2)] == [("goto", 8, "3"), ("goto", 8, "2")]
+    assert run_to(5, backwards=True) == ("pause", 8, "2")
+    assert client.output("console") == "that line has not run before this point\n"
 
 
 def test_back_from_an_error(debug):

@@ -52,7 +52,8 @@ def finished(client, stop):
 def test_a_random_walk_sees_each_moment_as_it_first_was(client, source, seed):
     path, chance = saved(source, seed, cases=3, depth=4), random.Random(seed)
     expected = plain_run(path)
-    client.launch(path, stdin="input.txt", stopOnEntry=True, stepping="expression", filters=[])
+    options = {"stopOnEntry": True, "stepping": "expression", "checkpointMemory": seed % 2 * 1024}
+    client.launch(path, stdin="input.txt", filters=[], **options)
     stop, at, seen = client.wait(), 0, {}
     for _ in range(30):
         forward = at < 10 or chance.random() < 0.6

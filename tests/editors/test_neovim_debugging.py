@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from editors.harness.programs import ASKING, SHOP, WORDS
+from editors.harness.programs import ASKING, SETTINGS, SHOP, WORDS
 from editors.harness.waiting import until
 from support.folders import lay_out
 
@@ -135,3 +135,42 @@ def test_typing_input_editing_meanwhile_and_the_end(nvim):
         "ask.icn has changed since the launch. Restart to run the new text.",
         "The program ended with exit code 3",
     ]
+
+
+def test_an_answer_leads_to_its_moments_and_back(nvim):
+    nvim.edit("settings.icn", SETTINGS)
+    error = stop_after(nvim, "IconDebug")
+    nvim.says(":IconOrigin shows where the offending value, &null, came from")
+    nvim.command("IconOrigin")
+    nvim.text_shown('settings.icn:3: width := setting("width:80") failed, so width stayed &null')
+    nvim.keys("q")
+
+    nvim.command("3IconWhy")
+    nvim.text_shown('settings.icn:8: find("=") failed, scanning "▸width:80"')
+    assert stop_after(nvim, 'execute "normal G\\<CR>"')[:2] == (8, 'find("=")')
+    nvim.move_to("line ?")
+    nvim.command("IconHistory")
+    nvim.text_shown('"width:80", as an argument of setting')
+    assert stop_after(nvim, 'execute "normal \\<BS>"') == error
+
+    nvim.move_to("width := ")
+    assert stop_after(nvim, "IconRunBackToCursor")[0] == 3
+    nvim.move_to("write(")
+    assert stop_after(nvim, "IconRunToCursor")[0] == 4
+    assert stop_after(nvim, "IconStepBackInto")[0] == 8
+
+
+def test_a_watched_variable_stops_the_program_both_ways(nvim):
+    nvim.edit(
+        "t.icn", "procedure main()\n T := table()\n T[1] := 2\n write(T[1])\n T[1] := 3\nend\n"
+    )
+    nvim.move_to("write")
+    nvim.command("DapToggleBreakpoint")
+    stop_after(nvim, "IconDebug")
+    nvim.command("IconWatch T[1]")
+    nvim.says("Icon watches: T[1]")
+    assert stop_after(nvim, "DapContinue")[::2] == (5, "T[1] changed from 2 to 3")
+    assert stop_after(nvim, "IconReverseContinue")[0] == 4
+    assert stop_after(nvim, "IconReverseContinue")[::2] == (3, "T[1] was created with 2")
+    nvim.command("IconWatch!")
+    nvim.says("Icon watches: nothing")

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
-from editors.harness.programs import WORDS
+from editors.harness.programs import SETTINGS, WORDS
 
 
 def shows_subject(view, before, after):
@@ -135,3 +135,35 @@ def test_the_views_draw_structures_and_keep_text_as_text(start_vscode):
     assert any(text.startswith('"<img src=x><b>') for text in texts)
     edges = [each.text for each in svg.findall(".//{*}g[@class='edge']/{*}title")]
     assert [re.findall(r"s\d", edge) for edge in edges][-2:] == [["s1", "s2"], ["s2", "s1"]]
+
+
+def test_an_answer_leads_to_its_moments_and_back(start_vscode):
+    window = start_vscode({"settings.icn": SETTINGS}, settings={"icon.console": "internalConsole"})
+    window.open("settings.icn")
+    window.settle()
+    window.press("F5")
+    happened = window.webview("state").locator(".happened")
+    window.answer("The offending value is &null", "Show Its Origin")
+    window.row("Answer", "so width stayed &null").click()
+    expect(happened).to_contain_text("so width stayed &null")
+
+    window.toolbar("Why Did It Fail?").click()
+    window.row("Answer", 'find("=") failed').click()
+    window.boxes('find("=")')
+    shows_subject(window.webview("state"), "", "width:80")
+    window.page.screenshot(path="/tmp/answer.png")
+
+    window.row("Variables", "line").click(button="right")
+    window.choose("Where Did This Value Come From?")
+    expect(window.row("Answer", "passed")).to_contain_text("settings.icn:3")
+    window.command("Icon: Return from the Answer's Steps")
+    expect(happened).to_contain_text("so width stayed &null")
+    window.command("Icon: Step Back Into")
+    expect(happened).to_contain_text("setting fails")
+
+    window.click("width := ")
+    window.command("Icon: Run Back to Cursor")
+    expect(happened).to_contain_text("starting width := ")
+    window.row("Variables", "width").click(button="right")
+    window.choose("Show History of Values")
+    window.row("Answer", "&null, when main was called").wait_for()

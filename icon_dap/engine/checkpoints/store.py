@@ -22,10 +22,10 @@ from icon_dap.engine.running.run import Run
 MOST_CHECKPOINTS = 32
 _SHORTEST_INTERVAL = 0.04
 """The least processor time between checkpoints, in seconds."""
-_INTERVAL_PER_COST = 16
+_INTERVAL_PER_COST = 12
 """The program runs for this many times the cost of a checkpoint before the next."""
-_SECONDS_PER_COPIED_BYTE = 2e-6 / 4096
-"""An estimate of the cost of copy on write, for which the system keeps no separate account."""
+_SECONDS_PER_COPIED_BYTE = 8e-6 / 4096
+"""The cost of copy on write in a virtual machine. On real hardware it is several times less."""
 _LONGEST_SLICE = 20_000
 """The most ticks between tests of whether a checkpoint is due."""
 _SLICE_SECONDS = 0.005
@@ -63,7 +63,7 @@ class Checkpoints:
         self._children: list[int] = []
         self._slice = _LONGEST_SLICE // 16
         """The ticks that the program takes `_SLICE_SECONDS` to run."""
-        self._fork_seconds = 0.0
+        self._fork_seconds = self._system = 0.0
         self._size = self._copied = 0
         self._ran = _SHORTEST_INTERVAL
         """The processor time for which the program has run since the last checkpoint."""
@@ -83,10 +83,7 @@ class Checkpoints:
         """Fork, if the run is at a tick and has earned the cost. It may raise `TookOver`."""
         if not (self._budget and run.is_at_tick and self._ran >= _SHORTEST_INTERVAL):
             return
-        copied = min(forking.copied_bytes() - self._copied, self._size)
-        if self._ran < _INTERVAL_PER_COST * (
-            self._fork_seconds + copied * _SECONDS_PER_COPIED_BYTE
-        ):
+        if self._ran < _INTERVAL_PER_COST * (self._fork_seconds + self._copying_seconds()):
             return
         self._ran, started = 0.0, time.thread_time()
         now, size = run.clock.now, forking.resident_bytes()
@@ -102,8 +99,16 @@ class Checkpoints:
             copy = fork_copy(run, self._packer, self._lifeline[0])
             self._children.append(copy.pid)
             self._add(Checkpoint(copy, now, size, dict(run.idle.since)), now)
-        self._size, self._copied = size, forking.copied_bytes()
+        self._size, self._copied, self._system = size, forking.copied_bytes(), os.times().system
         self._fork_seconds = time.thread_time() - started
+
+    def _copying_seconds(self) -> float:
+        """An estimate of the cost of copy on write since the last fork.
+
+        It cannot exceed the system time, which is counted in hundredths of a second.
+        """
+        copied = min(forking.copied_bytes() - self._copied, self._size)
+        return min(copied * _SECONDS_PER_COPIED_BYTE, os.times().system - self._system + 0.01)
 
     def _has_room(self, size: int) -> bool:
         return size + sum(each.size for each in self.kept[:1]) <= self._budget
@@ -183,4 +188,4 @@ class Checkpoints:
         self.kept, self._budget, self._slice, self._fork_seconds = state
         for each, channel in zip(self.kept, channels, strict=True):
             each.copy.channel = channel
-        self._ran, self._copied = 0.0, forking.copied_bytes()
+        self._ran, self._copied, self._system = 0.0, forking.copied_bytes(), os.times().system

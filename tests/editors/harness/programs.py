@@ -40,3 +40,15 @@ procedure greet(who)
    write("hello, ", who)
 end
 """
+
+SETTINGS = """\
+procedure main()
+   local width
+   width := setting("width:80")
+   write(width + 1)
+end
+
+procedure setting(line)
+   line ? return (tab(find("=") + 1), tab(0))
+end
+"""

@@ -1,0 +1,260 @@
+"""`:why`, `:origin` and `:history`, and going to the steps of their answers."""
+
+import random
+from functools import partial
+
+import pytest
+
+from support.dap import Refused, Stop
+from support.programs import STATE, program
+
+NESTED = """
+    procedure main()
+       x := top("k=1")
+       x := top("k:1")
+       write(x)
+    end
+    procedure top(s)
+       return mid(s) + 1
+    end
+    procedure mid(s)
+       return low(s)
+    end
+    procedure low(s)
+       s ? {
+          tab(find("=") + 1) | fail
+          return integer(tab(0))
+          }
+    end
+"""
+CAUSE = 'find("=") failed, scanning "▸k:1" at position 1'
+
+
+@pytest.fixture(params=[{}, {"checkpointMemory": 0}], ids=["checkpoints", "replay"])
+def either(debug, request):
+    return partial(debug, **request.param)
+
+
+def answer(client, question):
+    """The lines of an answer after its title, without their numbers and the file's name."""
+    lines = client.evaluate(question, "repl").split("\n")[1:]
+    return [line.split(". ", 1)[-1].replace("test.icn:", "") for line in lines]
+
+
+def test_why_follows_a_failure_down_through_calls(either):
+    client = either(NESTED, breakpoints=[4])
+    stop = client.wait()
+    assert answer(client, ":why") == [
+        '3: x := top("k:1") failed',
+        '3: top("k:1") failed',
+        '7: mid(s) failed: mid("k:1")',
+        '10: low(s) failed: low("k:1")',
+        "14: low reached `fail`",
+        f"14: {CAUSE}",
+    ]
+    assert answer(client, ":why x") == answer(client, ":why 3") == answer(client, ":why")
+    assert answer(client, ":why 2") == ["(nothing has failed on line 2 in this call of main)"]
+    assert client.frames()[0]["line"] == stop.line
+
+
+def test_a_failed_step_and_the_fail_filter_name_the_cause(either):
+    client = either(NESTED, breakpoints=[3])
+    client.wait()
+    client.go("next")
+    because = f"because {CAUSE} (test.icn:14)"
+    said = f'line 3: x := top("k:1") failed, because top("k:1") failed, {because}\n'
+    assert client.output("console") == said
+    client.request("setExceptionBreakpoints", filters=["fail"])
+    assert client.go("reverseContinue").description == f"top fails, {because}"
+
+
+WHYS = {
+    "alternatives": """
+        procedure main()
+           "abc" ? (="x" | ="y" | (="a" & pos(0)))
+           &null
+        end
+    """,
+    "a co-expression": """
+        procedure main()
+           c := create half(3)
+           x := @c
+           &null
+        end
+        procedure half(n)
+           return (n % 2 = 0, n / 2)
+        end
+    """,
+    "a case": """
+        procedure main()
+           kind("q")
+           &null
+        end
+        procedure kind(c)
+           return case c of { "a": 1; "b": 2 }
+        end
+    """,
+    "no return": """
+        procedure main()
+           x := double(2)
+           &null
+        end
+        procedure double(n)
+           n *:= 2
+        end
+    """,
+}
+
+
+@pytest.mark.parametrize(("name", "expected"), [(n, []) for n in WHYS])
+def test_why(debug, name, expected):
+    client = debug(
+        WHYS[name], breakpoints=[WHYS[name].strip().split("\n").index("           &null") + 1]
+    )
+    client.wait()
+    assert answer(client, ":why") == expected
+
+
+ORIGINS = {
+    "an omitted argument": """
+        procedure main()
+           outer(1)
+        end
+        procedure outer(a, b)
+           return inner([b])
+        end
+        procedure inner(L)
+           return L[1] + 1
+        end
+    """,
+    "a missing key": """
+        procedure main()
+           T := table(); T["a"] := 1
+           n := T["A"]
+           write(n + 1)
+        end
+    """,
+    "a failed assignment": """
+        procedure main()
+           n := integer("1x")
+           write(n + 1)
+        end
+    """,
+    "structures and a co-expression": """
+        record box(item)
+        procedure main()
+           L := []; put(L, box("one"))
+           c := create (!copy(L)).item
+           write(@c + 1)
+        end
+    """,
+}
+
+
+@pytest.mark.parametrize(("name", "expected"), [(n, []) for n in ORIGINS])
+def test_the_origin_of_an_offending_value(either, name, expected):
+    client = either(ORIGINS[name])
+    assert client.wait().reason == "exception"
+    value = client.event("icon/offendingValue")["body"]["value"]
+    assert f":origin shows where the offending value, {value}, came from" in client.output(
+        "console"
+    )
+    assert answer(client, ":origin") == expected
+
+
+HISTORIES = """
+    global g
+    procedure main()
+       x := 1; L := [5, 6]; g := "ab"
+       (x <- 2 | 3) & x > 9
+       x :=: L[2]; push(L, 0); L[3] +:= 1
+       g[1] := "X"; set_g()
+       "abc" ? { move(2) & &fail; tab(2); write(x) }
+    end
+    procedure set_g()
+       g := 7
+    end
+"""
+
+
+@pytest.mark.parametrize(("name", "expected"), [(n, []) for n in ("x", "L[3]", "g", "&pos")])
+def test_history(debug, name, expected):
+    client = debug(HISTORIES, functions=["write"])
+    client.wait()
+    assert answer(client, f":history {name}") == expected
+
+
+def test_each_step_is_a_moment_to_go_to_and_return_from(either):
+    client = either(NESTED, breakpoints=[4])
+    home = client.wait()
+    asked = client.request("icon/ask", question="why")
+    assert client.event("icon/answer")["body"] == asked
+    for number, step in enumerate(asked["steps"], 1):
+        stop = client.go("icon/goToStep", answer=asked["answer"], step=number)
+        assert (stop.line, stop.description) == (step["line"], step["text"])
+    assert (client.evaluate("&subject"), len(client.frames())) == ('"k:1"', 4)
+
+    assert answer(client, ":origin s")[-1] == '3: top("k:1") passed "k:1" as s; it is a literal'
+    client.evaluate(":go 3", "repl")
+    assert client.wait().procedure == "top"
+    assert client.go("icon/return").description == CAUSE
+    assert client.go("icon/return") == home
+    assert (client.go(), client.output()) == (0, "2\n")
+
+
+def test_a_row_can_be_asked_about(debug):
+    client = debug(HISTORIES, functions=["write"])
+    client.wait()
+    container = client.rows("Locals")["L"]["variablesReference"]
+    asked = client.request("icon/ask", question="origin", variablesReference=container, name="[2]")
+    assert asked["title"] == "Origin of L[2], which is 5"
+
+
+@pytest.mark.parametrize(
+    ("question", "complaint"),
+    [
+        (":history", "name a variable"),
+        (":history 1 + 2", "is not a variable, an element or a field"),
+        (":origin nothing", "there is no variable `nothing` here"),
+        (":origin L[9]", "`L\\[9]` fails"),
+        (":go 1", "there is no answer yet"),
+        (":return", "there is nowhere to return to"),
+    ],
+)
+def test_a_bad_question_is_refused(debug, question, complaint):
+    client = debug(HISTORIES, functions=["write"])
+    client.wait()
+    with pytest.raises(Refused, match=complaint):
+        client.evaluate(question, "repl")
+
+
+def test_a_step_that_a_change_has_discarded_is_refused(debug):
+    client = debug(NESTED, breakpoints=[4])
+    client.wait()
+    answer(client, ":history x")
+    client.go("icon/goToStep", step=2)
+    client.evaluate("x := 0", "repl")
+    with pytest.raises(Refused, match="discarded when you changed the past"):
+        client.go("icon/goToStep", step=3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_history_ends_with_the_value_and_each_step_shows_its_own(client, source, seed):
+    text = program(seed, cases=3, depth=4)
+    lines = [n for n, line in enumerate(text.split("\n"), 1) if line.strip() == STATE]
+    client.launch(source(text), breakpoints=[lines[-1]], filters=[]).wait()
+    chance = random.Random(seed)
+    for name in "gi", "gs", "GL[1]":
+        asked = client.request("icon/ask", question="history", expression=name)
+        values = [
+            (n, each["text"]) for n, each in enumerate(asked["steps"], 1) if not each["aside"]
+        ]
+        assert values[-1][1].startswith(client.evaluate(name) + ", ")
+        if name != "GL[1]":
+            number, told = chance.choice(values)
+            assert isinstance(client.go("icon/goToStep", step=number), Stop)
+            assert told.startswith(client.evaluate(name) + ", ")
+            client.go("icon/return")
+        origin = client.request("icon/ask", question="origin", expression=name)
+        assert origin["steps"]
+        assert not origin["note"]

@@ -104,15 +104,39 @@ WHYS = {
         end
     """,
 }
+CAUSES = {
+    "alternatives": [
+        '2: "abc" ? (="x" | ="y" | (="a" & pos(0))) failed',
+        '  2: tried first: ="x" failed, scanning "▸abc" at position 1',
+        '  2: tried first: ="y" failed, scanning "▸abc" at position 1',
+        '2: pos(0) failed, scanning "a▸bc" at position 2',
+    ],
+    "a co-expression": [
+        "3: x := @c failed",
+        "3: @c failed: @co-expression_2(0)",
+        "2: create half(3) has no more results",
+        "2: half(3) failed",
+        "7: n % 2 = 0 failed: 1 = 0",
+    ],
+    "a case": [
+        '2: kind("q") failed',
+        '6: case c of { "a": 1; "b": 2 } failed: no clause is for "q"',
+    ],
+    "no return": [
+        "2: x := double(2) failed",
+        "2: double(2) failed",
+        "7: double reached its end: it has no `return` or `suspend`",
+    ],
+}
 
 
-@pytest.mark.parametrize(("name", "expected"), [(n, []) for n in WHYS])
-def test_why(debug, name, expected):
+@pytest.mark.parametrize("name", CAUSES)
+def test_why(debug, name):
     client = debug(
         WHYS[name], breakpoints=[WHYS[name].strip().split("\n").index("           &null") + 1]
     )
     client.wait()
-    assert answer(client, ":why") == expected
+    assert answer(client, ":why") == CAUSES[name]
 
 
 ORIGINS = {
@@ -149,17 +173,40 @@ ORIGINS = {
         end
     """,
 }
+TRAILS = {
+    "an omitted argument": [
+        "8: L[1] is &null in L[1] + 1",
+        "8: L[1] produced &null: list_1(1)[1]",
+        "5: [b] stored &null",
+        "2: outer(1) omits argument 2, so b is &null",
+    ],
+    "a missing key": [
+        "4: n is &null in n + 1",
+        '3: n became &null, by n := T["A"]',
+        '3: T["A"] is the table\'s default, &null: table_1 has no key "A"',
+    ],
+    "a failed assignment": [
+        "3: n is &null in n + 1",
+        '2: n := integer("1x") failed, so n stayed &null; because integer("1x") failed (2)',
+    ],
+    "structures and a co-expression": [
+        '5: @c is "one" in @c + 1',
+        '4: create (!copy(L)).item produced "one"',
+        '4: (!copy(L)).item produced "one"',
+        '3: box("one") stored "one"; it is a literal',
+    ],
+}
 
 
-@pytest.mark.parametrize(("name", "expected"), [(n, []) for n in ORIGINS])
-def test_the_origin_of_an_offending_value(either, name, expected):
+@pytest.mark.parametrize("name", TRAILS)
+def test_the_origin_of_an_offending_value(either, name):
     client = either(ORIGINS[name])
     assert client.wait().reason == "exception"
     value = client.event("icon/offendingValue")["body"]["value"]
     assert f":origin shows where the offending value, {value}, came from" in client.output(
         "console"
     )
-    assert answer(client, ":origin") == expected
+    assert answer(client, ":origin") == TRAILS[name]
 
 
 HISTORIES = """
@@ -175,13 +222,32 @@ HISTORIES = """
        g := 7
     end
 """
+VALUES = {
+    "x": [
+        "2: &null, when main was called",
+        "3: 1, by x := 1",
+        "4: 2, by x <- 2 | 3",
+        "4: 1, restored by backtracking into x <- 2 | 3",
+        "4: 3, by x <- 2 | 3",
+        "4: 1, restored by backtracking into x <- 2 | 3",
+        "5: 6, by x :=: L[2]",
+    ],
+    "L[3]": ["3: 6, when [5, 6] made the structure", "5: 1, by x :=: L[2]", "5: 2, by L[3] +:= 1"],
+    "g": ['3: "ab", by g := "ab"', '6: "Xb", by g[1] := "X"', "10: 7, by g := 7"],
+    "&pos": [
+        '7: 1, on entering "abc" ? { move(2) & &fail; tab(2); write(x) }',
+        "7: 3, by move(2)",
+        "7: 1, restored by backtracking into move(2)",
+        "7: 2, by tab(2)",
+    ],
+}
 
 
-@pytest.mark.parametrize(("name", "expected"), [(n, []) for n in ("x", "L[3]", "g", "&pos")])
-def test_history(debug, name, expected):
+@pytest.mark.parametrize("name", VALUES)
+def test_history(debug, name):
     client = debug(HISTORIES, functions=["write"])
     client.wait()
-    assert answer(client, f":history {name}") == expected
+    assert answer(client, f":history {name}") == VALUES[name]
 
 
 def test_each_step_is_a_moment_to_go_to_and_return_from(either):

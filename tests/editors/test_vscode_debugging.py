@@ -148,11 +148,12 @@ def test_an_answer_leads_to_its_moments_and_back(start_vscode):
     expect(happened).to_contain_text("so width stayed &null")
 
     window.toolbar("Why Did It Fail?").click()
+    expect(window.row("Answer", "so width stayed &null")).to_have_count(0)
     window.row("Answer", 'find("=") failed').click()
     window.boxes('find("=")')
     shows_subject(window.webview("state"), "", "width:80")
-    window.page.screenshot(path="/tmp/answer.png")
 
+    window.command("View: Show Run and Debug")
     window.row("Variables", "line").click(button="right")
     window.choose("Where Did This Value Come From?")
     expect(window.row("Answer", "passed")).to_contain_text("settings.icn:3")

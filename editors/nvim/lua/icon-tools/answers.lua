@@ -44,7 +44,10 @@ local function new_buffer()
   map("<BS>", "Return from the steps", function()
     move("icon/return")
   end)
-  map("q", "Close the answer", M.close)
+  map("q", "Close the answer", function()
+    vim.cmd.wincmd("p")
+    M.close()
+  end)
 end
 
 function M.close()

@@ -18,6 +18,8 @@ Processes.
     adapter     Started by the editor. It starts, restarts and ends the debuggee.
     debuggee    `python -m icon_dap.session PORT`, one for each launch or restart. It is a separate
                 process so that the program's output and children cannot corrupt the protocol.
+    copies      Forks of the debuggee: checkpoints, and the workers that replay from them. One may
+                take over the session. See `engine.checkpoints` and `session.handover`.
     watchdog    A shell that kills the debuggee's process group if the adapter dies. Not on Windows.
     commands    Whatever the program starts. They are in the debuggee's process group.
 
@@ -45,6 +47,11 @@ Threads of the debuggee. Only the worker runs Icon code or inspects the program.
     copier      The runtime's `host/children.py` copies a command's output to the debug console.
                 One for each redirected stream of each command.
 
+Threads of a copy. `fork` keeps only the worker, and these are started again.
+
+    lifeline    `forking.exit_when_closed` ends the copy when the debuggee has gone.
+    relay       `handover._relay_interrupts` tells the active copy that a request is waiting.
+
 Caches, all in the debuggee's memory. The runtime's own caches are not listed, among them
 `command.build_cache`, which keeps a large program's tree on disk between launches.
 
@@ -60,6 +67,9 @@ Caches, all in the debuggee's memory. The runtime's own caches are not listed, a
       sent by reference
     `DebugBuild`: each           procedure; file and line      never
       procedure's code and ports
+    `Packer._code`: each         procedure                     never
+      procedure's pickled code
+    `Past`: traces and parents   moment; procedure             when the question is answered
     `Recording._writes`          method, handle and answer     never
     `EvalResult.host_answers`    method and arguments          with the result or its recorded edit
 """

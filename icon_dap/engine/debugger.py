@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from icon_dap.engine.breakpoints.conditions import Breakpoint, BreakpointObserver, merged
-from icon_dap.engine.breakpoints.data import DataBreakpoint, data_observer
+from icon_dap.engine.breakpoints.data import DataBreakpoint, DataObserver
 from icon_dap.engine.checkpoints.channel import Channel
 from icon_dap.engine.checkpoints.copies import Copy
 from icon_dap.engine.checkpoints.pickling import Packer
@@ -61,7 +61,7 @@ def _observers(
     run: Run,
 ) -> list[PortObserver]:
     """New observers for some breakpoints. Without `log`, logpoints show nothing."""
-    data_observers = [data_observer(run, each, log) for each in data_breakpoints]
+    data_observers = [DataObserver(run, each, log) for each in data_breakpoints]
     return [*data_observers, BreakpointObserver(run, breakpoints, log)]
 
 

@@ -324,3 +324,40 @@ def test_a_history_ends_with_the_value_and_each_step_shows_its_own(client, sourc
         origin = client.request("icon/ask", question="origin", expression=name)
         assert origin["steps"]
         assert not origin["note"]
+
+
+def test_an_origin_names_the_alternatives_that_failed_and_shows_sizes_as_they_were(debug):
+    text = """
+        procedure main()
+           L := \\absent | []
+           put(L, 1)
+           n := (5 < *L) | (7 < *L)
+           write(L)
+        end
+    """
+    client = debug(text, breakpoints=[5])
+    client.wait()
+    assert answer(client, ":origin L") == [
+        "2: L became list_1(0) [], by L := \\absent | []",
+        "  2: tried first: \\absent failed: \\&null",
+        "2: [] made list_1(0)",
+    ]
+    assert answer(client, ":origin n")[1:] == ["  4: tried first: 5 < *L failed: 5 < 1"]
+    assert answer(client, ":history L")[-1].startswith("(for changes inside it, ask about one")
+
+
+def test_why_turns_to_the_caller_if_nothing_has_failed_in_the_call(debug):
+    text = """
+        procedure main()
+           if not (1 > 2) then quit()
+        end
+        procedure quit()
+           stop("no")
+        end
+    """
+    client = debug(text)
+    assert client.wait().reason == "stop"
+    assert answer(client, ":why") == [
+        "2: 1 > 2 failed",
+        "(nothing has failed in this call of quit, so this is the latest failure in main)",
+    ]

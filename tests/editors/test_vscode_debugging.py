@@ -154,6 +154,7 @@ def test_an_answer_leads_to_its_moments_and_back(start_vscode):
     shows_subject(window.webview("state"), "", "width:80")
 
     window.command("View: Show Run and Debug")
+    window.expand(window.row("Variables", "Locals"))
     window.row("Variables", "line").click(button="right")
     window.choose("Where Did This Value Come From?")
     expect(window.row("Answer", "passed")).to_contain_text("settings.icn:3")

@@ -32,6 +32,9 @@ class Reader:
                 return [_told(client.launch(self.program, **self.options).wait())]
             case ["Open", scope]:
                 return [f"  {name}: {value}" for name, value in client.values(scope).items()]
+            case ["Type", ":go" | ":return", *_]:
+                client.evaluate(action.removeprefix("Type "), "repl")
+                return [_told(client.wait())]
             case ["Type", *typed]:
                 return [client.evaluate(" ".join(typed), "repl")]
         button, times = re.fullmatch(r"(.*?)(?:, (\d+) times)?", action).groups()

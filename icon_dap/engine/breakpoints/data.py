@@ -61,12 +61,6 @@ class DataObserver(PortObserver):
         return stop if stop.note else stop._replace(note=_described(self._name, *found, undone))
 
 
-def data_observer(
-    run: Run, watched: DataBreakpoint, log: Callable[[str], None] | None
-) -> PortObserver:
-    return DataObserver(run, watched, log)
-
-
 def _described(name: str, change: Change, is_whole: bool, undone: bool) -> str:
     old, new, structure, key, others = change
     before, after = (readable(each, 40) if each is not ABSENT else "" for each in (old, new))

@@ -10,7 +10,9 @@ in `f`. The returned expression is followed in turn, back to the operation that 
 
 Each module imports only from the rows below its own.
 
+    visits                  the latest answer, and the places to which the user can return
     why, origin, history    the questions
+    moves                   stepping back into a call, and running to a line
     subjects                the variable that the user asks about
     answers                 the steps of an answer, and the words that they share
     past                    earlier events and writes, fetched on demand

@@ -7,13 +7,22 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from icon_dap.engine.running.moments import Moment
-from icon_runtime.inspection.display import readable
+from icon_runtime.inspection.display import one_line, readable, summary
 from icon_runtime.machine.code import Port, Routine, global_key, static_key
 from icon_runtime.machine.reporting.image import image
-from icon_runtime.machine.values.core import List, ProcedureValue, RecordValue, Value, type_name
+from icon_runtime.machine.values.core import (
+    List,
+    ProcedureValue,
+    RecordValue,
+    Set,
+    Table,
+    Value,
+    type_name,
+)
 from icon_runtime.syntax import tree
 
 _SHOWN_CHARACTERS = 60
+_SHOWN_CONTENTS = 90
 _LARGEST_SHOWN = 10**_SHOWN_CHARACTERS
 
 CallKey = int
@@ -76,6 +85,13 @@ def snapshot(value: Value) -> Snapshot:
     text = image(value)
     shown = text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…"
     return Snapshot(kind_of(value), getattr(value, "serial", text), shown)
+
+
+def with_contents(value: Value) -> Snapshot:
+    """A snapshot that also shows a structure's first few parts."""
+    plain = snapshot(value)
+    is_shown = isinstance(value, RecordValue | List | Set | Table)
+    return plain._replace(image=one_line(summary(value), _SHOWN_CONTENTS)) if is_shown else plain
 
 
 class Local(NamedTuple):

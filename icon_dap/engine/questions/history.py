@@ -10,6 +10,7 @@ from icon_runtime.inspection.display import quoted
 from icon_runtime.machine.code import Port
 
 MOST_VALUES = 50
+_STRUCTURES = ("list", "table", "set", "record")
 
 
 def history(past: Past, subject: Subject) -> Answer:
@@ -25,6 +26,8 @@ def history(past: Past, subject: Subject) -> Answer:
     elif not subject.is_default and not subject.value.is_same(writes[-1].value):
         by = "from the debugger" if past.has_edits else "in a way that could not be followed"
         notes.append(f"it has since been changed to {subject.value} {by}")
+    if subject.value.kind.partition(" ")[0] in _STRUCTURES:
+        notes.append("for changes inside it, ask about one of its parts, or set a data breakpoint")
     steps = [
         step(past, each, _told(past, subject, each), each.how is How.FAILED) for each in writes
     ]

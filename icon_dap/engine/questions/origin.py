@@ -32,7 +32,7 @@ from icon_dap.engine.questions.operands import COMPARISONS, LITERALS, arms, inne
 from icon_dap.engine.questions.past import Past
 from icon_dap.engine.questions.shadow import selected_argument
 from icon_dap.engine.questions.subjects import Subject
-from icon_dap.engine.questions.why import root_cause
+from icon_dap.engine.questions.why import failed_alternative, root_cause
 from icon_dap.engine.running.moments import Moment
 from icon_runtime.inspection.display import quoted
 from icon_runtime.machine.code import Port, Routine, global_key
@@ -100,19 +100,25 @@ class _Trail:
 
     def __init__(self, past: Past, value: Snapshot) -> None:
         self.value = value
+        """The value as it was at the step being followed: a structure's size changes."""
         self._past = past
         self._steps: list[Step] = []
         self._note = ""
 
     def follow(self, name: str, lead: _Lead) -> Answer:
+        heading = f"Origin of {name}, which is {self.value}"
         while lead and len(self._steps) < _MOST_STEPS:
             lead = lead()
         if lead:
             self._note = "the value is older still: go to the last step, and ask again"
-        return Answer(f"Origin of {name}, which is {self.value}", self._steps, self._note)
+        return Answer(heading, self._steps, self._note)
 
     def add(self, at: Event | Write, text: str, depth: int = 0) -> None:
         self._steps.append(step(self._past, at, text, depth))
+
+    def _update(self, earlier: Snapshot | None) -> None:
+        if earlier and self.value.is_same(earlier):
+            self.value = earlier
 
     def _end(self, at: Event, text: str) -> None:
         """Add the last step. If it is at the same moment as the one before, they become one."""
@@ -155,6 +161,7 @@ class _Trail:
     def result(self, event: Event) -> _Lead:
         """Follow the result that an expression has produced at an event."""
         node = self._past.site(event).node
+        self._update(event.value)
         if isinstance(node, tree.Assignment | tree.Augmented):
             self.add(event, f"{quoted(node)} produced {self.value}")
             is_copy = isinstance(node, tree.Assignment) and event.place
@@ -162,6 +169,8 @@ class _Trail:
         if choices := arms(node):
             if event.arm is None:
                 return self._lost(quoted(node))
+            if isinstance(node, tree.Alternation) and event.arm:
+                self._steps += filter(None, [failed_alternative(self._past, event, node)])
             return partial(self.expression, choices[event.arm], event)
         match node:
             case tree.Unary(op="."):
@@ -213,6 +222,7 @@ class _Trail:
     def left(self, event: Event) -> _Lead:
         """Follow the result of `return` or `suspend`."""
         site = self._past.site(event)
+        self._update(event.value)
         verb = "returned" if site.port is Port.RETURN else "suspended"
         self.add(
             event, f"{self._past.procedure(event)} {verb} {self.value}, by {quoted(site.node)}"
@@ -245,6 +255,8 @@ class _Trail:
             # `variable` has produced a variable.
             return partial(self.variable, quoted(node), event.place, event)
         self.add(event, f"{quoted(node)} made {self.value}" + f": {values}" * bool(values))
+        if values:
+            self._note = "to follow an operand, go to the last step and ask about it"
         return None
 
     def _read(self, event: Event, place: Part) -> _Lead:
@@ -291,11 +303,12 @@ class _Trail:
 
     def _failed(self, name: str, write: Write, is_cause: bool) -> None:
         past = self._past
-        cause, source = root_cause(past, write.moment), quoted(past.site(write).node)
+        (cause, tried), source = root_cause(past, write.moment), quoted(past.site(write).node)
         text = f"{source} failed, so {name} stayed {self.value}"
         if not cause.text.startswith(f"{source} failed"):
             text += f"; because {cause.text} ({where(past, cause)})"
         self.add(write, text, depth=0 if is_cause else 1)
+        self._steps += tried if is_cause else []
 
     def missing_key(self, entry: Subject, reader: Event | None) -> _Lead:
         past, event = self._past, self._event(reader)
@@ -330,6 +343,7 @@ class _Trail:
         return partial(self.expression, operands(target)[1], event) if is_keyed else None
 
     def _written(self, name: str, place: Place, write: Write) -> _Lead:
+        self._update(write.value)
         past, value = self._past, self.value
         event = past.at(write.moment)
         site = past.site(event)

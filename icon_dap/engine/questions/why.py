@@ -8,7 +8,7 @@ that it tried. If the dead end is a call or an activation, the explanation goes 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from icon_dap.engine.inspect.stacks import CallFrame, title
@@ -20,6 +20,7 @@ from icon_dap.engine.questions.subjects import Subject, call_key
 from icon_dap.engine.running.build import WAITING_SITE, span_of
 from icon_dap.engine.running.moments import END, Moment
 from icon_runtime.inspection.display import quoted
+from icon_runtime.inspection.narration import contains
 from icon_runtime.machine.code import Port
 from icon_runtime.syntax import tree
 
@@ -29,6 +30,7 @@ _LINKS_AT_EACH_END = 12
 """How much of a very long chain is shown."""
 _MOST_SEARCHES = 6
 """How many more searches may be made for the dead ends of one expression."""
+_MOST_CALLERS = 3
 _ENDS = (Port.FAILED, Port.EXHAUSTED)
 _WAYS_OUT = (tree.Return, tree.Suspend, tree.Break)
 
@@ -44,37 +46,56 @@ class _Link(NamedTuple):
 
 
 def why(past: Past, call: CallFrame, line: int | None = None) -> Answer:
-    """The causes of a call's latest failure, or of its latest on one line of its procedure."""
-    name, key = title(call.frame.routine), call_key(past.stacks, call)
+    """The causes of a call's latest failure, or of its latest on one line of its procedure.
+
+    If no line is given and nothing has failed in the call, its nearest callers are tried.
+    """
+    calls = past.stacks.calls(past.stacks.activations[0])
+    outer = [*dropwhile(lambda each: each is not call, calls)][1:] if line is None else []
+    on_line = "" if line is None else f" on line {line}"
+    nothing = f"nothing has failed{on_line} in this call of {title(call.frame.routine)}"
+    for each in call, *outer[:_MOST_CALLERS]:
+        if failure := _latest_failure(past, each, line):
+            break
+    else:
+        return Answer("No failure", [], nothing)
+    site, name = past.site(failure), title(each.frame.routine)
+    steps, left_out = _steps(past, _chain(past, failure))
+    ending = past.stacks.run.ending
+    notes = [
+        "" if each is call else f"{nothing}, so this is the latest failure in {name}",
+        "a run-time error is not a failure: ask for the origin of its offending value"
+        if ending and ending.error and line is None
+        else "",
+        left_out,
+    ]
+    subject = name if site.port in _ENDS else quoted(site.node)
+    return Answer(f"Why {subject} failed", steps, "; ".join(filter(None, notes)))
+
+
+def _latest_failure(past: Past, call: CallFrame, line: int | None) -> Event | None:
     sites, origins = past.build.sites, past.build.origins
     is_at_port = past.present != END and past.present.site != WAITING_SITE
     is_leaving = is_at_port and past.site(past.present).port in _ENDS
     if is_leaving and line is None and call is past.stacks.top():
-        failure: Event | None = past.at(past.present)
-    else:
-        ports = (
-            number
-            for number in past.ports_of(call.frame.routine.name)
-            if line in (None, origins.of(span_of(sites[number])).line)
-            or sites[number].port is Port.CALL
-        )
-        failure = past.latest_failure(key, ports)
-    if not failure:
-        on_line = "" if line is None else f" on line {line}"
-        return Answer("Why", [], f"nothing has failed{on_line} in this call of {name}")
-    site = past.site(failure)
-    subject = name if site.port in _ENDS else quoted(site.node)
-    return Answer(f"Why {subject} failed", *_steps(past, _chain(past, failure)))
+        return past.at(past.present)
+    ports = (
+        number
+        for number in past.ports_of(call.frame.routine.name)
+        if line in (None, origins.of(span_of(sites[number])).line)
+        or sites[number].port is Port.CALL
+    )
+    return past.latest_failure(call_key(past.stacks, call), ports)
 
 
 def why_unchanged(past: Past, subject: Subject) -> Answer:
     """The causes of the failure of the latest assignment to a variable."""
     writes = past.writes(Target(subject.place), None, 1)
-    heading = f"Why {subject.name} is still {subject.value}"
     if writes and writes[-1].how is How.FAILED:
+        heading = f"Why {subject.name} is still {subject.value}"
         return Answer(heading, *_steps(past, _chain(past, past.at(writes[-1].moment))))
-    note = f"no assignment has failed since {subject.name} got its value: ask for its origin"
-    return Answer(heading, [], note)
+    note = f"no assignment has failed since {subject.name} got its value"
+    return Answer("No failure", [], f"{note}: ask for its origin or its history")
 
 
 def first_cause(past: Past, failure: Moment) -> Step | None:
@@ -84,9 +105,18 @@ def first_cause(past: Past, failure: Moment) -> Step | None:
     return _step(past, causes[-1]) if causes and causes[-1].event.moment != start.moment else None
 
 
-def root_cause(past: Past, failure: Moment) -> Step:
-    """The last step of the chain for the failure at a moment."""
-    return _step(past, _chain(past, past.at(failure))[-1])
+def root_cause(past: Past, failure: Moment) -> tuple[Step, list[Step]]:
+    """The last step of the chain for a failure, and the alternatives before it, newest first."""
+    last = _chain(past, past.at(failure))[-1]
+    tried = islice(last.tried, _MOST_ALTERNATIVES)
+    return _step(past, last), [_alternative(past, each) for each in tried]
+
+
+def failed_alternative(past: Past, result: Event, node: tree.Alternation) -> Step | None:
+    """Why the left side of `a | b` gave nothing, when the right side has just given a result."""
+    dead_ends = _dead_ends(past, result, node)
+    last = next((each for each in dead_ends if contains(node.left, past.site(each).node)), None)
+    return _alternative(past, last) if last else None
 
 
 def _steps(past: Past, chain: list[_Link]) -> tuple[list[Step], str]:

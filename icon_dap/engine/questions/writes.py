@@ -21,6 +21,7 @@ from icon_dap.engine.questions.events import (
     part,
     slot_of,
     snapshot,
+    with_contents,
 )
 from icon_dap.engine.questions.operands import arms, inner
 from icon_dap.engine.questions.shadow import CallShadow, Reference
@@ -214,7 +215,7 @@ class WriteDetector:
             if not (reference and self._is_target(reference)):
                 self.is_unsure |= not reference and inner(side) not in call.results
                 continue
-            held = snapshot(reference.read() if reference.read else value)
+            held = with_contents(reference.read() if reference.read else value)
             place = reference.place
             is_sure = not isinstance(place, Part) or (reference.read and place == self._place)
             if (is_sure or held.is_same(self._value)) and not (is_undone and not reference.read):
@@ -237,7 +238,7 @@ class WriteDetector:
         place, parameters = self._place, call.routine.parameters
         if isinstance(place, Local):
             is_own = self._is_target(call.variable(place.name))
-            return write(How.CALLED, snapshot(call.read(place.name))) if is_own else None
+            return write(How.CALLED, with_contents(call.read(place.name))) if is_own else None
         rest = call.read(parameters[-1]) if parameters else None
         is_new = call.routine.node.variadic or call.caller is None
         if not (is_new and self._owns(rest)):
@@ -282,12 +283,12 @@ class WriteDetector:
             for offset, value in enumerate(reversed(given)):
                 slot = slot_of(owner, owner.size - offset if name == "put" else 1 + offset)
                 if self._is_sought(slot, value):
-                    return write(How.ADDED, snapshot(value), 1 + len(given) - offset)
+                    return write(How.ADDED, with_contents(value), 1 + len(given) - offset)
             return None
         index = int(isinstance(owner, Table))
         value = [*given, None][index]
         if name == "insert" and self._is_sought(key_selector(given[0]), value):
-            return write(How.ADDED, snapshot(value), 2 + index)
+            return write(How.ADDED, with_contents(value), 2 + index)
         is_removed = name == "delete" and part(owner, key_selector(given[0])) == self._place
         return write(How.REMOVED, None) if is_removed else None
 

@@ -156,7 +156,7 @@ def test_log_points(debug):
         (
             "fail",
             [
-                "two fails, because 1 | 2 had no more results after 2 (test.icn:7)",
+                "two fails, because 1 | 2 ran out after 2 results (test.icn:7)",
                 "main fails by reaching its end",
             ],
         ),
@@ -210,7 +210,7 @@ def test_function_breakpoints(debug):
         WALK, functions=["walk", "walk:suspend", "walk:fail", "half:return", "half:fail"]
     )
     stops = every_stop(client)
-    ran_out = "1 to n had no more results after 3: 1 to 3"
+    ran_out = "1 to n ran out after 3 results: 1 to 3"
     assert {each.reason for each in stops} == {"function breakpoint"}
     assert [(each.line, each.description) for each in stops] == [
         (7, "walk was called"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -42,6 +43,12 @@ def _launch(program: Path, env: _Environment | None = None) -> tuple[float, floa
 
 def _to_first_stop(program: Path, env: _Environment | None = None) -> float:
     return _launch(program, env)[0]
+
+
+def _first_launch(program: Path) -> float:
+    """The seconds to the first stop of a program that no cache has seen."""
+    with tempfile.TemporaryDirectory() as scratch:
+        return _to_first_stop(Path(shutil.copy(program, scratch)))
 
 
 def _to_first_output(program: Path, env: _Environment) -> float:
@@ -94,8 +101,8 @@ def measure(runs: int) -> Iterator[Row]:
         short, long, large_program = paths = [Path(scratch, f"{name}.icn") for name in "abc"]
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text, encoding="utf-8")
-        few, many = medians(runs, partial(_to_first_stop, short), partial(_to_first_stop, long))
-        name = "Launch with one procedure of 4,000 lines"
+        few, many = medians(runs, partial(_first_launch, short), partial(_first_launch, long))
+        name = "Launch with one procedure of 4,000 lines, the first time"
         yield Row(name, many / few, "× 1,000 lines", 4, f"{many:.2f} s, {few:.2f} s")
         if peak := _launch(large_program)[1]:
             yield Row("The debuggee's memory at the first stop, 20,000 lines", peak, "MB", 250)

@@ -15,20 +15,21 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import interpreter
-import real
 from rows import Row, Unavailable
 
 PARTS = (
     *("interpreter", "real", "growth", "mentions", "launch"),
-    *("debugger", "going-back", "watching", "server"),
+    *("debugger", "real-debugged", "going-back", "watching", "server"),
 )
+_WITH_LIBRARY = ("real", "real-debugged")
 
 
 def _rows(part: str, options: argparse.Namespace) -> Iterator[Row]:
-    if part == "real":
-        yield from real.measure(options.ipl.resolve(), options.runs) if options.ipl else ()
+    module = importlib.import_module(part.replace("-", "_"))
+    if part in _WITH_LIBRARY:
+        yield from module.measure(options.ipl.resolve(), options.runs) if options.ipl else ()
         return
-    yield from importlib.import_module(part.replace("-", "_")).measure(options.runs)
+    yield from module.measure(options.runs)
     if part == "interpreter" and options.arizona:
         yield from interpreter.measure_arizona(options.arizona.resolve(), options.runs)
 
@@ -47,12 +48,12 @@ def main() -> int:
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--runs", type=int, default=5, help="each figure is a median of so many")
     parser.add_argument("--arizona", type=Path, metavar="DIR", help="Arizona's tests/bench folder")
-    parser.add_argument("--ipl", type=Path, metavar="DIR", help="Arizona's ipl folder, for `real`")
+    parser.add_argument("--ipl", type=Path, metavar="DIR", help="Arizona's ipl folder")
     options = parser.parse_args()
     if options.ipl and not (options.ipl / "progs").is_dir():
         parser.error(f"{options.ipl} has no progs, so it is not Arizona's ipl")
-    if "real" in options.parts and not options.ipl:
-        parser.error("the part `real` needs --ipl")
+    if not options.ipl and set(_WITH_LIBRARY) & set(options.parts):
+        parser.error("the parts `real` and `real-debugged` need --ipl")
     if unknown := [part for part in options.parts if part not in PARTS]:
         parser.error(f"no part is named {', '.join(unknown)}: choose from {', '.join(PARTS)}")
     if options.runs < 1:

@@ -22,7 +22,7 @@ from icon_dap.engine.running.run import Run
 MOST_CHECKPOINTS = 32
 _SHORTEST_INTERVAL = 0.04
 """The least processor time between checkpoints, in seconds."""
-_INTERVAL_PER_COST = 12
+_INTERVAL_PER_COST = 18
 """The program runs for this many times the cost of a checkpoint before the next."""
 _SECONDS_PER_COPIED_BYTE = 8e-6 / 4096
 """The cost of copy on write in a virtual machine. On real hardware it is several times less."""

@@ -150,7 +150,9 @@ def _operation_failed(past: Past, event: Event) -> str:
     site = past.site(event)
     text = f"{quoted(site.node)} failed"
     if event.results:
-        text = f"{quoted(site.node)} ran out after {event.results} result{'s' * (event.results > 1)}"
+        text = (
+            f"{quoted(site.node)} ran out after {event.results} result{'s' * (event.results > 1)}"
+        )
     if isinstance(site.node, tree.Case):
         text += f": no clause is for {past.operand(event, 0) or 'that value'}"
     elif values := with_values(past, event):

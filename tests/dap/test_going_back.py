@@ -281,3 +281,25 @@ def test_a_long_journey_shows_progress_and_can_be_given_up(debug, how):
     assert client.wait()[2::2] == (4, "going back was cancelled")
     assert client.event("progressEnd")
     assert (client.go(), client.output()) == (0, "3000000\n")
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "every n := numbers(300)",
+        "every n := numbers(300) &\n 0",
+        "every n := numbers(300) &\n n = 1 &\n 0",
+        "every (n := numbers(300)) = (\n 1 to 2)",
+        "every n := numbers(300) do 0",
+    ],
+)
+def test_stepping_back_through_a_long_loop_retraces_the_steps(debug, loop):
+    text = f"procedure main()\n n := 0\n {loop}\n n := -1\nend\n"
+    client = debug(text + "procedure numbers(n)\n suspend 1 to n\nend\n", stopOnEntry=True)
+    stop, seen = client.wait(), []
+    while stop.text != "n := -1":
+        seen.append((stop.line, stop.text, client.evaluate("n")))
+        stop = client.go("next")
+    for expected in seen[:-5:-1]:
+        stop = client.go("stepBack")
+        assert (stop.line, stop.text, client.evaluate("n")) == expected

@@ -29,10 +29,10 @@ class Hits(NamedTuple):
 
 
 class AnyPort(PortObserver):
-    """Asks to stop at every port of some procedures."""
+    """Asks to stop at every port that has one of some flags."""
 
-    def __init__(self, run: Run, procedures: Collection[str]) -> None:
-        self.flags = run.build.flags_in(procedures)
+    def __init__(self, run: Run, flags: Collection[str]) -> None:
+        self.flags = flags
         self._sites = run.build.sites
 
     def on_port(self, number: int, frame: FrameType, value: Value) -> StopCause | None:

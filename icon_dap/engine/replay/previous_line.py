@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from icon_dap.engine.inspect.stacks import CallStacks
 from icon_dap.engine.replay.finders import MomentFinder, begins_call
-from icon_dap.engine.running.build import is_ucode, span_of
+from icon_dap.engine.running.build import DebugBuild, begins_line, is_ucode, span_of
 from icon_dap.engine.running.moments import Moment
 from icon_dap.engine.running.run import Run
 from icon_dap.engine.stepping.observers import is_line_stop
@@ -38,6 +38,8 @@ class LineSearch(NamedTuple):
     """The calls whose earlier lines still matter, each with its uncertain stop if it has one."""
     latest: LineStop | None = None
     """The latest stop that is certain."""
+    is_from_later_window: bool = False
+    """Whether a resumption has been made certain by a line that an earlier window found."""
 
     @property
     def procedures(self) -> set[str]:
@@ -56,6 +58,23 @@ def active_calls(stacks: CallStacks) -> LineSearch:
     """The search that starts at a stop."""
     serials = [each.serial for each in stacks.activations]
     return LineSearch({position: None for position, _ in _positions(stacks.run, serials)})
+
+
+def resumed_line_flags(build: DebugBuild, search: LineSearch) -> set[str]:
+    """The flags of each line on which all of a procedure's calls have their uncertain stops.
+
+    A loop such as `every write(f())` reaches these ports at each turn. They matter only if the
+    call's previous stop turns out to be on another line.
+    """
+    flags: dict[str, set[str]] = {}
+    for (_, _, name), stop in search.calls.items():
+        flags.setdefault(name, set()).add(build.sites[stop.moment.site].flag if stop else "")
+    alike = {flag for own in flags.values() if len(own) == 1 for flag in own}
+    for name in build.linked.keys() & flags:
+        sites = (build.sites[number] for number in build.procedure(name).ports)
+        alike -= {each.flag for each in sites if each.port is Port.RESUMED or begins_line(each)}
+        alike -= build.procedure(name).line_flags - flags[name]
+    return alike
 
 
 class PreviousLine(MomentFinder[LineSearch]):
@@ -93,12 +112,13 @@ class PreviousLine(MomentFinder[LineSearch]):
         """The search as it stands at the start of this window. It is over if it has no calls."""
         certain = [*filter(None, [self._later.latest])]
         undecided: dict[Position, LineStop | None] = {}
+        is_from_later_window = self._later.is_from_later_window
         for position, frame in _positions(self.run, self._serials):
             if position not in self._later.calls:
                 continue
             stop, resumption = self._latest.get(id(frame)), self._later.calls[position]
             if stop and resumption and stop.line != resumption.line:
-                stop = resumption._replace(is_certain=True)
+                stop, is_from_later_window = resumption._replace(is_certain=True), True
             stop = stop or resumption
             if stop and stop.is_certain:
                 certain.append(stop)
@@ -106,4 +126,4 @@ class PreviousLine(MomentFinder[LineSearch]):
                 undecided[self._at_start[frame]] = stop
         if latest := max(certain, default=None):
             undecided = {at: stop for at, stop in undecided.items() if stop and stop > latest}
-        return LineSearch(undecided, latest)
+        return LineSearch(undecided, latest, is_from_later_window)

@@ -16,7 +16,7 @@ from icon_dap.engine.checkpoints.store import Checkpoints
 from icon_dap.engine.errors import DebuggerError
 from icon_dap.engine.replay.finders import Found
 from icon_dap.engine.replay.previous_hit import AnyPort, ObserverFactory, find_hits
-from icon_dap.engine.replay.previous_line import LineSearch, PreviousLine
+from icon_dap.engine.replay.previous_line import LineSearch, PreviousLine, resumed_line_flags
 from icon_dap.engine.replay.tasks import FinderFactory, overflow_sooner, search_window
 from icon_dap.engine.running.idle import idle_from
 from icon_dap.engine.running.moments import END, Moment, at_tick
@@ -38,8 +38,8 @@ _LEAST_HEADROOM_TICKS = 8
 _T = TypeVar("_T")
 
 
-def _any_port(procedures: Collection[str], run: Run) -> list[PortObserver]:
-    return [AnyPort(run, procedures)]
+def _any_port(flags: Collection[str], run: Run) -> list[PortObserver]:
+    return [AnyPort(run, flags)]
 
 
 class ReverseSearch:
@@ -79,14 +79,25 @@ class ReverseSearch:
                 return found
             window *= _WINDOW_GROWTH
 
-    def previous_line(self, search: LineSearch, before: Moment) -> Moment | None:
+    def previous_line(
+        self, start: LineSearch, before: Moment, *, may_skip: bool = True
+    ) -> Moment | None:
+        """With `may_skip`, a loop within one line is passed over at full speed.
+
+        That can miss the loop's first resumption. If it may be the answer, the search is repeated.
+        """
+        build, search, has_skipped = self._origin.build, start, False
         end, window = self.reachable(before), _FIRST_WINDOW
         while True:
             since = max(self._time_of(end) - window, 0)
             make_finder = partial(PreviousLine, later=search)
             search = self.perform(partial(search_window, make_finder, since, end), since) or search
+            if has_skipped and search.is_from_later_window:
+                return self.previous_line(start, before, may_skip=False)
             procedures = search.procedures
-            ports = partial(_any_port, procedures)
+            skipped = resumed_line_flags(build, search) if may_skip else set()
+            has_skipped |= bool(skipped)
+            ports = partial(_any_port, build.flags_in(procedures) - skipped)
             port = since and procedures and self.previous_hit(ports, procedures, at_tick(since))
             if not port:
                 return search.latest.moment if search.latest else None

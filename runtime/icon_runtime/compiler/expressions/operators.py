@@ -89,19 +89,27 @@ def _compare(t: Translator, op: str, left: Rvalue, right: Rvalue, want: Want) ->
         tests = _real_guards(t, left, right)
     # Two integers are equal exactly when their digits are.
     digits = None
-    if op in ("==", "~==") and not want:
+    if op in ("==", "~=="):
         digits = t.types.guards((left, "integer"), (right, "integer"))
+        if want and digits is not None:
+            digits = [
+                *(t.types.guards((left, "integer")) or ()),
+                *(t.types.small_integer(right) or ()),
+            ]
     if tests is None and digits is None:
         return _general(t, op, left, right)
     holds, slow = t.code.expr(pattern, a=left, b=right), _runtime_call(t, op, left, right)
-    if not (tests and want):
+    if not want or tests == []:
         otherwise = t.types.choose(digits, holds, t.code.expr("slow is not FAIL", slow=slow))
         t.flow.require(t.types.choose(tests, holds, otherwise))
         return right
     result = t.code.spill(right)
-    t.flow.require(
-        t.types.choose(tests, holds, t.code.expr("(x := slow) is not FAIL", x=result, slow=slow))
+    otherwise = t.types.choose(
+        digits,
+        t.code.expr("holds and (x := str(b))", holds=holds, x=result, b=right),
+        t.code.expr("(x := slow) is not FAIL", x=result, slow=slow),
     )
+    t.flow.require(t.types.choose(tests, holds, otherwise))
     return Rvalue(result, type_set(OPERATORS[op, 2].types))
 
 

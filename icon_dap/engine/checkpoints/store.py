@@ -22,7 +22,7 @@ from icon_dap.engine.running.run import Run
 MOST_CHECKPOINTS = 32
 _SHORTEST_INTERVAL = 0.04
 """The least processor time between checkpoints, in seconds."""
-_INTERVAL_PER_COST = 18
+_INTERVAL_PER_COST = 13
 """The program runs for this many times the cost of a checkpoint before the next."""
 _SECONDS_PER_COPIED_BYTE = 8e-6 / 4096
 """The cost of copy on write in a virtual machine. On real hardware it is several times less."""
@@ -105,9 +105,11 @@ class Checkpoints:
     def _copying_seconds(self) -> float:
         """An estimate of the cost of copy on write since the last fork.
 
-        It cannot exceed the system time, which is counted in hundredths of a second.
+        Page faults for new memory are left out. The cost cannot exceed the system time, which is
+        counted in hundredths of a second.
         """
-        copied = min(forking.copied_bytes() - self._copied, self._size)
+        grown = max(forking.resident_bytes() - self._size, 0)
+        copied = max(min(forking.copied_bytes() - self._copied - grown, self._size), 0)
         return min(copied * _SECONDS_PER_COPIED_BYTE, os.times().system - self._system + 0.01)
 
     def _has_room(self, size: int) -> bool:

@@ -16,9 +16,13 @@ from icon_runtime.machine.values.coexpressions import CoExpression
 from icon_runtime.machine.values.core import FAIL
 
 
-def _show(where: tuple[str, int] | None, text: str, *, own_call: bool = True) -> None:
+def _show(
+    where: tuple[str, int] | None, text: str, result: Any = FAIL, *, own_call: bool = True
+) -> None:
     """Print a message, and decrement `&trace`. One about a call is at its caller's level."""
     M.trace -= 1
+    # The result may be `&trace` itself, so it is read after the decrement.
+    text += "" if result is FAIL else " " + brief(result)
     heading = f"{where[0][-13:]:<13}: {where[1]:4}  " if where else f"{'':13}:       "
     M.errout.write(f"{heading}{'| ' * (call_level() - own_call)}{text}\n")
 
@@ -42,8 +46,7 @@ def trace_call() -> None:
 def trace_leaving(verb: str, result: Any) -> None:
     """Trace a return, suspension or failure. `verb` is the word to print."""
     frame, caller = _current_call()
-    shown = "" if result is FAIL else " " + brief(result)
-    _show(_where(frame.site), f"{frame.routine.name} {verb}{shown}")
+    _show(_where(frame.site), f"{frame.routine.name} {verb}", result)
     M.latest, M.traced_result = _where(caller), result
 
 

@@ -163,6 +163,7 @@ def test_an_answer_leads_to_its_moments_and_back(start_vscode):
     window.command("Icon: Step Back Into")
     expect(happened).to_contain_text("setting fails")
 
+    expect(window.find("#status\\.editor\\.selection")).to_contain_text("Ln 8")
     window.click("width := ")
     window.command("Icon: Run Back to Cursor")
     expect(happened).to_contain_text("starting width := ")

@@ -310,12 +310,13 @@ def test_procedures_that_capture_nothing_pay_nothing(tmp_path, program):
 
     def compiled(made):
         text = program.read_text().replace("procedure main(", "procedure old_main(")
+        text += "procedure main(a)\n   probe(a)\n   old_main(a)\nend\n"
         path = tmp_path / "test.icn"
-        path.write_text(f"{text}procedure main(n)\n   !{made}\n   old_main(n)\nend\n")
+        path.write_text(f"{text}procedure probe(n)\n   !{made}\nend\n")
         unit = deep(lambda: translate(load_file(path), CompileOptions()))
         functions = (each for each in unit.code.co_consts if isinstance(each, CodeType))
         return {f.co_name: (f.co_cellvars, f.co_code) for f in functions if f.co_name[:2] == "p_"}
 
     plain, capturing = compiled("[*n]"), compiled("$*n")
     assert "p_old_main" in plain
-    assert [name for name in plain if plain[name] != capturing[name]] == ["p_main"]
+    assert [name for name in plain if plain[name] != capturing[name]] == ["p_probe"]

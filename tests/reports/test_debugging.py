@@ -183,13 +183,14 @@ def test_each_example_steps_both_ways_and_writes_the_same(client, tmp_path, path
     arguments = ["keywords.txt"] if path.stem == "keywords" else []
     (tmp_path / "input").write_text(given)
     options = {"args": arguments, "stdin": str(tmp_path / "input"), "stepping": "expression"}
-    client.launch(path, stopOnEntry=True, **options).wait()
+    client.launch(path, stopOnEntry=True, filters=[], **options).wait()
     for _ in range(25):
         assert isinstance(client.go("stepIn"), Stop)
     before = view()
     for request in ["stepIn"] * 3 + ["stepBack"] * 3:
         client.go(request)
     assert view() == before
-    assert client.go() == 0
-    expected = run("icon-run", path, *arguments, stdin=given, cwd=path.parent)
-    assert expected == (0, client.output(), "")
+    status, output, errors = run("icon-run", path, *arguments, stdin=given, cwd=path.parent)
+    assert (client.go(), client.output()) == (status, output)
+    has_planted_bug = path.stem == "rooms"
+    assert bool(status) == bool(errors) == has_planted_bug

@@ -196,7 +196,16 @@ class Window:
         return edges["left"] + 2, (edges["top"] + edges["bottom"]) / 2
 
     def click(self, text):
-        self.page.mouse.click(*self._point(text))
+        """Click until the cursor is there, since the lines may move meanwhile."""
+        cursor = self.find(".editor-instance .cursors-layer .cursor").first
+
+        def is_there():
+            self.page.mouse.click(*self._point(text))
+            self.pause()
+            (x, y), box = self._point(text), cursor.bounding_box()
+            return box and abs(box["x"] - x) < 8 and box["y"] < y < box["y"] + box["height"]
+
+        until(is_there)
 
     def settle(self):
         """Wait for the server's lenses, which push the lines down."""

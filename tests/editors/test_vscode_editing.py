@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from editors.harness.waiting import until
+
 PROGRAM = """\
 procedure main()
    every write((1 to 4) * (10 | 100))
@@ -92,14 +94,38 @@ NOTE_UNDERLINES = """() => {
 }"""
 
 
+DRAWN_LINES = """lines => lines
+  .sort((a, b) => parseFloat(a.style.top) - parseFloat(b.style.top))
+  .map((line) => [...line.querySelectorAll("span > span:not([class*='dyn-rule'])")]
+    .map((piece) => piece.textContent).join("").replaceAll("\\u00a0", " "))"""
+
+
+def indentation(line):
+    return len(line) - len(line.lstrip())
+
+
+def end_line(window, lines, count):
+    """Press Enter after some lines. The next key would cancel a late answer from the server."""
+    window.press("Enter")
+    wanted = dict(enumerate(map(indentation, lines[:count])))
+    if lines[count - 1].endswith("{"):
+        wanted[count + 1] = indentation(lines[count])
+
+    def drawn():
+        return window.find(".editor-instance .view-line").evaluate_all(DRAWN_LINES)
+
+    until(lambda: wanted.items() <= dict(enumerate(map(indentation, drawn()))).items(), drawn)
+    window.pause()
+
+
 def test_a_program_typed_key_by_key(start_vscode):
     window = start_vscode({"new.icn": ""})
     window.open("new.icn")
     window.server_status("icon-ls is running")
     window.find(".editor-instance .view-lines").click()
     window.page.evaluate(NOTE_UNDERLINES)
-    underlined = None
-    for line in map(str.strip, TYPED.splitlines()):
+    underlined, lines = None, TYPED.splitlines()
+    for count, line in enumerate(map(str.strip, lines)):
         if line == "end" and underlined is None:
             underlined = window.page.evaluate("[...window.underlined]")
         if line == "}":
@@ -107,12 +133,10 @@ def test_a_program_typed_key_by_key(start_vscode):
             window.press("ArrowDown")
             window.press("End")
         else:
-            window.press("Enter") if line != "procedure main()" else None
-            window.pause()
+            end_line(window, lines, count) if count else window.pause()
             window.type(line)
         window.pause()
-    window.press("Enter")
-    window.pause()
+    end_line(window, lines, len(lines))
     assert window.save("new.icn") == TYPED
     assert underlined == []
 

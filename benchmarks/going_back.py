@@ -6,13 +6,13 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rows import PROGRAMS, Row, medians
+from rows import PROGRAMS, Row, median_figures, medians
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -98,12 +98,8 @@ def _step_backs(program: Path, turns: int, line: int, **options: Any) -> tuple[f
         return seconds, first, max(later), memory
 
 
-def _medians(runs: int, measure: Callable[[], tuple[float, ...]]) -> list[float]:
-    return [statistics.median(each) for each in zip(*(measure() for _ in range(runs)), strict=True)]
-
-
 def _step_back_row(name: str, runs: int, target: float | None, *given: Any, **options: Any) -> Row:
-    seconds, first, later, memory = _medians(runs, partial(_step_backs, *given, **options))
+    seconds, first, later, memory = median_figures(runs, partial(_step_backs, *given, **options))
     note = f"ran {seconds:.1f} s; slowest later step {later:.0f} ms"
     return Row(name, first, "ms", target, note + f"; {memory:.0f} MB in all" * bool(memory))
 
@@ -151,10 +147,10 @@ def measure(runs: int) -> Iterator[Row]:
 
         back = partial(_reverse_continue, hot, 3 * rate)
         for name, goal in ("line", _HOT_LINE), ("write", "T[7]"):
-            taken, _ = _medians(runs, partial(back, goal))
+            taken, _ = median_figures(runs, partial(back, goal))
             yield Row(f"Reverse continue to a recent {name} in a hot loop", taken, "s", 0.5)
         for name, early in ("an early line", _EARLY_LINE), ("an early write", "early"), ("", None):
-            taken, ratio = _medians(runs, partial(back, early))
+            taken, ratio = median_figures(runs, partial(back, early))
             name = f"Reverse continue to {name}" if name else "Reverse continue that finds nothing"
             yield Row(name, ratio, "× the run", 2, f"{taken:.1f} s")
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import generated
-from rows import Row, command, medians
+from rows import Row, command, median_figures, medians
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -79,17 +78,13 @@ def _stages(start: Callable[[Path, _Environment], float]) -> list[float]:
         return times
 
 
-def _medians(runs: int, start: Callable[[Path, _Environment], float]) -> list[float]:
-    rounds = [_stages(start) for _ in range(runs)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
-
-
 def measure(runs: int) -> Iterator[Row]:
-    small, *large = _medians(runs, _to_first_stop)
+    small, *large = median_figures(runs, partial(_stages, _to_first_stop))
     for stage, taken, target in zip(_STAGES, large, (5, 1.5, 3), strict=True):
         name, note = f"Launch to first stop, 10,000 lines, {stage}", f"{taken:.2f} s, {small:.2f} s"
         yield Row(name, taken / small, "× one line", target, note)
-    for stage, taken in zip(_STAGES, _medians(runs, _to_first_output)[1:], strict=True):
+    _, *large = median_figures(runs, partial(_stages, _to_first_output))
+    for stage, taken in zip(_STAGES, large, strict=True):
         yield Row(
             f"icon-run to first output, 10,000 lines, {stage}",
             taken,

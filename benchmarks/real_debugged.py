@@ -7,10 +7,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from real import PROGRAMS, Prepared, prepare, translate_library
-from rows import Row
+from rows import Row, median_figures
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -34,6 +35,10 @@ def _session(ready: Prepared, expected: str) -> tuple[float, float]:
     return ended - start, step
 
 
+def _round(ready: Prepared, expected: str) -> tuple[float, float, float]:
+    return ready.seconds(ready.ours), *_session(ready, expected)
+
+
 def measure(library: Path, runs: int) -> Iterator[Row]:
     ratios, steps = {}, {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -41,8 +46,7 @@ def measure(library: Path, runs: int) -> Iterator[Row]:
         for program in PROGRAMS:
             ready = prepare(program, library, Path(scratch) / program.name, environment)
             expected = ready.output(ready.ours).decode(errors="replace")
-            rounds = [(ready.seconds(ready.ours), *_session(ready, expected)) for _ in range(runs)]
-            plain, debugged, step = map(statistics.median, zip(*rounds, strict=True))
+            plain, debugged, step = median_figures(runs, partial(_round, ready, expected))
             ratios[program.name], steps[program.name] = debugged / plain, 1000 * step
     each = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items())
     name = "Real programs under the debugger, geometric mean"

@@ -41,5 +41,10 @@ def seconds(words: Sequence[str | Path], **options: Any) -> float:
 
 def medians(runs: int, *contenders: Callable[[], float]) -> list[float]:
     """Run each in turn, `runs` times over, so that a change in the machine's load hits all."""
-    rounds = [[contender() for contender in contenders] for _ in range(runs)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+    return median_figures(runs, lambda: [contender() for contender in contenders])
+
+
+def median_figures(runs: int, measure: Callable[[], Sequence[float]]) -> list[float]:
+    """Repeat a measurement that gives several figures, and return the median of each."""
+    rounds = [measure() for _ in range(runs)]
+    return [statistics.median(figures) for figures in zip(*rounds, strict=True)]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from rows import Row, medians
+from rows import Row, median_figures, medians
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -116,8 +116,9 @@ def _hot_rows(program: Path, runs: int) -> Iterator[Row]:
 
 
 def _heap_rows(program: Path, runs: int) -> Iterator[Row]:
-    rounds = [(*_beside_heap(program, _SMALL), *_beside_heap(program, _LARGE)) for _ in range(runs)]
-    figures = [*map(statistics.median, zip(*rounds, strict=True))]
+    figures = median_figures(
+        runs, lambda: (*_beside_heap(program, _SMALL), *_beside_heap(program, _LARGE))
+    )
     for name, small, large in zip(("watch", "condition"), figures[:2], figures[2:], strict=True):
         title = f"A {name} that calls a procedure, beside {_LARGE:,} lists"
         yield Row(title, large / small, "× beside one", 1.5, f"{large:.2f} ms, {small:.2f} ms")

@@ -45,7 +45,7 @@ _T = TypeVar("_T")
 Progress = Callable[[float], None]
 """Is called with the fraction of a reverse search that is done. It raises an error to cancel."""
 
-_STAYS = (
+_PER_PROCESS_FIELDS = (
     *("build", "run", "stop", "successor", "_log", "_stacks", "_step_observer"),
     *("_reverse_search", "_packer", "_checkpoints"),
 )
@@ -361,12 +361,11 @@ class Debugger:
     def step_back(self, by_expression: bool, progress: Progress) -> None:
         self.by_expression = by_expression
         if by_expression:
-            found = self.look_back(PreviousPort, progress)
+            moment = self.look_back(PreviousPort, progress)
         else:
             with self._searching(progress) as search:
                 moment = search.previous_line(active_calls(self.stacks), self.run.moment())
-            found = (moment, StopCause("step")) if moment else None
-        self._go_to_found(found, progress)
+        self._go_to_found((moment, StopCause("step")) if moment else None, progress)
 
     def look_back_for_hit(
         self,
@@ -444,7 +443,9 @@ class Debugger:
     def pack(self, extra: object) -> tuple[object, list[Channel]]:
         """Give up the session. Returns what `unpack` needs, in `successor` or else the original."""
         checkpoints, channels = self._checkpoints.give_up()
-        fields = {name: value for name, value in vars(self).items() if name not in _STAYS}
+        fields = {
+            name: value for name, value in vars(self).items() if name not in _PER_PROCESS_FIELDS
+        }
         state = fields, self.build.origins, checkpoints, self.run.clock.now, extra
         known = self.successor.procedures if self.successor else self._in_original
         self.successor = None

@@ -19,7 +19,7 @@ from icon_dap.engine.checkpoints.remote import RemoteRecording
 from icon_dap.engine.debugger import Debugger
 from icon_dap.session.context import RequestContext
 
-_STAYS = ("debugger", "connection", "inbox", "console", "after_response")
+_PER_PROCESS_FIELDS = ("debugger", "connection", "inbox", "console", "after_response")
 """The fields of `RequestContext` that belong to one process. The others move with the session."""
 
 
@@ -72,7 +72,11 @@ class Handover:
         self._context.debugger.interrupt()
 
     def _pack(self) -> tuple[Any, list[Channel]]:
-        fields = {name: value for name, value in vars(self._context).items() if name not in _STAYS}
+        fields = {
+            name: value
+            for name, value in vars(self._context).items()
+            if name not in _PER_PROCESS_FIELDS
+        }
         return self._context.debugger.pack(fields)
 
     def _unpack(self, state: Any, channels: list[Channel]) -> None:
@@ -82,7 +86,7 @@ class Handover:
 
     # In the original
 
-    def _lend(self) -> int | None:
+    def _serve_copies(self) -> int | None:
         """Serve copies until the program exits, with that status, or the session comes back."""
         context, debugger = self._context, self._context.debugger
         successor, recording = debugger.successor, debugger.run.timeline.recording
@@ -154,7 +158,7 @@ class Handover:
         """
         debugger, link = self._context.debugger, self._link
         if not link:
-            return self._lend() if debugger.successor else None
+            return self._serve_copies() if debugger.successor else None
         if successor := debugger.successor:
             state, channels = self._pack()
             successor.hand_over(state, [link, *channels])

@@ -106,12 +106,12 @@ def fork_copy(run: Run, packer: Packer, lifeline: int) -> Copy:
         raise
     if not pid:
         ours.close()
-        _Inside(run, packer, theirs, lifeline).serve()
+        _CopyServer(run, packer, theirs, lifeline).serve()
     theirs.close()
     return Copy(ours, pid, frozenset(run.build.compiled))
 
 
-class _Inside:
+class _CopyServer:
     """The copy's own side, which waits for its owner's orders."""
 
     def __init__(self, run: Run, packer: Packer, channel: Channel, lifeline: int) -> None:

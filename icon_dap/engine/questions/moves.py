@@ -3,51 +3,38 @@
 from __future__ import annotations
 
 from functools import partial
-from types import FrameType
 
 from icon_dap.engine.debugger import Debugger, Progress
 from icon_dap.engine.errors import DebuggerError
-from icon_dap.engine.replay.finders import MomentFinder
+from icon_dap.engine.replay.finders import LatestMatch
 from icon_dap.engine.running.build import begins_line, is_ucode
 from icon_dap.engine.running.moments import Moment
 from icon_dap.engine.running.observer import StopCause
 from icon_dap.engine.running.run import Run
-from icon_runtime.machine.code import Port
-from icon_runtime.machine.values.core import Value
+from icon_runtime.machine.code import Port, Site
 
 _LEAVING = (Port.RETURN, Port.SUSPEND, Port.FAILED, Port.ACTIVATE, Port.PRODUCE, Port.EXHAUSTED)
 
 
-class _PreviousLineOrExit(MomentFinder[Moment]):
+class _PreviousLineOrExit(LatestMatch):
     """Finds the latest moment at which any call began a line, or gave up control."""
 
     def __init__(self, run: Run, now: Moment, since: int) -> None:
         super().__init__(run, now, since, run.build.source_flags)
-        self._latest: Moment | None = None
 
-    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
-        site = self.run.build.sites[moment.site]
-        if (begins_line(site) or site.port in _LEAVING) and not is_ucode(site):
-            self._latest = moment
-
-    def found(self) -> Moment | None:
-        return self._latest
+    def matches(self, number: int, site: Site) -> bool:
+        return (begins_line(site) or site.port in _LEAVING) and not is_ucode(site)
 
 
-class _PreviousVisit(MomentFinder[Moment]):
+class _PreviousVisit(LatestMatch):
     def __init__(
         self, run: Run, now: Moment, since: int, ports: frozenset[int], flags: frozenset[str]
     ) -> None:
         super().__init__(run, now, since, flags)
         self._ports = ports
-        self._latest: Moment | None = None
 
-    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
-        if moment.site in self._ports:
-            self._latest = moment
-
-    def found(self) -> Moment | None:
-        return self._latest
+    def matches(self, number: int, site: Site) -> bool:
+        return number in self._ports
 
 
 def step_back_into(debugger: Debugger, progress: Progress) -> None:

@@ -19,7 +19,6 @@ from icon_runtime.machine.values.core import Value
 
 Found = tuple[Moment, StopCause]
 """A moment to go back to, and the cause to report on stopping there."""
-_STEP = StopCause("step")
 _T_co = TypeVar("_T_co", covariant=True)
 
 
@@ -78,20 +77,30 @@ class MomentFinder(PortObserver, Generic[_T_co]):
         raise NotImplementedError
 
 
-class PreviousPort(MomentFinder[Found]):
+class LatestMatch(MomentFinder[Moment]):
+    """Finds the latest moment at which `matches` is true."""
+
+    _latest: Moment | None = None
+
+    def matches(self, number: int, site: Site) -> bool:
+        raise NotImplementedError
+
+    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
+        if self.matches(moment.site, self.run.build.sites[moment.site]):
+            self._latest = moment
+
+    def found(self) -> Moment | None:
+        return self._latest
+
+
+class PreviousPort(LatestMatch):
     """Step back by expression: finds the latest port at which a step would stop."""
 
     def __init__(self, run: Run, now: Moment, since: int) -> None:
         super().__init__(run, now, since, run.build.source_flags)
-        self._latest: Moment | None = None
 
-    def consider(self, moment: Moment, frame: FrameType, value: Value) -> None:
-        site = self.run.build.sites[moment.site]
-        if not (is_redundant(site, self.run.previous) or is_ucode(site)):
-            self._latest = moment
-
-    def found(self) -> Found | None:
-        return (self._latest, _STEP) if self._latest else None
+    def matches(self, number: int, site: Site) -> bool:
+        return not (is_redundant(site, self.run.previous) or is_ucode(site))
 
 
 class CallStart(MomentFinder[Found]):

@@ -38,7 +38,7 @@ class LineSearch(NamedTuple):
     """The calls whose earlier lines still matter, each with its uncertain stop if it has one."""
     latest: LineStop | None = None
     """The latest stop that is certain."""
-    is_from_later_window: bool = False
+    has_confirmed_resumption: bool = False
     """Whether a resumption has been made certain by a line that an earlier window found."""
 
     @property
@@ -112,13 +112,13 @@ class PreviousLine(MomentFinder[LineSearch]):
         """The search as it stands at the start of this window. It is over if it has no calls."""
         certain = [*filter(None, [self._later.latest])]
         undecided: dict[Position, LineStop | None] = {}
-        is_from_later_window = self._later.is_from_later_window
+        has_confirmed_resumption = self._later.has_confirmed_resumption
         for position, frame in _positions(self.run, self._serials):
             if position not in self._later.calls:
                 continue
             stop, resumption = self._latest.get(id(frame)), self._later.calls[position]
             if stop and resumption and stop.line != resumption.line:
-                stop, is_from_later_window = resumption._replace(is_certain=True), True
+                stop, has_confirmed_resumption = resumption._replace(is_certain=True), True
             stop = stop or resumption
             if stop and stop.is_certain:
                 certain.append(stop)
@@ -126,4 +126,4 @@ class PreviousLine(MomentFinder[LineSearch]):
                 undecided[self._at_start[frame]] = stop
         if latest := max(certain, default=None):
             undecided = {at: stop for at, stop in undecided.items() if stop and stop > latest}
-        return LineSearch(undecided, latest, is_from_later_window)
+        return LineSearch(undecided, latest, has_confirmed_resumption)

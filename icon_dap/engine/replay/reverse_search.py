@@ -92,7 +92,7 @@ class ReverseSearch:
             since = max(self._time_of(end) - window, 0)
             make_finder = partial(PreviousLine, later=search)
             search = self.perform(partial(search_window, make_finder, since, end), since) or search
-            if has_skipped and search.is_from_later_window:
+            if has_skipped and search.has_confirmed_resumption:
                 return self.previous_line(start, before, may_skip=False)
             procedures = search.procedures
             skipped = resumed_line_flags(build, search) if may_skip else set()
